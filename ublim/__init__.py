@@ -1,0 +1,45 @@
+"""Limit analysis for geotechnics: verified bounds on the load or safety factor at which ground collapses."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ublim.errors import InputError, UblimError
+    from ublim.io.problem_file import load
+    from ublim.model.problem import Analysis, Body, Interface, Load, Material, Problem, Region, Support
+    from ublim.result import Interrupted, Result
+    from ublim.solving import solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Analysis",
+    "Body",
+    "InputError",
+    "Interface",
+    "Interrupted",
+    "Load",
+    "Material",
+    "Problem",
+    "Region",
+    "Result",
+    "Support",
+    "UblimError",
+    "load",
+    "solve",
+]
+
+# Lightest first. Names are imported on first use, so that the command and the solver's process start quickly.
+_MODULES = ("errors", "model.problem", "io.problem_file", "result", "solving")
+
+
+def __getattr__(name: str) -> object:
+    if name in __all__:
+        for module in (import_module(f"ublim.{each}") for each in _MODULES):
+            if hasattr(module, name):
+                return getattr(module, name)
+    raise AttributeError(f"module 'ublim' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

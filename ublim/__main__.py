@@ -1,0 +1,3 @@
+from ublim.cli.main import app
+
+app(prog_name="ublim")

@@ -1,0 +1,1 @@
+"""The loops: refinement and strength reduction."""

@@ -1,0 +1,49 @@
+"""The command's arguments. The library is imported only once a command runs, so that help is quick."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import ublim
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"ublim {ublim.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def main(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version and exit.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Limit analysis for geotechnics: the load or safety factor at which a cross-section collapses, and how."""
+
+
+@app.command()
+def solve(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The problem, as TOML.", readable=False)],
+    method: Annotated[str, typer.Option(metavar="NAME", help="dlo: an upper bound from slip lines.")] = "dlo",
+    gap: Annotated[
+        float | None, typer.Option(metavar="PERCENT", help="Stop when the bounds are this close.  [default: 1]")
+    ] = None,
+    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="Then stop with the best bounds so far.")] = 120,
+    solver: Annotated[str | None, typer.Option(metavar="NAME", help="A cvxpy solver, such as MOSEK.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Where the result goes.  [default: FILE's name + -results]")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")] = False,
+) -> None:
+    """Solve a problem file.
+
+    Exit status: 0 with a bound, 1 if none could be verified, 2 for bad input, 3 if the ground never collapses
+    or already has.
+    """
+    from ublim.cli.solve import run
+
+    raise typer.Exit(run(file, method, gap, time_limit, solver, out or Path(f"{file.stem}-results"), as_json))

@@ -1,0 +1,77 @@
+"""`ublim solve`."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from rich.console import Console
+
+import ublim
+from ublim.analysis.record import Step, gap_percent
+from ublim.errors import InputError, UblimError
+from ublim.io.result_folder import as_json, check_folder, save
+from ublim.report.text import plain
+from ublim.report.words import bounds
+
+_OPTIONS = ("method", "gap", "time_limit", "solver", "out")
+
+
+def run(
+    file: Path, method: str, gap: float | None, time_limit: float, solver: str | None, out: Path, json: bool
+) -> int:
+    """Solve, report and save. Gives the exit status."""
+    try:
+        problem = ublim.load(file)
+        check_folder(out)
+        with _progress() as progress:
+            result = ublim.solve(problem, method, gap=gap, time_limit=time_limit, solver=solver, progress=progress)
+    except ublim.Interrupted as interruption:
+        result = interruption.result
+    except InputError as error:
+        if error.file is None and error.key[0] in _OPTIONS:
+            error.key = (f"--{error.key[0]}".replace("_", "-"),)
+        else:
+            error.file = str(file)
+        _say(f"Error: {plain(str(error))}", sys.stderr)
+        return 2
+    except UblimError as error:
+        _say(f"Error: {error}", sys.stderr)
+        return 1
+
+    bounded = result.lower is not None or result.upper is not None
+    _say(as_json(result) if json else result.summary(), sys.stdout)
+    if json and not bounded:
+        _say(result.summary(), sys.stderr)
+    try:
+        names = ", ".join(path.name for path in save(result, out))
+    except OSError as error:
+        _say(plain(f"Error: the result could not be written to {out} ({error.strerror})."), sys.stderr)
+        return 1
+    _say(plain(f"Saved in {out}: {names}"), sys.stderr if json else sys.stdout)
+    return 0 if bounded else 3 if result.status in ("no_collapse", "unstable") else 1
+
+
+def _say(text: str, stream: TextIO) -> None:
+    # A console that cannot show a user's letters must not cost the answer.
+    encoding = stream.encoding or "utf-8"
+    stream.write(text.encode(encoding, "backslashreplace").decode(encoding) + "\n")
+    stream.flush()
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[Step], None]]:
+    """A line on standard error for each round, and on a terminal a spinner in between."""
+    console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+    def show(step: Step) -> None:
+        gap = gap_percent(step.lower, step.upper)
+        width = "" if gap is None else f"  (gap {gap:.2f}%)"
+        console.print(f"{step.seconds:6.1f} s {step.triangles:6} triangles  {bounds(step.lower, step.upper)}{width}")
+
+    if console.is_terminal:
+        with console.status("Solving; Ctrl-C stops with the best answer so far"):
+            yield show
+    else:
+        yield show

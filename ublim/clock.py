@@ -1,0 +1,31 @@
+"""The time limit."""
+
+import threading
+import time
+
+
+class OutOfTime(Exception):
+    """Unwinds the work when the time is up or the user has asked to stop."""
+
+
+class Clock:
+    def __init__(self, limit: float) -> None:
+        self._start = time.monotonic()
+        self._limit = limit
+        self._stopped = threading.Event()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
+    @property
+    def remaining(self) -> float:
+        return self._limit - self.elapsed
+
+    def stop(self) -> None:
+        """Make the next `check` fail, in every thread."""
+        self._stopped.set()
+
+    def check(self) -> None:
+        if self._stopped.is_set() or self.remaining <= 0:
+            raise OutOfTime

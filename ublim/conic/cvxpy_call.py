@@ -1,0 +1,78 @@
+"""The only place that imports cvxpy."""
+
+import warnings
+from contextlib import suppress
+from typing import Any, Literal
+
+import cvxpy
+import numpy as np
+
+from ublim.arrays import Floats
+from ublim.conic.program import Attempt, Program, Solution
+
+
+def solve_program(program: Program, attempt: Attempt) -> Solution:
+    """Solve the program, or its dual, and give both sets of unknowns either way."""
+    if attempt.dual:
+        multipliers = cvxpy.Variable(len(program.offset))
+        balance = program.matrix.T @ multipliers == program.cost
+        cones = _cones(program, lambda rows: multipliers[rows], with_zeros=False)
+        problem = cvxpy.Problem(cvxpy.Minimize(program.offset @ multipliers), [balance, *cones])
+    else:
+        unknowns = cvxpy.Variable(len(program.cost))
+        cones = _cones(program, lambda rows: program.matrix[rows] @ unknowns + program.offset[rows], with_zeros=True)
+        problem = cvxpy.Problem(cvxpy.Minimize(program.cost @ unknowns), cones)
+    status = _run(problem, attempt)
+    if status != "solved":
+        return Solution(status, np.empty(0), np.empty(0))
+    if attempt.dual:
+        return Solution(status, np.ravel(balance.dual_value), multipliers.value)
+    return Solution(status, unknowns.value, np.concatenate([_multipliers(cone) for cone in cones]))
+
+
+def _cones(program: Program, expression: Any, with_zeros: bool) -> list[Any]:
+    """One vectorised constraint for each kind of cone: cvxpy compiles that many times faster."""
+    zeros, linear = program.zeros, program.zeros + program.nonnegatives
+    cones = []
+    if zeros and with_zeros:
+        cones.append(expression(slice(0, zeros)) == 0)
+    if linear > zeros:
+        cones.append(expression(slice(zeros, linear)) >= 0)
+    if len(program.offset) > linear:
+        radius, first, second = (expression(slice(linear + part, None, 3)) for part in range(3))
+        cones.append(cvxpy.SOC(radius, cvxpy.vstack([first, second]), axis=0))
+    return cones
+
+
+def _multipliers(cone: Any) -> Floats:
+    if isinstance(cone, cvxpy.SOC):
+        radius, pair = cone.dual_value
+        return np.column_stack([np.ravel(radius), np.reshape(pair, (2, -1)).T]).ravel()
+    values: Floats = np.ravel(cone.dual_value)
+    return -values if isinstance(cone, cvxpy.constraints.Equality) else values
+
+
+def _run(problem: Any, attempt: Attempt) -> Literal["solved", "infeasible", "unbounded", "failed"]:
+    with warnings.catch_warnings():
+        # cvxpy warns of inaccurate answers, but every answer is verified anyway.
+        warnings.simplefilter("ignore")
+        try:
+            problem.solve(solver=attempt.solver, **attempt.options)
+        except (cvxpy.SolverError, ValueError):
+            return "failed"
+    if problem.status.startswith(("infeasible", "unbounded")) and "_or_" not in problem.status:
+        return "infeasible" if problem.status.startswith("infeasible") != attempt.dual else "unbounded"
+    values = [variable.value for variable in problem.variables()]
+    return "solved" if all(value is not None and np.isfinite(value).all() for value in values) else "failed"
+
+
+def usable_solvers(with_cones: bool) -> list[str]:
+    """The installed solvers for which cvxpy can compile a linear program, or a cone program."""
+    unknowns = cvxpy.Variable(3)
+    constraints = [unknowns >= 1, *([cvxpy.SOC(unknowns[0], unknowns[1:])] if with_cones else [])]
+    usable = []
+    for name in cvxpy.installed_solvers():
+        with suppress(cvxpy.SolverError):
+            cvxpy.Problem(cvxpy.Minimize(unknowns[0]), constraints).get_problem_data(name)
+            usable.append(name)
+    return usable

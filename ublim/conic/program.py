@@ -1,0 +1,43 @@
+"""A conic program as plain arrays, and what comes back from solving it."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from scipy.sparse import csr_array
+
+from ublim.arrays import Floats
+
+Matrix = csr_array
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise `cost · x` such that `matrix @ x + offset` lies in a product of cones.
+
+    The first `zeros` rows vanish, the next `nonnegatives` rows are at least zero, and the rest come in
+    threes (t, u, v) with t ≥ √(u² + v²).
+    """
+
+    cost: Floats
+    matrix: Matrix
+    offset: Floats
+    zeros: int
+    nonnegatives: int
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A cvxpy solver with its settings. With `dual`, it is given the dual program instead."""
+
+    solver: str
+    options: dict[str, object] = field(default_factory=dict)
+    dual: bool = False
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The solver's claim, which is no evidence. At an optimum, `matrix.T @ multipliers` equals the cost."""
+
+    status: Literal["solved", "infeasible", "unbounded", "failed"]
+    unknowns: Floats
+    multipliers: Floats

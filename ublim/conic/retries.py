@@ -1,0 +1,44 @@
+"""Which solver to call, with what settings, and what to try when it fails."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ublim.clock import Clock
+from ublim.conic import workers
+from ublim.conic.program import Attempt, Program, Solution
+
+_CLARABEL = {"direct_solve_method": "faer", "max_threads": 1}
+_ROUGH = {"iterative_refinement_enable": False, "tol_gap_rel": 1e-6, "tol_gap_abs": 1e-7, "tol_feas": 1e-7}
+_EXACT_SIMPLEX = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
+
+
+@dataclass(frozen=True)
+class Solver:
+    """The user's choice of cvxpy solver, or `None` for ours, and the clock that it runs against."""
+
+    name: str | None
+    clock: Clock
+
+    def for_prices(self, program: Program) -> Solution:
+        """Solve a linear program for well-centred multipliers, which an interior-point method gives."""
+        attempts = [Attempt("CLARABEL", _CLARABEL | _ROUGH), Attempt("CLARABEL", _CLARABEL), Attempt("HIGHS")]
+        for solution in self._solutions(program, attempts):
+            if solution.status != "failed":
+                break
+        return solution
+
+    def for_vertex(self, program: Program) -> Iterator[Solution]:
+        """Solutions of a linear program to try in turn. The first is a vertex, with few multipliers in use."""
+        attempts = [
+            Attempt("HIGHS", dict(_EXACT_SIMPLEX), dual=True),
+            Attempt("HIGHS", dict(_EXACT_SIMPLEX)),
+            Attempt("CLARABEL", _CLARABEL | {"tol_gap_rel": 1e-10, "tol_gap_abs": 1e-10, "tol_feas": 1e-11}),
+        ]
+        return (each for each in self._solutions(program, attempts) if each.status == "solved")
+
+    def _solutions(self, program: Program, attempts: list[Attempt]) -> Iterator[Solution]:
+        if self.name is not None:
+            own = [attempt for attempt in attempts if attempt.solver == self.name] or [Attempt(self.name)]
+            attempts = own + [attempt for attempt in attempts if attempt.solver != self.name]
+        for attempt in attempts:
+            yield workers.solve(program, attempt, self.clock)

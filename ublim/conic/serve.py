@@ -1,0 +1,34 @@
+"""The solver's process: calls arrive on standard input and answers leave on standard output."""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+from typing import Any
+
+from ublim.conic import cvxpy_call
+
+
+def _listen(calls: "queue.SimpleQueue[Any]") -> None:
+    try:
+        while True:
+            calls.put(pickle.load(sys.stdin.buffer))
+    finally:
+        # The parent has gone, so a solve that is still running has no reader.
+        os._exit(0)
+
+
+def _serve() -> None:
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a solver prints must not mix with the answers
+    calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(calls,), daemon=True).start()
+    while True:
+        name, arguments = calls.get()
+        pickle.dump(getattr(cvxpy_call, name)(*arguments), answers)
+        answers.flush()
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,79 @@
+"""A verified mechanism in the user's units, ready to be drawn or exported."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import shapely
+
+from ublim.arrays import Floats, Frozen, Ints, norm, velocity_at
+from ublim.model.section import NONE, Section
+from ublim.verify.slip_lines import Blocks, motion_at, trace_lines
+
+
+@dataclass(frozen=True, eq=False)
+class Mechanism(Frozen):
+    """How the ground collapses, scaled so that the fastest soil moves at 1.
+
+    `velocities` (n, 2) are given at the `points` (n, 2) of `triangles` (m, 3); where the velocity jumps, a point
+    is repeated. Each triangle belongs to one of the rigid blocks or finite elements, numbered in `pieces` (m,),
+    and has a `dissipation` (m,) per unit area. `slip_lines` (k, p, 2) are polylines, each with its total
+    `slip_dissipation` (k,). `body_velocities` (bodies, 3) is that of each centre, and the rate of rotation.
+    """
+
+    points: Floats
+    triangles: Ints
+    pieces: Ints
+    velocities: Floats
+    dissipation: Floats
+    slip_lines: Floats
+    slip_dissipation: Floats
+    body_velocities: Floats
+
+    @classmethod
+    def of_blocks(cls, section: Section, blocks: Blocks) -> Self:
+        field, mesh = blocks.field, blocks.field.mesh
+        traces = trace_lines(field)
+        straight = np.vstack([field.lines[~field.curved], mesh.sides[mesh.segments != NONE]])
+        lines = [*shapely.linestrings(mesh.points[straight]), *shapely.linestrings(traces[field.curved])]
+        faces = shapely.get_parts(shapely.polygonize([shapely.union_all(lines)]))
+        inside = shapely.point_on_surface(faces)
+        # Slivers between lines that all but coincide cannot be seen, nor told from their neighbours.
+        kept = shapely.intersects(shapely.union_all(section.zones), inside) & (shapely.area(faces) > 1e-11)
+        twists = motion_at(traces, field.twists, shapely.get_coordinates(inside[kept]))
+        cells, block = shapely.get_parts(shapely.constrained_delaunay_triangles(faces[kept]), return_index=True)
+        corners = shapely.get_coordinates(shapely.orient_polygons(cells)).reshape(-1, 4, 2)[:, :3]
+        labelled = np.column_stack([np.repeat(block, 3), corners.reshape(-1, 2)])
+        labelled, triangles = np.unique(labelled, axis=0, return_inverse=True)
+        points = labelled[:, 1:]
+        return cls._in_user_units(
+            section,
+            cls(
+                points=points,
+                triangles=triangles.reshape(-1, 3),
+                pieces=block.astype(np.intp),
+                velocities=velocity_at(twists[labelled[:, 0].astype(np.intp)], points),
+                dissipation=np.zeros(len(block)),
+                slip_lines=blocks.joints.points,
+                slip_dissipation=blocks.joints.dissipation,
+                body_velocities=field.body_velocities,
+            ),
+        )
+
+    @classmethod
+    def _in_user_units(cls, section: Section, local: Self) -> Self:
+        frame = section.frame
+        bodies = norm(local.body_velocities) + np.abs(local.body_velocities[:, 2]) * section.body_widths / 2
+        speed = float(norm(local.velocities).max())
+        # A body that leaves the soil behind sets the scale itself.
+        speed = speed if speed > 1e-3 * bodies.max(initial=0) else float(bodies.max())
+        return cls(
+            points=frame.to_user(local.points),
+            triangles=local.triangles,
+            pieces=local.pieces,
+            velocities=local.velocities / speed,
+            dissipation=local.dissipation * frame.stress / (frame.length * speed),
+            slip_lines=frame.to_user(local.slip_lines),
+            slip_dissipation=local.slip_dissipation * frame.stress * frame.length / speed,
+            body_velocities=local.body_velocities / [speed, speed, speed * frame.length],
+        )

@@ -1,0 +1,64 @@
+"""A triangulation of a section."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ublim.arrays import Floats, Ints, cross, find_pairs, norm
+from ublim.model.section import NONE
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Anticlockwise `triangles` (m, 3) over `points` (n, 2), each within one of the section's `zones` (m,).
+
+    Side `3t + i` runs from corner i to corner i + 1 of triangle t, which lies on its left.
+    `segments` (3m,) holds the segment of the section that each side lies on, or `NONE`.
+    """
+
+    points: Floats
+    triangles: Ints
+    zones: Ints
+    segments: Ints
+
+    @cached_property
+    def corners(self) -> Floats:
+        """The coordinates of the triangles (m, 3, 2)."""
+        return self.points[self.triangles]
+
+    @cached_property
+    def areas(self) -> Floats:
+        return cross(self.corners[:, 1] - self.corners[:, 0], self.corners[:, 2] - self.corners[:, 0]) / 2
+
+    @cached_property
+    def sides(self) -> Ints:
+        """The start and end node of every side (3m, 2)."""
+        return sides_of(self.triangles)
+
+    @cached_property
+    def side_vectors(self) -> Floats:
+        return self.points[self.sides[:, 1]] - self.points[self.sides[:, 0]]
+
+    @cached_property
+    def side_lengths(self) -> Floats:
+        return norm(self.side_vectors)
+
+    @cached_property
+    def twins(self) -> Ints:
+        """The neighbouring triangle's side along the same edge, or `NONE` on the outline (3m,)."""
+        return find_pairs(self.sides[:, ::-1], self.sides)
+
+    @cached_property
+    def outline(self) -> Ints:
+        """The sides that have no neighbour."""
+        return np.flatnonzero(self.twins == NONE)
+
+
+def sides_of(triangles: Ints) -> Ints:
+    return np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=-1).reshape(-1, 2)
+
+
+def next_side(sides: Ints, steps: int = 1) -> Ints:
+    """The side that follows anticlockwise in the same triangle."""
+    return sides - sides % 3 + (sides + steps) % 3

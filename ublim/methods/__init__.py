@@ -1,0 +1,1 @@
+"""From a mesh to a conic program, and from its solution back to a field."""

@@ -1,0 +1,1 @@
+"""Discontinuity layout optimisation: the best translational mechanism on straight lines between nodes."""

@@ -1,0 +1,128 @@
+"""Every admissible line between two nodes, with what a slip along it costs and lifts.
+
+Self-weight: give each line a `weight` such that, going anticlockwise round any area, the weights add up to
+that area's ∫ γ (1, x, y) dA. For blocks that move rigidly, the work of gravity is then the sum over the lines
+of the jump in motion times the weight. This holds with overhangs and holes too.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.linalg import splu
+
+from ublim.arrays import Columns, Floats, Ints, cross
+from ublim.clock import Clock
+from ublim.meshing.mesh import Mesh
+from ublim.methods.dlo.walk import Paths, walk
+from ublim.methods.margin import local_strength
+from ublim.model.section import NONE, Section
+
+_PAIRS_AT_ONCE = 15_000
+
+
+@dataclass(frozen=True)
+class Candidates(Columns):
+    """Lines between `nodes` (k, 2), at `ends` (k, 2, 2), on which the soil opens by `friction` times its slip.
+
+    `cohesion` is the mean dissipation per unit of length and slip, and `strength` a rough mean of the shear
+    stress that friction and cohesion give together. A line lies in one `zone` and along one `segment`, or
+    these are `NONE`. `reach` is how many triangles it cuts.
+
+    The whole outline is listed, with the soil on its left, and a material border once with either side on its left.
+    """
+
+    nodes: Ints
+    ends: Floats
+    zone: Ints
+    segment: Ints
+    friction: Floats
+    cohesion: Floats
+    strength: Floats
+    weight: Floats
+    reach: Ints
+
+
+def within_zones(
+    section: Section, points: Floats, nodes: Ints, zone: Ints, segment: Ints, weight: Floats
+) -> Candidates:
+    """Lines that each lie in one zone."""
+    ends, soils = points[nodes], section.soils
+    strength = local_strength(section, zone, ends.mean(axis=1))
+    return Candidates(
+        nodes, ends, zone, segment, soils.friction[zone], soils.cohesion[zone], strength, weight, 0 * zone
+    )
+
+
+def find_candidates(section: Section, mesh: Mesh, nodes: Ints, clock: Clock) -> Candidates:
+    """The mesh's edges, and the lines between any two of `nodes` that stay in the soil."""
+    weights = _side_weights(section, mesh)
+    strength = local_strength(section, mesh.zones, mesh.corners.mean(axis=1))
+    side = np.flatnonzero((mesh.segments != NONE) | (mesh.twins > np.arange(len(weights))))
+    zone, segment = mesh.zones[side // 3], mesh.segments[side]
+    parts = [within_zones(section, mesh.points, mesh.sides[side], zone, segment, weights[side])]
+    corners = np.flatnonzero(np.isin(mesh.sides[:, 0], nodes))
+    for chunk in np.array_split(corners, 1 + len(nodes) ** 2 // (2 * _PAIRS_AT_ONCE)):
+        clock.check()
+        parts.append(_integrate(section, mesh, walk(mesh, chunk, nodes), weights, strength))
+    return Candidates.join(*parts)
+
+
+def _moments(first: Floats, second: Floats, third: Floats) -> Floats:
+    """∫ (1, x, y) dA over triangles."""
+    area = cross(second - first, third - first)[:, None] / 2
+    return np.hstack([area, area * (first + second + third) / 3])
+
+
+def _side_weights(section: Section, mesh: Mesh) -> Floats:
+    """The smallest weights (3m, 3) of the mesh's own sides that leave none on a free surface."""
+    sides = np.arange(len(mesh.sides))
+    inner = sides[mesh.twins > sides]
+    unknown = np.concatenate([inner, mesh.outline[section.contacts.present[mesh.segments[mesh.outline]]]])
+    rows = np.concatenate([unknown, mesh.twins[inner]]) // 3
+    columns = np.concatenate([np.arange(len(unknown)), np.arange(len(inner))])
+    around = coo_array((np.append(np.ones(len(unknown)), -np.ones(len(inner))), (rows, columns))).tocsc()
+    inside = section.soils.unit_weight[mesh.zones, None] * _moments(*mesh.corners.transpose(1, 0, 2))
+    weights = np.zeros((len(sides), 3))
+    weights[unknown] = around.T @ splu((around @ around.T).tocsc()).solve(inside)
+    weights[mesh.twins[inner]] = -weights[inner]
+    return weights
+
+
+def _integrate(section: Section, mesh: Mesh, paths: Paths, side_weights: Floats, strength: Floats) -> Candidates:
+    """Through several soils a line opens as the most frictional one needs, and the others pay c cotφ for it.
+
+    Undrained clay cannot open at all, so no line runs through both kinds.
+    """
+    count, line, zone, soils = len(paths.lines), paths.line, mesh.zones[paths.triangle], section.soils
+    ends, share = mesh.points[paths.lines], paths.span[:, 1] - paths.span[:, 0]
+
+    def mean(values: Floats) -> Floats:
+        return np.bincount(line, share * values, count).astype(float)
+
+    friction, highest, lowest = np.zeros(count), np.zeros(count, np.intp), np.full(count, len(section.zones))
+    np.maximum.at(friction, line, soils.friction[zone])
+    np.maximum.at(highest, line, zone)
+    np.minimum.at(lowest, line, zone)
+    attraction = np.divide(soils.cohesion, soils.friction, out=np.zeros_like(soils.cohesion), where=soils.friction > 0)
+    undrained = mean(np.where(soils.friction == 0, soils.cohesion, 0)[zone])
+
+    # The line and the flanks on its left enclose a part of each triangle on the way.
+    start, direction = ends[line, 0], (ends[:, 1] - ends[:, 0])[line]
+    entry, leaving = (start + paths.span[:, [end]] * direction for end in range(2))
+    left = mesh.points[paths.left]
+    earlier = np.where((paths.flank == NONE)[:, None], left, mesh.points[mesh.sides[paths.flank, 1]])
+    pieces = soils.unit_weight[zone, None] * (_moments(entry, leaving, left) + _moments(entry, left, earlier))
+    pieces -= np.vstack([side_weights, np.zeros(3)])[paths.flank]
+
+    return Candidates(
+        nodes=paths.lines,
+        ends=ends,
+        zone=np.where(highest == lowest, highest, NONE),
+        segment=np.full(count, NONE),
+        friction=friction,
+        cohesion=mean(attraction[zone]) * friction + undrained,
+        strength=mean(strength[paths.triangle]),
+        weight=np.column_stack([np.bincount(line, part, count) for part in pieces.T]),
+        reach=np.bincount(line, minlength=count),
+    ).take(paths.complete & ((friction == 0) | (undrained == 0)))

@@ -1,0 +1,142 @@
+"""The unknowns of a layout: each is the rate of one fixed jump in rigid motion across one line.
+
+A jump is the motion on the left less that on the right, and all outside the soil counts as at rest.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ublim.arrays import Columns, Complexes, Floats, Ints, as_complex, as_vectors, cross, dot, turn_left, velocity_at
+from ublim.methods.dlo.candidates import Candidates
+from ublim.methods.dlo.spirals import spirals
+from ublim.model.section import NONE, Loading, Section
+
+# Directions between slip and pure opening that stand for the round tension cap.
+_CAP_DIRECTIONS = 6
+
+
+@dataclass(frozen=True)
+class Slips(Columns):
+    """Slip in the soil over a candidate `line`, in the `sense` ±1, along a spiral of the given `bend`."""
+
+    line: Ints
+    sense: Floats
+    bend: Floats
+
+    @classmethod
+    def straight(cls, lines: Ints) -> "Slips":
+        return cls(np.repeat(lines, 2), np.tile([1.0, -1.0], len(lines)), np.zeros(2 * len(lines)))
+
+
+@dataclass(frozen=True)
+class Motions(Columns):
+    """The `twist` (k, 3) that a unit rate gives on each `line`, and what that is worth.
+
+    `work` (k, 2) is that of the fixed and of the multiplied loads; `strength` is ∫ local strength × slip.
+    """
+
+    line: Ints
+    twist: Floats
+    dissipation: Floats
+    work: Floats
+    strength: Floats
+
+
+def scaled_loadings(section: Section) -> tuple[Loading, Loading]:
+    """The fixed loads, and the multiplied ones scaled to order one."""
+    return section.fixed, section.multiplied.times(1 / (section.stress_of(section.multiplied) or 1))
+
+
+def weight_wrench(weight: Floats, acceleration: Floats) -> Floats:
+    """The force and the moment about the origin (k, 3) of the lines' weights."""
+    return np.column_stack([weight[:, :1] * acceleration, cross(weight[:, 1:], acceleration)])
+
+
+def soil_motions(section: Section, lines: Candidates, slips: Slips, factor: float) -> Motions:
+    """Slip along spirals, with the strength divided by `factor`."""
+    shape = spirals(slips.sense, lines.friction[slips.line] / factor, slips.bend)
+    return _in_place(section, lines, slips.line, factor, shape.jump, shape.rotation, shape.slip, shape.slip, shape.lens)
+
+
+def interface_motions(section: Section, lines: Candidates, outline: Ints, factor: float) -> Motions:
+    """Slip and lift-off on contacts that are weaker than the soil beside them."""
+    contacts = section.contacts
+    touching = outline[contacts.present[lines.segment[outline]]]
+    smooth = touching[contacts.roughness[lines.segment[touching]] < 1]
+    lifting = touching[~contacts.bonded[lines.segment[touching]]]
+
+    def law(line: Ints) -> tuple[Floats, Floats]:
+        roughness = contacts.roughness[lines.segment[line]]
+        return roughness[:, None], (roughness * lines.friction[line] / factor)[:, None]
+
+    def motions(line: Ints, jump: object, rotation: object, dissipation: object) -> Motions:
+        columns = np.broadcast_arrays(line[:, None], *map(np.asarray, (jump, rotation, dissipation)))
+        line, start, turn, cost = (each.ravel() for each in columns)
+        return _in_place(
+            section, lines, line, factor, start, turn, cost, np.ones(len(line)), np.zeros(len(line), complex)
+        )
+
+    roughness, friction = law(smooth)
+    sliding = motions(smooth, np.array([1, -1]) + 1j * friction, 0.0, roughness)
+    # The cap is a circle of radius R through zero stress. A unit jump at an angle α to the normal
+    # dissipates R (1 − cosα), and sums of such jumps can only overstate that.
+    roughness, friction = law(lifting)
+    tilt = np.linspace(-1, 1, 2 * _CAP_DIRECTIONS + 1)[1:-1] * (np.pi / 2 - np.arctan(friction))
+    radius = roughness * (np.hypot(1, friction) + friction)
+    opening = motions(lifting, 1j * np.exp(1j * tilt), 0.0, radius * (1 - np.cos(tilt)))
+    hinging = motions(lifting, np.array([0, 2j]), np.array([2.0, -2.0]), 0.0)
+    return Motions.join(sliding, opening, hinging)
+
+
+def outline_motions(section: Section, lines: Candidates, outline: Ints) -> Motions:
+    """Three for each edge of the outline: along x, along y, and turning about its body's centre or its own."""
+    segment, ends = lines.segment[outline], lines.ends[outline]
+    body, middle, chord = section.contacts.body[segment], ends.mean(axis=1), ends[:, 1] - ends[:, 0]
+    centre = np.where((body == NONE)[:, None], middle, np.vstack([section.body_centres, [0, 0]])[body])
+    twists = np.tile(np.eye(3), (len(outline), 1, 1))
+    twists[:, 2, :2] = -turn_left(centre)
+    # Two Gauss points are exact for a linear traction on a rigid motion.
+    points = [middle + chord * offset for offset in np.array([-1, 1]) / np.sqrt(12)]
+    length = np.sqrt(dot(chord, chord))[:, None]
+    shares = np.append(np.bincount(body[body != NONE], minlength=len(section.body_free)), 1)[body, None]
+    work = [
+        sum(dot(section.traction_at(loading, segment, at)[:, None], velocity_at(twists, at[:, None])) for at in points)
+        * (length / 2)
+        + np.einsum("kij,kj->ki", twists, weight_wrench(lines.weight[outline], loading.acceleration))
+        + np.vstack([loading.on_bodies, np.zeros(3)])[body] / shares
+        for loading in scaled_loadings(section)
+    ]
+    zeros = np.zeros(3 * len(outline))
+    return Motions(np.repeat(outline, 3), twists.reshape(-1, 3), zeros, np.stack(work, axis=-1).reshape(-1, 2), zeros)
+
+
+def _in_place(
+    section: Section,
+    lines: Candidates,
+    line: Ints,
+    factor: float,
+    jump: Complexes,
+    rotation: Floats,
+    dissipation: Floats,
+    slip: Floats,
+    lens: Complexes,
+) -> Motions:
+    """Carry motions from a unit chord of unit cohesion to their lines."""
+    start, end = as_complex(lines.ends[line]).T
+    length = np.abs(end - start)
+    tangent, rotation = (end - start) / length, rotation / length
+    twist = np.column_stack([as_vectors(jump * tangent - 1j * rotation * start), rotation])
+    carried = as_vectors(lens * tangent * length**2 * section.soils.unit_weight[lines.zone[line]])
+    work = [
+        (twist * weight_wrench(lines.weight[line], loading.acceleration)).sum(axis=1) + carried @ loading.acceleration
+        for loading in scaled_loadings(section)
+    ]
+    scale = length / factor
+    return Motions(
+        line,
+        twist,
+        dissipation * lines.cohesion[line] * scale,
+        np.column_stack(work),
+        slip * lines.strength[line] * scale,
+    )

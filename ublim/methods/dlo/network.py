@@ -1,0 +1,124 @@
+"""The lines of one mechanism on their own, free of the mesh, so that their nodes can move."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import shapely
+
+from ublim.arrays import Bools, Floats, Ints, find_pairs
+from ublim.methods.dlo.candidates import Candidates, within_zones
+from ublim.methods.dlo.layout import Layout
+from ublim.methods.dlo.motions import Slips
+from ublim.model.linework import ROUND_OFF, SAME_POINT, merge_points, split_at_vertices
+from ublim.model.section import NONE, Section
+
+
+@dataclass(frozen=True)
+class Network:
+    """A layout of the lines in use, each in one zone, and of the section's segments cut at their ends.
+
+    The section's vertices are its first points. `rates` belong to the `slips`.
+    """
+
+    layout: Layout
+    slips: Slips
+    rates: Floats
+
+    @classmethod
+    def of(cls, layout: Layout, slips: Slips, rates: Floats) -> Self:
+        """Cut the slips where they cross from one material to another, and merge those that share a chord."""
+        section, used = layout.section, layout.candidates.take(slips.line)
+        # Straight slip along a segment needs no nodes of its own: the segment's pieces can all slip anyway.
+        own = (used.segment == NONE) | (slips.bend != 0)
+        used, slips, rates = used.take(own), slips.take(own), rates[own]
+        drawn, borders = shapely.linestrings(used.ends), shapely.linestrings(section.ends[section.sides[:, 1] != NONE])
+        line, border = shapely.STRtree(borders).query(np.where(used.zone == NONE, drawn, None), "crosses")
+        crossings = shapely.get_coordinates(shapely.intersection(drawn[line], borders[border]))
+        points, number = merge_points(np.vstack([section.vertices, used.ends.reshape(-1, 2), crossings]))
+        chords = number[len(section.vertices) :][: 2 * len(rates)].reshape(-1, 2)
+        pieces, parent, _ = split_at_vertices(points, chords)
+        whole = np.flatnonzero(used.zone != NONE)
+        cut = used.zone[parent] == NONE
+        pieces, parent = np.vstack([chords[whole], pieces[cut]]), np.append(whole, parent[cut])
+        pieces, parent = pieces[pieces[:, 0] != pieces[:, 1]], parent[pieces[:, 0] != pieces[:, 1]]
+
+        along, segment, _ = split_at_vertices(points, number[section.segments])
+        twice = section.sides[segment, 1] != NONE
+        zones = np.append(section.sides[segment, 0], section.sides[segment[twice], 1])
+        along, segment = np.vstack([along, along[twice, ::-1]]), np.append(segment, segment[twice])
+        inner = np.unique(pieces[find_pairs(np.sort(pieces, axis=1), np.sort(along, axis=1)) == NONE], axis=0)
+        zone, inside = shapely.STRtree(shapely.points(points[inner].mean(axis=1))).query(section.zones, "contains")
+        nodes = np.vstack([inner[inside], along])
+        zones, segment = np.append(zone, zones), np.append(np.full(len(zone), NONE), segment)
+        lines = within_zones(section, points, nodes, zones, segment, column_weights(section, points[nodes]))
+        network = Layout(section, points, lines)
+
+        line = find_pairs(pieces, nodes)
+        found = Slips(line, slips.sense[parent], slips.bend[parent]).take(line != NONE)
+        everything = Slips.join(network.straight_slips(np.arange(len(nodes))), found)
+        rates = np.append(np.zeros(len(everything.line) - len(found.line)), rates[parent][line != NONE])
+        # On a segment, the straight slip stays beside a curved one.
+        kind = 4 * everything.line + (everything.sense < 0)
+        kind += 2 * ((everything.bend != 0) & (segment[everything.line] != NONE))
+        _, first, group = np.unique(kind, return_index=True, return_inverse=True)
+        total = np.bincount(group, rates).astype(float)
+        bend = np.bincount(group, rates * everything.bend) / np.where(total > 0, total, 1)
+        return cls(network, replace(everything.take(first), bend=bend), total)
+
+    def lines_with(self, ends: Floats) -> Candidates:
+        """The lines with their ends elsewhere."""
+        return replace(self.layout.candidates, ends=ends, weight=column_weights(self.layout.section, ends))
+
+    def moved(self, steps: Floats) -> tuple[Layout, Bools]:
+        """The layout with its points moved, but for those that would take a line out of its zone; and which."""
+        section, lines = self.layout.section, self.layout.candidates
+        inner = lines.take(lines.segment == NONE)
+        room = shapely.buffer(np.array(section.zones), ROUND_OFF + SAME_POINT, join_style="mitre")
+        shapely.prepare(room)
+        held = np.zeros(len(steps), dtype=bool)
+        while True:
+            points = self.layout.points + np.where(held[:, None], 0, steps)
+            strays: Ints = inner.nodes[~shapely.covers(room[inner.zone], shapely.linestrings(points[inner.nodes]))]
+            if held[strays].all():
+                return Layout(section, points, self.lines_with(points[lines.nodes])), held
+            held[strays] = True
+
+    def carried_to(self, layout: Layout) -> Slips:
+        """The slips in use, on the same chords of another layout, with a little more and less bend too."""
+        slips = self.slips.take(self.rates > 0)
+        ends = shapely.points(self.layout.candidates.ends[slips.line].reshape(-1, 2))
+        chords = shapely.STRtree(shapely.points(layout.points)).nearest(ends).reshape(-1, 2)
+        forwards, backwards = (find_pairs(each, layout.candidates.nodes) for each in (chords, chords[:, ::-1]))
+        # Seen from its other end, a slip keeps its sense and bends the other way.
+        bend = np.where(forwards == NONE, -slips.bend, slips.bend)
+        slips = Slips(np.where(forwards == NONE, backwards, forwards), slips.sense, bend)
+        slips = slips.take(slips.line != NONE)
+        return Slips.join(*(replace(slips, bend=slips.bend + change) for change in (0, -0.01, 0.01)))
+
+
+def column_weights(section: Section, ends: Floats) -> Floats:
+    """∫ γ (1, x, y) dA over the soil straight above each line, negative if it runs leftwards."""
+    (left, bottom), right = ends.min(axis=1).T, ends[..., 0].max(axis=1)
+    boxes = shapely.box(left, bottom, right, section.vertices[:, 1].max())
+    line, segment = shapely.STRtree(shapely.linestrings(section.ends)).query(boxes)
+    above = section.ends[segment, :, 0]
+    span = np.column_stack([np.maximum(left[line], above.min(axis=1)), np.minimum(right[line], above.max(axis=1))])
+    overlapping = span[:, 1] > span[:, 0]
+    line, segment, span = line[overlapping], segment[overlapping], span[overlapping]
+
+    def levels(of: Floats, x: Floats) -> Floats:
+        (x0, y0), (x1, y1) = of[..., None].transpose(1, 2, 0, 3)
+        return np.asarray(y0 + (y1 - y0) * (x - x0) / (x1 - x0))
+
+    # Keep the part of the span in which the segment is the higher; two Gauss points are then exact.
+    height = levels(section.ends[segment], span) - levels(ends[line], span)
+    share = np.abs(height[:, :1]) / (np.abs(height).sum(axis=1, keepdims=True) + np.finfo(float).tiny)
+    span = np.where(height < 0, span[:, :1] + share * np.diff(span), span)
+    x = span.mean(axis=1, keepdims=True) + np.diff(span) * np.array([-1, 1]) / np.sqrt(12)
+    top, base = levels(section.ends[segment], x), levels(ends[line], x)
+    on_left, on_right = np.append(section.soils.unit_weight, 0)[section.sides[segment]].T
+    step = (on_left - on_right) * np.sign(section.ends[segment, 0, 0] - section.ends[segment, 1, 0])
+    columns = step[:, None] * (top - base) * np.diff(span) / 2
+    sums = [np.bincount(line, (columns * arm).sum(axis=1), len(ends)) for arm in (1, x, (top + base) / 2)]
+    return np.column_stack(sums) * np.sign(ends[:, 1, :1] - ends[:, 0, :1])

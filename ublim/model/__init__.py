@@ -1,0 +1,1 @@
+"""What the engineer describes, and the checked cross-section that is made of it."""

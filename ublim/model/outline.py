@@ -1,0 +1,99 @@
+"""Where supports, bodies and loads lie on the outline."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ublim.arrays import Bools, Floats, Ints, cross, dot, find_pairs, norm
+from ublim.errors import InputError, Key, key_name
+from ublim.model.linework import ROUND_OFF, SAME_POINT, Linework, ring_edges
+from ublim.model.section import NONE, Frame
+
+# A typed point may miss the outline by this much of the model's size, and of its own line's length.
+_MISS_OF_MODEL = 1e-4
+_MISS_OF_LINE = 2e-3
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A polyline of the user's, with its `points` moved exactly onto the outline."""
+
+    key: Key
+    typed: object
+    points: Floats
+    tolerance: float
+
+    def error(self, reason: str) -> InputError:
+        return InputError(reason, self.key, self.typed)
+
+
+def place(typed: object, key: Key, linework: Linework, frame: Frame, notes: list[str]) -> Stretch:
+    """Move each point of a polyline to the corner or edge of the outline that it stands for."""
+    points = frame.to_local(typed)
+    length = norm(np.diff(points, axis=0)).sum()
+    tolerance = max(SAME_POINT, min(_MISS_OF_MODEL, _MISS_OF_LINE * length))
+    if length < 10 * SAME_POINT:
+        raise InputError("has no length. Give two or more different points on the outline.", key, typed)
+    ends = linework.ends[linework.outline]
+    lines = shapely.linestrings(ends)
+    nearest = shapely.STRtree(lines).nearest(shapely.points(points))
+    placed = shapely.get_coordinates(shapely.shortest_line(lines[nearest], shapely.points(points)))[::2]
+    for index in np.flatnonzero(norm(placed - points) > tolerance)[:1]:
+        reason = (
+            f"the point {frame.spell(points[index])} is not on the outline of the regions. "
+            f"The nearest point that is: {frame.spell(placed[index])}."
+        )
+        raise InputError(reason, key, typed)
+    corner = ends[nearest, norm(ends[nearest] - points[:, None]).argmin(axis=1)]
+    placed = np.where((norm(corner - points) <= tolerance)[:, None], corner, placed)
+    moved = norm(placed - points).max()
+    if moved > ROUND_OFF:
+        notes.append(f"{key_name(key)} was moved by up to {moved * frame.length:.2g} to fit the outline.")
+    distinct = np.append(True, norm(np.diff(placed, axis=0)) > SAME_POINT)
+    return Stretch(key, typed, placed[distinct], tolerance)
+
+
+def cover(stretch: Stretch, linework: Linework, frame: Frame) -> tuple[Ints, Floats]:
+    """The segments under a stretch, and how far along it (0 to 1) each one starts and ends."""
+    pieces = np.stack([stretch.points[:-1], stretch.points[1:]], axis=1)
+    lengths = norm(pieces[:, 1] - pieces[:, 0])
+    outline = linework.outline
+    tree = shapely.STRtree(shapely.linestrings(linework.ends[outline]))
+    piece, found = tree.query(shapely.linestrings(pieces), "dwithin", stretch.tolerance)
+    direction = ((pieces[:, 1] - pieces[:, 0]) / lengths[:, None])[piece, None]
+    offset = linework.ends[outline[found]] - pieces[piece, :1]
+    along = dot(offset, direction)
+    under = (np.abs(cross(direction, offset)) <= stretch.tolerance).all(axis=1)
+    under &= ((along > -SAME_POINT) & (along < lengths[piece, None] + SAME_POINT)).all(axis=1)
+    piece, segments, along = piece[under], outline[found[under]], along[under]
+    covered = np.bincount(piece, np.ptp(along, axis=1), len(pieces))
+    for index in np.flatnonzero(np.abs(covered - lengths) > 3 * SAME_POINT)[:1]:
+        start, end = map(frame.spell, pieces[index])
+        raise stretch.error(f"leaves the outline between {start} and {end}. Include every corner on the way.")
+    if len(np.unique(segments)) < len(segments):
+        raise stretch.error("runs over the same stretch twice. List its points in order.")
+    return segments, np.clip(((np.cumsum(lengths) - lengths)[piece, None] + along) / lengths.sum(), 0, 1)
+
+
+def far_sides(ends: Floats) -> Ints:
+    """−1 or +1 for the vertical segments (n, 2 ends, 2) at the far left and right, and 0 for the rest."""
+    x = ends[..., 0]
+    return (x > x.max() - SAME_POINT).all(axis=1).astype(np.intp) - (x < x.min() + SAME_POINT).all(axis=1)
+
+
+def default_supports(linework: Linework, zones: list[shapely.Polygon]) -> Bools:
+    """The far sides, and the base: the underside of each part from its leftmost to its rightmost corner."""
+    fixed = far_sides(linework.ends) != 0
+    parts = shapely.orient_polygons(shapely.get_parts(shapely.union_all(zones)))
+    for index, part in enumerate(parts):
+        edges = ring_edges([shapely.Polygon(part.exterior)], linework.vertices)[0]
+        x, y = linework.vertices[edges[:, 0]].T
+        start = np.where(x < x.min() + SAME_POINT, y, np.inf).argmin()
+        stop = np.where(x > x.max() - SAME_POINT, y, np.inf).argmin()
+        underside = np.roll(edges, -start, axis=0)[: (stop - start) % len(edges)]
+        floor = linework.vertices[:, 1].min() - 1
+        below = shapely.MultiPoint([*linework.vertices[underside.ravel()], (x.min(), floor), (x.max(), floor)])
+        if not (shapely.area(shapely.intersection(np.delete(parts, index), below.convex_hull)) > 0).any():
+            fixed |= find_pairs(linework.segments, underside) != NONE
+    return fixed

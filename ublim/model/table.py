@@ -1,0 +1,87 @@
+"""The base of every table in a problem: immutable, strict, and plain-spoken about mistakes."""
+
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from ublim.errors import InputError, suggest
+
+# Products of a few such numbers still fit a float.
+_LARGEST = 1e30
+
+
+def _number(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
+        remedy = "Write it without quotes or units." if isinstance(value, str) else "Give a single number."
+        raise ValueError(f"must be a number. {remedy}")
+    if not -_LARGEST < value < _LARGEST:
+        raise ValueError(f"must be a finite number. Give a value smaller in size than {_LARGEST:g}.")
+    return float(value)
+
+
+def _pair(value: object) -> object:
+    if not isinstance(value, list | tuple | np.ndarray) or len(value) != 2:
+        raise ValueError("must be two numbers. Write it as [x, y].")
+    return tuple(value)
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_number)]
+Point = Annotated[tuple[Number, Number], BeforeValidator(_pair)]
+Polyline = Annotated[tuple[Point, ...], Field(min_length=2)]
+Ring = Annotated[tuple[Point, ...], Field(min_length=3)]
+
+_REASONS = {
+    "missing": "is missing. Add it.",
+    "greater_than_equal": "is too small. Give {ge:g} or more.",
+    "less_than_equal": "is too large. Give {le:g} or less.",
+    "literal_error": "is not a known choice. Use {expected}.",
+    "too_short": "has too few entries. Give at least {min_length}.",
+    "tuple_type": "must be a list. Put it in square brackets; a list of tables is headed [[like_this]].",
+    "dict_type": "must be a table of named entries. Head each one [like.this].",
+    "model_type": "must be a table. Give its keys under a heading or in braces.",
+    "string_type": "must be text. Put it in quotes.",
+    "bool_type": "must be true or false. Write it without quotes.",
+}
+
+
+class Table(BaseModel):
+    """Raises `InputError` for the first mistake, whether read from a file or built in code."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    # Keys of the file format that no method honours, with the feature that each stands for.
+    unsupported: ClassVar[dict[str, str]] = {}
+    # Other common names of the keys, to suggest the right one.
+    synonyms: ClassVar[dict[str, str]] = {}
+
+    def __init__(self, /, **data: Any) -> None:
+        try:
+            super().__init__(**data)
+        except ValidationError as error:
+            # A misspelt key also leaves one missing, and the misspelling is the cause.
+            first = min(error.errors(), key=lambda details: details["type"] != "extra_forbidden")
+            raise self._explain(first) from None
+
+    @classmethod
+    def _explain(cls, details: ErrorDetails) -> InputError:
+        key, kind, context = details["loc"], details["type"], details.get("ctx", {})
+        cause = context.get("error")
+        if isinstance(cause, InputError):
+            cause.key = key + cause.key
+            return cause
+        if kind == "missing":
+            return InputError(_REASONS[kind], key)
+        if kind == "extra_forbidden":
+            name = str(key[-1])
+            if name in cls.unsupported:
+                reason = f"no method of this version can honour {cls.unsupported[name]}. Remove it to solve without."
+            else:
+                reason = f"unknown key. {suggest(cls.synonyms.get(name.lower(), name), cls.model_fields)}"
+        elif kind in _REASONS:
+            reason = _REASONS[kind].format(**context)
+        else:
+            reason = str(cause or details["msg"])
+        return InputError(reason, key, details["input"])

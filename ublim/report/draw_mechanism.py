@@ -1,0 +1,85 @@
+"""Drawing a mechanism on a section."""
+
+import numpy as np
+import shapely
+from matplotlib import colormaps
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from ublim.arrays import Bools, Floats, find_pairs, norm, turn_left
+from ublim.mechanism import Mechanism
+from ublim.meshing.mesh import sides_of
+from ublim.model.section import NONE
+from ublim.report.draw_section import Drawing
+
+_DISPLACED = "#2f4f6f"
+_SLIP_COLOURS = ListedColormap(colormaps["OrRd"](np.linspace(0.5, 1, 64)))
+# Slower than this share of the fastest soil counts as at rest.
+_AT_REST = 0.005
+
+
+def moving_extent(mechanism: Mechanism) -> Floats:
+    """The corners (2, 2) of the box around all that moves."""
+    points = mechanism.points[mechanism.triangles[_moving(mechanism)]].reshape(-1, 2)
+    points = points if len(points) else np.vstack([mechanism.slip_lines.reshape(-1, 2), mechanism.points[:1]])
+    return np.array([points.min(axis=0), points.max(axis=0)])
+
+
+def draw_mechanism(drawing: Drawing, mechanism: Mechanism) -> None:
+    width, height = np.diff(moving_extent(mechanism), axis=0)[0]
+    travel = max(0.04 * np.sqrt(width * height), 0.02 * max(width, height))
+    _displaced_blocks(drawing, mechanism, travel)
+    _displaced_bodies(drawing, mechanism, travel)
+    _slip_lines(drawing, mechanism)
+
+
+def _moving(mechanism: Mechanism) -> Bools:
+    """The triangles of the pieces that move."""
+    speeds = np.zeros(mechanism.pieces.max() + 1)
+    np.maximum.at(speeds, mechanism.pieces, norm(mechanism.velocities)[mechanism.triangles].max(axis=1))
+    return np.asarray(speeds[mechanism.pieces] > _AT_REST)
+
+
+def _displaced_blocks(drawing: Drawing, mechanism: Mechanism, travel: float) -> None:
+    displaced = mechanism.points + travel * mechanism.velocities
+    triangles = mechanism.triangles[_moving(mechanism)]
+    sides = sides_of(triangles)
+    borders = sides[find_pairs(sides[:, ::-1], sides) == NONE]
+    fill = PolyCollection(list(displaced[triangles]), facecolors=_DISPLACED, alpha=0.16, linewidths=0, zorder=2)
+    fill.set_antialiased(False)  # or the triangles inside a block would show
+    drawing.ax.add_collection(fill)
+    drawing.ax.add_collection(LineCollection(list(displaced[borders]), colors=_DISPLACED, linewidths=0.3, zorder=3))
+    patch = Patch(facecolor=(_DISPLACED, 0.16), edgecolor=_DISPLACED, linewidth=0.5)
+    drawing.legend.append((patch, "displaced blocks (not to scale)"))
+
+
+def _displaced_bodies(drawing: Drawing, mechanism: Mechanism, travel: float) -> None:
+    body = drawing.section.contacts.body
+    ends, motion = drawing.ends[body != NONE], mechanism.body_velocities[body[body != NONE], None]
+    centres = drawing.section.frame.to_user(drawing.section.body_centres)[body[body != NONE], None]
+    moved = ends + travel * (motion[..., :2] + motion[..., 2:] * turn_left(ends - centres))
+    drawing.ax.add_collection(LineCollection(list(moved), colors=_DISPLACED, linewidths=1.6, zorder=5))
+
+
+def _slip_lines(drawing: Drawing, mechanism: Mechanism) -> None:
+    lines = mechanism.slip_lines
+    if not len(lines):
+        return
+    lengths = shapely.length(shapely.linestrings(lines))
+    intensity = mechanism.slip_dissipation / np.maximum(lengths, 1e-6 * lengths.max())
+    # One very short line must not make all the others look faint.
+    greatest = np.quantile(intensity, 0.98, weights=lengths, method="inverted_cdf")
+    share = np.minimum(intensity / greatest, 1) if greatest > 0 else np.zeros(len(lines))
+    order = np.argsort(share)
+    drawing.ax.add_collection(
+        LineCollection(
+            list(lines[order]),
+            colors=_SLIP_COLOURS(share[order]),
+            linewidths=0.45 + 2.2 * share[order],
+            capstyle="round",
+            zorder=5,
+        )
+    )
+    drawing.legend.append((Line2D([], [], color=_SLIP_COLOURS(0.9), linewidth=2), "slip lines, wider with dissipation"))

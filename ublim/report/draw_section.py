@@ -1,0 +1,178 @@
+"""Drawing what the engineer described: materials, supports, bodies and loads."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch, Patch, PathPatch
+from matplotlib.path import Path
+
+from ublim.arrays import Floats, norm, turn_left
+from ublim.model.problem import Load, Problem
+from ublim.model.section import NONE, Section
+from ublim.report.text import plain
+
+INK = "#222222"
+_MULTIPLIED, _FIXED = "#0b5fa5", "#555555"
+_SOILS = ("#ecdcb4", "#c9d8b6", "#d9c2ae", "#c3d3df", "#e4cdd6", "#d4d0c4", "#f0e9a8", "#b9d6cf", "#d2c8e3", "#e9c9a0")
+_UNITS = {
+    "SI": {"length": "m", "stress": "kPa", "weight": "kN/m³", "force": "kN/m", "moment": "kN·m/m"},
+    "US": {"length": "ft", "stress": "psf", "weight": "pcf", "force": "lb/ft", "moment": "lb·ft/ft"},
+}
+
+
+@dataclass
+class Drawing:
+    """A section on some axes. Symbols are sized by `span`, the extent of the view, and named in `legend`."""
+
+    ax: Axes
+    problem: Problem
+    section: Section
+    span: float
+    legend: list[tuple[Artist, str]] = field(default_factory=list)
+
+    @property
+    def units(self) -> dict[str, str]:
+        return _UNITS[self.problem.units]
+
+    @property
+    def ends(self) -> Floats:
+        return self.section.frame.to_user(self.section.ends)
+
+    def materials(self) -> None:
+        section, units = self.section, self.units
+        for number, (name, material) in enumerate(self.problem.materials.items()):
+            zones = [zone for zone, own in zip(section.zones, section.soils.names, strict=True) if own == name]
+            if not zones:
+                continue
+            colour = _SOILS[number % len(_SOILS)]
+            rings = [Path(section.frame.to_user(shapely.get_coordinates(each))) for each in shapely.get_rings(zones)]
+            self.ax.add_patch(PathPatch(Path.make_compound_path(*rings), facecolor=colour, linewidth=0, zorder=1))
+            label = (
+                f"{plain(name)}: c = {material.cohesion:g} {units['stress']}, φ = {material.friction_angle:g}°, "
+                f"γ = {material.unit_weight:g} {units['weight']}"
+            )
+            self.legend.append((Patch(facecolor=colour, edgecolor=INK, linewidth=0.5), label))
+
+    def outline(self) -> None:
+        widths = np.where(self.section.sides[:, 1] == NONE, 0.9, 0.45)
+        self.ax.add_collection(LineCollection(list(self.ends), colors=INK, linewidths=widths, zorder=4))
+
+    def supports(self) -> None:
+        contacts, size = self.section.contacts, self.span / 75
+        for rough, label in ((1, "fixed support"), (0, "roller support")):
+            chosen = contacts.present & (contacts.body == NONE) & (contacts.roughness == rough)
+            if not chosen.any():
+                continue
+            points, tangents = _spaced(self.ends[chosen], size * (1 if rough else 1.6))
+            outwards = -turn_left(tangents)
+            if rough:
+                ticks = np.stack([points, points + 0.8 * size * (outwards - 0.7 * tangents)], axis=1)
+                self.ax.add_collection(LineCollection(list(ticks), colors=INK, linewidths=0.6, zorder=4))
+                self.legend.append((Patch(facecolor="none", edgecolor=INK, hatch="/////", linewidth=0), label))
+            else:
+                x, y = (points + 0.45 * size * outwards).T
+                rollers = self.ax.plot(x, y, "o", markersize=4.5, color=INK, fillstyle="none", markeredgewidth=0.7)
+                self.legend.append((rollers[0], label))
+
+    def bodies(self) -> None:
+        for number, body in enumerate(self.problem.bodies):
+            ends = self.ends[self.section.contacts.body == number]
+            along = ends[:, 1] - ends[:, 0]
+            beyond = ends[:, ::-1] - self._thickness * (turn_left(along) / norm(along)[:, None])[:, None]
+            slab = shapely.union_all(shapely.polygons(np.concatenate([ends, beyond], axis=1)))
+            for ring in shapely.get_rings(shapely.get_parts(slab)):
+                self.ax.fill(*shapely.get_coordinates(ring).T, color="#4a4a4a", linewidth=0, zorder=6)
+            self.legend.append((Patch(facecolor="#4a4a4a"), f"{plain(body.name)} (rigid)"))
+
+    def loads(self) -> None:
+        for load in self.problem.loads:
+            multiplied = load.name in self.problem.analysis.on
+            colour = _MULTIPLIED if multiplied else _FIXED
+            sizes = self._on_line(load, colour) if load.line else self._on_body(load, colour)
+            label = f"{plain(load.name or 'load')}: {', '.join(sizes)}{' × load factor' if multiplied else ''}"
+            self.legend.append((Line2D([], [], color=colour, marker="v", markersize=5, linewidth=0), label))
+
+    @property
+    def _thickness(self) -> float:
+        return self.span / 90
+
+    def _on_line(self, load: Load, colour: str) -> list[str]:
+        def largest(each: Load) -> float:
+            return float(np.abs(each.pressure or 0).max() + np.hypot(*(each.traction or (0, 0))))
+
+        line = shapely.LineString(load.line)
+        shares = np.linspace(0, 1, int(np.clip(line.length / self.span * 45, 3, 60)))
+        points = shapely.get_coordinates(shapely.line_interpolate_point(line, shares, normalized=True))
+        # Just inside the ends, so that a corner's other edge is not taken for the loaded one.
+        probes = shapely.line_interpolate_point(line, np.clip(shares, 0.01, 0.99), normalized=True)
+        outline = self.ends[self.section.sides[:, 1] == NONE]
+        along = np.diff(outline[shapely.STRtree(shapely.linestrings(outline)).nearest(probes)], axis=1)[:, 0]
+        inwards = turn_left(along) / norm(along)[:, None]
+        tractions = np.interp(shares, [0, 1], load.pressure or (0, 0))[:, None] * inwards + (load.traction or (0, 0))
+        greatest = max(map(largest, self.problem.loads))
+        arrows = tractions / (largest(load) or 1) * self.span / 22 * max(largest(load) / (greatest or 1), 0.45)
+        lean = (arrows * inwards).sum(axis=1, keepdims=True)
+        # A pull starts at the surface, and a shear is drawn just off it.
+        tails = (
+            np.where(lean < 0, points, points - arrows) - (np.abs(lean) < self.span / 500) * inwards * self.span / 150
+        )
+        for tail, arrow in zip(tails, arrows, strict=True):
+            self._arrow(tail, tail + arrow, colour, 0.8)
+        sizes = [" to ".join(dict.fromkeys(f"{each:g}" for each in load.pressure))] if load.pressure else []
+        sizes += ["({:g}, {:g})".format(*load.traction)] if load.traction else []
+        return [f"{size} {self.units['stress']}" for size in sizes]
+
+    def _on_body(self, load: Load, colour: str) -> list[str]:
+        number = [body.name for body in self.problem.bodies].index(load.body or "")
+        centre = self.section.frame.to_user(self.section.body_centres[number])
+        chord = np.diff(self.ends[self.section.contacts.body == number], axis=1).sum(axis=(0, 1))
+        outwards = -turn_left(chord) / (norm(chord) or 1)
+        sizes = []
+        if load.force is not None:
+            arrow = np.array(load.force) / (np.hypot(*load.force) or 1) * self.span / 11
+            point = np.array(load.at or centre)
+            if abs((point - centre) @ outwards) < self._thickness:
+                point = point + outwards * self._thickness * (1 if abs(arrow @ outwards) > self.span / 50 else 1.8)
+            tail = point if arrow @ outwards > 0 else point - arrow
+            self._arrow(tail, tail + arrow, colour, 1.8)
+            sizes.append("({:g}, {:g}) {}".format(*load.force, self.units["force"]))
+        if load.moment is not None:
+            sense = np.sign(load.moment)
+            across = turn_left(outwards) * sense * self.span / 30
+            middle = centre + 2 * self._thickness * outwards
+            self._arrow(middle - across, middle + across, colour, 1.5, bend=0.8 * sense)
+            sizes.append(f"{load.moment:g} {self.units['moment']}")
+        return sizes
+
+    def _arrow(self, tail: Floats, head: Floats, colour: str, width: float, bend: float = 0) -> None:
+        if norm(head - tail) > self.span / 300:
+            self.ax.add_patch(
+                FancyArrowPatch(
+                    (tail[0], tail[1]),
+                    (head[0], head[1]),
+                    arrowstyle="-|>",
+                    connectionstyle=f"arc3,rad={bend}",
+                    mutation_scale=3 + 5 * width,
+                    shrinkA=0,
+                    shrinkB=0,
+                    color=colour,
+                    linewidth=width,
+                    zorder=8,
+                )
+            )
+            self.ax.update_datalim([tail, head])
+
+
+def _spaced(ends: Floats, spacing: float) -> tuple[Floats, Floats]:
+    """Evenly spaced points along segments, and the unit tangents there."""
+    along = ends[:, 1] - ends[:, 0]
+    lengths = norm(along)
+    distance = np.arange(spacing / 2, lengths.sum(), max(spacing, lengths.sum() / 4000))
+    segment = np.searchsorted(np.cumsum(lengths), distance)
+    tangents = (along / lengths[:, None])[segment]
+    return ends[segment, 1] - (np.cumsum(lengths)[segment] - distance)[:, None] * tangents, tangents

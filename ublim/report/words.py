@@ -1,0 +1,66 @@
+"""A result in an engineer's words."""
+
+from ublim.analysis.record import GREATEST_FACTOR, LEAST_FACTOR
+from ublim.model.problem import GRAVITY
+from ublim.report.text import plain
+from ublim.result import Result
+from ublim.verify.balance import round_down, round_up
+
+
+def bounds(lower: float | None, upper: float | None) -> str:
+    """The bounds, rounded outwards to as few digits as show their difference."""
+    digits = 4
+    if lower is not None and upper is not None:
+        digits += (upper - lower < 0.002 * abs(upper)) + (upper - lower < 0.0002 * abs(upper))
+        return f"between {_figure(round_down(lower, digits), digits)} and {_figure(round_up(upper, digits), digits)}"
+    if upper is not None:
+        return f"at most {_figure(round_up(upper, digits), digits)}"
+    return "not yet bounded" if lower is None else f"at least {_figure(round_down(lower, digits), digits)}"
+
+
+def headline(result: Result) -> str:
+    if result.status == "no_collapse":
+        return "The ground does not collapse."
+    if result.status == "unstable":
+        return "The ground has already collapsed."
+    if result.lower is None and result.upper is None:
+        return "No bound could be verified."
+    return f"The {result.quantity.replace('_', ' ')} is {bounds(result.lower, result.upper)}."
+
+
+def summary(result: Result) -> str:
+    lines = [result.problem.title, headline(result), *_explanation(result)]
+    if result.status == "time_limit":
+        lines.append("The solve ended before it had finished; more time may give a better answer.")
+    lines += [f"Note: {note}" for note in result.notes] + [f"Warning: {warning}" for warning in result.warnings]
+    return "\n".join(plain(line) for line in lines if line)
+
+
+def _explanation(result: Result) -> list[str]:
+    on = result.problem.analysis.on
+    loads = " and ".join("the soil's weight" if name == GRAVITY else f"the load {name!r}" for name in dict.fromkeys(on))
+    if result.status == "no_collapse":
+        how = f"however much {loads} is multiplied" if on else f"even with the strength divided by {GREATEST_FACTOR:g}"
+        return [f"No mechanism was found, {how}. Check the loads, their directions and the supports."]
+    if result.status == "unstable":
+        if on:
+            return [f"It fails under the fixed loads, or can carry no part of {loads}. The picture shows how."]
+        return [f"It fails even with {1 / LEAST_FACTOR:g} times its strength. The picture shows how."]
+    if result.lower is None and result.upper is None:
+        return []
+    lines = [
+        f"It multiplies {loads}; all else stays as given."
+        if on
+        else "It divides the strength, c and tan(phi), of all soils and interfaces; the loads stay as given."
+    ]
+    if result.lower is None:
+        lines.append("This is an upper bound alone, which errs on the unsafe side: the true value may be lower.")
+    elif result.upper is None:
+        lines.append("This is a lower bound alone, which errs on the safe side: the true value may be higher.")
+    else:
+        lines.append(f"The bounds are {result.gap_percent:.2g}% apart. The lower one is on the safe side.")
+    return lines
+
+
+def _figure(value: float, digits: int) -> str:
+    return f"{value:.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value:#.{digits}g}"

@@ -1,0 +1,85 @@
+"""What `solve` returns."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+from ublim.analysis.record import Status, Step, gap_percent
+from ublim.mechanism import Mechanism
+from ublim.model.problem import Problem
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Sums(Mapping[str, float]):
+    """A read-only mapping that, unlike the standard library's, can be pickled."""
+
+    def __init__(self, values: Mapping[str, float]) -> None:
+        self._values = dict(values)
+
+    def __getitem__(self, key: str) -> float:
+        return self._values[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return repr(self._values)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Verified bounds on the quantity asked for. A side that was not asked for, or not reached, is `None`.
+
+    `warnings` call for the engineer's attention; `notes` tell what was assumed. `verification` holds the sums
+    and residuals from which the bounds were recomputed, and `history` the best bounds after each round.
+    """
+
+    quantity: Literal["safety_factor", "load_factor"]
+    method: str
+    lower: float | None
+    upper: float | None
+    status: Status
+    seconds: float
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...] = field(repr=False)
+    problem: Problem = field(repr=False)
+    mechanism: Mechanism | None = field(repr=False)
+    history: tuple[Step, ...] = field(repr=False)
+    verification: Mapping[str, float] = field(repr=False)
+
+    @property
+    def gap_percent(self) -> float | None:
+        """The width of the bracket, as a percentage of its middle."""
+        return gap_percent(self.lower, self.upper)
+
+    def summary(self) -> str:
+        """The answer in a few sentences, with its warnings."""
+        from ublim.report.words import summary
+
+        return summary(self)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the section and its mechanism, on a new pyplot figure unless `ax` is given."""
+        from ublim.report.figures import plot_mechanism
+
+        return plot_mechanism(self, ax)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write `result.json` and the pictures into a folder."""
+        from ublim.io.result_folder import save
+
+        save(self, folder)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended the solve. `result` holds the best that had been verified."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result

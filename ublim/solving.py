@@ -1,0 +1,140 @@
+"""From a problem to its result."""
+
+import math
+from collections.abc import Callable
+from numbers import Real
+
+import numpy as np
+
+from ublim.analysis.dlo import run_dlo
+from ublim.analysis.record import Record, Status, Step
+from ublim.arrays import Floats
+from ublim.clock import Clock, OutOfTime
+from ublim.conic import workers
+from ublim.conic.retries import Solver
+from ublim.errors import InputError, MeshError, suggest
+from ublim.mechanism import Mechanism
+from ublim.model.build import build_section
+from ublim.model.outline import far_sides
+from ublim.model.problem import Problem
+from ublim.model.section import NONE, Section
+from ublim.result import Interrupted, Result, Sums
+
+METHODS = ("dlo",)
+
+# Soil beside a side of the model counts as moving above this share of the fastest.
+_MOVING = 0.01
+
+
+def solve(
+    problem: Problem,
+    method: str = "dlo",
+    *,
+    gap: float | None = None,
+    time_limit: float = 120,
+    solver: str | None = None,
+    progress: Callable[[Step], None] | None = None,
+) -> Result:
+    """Find verified bounds on the problem's safety factor or load factor.
+
+    `gap` is the width of bracket to reach, in percent, and `time_limit` is in seconds. `solver` names a cvxpy
+    solver. `progress` is called after each round. Raises `InputError` for a problem or option that is wrong.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError("is not a Problem. Build one, or read a file with ublim.load.", ("problem",), problem)
+    if method not in METHODS:
+        raise InputError(f"unknown method. {suggest(str(method), METHODS)}", ("method",), method)
+    for name, value in (("gap", 1 if gap is None else gap), ("time_limit", time_limit)):
+        if not isinstance(value, Real) or math.isnan(value) or value <= 0:
+            raise InputError("must be a positive number. Give one, or leave it out.", (name,), value)
+    clock = Clock(time_limit)
+    section = build_section(problem)
+    warnings = list(section.warnings)
+    if gap is not None:
+        warnings.append(f"The gap has no effect on the method {method!r}, which gives an upper bound alone.")
+    record = Record(clock, progress)
+    workers.warm_up(1)
+    status: Status
+    try:
+        status = run_dlo(section, Solver(_check_solver(solver, clock), clock), record)
+    except OutOfTime:
+        status = "time_limit"
+    except MeshError as error:
+        if not record.steps:
+            raise
+        status, record.last_failure = "stalled", str(error)
+    except KeyboardInterrupt:
+        clock.stop()
+        warnings.append("The solve was interrupted.")
+        raise Interrupted(_result(problem, section, method, "time_limit", record, warnings)) from None
+    return _result(problem, section, method, status, record, warnings)
+
+
+def _check_solver(name: str | None, clock: Clock) -> str | None:
+    if name is None:
+        return None
+    usable = workers.usable_solvers(False, clock)
+    if str(name).upper() not in usable:
+        reason = f"is not an installed solver that suits this method. Choose from: {', '.join(usable)}."
+        raise InputError(reason, ("solver",), name)
+    return name.upper()
+
+
+def _result(
+    problem: Problem, section: Section, method: str, status: Status, record: Record, warnings: list[str]
+) -> Result:
+    finite = status not in ("no_collapse", "unstable")
+    shown = record.mechanism if finite else record.early_collapse or record.mechanism
+    notes = list(section.notes)
+    if status == "stalled" and record.last_failure:
+        warnings.append(f"The analysis could go no further. {record.last_failure}")
+    if finite and record.early_collapse is not None:
+        warnings.append(
+            "The ground collapses under the fixed loads alone. The multiplied loads hold it up, "
+            "so a factor that is too small fails as well as one that is too large."
+        )
+    verification = {}
+    if shown is not None:
+        _report_edges(section, shown.segment_speeds, warnings, notes)
+        balance = shown.balance
+        total = max(balance.dissipation, abs(balance.fixed_work), abs(balance.multiplied_work))
+        verification = {
+            "mechanism_strength_divided_by": balance.factor,
+            "mechanism_dissipation": balance.dissipation / total,
+            "mechanism_fixed_work": balance.fixed_work / total,
+            "mechanism_multiplied_work": balance.multiplied_work / total,
+            "mechanism_flow_rule_residual": balance.breach / balance.movement,
+        }
+    return Result(
+        quantity=section.quantity,
+        method=method,
+        lower=record.lower if finite else None,
+        upper=record.upper if finite else None,
+        status=status,
+        warnings=tuple(warnings),
+        notes=tuple(notes),
+        problem=problem,
+        mechanism=None if shown is None else Mechanism.of_blocks(section, shown),
+        history=tuple(record.steps),
+        verification=Sums(verification),
+        seconds=record.clock.elapsed,
+    )
+
+
+def _report_edges(section: Section, speeds: Floats, warnings: list[str], notes: list[str]) -> None:
+    """Say where the mechanism meets the supports: there the model's extent decides the answer."""
+    contacts, side = section.contacts, far_sides(section.ends)
+    reached = contacts.present & (contacts.body == NONE) & (speeds > _MOVING * speeds.max())
+    # A roller from which a load or a body starts is a line of symmetry.
+    touched = np.isin(section.segments, section.segments[section.loaded]).any(axis=1)
+    for sign, name in ((-1, "left"), (1, "right")):
+        here = reached & (side == sign)
+        smooth = not contacts.roughness[here].any()
+        if here.any() and not (smooth and touched[side == sign].any()):
+            unless = "Unless that is a line of symmetry, the" if smooth else "The"
+            warnings.append(
+                f"The mechanism reaches the {name} side of the model. {unless} model may be too narrow, "
+                "and the answer too high: widen it and solve again."
+            )
+    if (reached & (side == 0)).any():
+        notes.append("The mechanism reaches the base or another support, which is taken to be rigid ground.")

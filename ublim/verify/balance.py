@@ -1,0 +1,69 @@
+"""From a mechanism's balance of work to the upper bound that it proves."""
+
+import math
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
+from ublim.errors import VerificationError
+from ublim.model.section import Section
+
+DIGITS = 6
+# A breach of the flow rule is charged as if it worked against this many times the largest applied stress.
+STRESS_ALLOWANCE = 100
+# A field whose charge is more than this share of its work is rejected, not charged.
+LARGEST_CHARGE = 1e-3
+
+
+@dataclass(frozen=True)
+class Balance:
+    """Rates of work in a mechanism, with the strength divided by `factor`.
+
+    `breach` is the volume by which the soil misses the flow rule, per unit time. `movement` is the
+    integral of all strain rates and jumps, in the same units.
+    """
+
+    factor: float
+    dissipation: float
+    fixed_work: float
+    multiplied_work: float
+    breach: float
+    movement: float
+
+    def charge(self, section: Section, load_factor: float) -> float:
+        """What the breach, and the rounding of the sums, could be worth."""
+        stress = section.stress_of(section.fixed) + abs(load_factor) * section.stress_of(section.multiplied)
+        charge = STRESS_ALLOWANCE * stress * (self.breach + 1e-14 * self.movement)
+        if not charge <= LARGEST_CHARGE * max(self.dissipation, stress * self.movement):
+            raise VerificationError("The mechanism breaks the flow rule or moves through a support.")
+        return charge
+
+    def collapses(self, section: Section) -> bool:
+        """Whether the fixed loads alone do more work than the soil can dissipate."""
+        return self.fixed_work > self.dissipation + self.charge(section, 0)
+
+
+def upper_bound(section: Section, balance: Balance) -> float:
+    """The factor that the mechanism proves to be no lower than the true one."""
+    if section.quantity == "safety_factor":
+        if not balance.collapses(section):
+            raise VerificationError(f"The mechanism does not collapse at a factor of {balance.factor:g}.")
+        return round_up(balance.factor)
+    if balance.factor != 1 or not balance.multiplied_work > 0:
+        raise VerificationError("The multiplied loads do no work in the mechanism at full strength.")
+    spare = balance.dissipation - balance.fixed_work
+    return round_up((spare + balance.charge(section, spare / balance.multiplied_work)) / balance.multiplied_work)
+
+
+def round_up(value: float, digits: int = DIGITS) -> float:
+    return _round(value, digits, ROUND_CEILING)
+
+
+def round_down(value: float, digits: int = DIGITS) -> float:
+    return _round(value, digits, ROUND_FLOOR)
+
+
+def _round(value: float, digits: int, direction: str) -> float:
+    if not math.isfinite(value):
+        raise VerificationError("The field gives no finite bound.")
+    # From the shortest decimal that gives this float, so that a rounded value is left as it is.
+    return float(Context(prec=digits, rounding=direction).create_decimal(repr(float(value))))

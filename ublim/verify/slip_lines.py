@@ -1,0 +1,235 @@
+"""Verifying a mechanism of slip lines.
+
+The motion at any point is rebuilt as the sum of the jumps met on the way up to it from far below. So each
+line carries the soil above it, and whatever the jumps at a node fail to add up to is a tear straight up from
+that node, which is charged as a breach.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ublim.arrays import Bools, Columns, Floats, Ints, as_complex, as_vectors, cross, dot, find_pairs, norm, velocity_at
+from ublim.errors import VerificationError
+from ublim.fields import SlipLines
+from ublim.model.section import NONE, Section
+from ublim.verify.balance import Balance
+from ublim.verify.joints import body_twists, joint_dissipation
+from ublim.verify.mesh import TOLERANCE, check_mesh
+
+# A curve is traced, and a contact integrated, in this many steps.
+_STEPS = 24
+# Enough Gauss points to integrate any spiral of under half a turn to rounding.
+_ABSCISSAE, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+
+
+@dataclass(frozen=True)
+class Joints(Columns):
+    """Stretches of slip, traced by `points` (k, steps + 1, 2), with integrals over each."""
+
+    points: Floats
+    dissipation: Floats
+    breach: Floats
+    movement: Floats
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """A verified mechanism. `segment_speeds` is the greatest speed of the soil beside each part of the outline."""
+
+    field: SlipLines
+    joints: Joints
+    segment_speeds: Floats
+    balance: Balance
+
+
+def verify_slip_lines(section: Section, field: SlipLines, factor: float) -> Blocks:
+    """Check the mechanism and find its balance of work, with the strength divided by `factor`."""
+    mesh, twists = field.mesh, field.twists
+    check_mesh(section, mesh)
+    if not np.isfinite(twists).all():
+        raise VerificationError("The mechanism holds a value that is not a number.")
+    bodies = body_twists(section, field.body_velocities)
+    ends = mesh.points[field.lines]
+
+    # The straight lines that lie on segments, gathered by side of the mesh, and seen from that side.
+    sides = np.flatnonzero(mesh.segments != NONE)
+    forwards, backwards = (find_pairs(lines, mesh.sides[sides]) for lines in (field.lines, field.lines[:, ::-1]))
+    beside = np.zeros((len(sides) + 1, 3))
+    np.add.at(beside, forwards[~field.curved], twists[~field.curved])
+    np.subtract.at(beside, backwards[~field.curved], twists[~field.curved])
+    beside, segment, edges = beside[:-1], mesh.segments[sides], mesh.points[mesh.sides[sides]]
+    zones = np.column_stack([mesh.zones[sides // 3], np.append(mesh.zones, NONE)[mesh.twins[sides] // 3]])
+    outline = zones[:, 1] == NONE
+    free = outline & ~section.contacts.present[segment]
+    joined = (zones[:, 0] > zones[:, 1]) & ~free
+    inner = ~field.curved & (forwards == NONE) & (backwards == NONE)
+
+    jumps = beside - bodies[section.contacts.body[segment]]
+    curves, lenses = _curves(section, factor, ends[field.curved], twists[field.curved])
+    joints = Joints.join(
+        _straight(section, factor, edges[joined], jumps[joined], zones[joined], segment[joined]),
+        _through_zones(section, factor, ends[inner], twists[inner]),
+        curves,
+    )
+
+    momentum = lenses + _momentum_above(section, ends, twists)
+    simpson = np.array([1, 4, 1]) / 6
+    points = _trace(edges[free], 2)
+    velocities, lengths = velocity_at(beside[free, None], points), norm(edges[free, 1] - edges[free, 0])
+    work = []
+    for loading in (section.fixed, section.multiplied):
+        tractions = section.traction_at(loading, np.repeat(segment[free], 3), points.reshape(-1, 2))
+        on_surface = lengths @ dot(tractions.reshape(points.shape), velocities) @ simpson
+        work.append(
+            float(loading.acceleration @ momentum + on_surface + (loading.on_bodies * field.body_velocities).sum())
+        )
+
+    speeds = np.zeros(len(section.segments))
+    np.maximum.at(speeds, segment[outline], norm(velocity_at(beside[outline, None], edges[outline])).max(axis=1))
+    balance = Balance(
+        factor=factor,
+        dissipation=float(joints.dissipation.sum()),
+        fixed_work=work[0],
+        multiplied_work=work[1],
+        breach=float(joints.breach.sum()) + _tears(section, field),
+        movement=float(joints.movement.sum()),
+    )
+    return Blocks(field, joints.take(joints.movement > 0), speeds, balance)
+
+
+def motion_at(traces: Floats, twists: Floats, points: Floats) -> Floats:
+    """The rigid motion (n, 3) at each point, from the jumps across polylines (k, m, 2)."""
+    pieces = np.stack([traces[:, :-1], traces[:, 1:]], axis=2).reshape(-1, 2, 2)
+    rays = np.stack([points, points], axis=1)
+    rays[:, 0, 1] = pieces[..., 1].min(initial=0) - 1
+    point, piece = shapely.STRtree(shapely.linestrings(pieces)).query(shapely.linestrings(rays))
+    start, end, target = pieces[piece, 0], pieces[piece, 1], points[point]
+    rightwards = (start[:, 0] <= target[:, 0]).astype(float) - (end[:, 0] <= target[:, 0])
+    crossed = rightwards * (rightwards * cross(end - start, target - start) > 0)
+    motions = np.zeros((len(points), 3))
+    np.add.at(motions, point, crossed[:, None] * twists[piece // (traces.shape[1] - 1)])
+    return motions
+
+
+def trace_lines(field: SlipLines) -> Floats:
+    """Points (k, steps + 1, 2) along every line."""
+    ends = field.mesh.points[field.lines]
+    traces = _trace(ends, _STEPS)
+    exponent = _exponents(ends[field.curved], field.twists[field.curved])
+    traces[field.curved, 1:-1] = as_vectors(_spiral(ends[field.curved], exponent, np.arange(1, _STEPS) / _STEPS)[0])
+    return traces
+
+
+def _tears(section: Section, field: SlipLines) -> float:
+    """The most that can open up above nodes whose jumps do not close, or beside a cavity that seems to move."""
+    residuals = np.zeros((len(field.mesh.points), 3))
+    np.add.at(residuals, field.lines[:, 0], field.twists)
+    np.subtract.at(residuals, field.lines[:, 1], field.twists)
+    in_voids = motion_at(field.mesh.points[field.lines], field.twists, section.voids)
+    # No point is further than 1 from the origin, nor any tear longer than 1.
+    return float(np.abs(residuals).sum() + np.abs(in_voids).sum() * section.lengths.sum())
+
+
+def _trace(ends: Floats, steps: int) -> Floats:
+    share = np.linspace(0, 1, steps + 1)[:, None]
+    return (1 - share) * ends[:, :1] + share * ends[:, 1:]
+
+
+def _straight(section: Section, factor: float, ends: Floats, twists: Floats, zones: Ints, segment: Ints) -> Joints:
+    """Each integrand is convex along the line, so the trapezoidal rule can only overstate it."""
+    points, lengths = _trace(ends, _STEPS), norm(ends[:, 1] - ends[:, 0])
+    jumps, tangent = velocity_at(twists[:, None], points), ((ends[:, 1] - ends[:, 0]) / lengths[:, None])[:, None]
+    dissipation, breach = joint_dissipation(section, factor, zones, segment, dot(tangent, jumps), cross(tangent, jumps))
+    return Joints(points, *(np.trapezoid(each) * lengths / _STEPS for each in (dissipation, breach, norm(jumps))))
+
+
+def _through_zones(section: Section, factor: float, ends: Floats, twists: Floats) -> Joints:
+    """Straight lines inside the soil, cut where they cross a segment."""
+    tree = shapely.STRtree(shapely.linestrings(section.ends))
+    line, segment = tree.query(shapely.linestrings(ends), "intersects")
+    start, direction = section.ends[segment, 0], section.ends[segment, 1] - section.ends[segment, 0]
+    before, after = (cross(direction, ends[line, end] - start) for end in range(2))
+    share = np.clip(np.divide(before, before - after, out=np.zeros(len(line)), where=before != after), 0, 1)
+    line, share = np.append(line, np.tile(np.arange(len(ends)), 2)), np.append(share, np.repeat([0, 1], len(ends)))
+    order = np.lexsort([share, line])
+    line, share = line[order], share[order, None]
+    cuts = (1 - share) * ends[line, 0] + share * ends[line, 1]
+    kept = (line[:-1] == line[1:]) & (norm(cuts[1:] - cuts[:-1]) > TOLERANCE / 1000)
+    pieces = np.stack([cuts[:-1], cuts[1:]], axis=1)[kept]
+    middles = shapely.points(pieces.mean(axis=1))
+    zones = _zones_of(section, middles)
+    long = norm(pieces[:, 1] - pieces[:, 0]) > TOLERANCE
+    if len(tree.query(middles[long], "dwithin", 1e-15)[0]):
+        raise VerificationError("A slip line runs along a border that it does not follow node by node.")
+    return _straight(section, factor, pieces, twists[line[:-1][kept]], np.column_stack([zones, zones]), 0 * zones)
+
+
+def _zones_of(section: Section, shapes: np.ndarray) -> Ints:
+    """The zone that holds each shape whole."""
+    zones = np.full(len(shapes), NONE)
+    for margin in (TOLERANCE, 0):  # a shape that is strictly inside a zone is assigned last, and so to that one
+        grown = shapely.buffer(np.array(section.zones), margin, join_style="mitre") if margin else section.zones
+        zone, shape = shapely.STRtree(shapes).query(grown, "covers")
+        zones[shape] = zone
+    if (zones == NONE).any():
+        raise VerificationError("A slip line leaves the soil, or a curved one leaves its material.")
+    return zones
+
+
+def _exponents(ends: Floats, twists: Floats) -> np.ndarray:
+    """log(end − pole) − log(start − pole). The jump is at right angles to that radius and in proportion to it."""
+    start, end = as_complex(velocity_at(twists[:, None], ends)).T
+    if not (twists[:, 2].all() and start.all() and end.all()):
+        raise VerificationError("A curved slip line has no pole beside it.")
+    exponent = np.log(end / start)
+    if (exponent.imag == 0).any() or (np.abs(exponent) > 2 * np.pi).any():
+        raise VerificationError("A curved slip line has no pole beside it.")
+    return np.asarray(exponent)
+
+
+def _spiral(ends: Floats, exponent: np.ndarray, shares: Floats) -> tuple[np.ndarray, np.ndarray]:
+    """Points of each spiral as complex numbers, and their derivatives by the share."""
+    start, end = as_complex(ends).T[..., None]
+    radius = (end - start) / np.expm1(exponent[:, None])
+    along = exponent[:, None] * shares
+    return start + radius * np.expm1(along), radius * exponent[:, None] * np.exp(along)
+
+
+def _curves(section: Section, factor: float, ends: Floats, twists: Floats) -> tuple[Joints, Floats]:
+    """The curved lines, and the momentum that they add to that of their chords."""
+    exponent = _exponents(ends, twists)
+    points, tangents = map(as_vectors, _spiral(ends, exponent, np.linspace(0, 1, _STEPS + 1)))
+    # A spiral is convex, so it lies between its chord and its tangents.
+    reach = cross(np.diff(points, axis=1), tangents[:, 1:]) / cross(tangents[:, :-1], tangents[:, 1:])
+    corners = points[:, :-1] + reach[..., None] * tangents[:, :-1]
+    hulls = shapely.convex_hull(shapely.multipoints(np.concatenate([ends, corners], axis=1)))
+    zones = _zones_of(section, np.asarray(hulls))
+
+    at, velocity = map(as_vectors, _spiral(ends, exponent, (_ABSCISSAE + 1) / 2))
+    jumps = velocity_at(twists[:, None], at)
+    both = np.column_stack([zones, zones])
+    dissipation, breach = joint_dissipation(
+        section, factor, both, 0 * zones, dot(velocity, jumps), cross(velocity, jumps)
+    )
+    joints = Joints(points, *(each @ _WEIGHTS / 2 for each in (dissipation, breach, norm(jumps) * norm(velocity))))
+
+    # The lens as a fan of thin triangles from the start of the chord.
+    areas = cross(at - ends[:, :1], velocity) * _WEIGHTS / 4
+    moving = velocity_at(twists[:, None], (ends[:, :1] + 2 * at) / 3)
+    return joints, np.einsum("k,kg,kgx->x", section.soils.unit_weight[zones], areas, moving)
+
+
+def _momentum_above(section: Section, ends: Floats, twists: Floats) -> Floats:
+    """∫ γ v dA, where each chord passes its jump on to all the soil above it."""
+    rightwards: Bools = ends[:, 1, 0] > ends[:, 0, 0]
+    tops = ends[:, ::-1].copy()
+    tops[..., 1] = section.vertices[:, 1].max() + 1
+    strips = shapely.convex_hull(shapely.multipoints(np.concatenate([ends, tops], axis=1)))
+    zone, line = shapely.STRtree(strips).query(section.zones, "intersects")
+    parts = shapely.intersection(np.array(section.zones)[zone], np.asarray(strips)[line])
+    solid = shapely.area(parts) > 0
+    zone, line, parts = zone[solid], line[solid], parts[solid]
+    weights = section.soils.unit_weight[zone] * shapely.area(parts) * np.where(rightwards[line], 1, -1)
+    return np.asarray(weights @ velocity_at(twists[line], shapely.get_coordinates(shapely.centroid(parts))))
