@@ -8,6 +8,7 @@ import shapely
 
 from ublim.arrays import Floats, Frozen, Ints, norm, velocity_at
 from ublim.model.section import NONE, Section
+from ublim.shapes import as_lines
 from ublim.verify.slip_lines import Blocks, motion_at, trace_lines
 
 
@@ -18,7 +19,8 @@ class Mechanism(Frozen):
     `velocities` (n, 2) are given at the `points` (n, 2) of `triangles` (m, 3); where the velocity jumps, a point
     is repeated. Each triangle belongs to one of the rigid blocks or finite elements, numbered in `pieces` (m,),
     and has a `dissipation` (m,) per unit area. `slip_lines` (k, p, 2) are polylines, each with its total
-    `slip_dissipation` (k,). `body_velocities` (bodies, 3) is that of each centre, and the rate of rotation.
+    `slip_dissipation` (k,) and mean `slip_speeds` (k,). `body_velocities` (bodies, 3) is that of each centre,
+    and the rate of rotation.
     """
 
     points: Floats
@@ -28,6 +30,7 @@ class Mechanism(Frozen):
     dissipation: Floats
     slip_lines: Floats
     slip_dissipation: Floats
+    slip_speeds: Floats
     body_velocities: Floats
 
     @classmethod
@@ -35,7 +38,7 @@ class Mechanism(Frozen):
         field, mesh = blocks.field, blocks.field.mesh
         traces = trace_lines(field)
         straight = np.vstack([field.lines[~field.curved], mesh.sides[mesh.segments != NONE]])
-        lines = [*shapely.linestrings(mesh.points[straight]), *shapely.linestrings(traces[field.curved])]
+        lines = [*as_lines(mesh.points[straight]), *as_lines(traces[field.curved])]
         faces = shapely.get_parts(shapely.polygonize([shapely.union_all(lines)]))
         inside = shapely.point_on_surface(faces)
         # Slivers between lines that all but coincide cannot be seen, nor told from their neighbours.
@@ -45,7 +48,7 @@ class Mechanism(Frozen):
         corners = shapely.get_coordinates(shapely.orient_polygons(cells)).reshape(-1, 4, 2)[:, :3]
         labelled = np.column_stack([np.repeat(block, 3), corners.reshape(-1, 2)])
         labelled, triangles = np.unique(labelled, axis=0, return_inverse=True)
-        points = labelled[:, 1:]
+        points = labelled[:, 1:].astype(float)
         return cls._in_user_units(
             section,
             cls(
@@ -56,6 +59,7 @@ class Mechanism(Frozen):
                 dissipation=np.zeros(len(block)),
                 slip_lines=blocks.joints.points,
                 slip_dissipation=blocks.joints.dissipation,
+                slip_speeds=blocks.joints.movement / shapely.length(as_lines(blocks.joints.points)),
                 body_velocities=field.body_velocities,
             ),
         )
@@ -75,5 +79,6 @@ class Mechanism(Frozen):
             dissipation=local.dissipation * frame.stress / (frame.length * speed),
             slip_lines=frame.to_user(local.slip_lines),
             slip_dissipation=local.slip_dissipation * frame.stress * frame.length / speed,
+            slip_speeds=local.slip_speeds / speed,
             body_velocities=local.body_velocities / [speed, speed, speed * frame.length],
         )

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from numbers import Real
 
 import numpy as np
+import shapely
 
 from ublim.analysis.dlo import run_dlo
 from ublim.analysis.record import Record, Status, Step
-from ublim.arrays import Floats
+from ublim.arrays import norm
 from ublim.clock import Clock, OutOfTime
 from ublim.conic import workers
 from ublim.conic.retries import Solver
@@ -19,11 +20,12 @@ from ublim.model.outline import far_sides
 from ublim.model.problem import Problem
 from ublim.model.section import NONE, Section
 from ublim.result import Interrupted, Result, Sums
+from ublim.shapes import as_lines, as_points
 
 METHODS = ("dlo",)
 
-# Soil beside a side of the model counts as moving above this share of the fastest.
-_MOVING = 0.01
+# The mechanism reaches a support if soil at this share of the greatest speed comes within this share of its size.
+_MOVING, _NEAR = 0.03, 0.01
 
 
 def solve(
@@ -93,9 +95,10 @@ def _result(
             "The ground collapses under the fixed loads alone. The multiplied loads hold it up, "
             "so a factor that is too small fails as well as one that is too large."
         )
-    verification = {}
+    verification, mechanism = {}, None
     if shown is not None:
-        _report_edges(section, shown.segment_speeds, warnings, notes)
+        mechanism = Mechanism.of_blocks(section, shown)
+        _report_edges(section, mechanism, warnings, notes)
         balance = shown.balance
         total = max(balance.dissipation, abs(balance.fixed_work), abs(balance.multiplied_work))
         verification = {
@@ -114,19 +117,25 @@ def _result(
         warnings=tuple(warnings),
         notes=tuple(notes),
         problem=problem,
-        mechanism=None if shown is None else Mechanism.of_blocks(section, shown),
+        mechanism=mechanism,
         history=tuple(record.steps),
         verification=Sums(verification),
         seconds=record.clock.elapsed,
     )
 
 
-def _report_edges(section: Section, speeds: Floats, warnings: list[str], notes: list[str]) -> None:
+def _report_edges(section: Section, mechanism: Mechanism, warnings: list[str], notes: list[str]) -> None:
     """Say where the mechanism meets the supports: there the model's extent decides the answer."""
     contacts, side = section.contacts, far_sides(section.ends)
-    reached = contacts.present & (contacts.body == NONE) & (speeds > _MOVING * speeds.max())
+    moving = section.frame.to_local(mechanism.points[norm(mechanism.velocities) > _MOVING])
+    if not len(moving):
+        return
+    near = shapely.STRtree(as_points(moving)).query(
+        as_lines(section.ends), "dwithin", _NEAR * np.ptp(moving, axis=0).max()
+    )
+    reached = contacts.present & (contacts.body == NONE) & (np.bincount(near[0], minlength=len(side)) > 0)
     # A roller from which a load or a body starts is a line of symmetry.
-    touched = np.isin(section.segments, section.segments[section.loaded]).any(axis=1)
+    touched = np.isin(section.segments, section.segments[section.loaded])
     for sign, name in ((-1, "left"), (1, "right")):
         here = reached & (side == sign)
         smooth = not contacts.roughness[here].any()

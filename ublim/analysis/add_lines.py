@@ -10,9 +10,10 @@ from ublim.conic.program import Solution
 from ublim.conic.retries import Solver
 from ublim.errors import VerificationError
 from ublim.meshing.mesh import Mesh
-from ublim.methods.dlo.layout import Goal, Layout
+from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Slips
 from ublim.methods.dlo.pricing import violated_slips
+from ublim.methods.goal import Goal
 from ublim.verify.balance import round_up, upper_bound
 from ublim.verify.slip_lines import Blocks, verify_slip_lines
 

@@ -14,9 +14,10 @@ from ublim.meshing.mesh import Mesh
 from ublim.meshing.sizes import first_sizes, graded, uniform_size
 from ublim.meshing.triangulate import triangulate
 from ublim.methods.dlo.candidates import find_candidates
-from ublim.methods.dlo.layout import Goal, Layout
+from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Slips
 from ublim.methods.dlo.network import Network
+from ublim.methods.goal import Goal
 from ublim.model.section import Section
 from ublim.verify.balance import upper_bound
 from ublim.verify.mesh import check_mesh
@@ -35,19 +36,21 @@ _VERTEX_SPACING = 0.01
 
 def run_dlo(section: Section, solver: Solver, record: Record) -> Status:
     goal = Goal("margin" if section.quantity == "safety_factor" else "load_factor")
-    network = None
+    network, locked = None, False
     for number, nodes in enumerate(_NODES):
         before = record.upper
-        mesh = _next_mesh(section, network, nodes)
+        mesh = _next_mesh(section, network, 2 * nodes if locked else nodes)
         layout = Layout(section, mesh.points, find_candidates(section, mesh, _line_ends(section, mesh), solver.clock))
         slips = _first_slips(layout, network)
         try:
             optimum = _optimise(mesh, layout, slips, goal, solver, record, first=number == 0)
             if isinstance(optimum, str):
                 # A coarse mesh may be locked in a steeply frictional soil, so a finer one is asked too.
-                if optimum == "unstable" or number >= 2:
+                if optimum == "unstable" or locked:
                     return optimum if record.upper is None or optimum == "unstable" else "stalled"
+                locked = True
                 continue
+            locked = False
             exact, blocks = confirm(mesh, layout, optimum, solver, find_factor=goal.kind == "margin")
             record.offer_upper(upper_bound(section, blocks.balance), blocks)
         except VerificationError as error:
@@ -139,13 +142,16 @@ def _next_mesh(section: Section, network: Network | None, nodes: int) -> Mesh:
 
 def _concentrated(section: Section, ends: Floats, kept: Floats | None, nodes: int) -> Mesh:
     spots = np.linspace(ends[:, 0], ends[:, 1], 9).reshape(-1, 2)
+    # Where the lines are short the mechanism has fine detail, and wants closer nodes.
+    lengths = norm(ends[:, 1] - ends[:, 0])
+    detail = np.tile(np.clip(lengths / np.median(lengths), 0.1, 2) ** 0.5, 9)
     size = float(norm(np.ptp(spots, axis=0))) / 15
     largest = 3 * uniform_size(section, nodes)
     wanted = max(nodes, 1.3 * len(ends if kept is None else kept))
     # The vertices of a surveyed line come on top, with the nodes that gmsh needs beside them.
     surveyed = len(section.vertices) if len(section.vertices) > 40 else 0
     for _ in range(5):
-        mesh = triangulate(section, graded(spots, np.full(len(spots), size), 0.5, largest), kept)
+        mesh = triangulate(section, graded(spots, size * detail, 0.5, largest), kept)
         ratio = max(len(mesh.points) - surveyed, 1) / wanted
         if abs(ratio - 1) < 0.08:
             break

@@ -9,9 +9,9 @@ import numpy as np
 
 from ublim.arrays import dot
 from ublim.conic.retries import Solver
-from ublim.methods.dlo.layout import Goal
 from ublim.methods.dlo.network import Network
 from ublim.methods.dlo.shift import shift_program
+from ublim.methods.goal import Goal
 
 # The longest step: of a node as a share of its shortest line, and of a bend in radians. The first program
 # only finds the rates, and the last steps are so small that they are all but exact.

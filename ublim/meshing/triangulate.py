@@ -18,6 +18,7 @@ from ublim.meshing.mesh import Mesh, sides_of
 from ublim.meshing.sizes import Sizes
 from ublim.model.linework import SAME_POINT, ring_edges, split_at_vertices
 from ublim.model.section import NONE, Section
+from ublim.shapes import as_points
 
 _GRID = 2.0**-24
 _TRIANGLE = 2
@@ -28,11 +29,11 @@ def triangulate(section: Section, sizes: Sizes, nodes: Floats | None = None) -> 
     """Triangles of about the given sizes that follow every segment and include `nodes` (n, 2)."""
     exact = section.vertices
     if nodes is not None:
-        tree = shapely.STRtree(shapely.points(exact))
-        exact = np.vstack([exact, np.delete(nodes, tree.query(shapely.points(nodes), "dwithin", SAME_POINT)[0], 0)])
+        tree = shapely.STRtree(as_points(exact))
+        exact = np.vstack([exact, np.delete(nodes, tree.query(as_points(nodes), "dwithin", SAME_POINT)[0], 0)])
     mirror = np.array([_handedness(section), 1.0])
     exact = exact[np.lexsort(_rounded(exact * mirror).T)]
-    ends = shapely.STRtree(shapely.points(exact)).nearest(shapely.points(section.ends.reshape(-1, 2)))
+    ends = shapely.STRtree(as_points(exact)).nearest(as_points(section.ends.reshape(-1, 2)))
     curves, parents, _ = split_at_vertices(exact, ends.reshape(-1, 2))
     curves = np.sort(curves, axis=1)
     order = np.lexsort(curves.T)

@@ -13,6 +13,7 @@ from ublim.arrays import Floats, Ints, cross, dot, find_pairs, norm
 from ublim.errors import InputError, Key
 from ublim.model.problem import Problem, Region
 from ublim.model.section import NONE, Frame
+from ublim.shapes import as_lines, as_points
 
 # All as fractions of the model's size.
 SAME_POINT = 1e-6
@@ -90,7 +91,7 @@ def add_vertices(linework: Linework, points: Floats) -> Linework:
 
 def find_zones(linework: Linework) -> tuple[list[shapely.Polygon], Ints, Floats]:
     """The faces that hold soil, the one on each side of every segment, and a point in each of the others."""
-    faces = shapely.orient_polygons(shapely.get_parts(shapely.polygonize(shapely.linestrings(linework.ends))))
+    faces = shapely.orient_polygons(shapely.get_parts(shapely.polygonize(as_lines(linework.ends))))
     edges, face = ring_edges(faces, linework.vertices)
     found = np.column_stack([find_pairs(linework.segments, edges), find_pairs(linework.segments[:, ::-1], edges)])
     soil = linework.materials != NONE
@@ -115,7 +116,7 @@ def _polygon(region: Region, key: Key, frame: Frame) -> shapely.Polygon:
     drawn += [((*key, "holes", index), hole) for index, hole in enumerate(region.holes)]
     for ring_key, ring in drawn:
         points = frame.to_local(ring)
-        if shapely.multipoints(points).convex_hull.area < SAME_POINT**2:
+        if shapely.MultiPoint(points).convex_hull.area < SAME_POINT**2:
             raise InputError("encloses no area. Give at least three corners that are not in line.", ring_key, ring)
         if place := _flaw(shapely.Polygon(points), frame):
             reason = f"crosses or touches itself at {place}. List the corners in order around the region."
@@ -134,8 +135,8 @@ def _flaw(polygon: shapely.Polygon, frame: Frame) -> str | None:
 
 def split_at_vertices(vertices: Floats, edges: Ints) -> tuple[Ints, Ints, float]:
     """Split edges at the vertices on them. Gives the pieces in order, their parents, and the largest bend."""
-    tree = shapely.STRtree(shapely.points(vertices))
-    edge, vertex = tree.query(shapely.linestrings(vertices[edges]), "dwithin", SAME_POINT)
+    tree = shapely.STRtree(as_points(vertices))
+    edge, vertex = tree.query(as_lines(vertices[edges]), "dwithin", SAME_POINT)
     start, direction = vertices[edges[edge, 0]], vertices[edges[edge, 1]] - vertices[edges[edge, 0]]
     offset = vertices[vertex] - start
     bend = np.abs(cross(direction, offset)) / norm(direction)
@@ -168,8 +169,8 @@ def _refuse_overlaps(problem: Problem, polygons: list[shapely.Polygon], frame: F
 
 def _refuse_hairlines(vertices: Floats, outline: Ints, region: Ints, frame: Frame) -> None:
     """A corner that just misses another region's edge would leave a crack that nobody can see."""
-    corners, lines = vertices[outline[:, 0]], shapely.linestrings(vertices[outline])
-    corner, edge = shapely.STRtree(lines).query(shapely.points(corners), "dwithin", _HAIRLINE)
+    corners, lines = vertices[outline[:, 0]], as_lines(vertices[outline])
+    corner, edge = shapely.STRtree(lines).query(as_points(corners), "dwithin", _HAIRLINE)
     start, direction = vertices[outline[edge, 0]], vertices[outline[edge, 1]] - vertices[outline[edge, 0]]
     offset = corners[corner] - start
     along = np.clip(dot(direction, offset) / dot(direction, direction), 0, 1)

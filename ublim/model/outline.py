@@ -9,6 +9,7 @@ from ublim.arrays import Bools, Floats, Ints, cross, dot, find_pairs, norm
 from ublim.errors import InputError, Key, key_name
 from ublim.model.linework import ROUND_OFF, SAME_POINT, Linework, ring_edges
 from ublim.model.section import NONE, Frame
+from ublim.shapes import as_lines, as_points
 
 # A typed point may miss the outline by this much of the model's size, and of its own line's length.
 _MISS_OF_MODEL = 1e-4
@@ -36,9 +37,9 @@ def place(typed: object, key: Key, linework: Linework, frame: Frame, notes: list
     if length < 10 * SAME_POINT:
         raise InputError("has no length. Give two or more different points on the outline.", key, typed)
     ends = linework.ends[linework.outline]
-    lines = shapely.linestrings(ends)
-    nearest = shapely.STRtree(lines).nearest(shapely.points(points))
-    placed = shapely.get_coordinates(shapely.shortest_line(lines[nearest], shapely.points(points)))[::2]
+    lines = as_lines(ends)
+    nearest = shapely.STRtree(lines).nearest(as_points(points))
+    placed = shapely.get_coordinates(shapely.shortest_line(lines[nearest], as_points(points)))[::2]
     for index in np.flatnonzero(norm(placed - points) > tolerance)[:1]:
         reason = (
             f"the point {frame.spell(points[index])} is not on the outline of the regions. "
@@ -59,8 +60,8 @@ def cover(stretch: Stretch, linework: Linework, frame: Frame) -> tuple[Ints, Flo
     pieces = np.stack([stretch.points[:-1], stretch.points[1:]], axis=1)
     lengths = norm(pieces[:, 1] - pieces[:, 0])
     outline = linework.outline
-    tree = shapely.STRtree(shapely.linestrings(linework.ends[outline]))
-    piece, found = tree.query(shapely.linestrings(pieces), "dwithin", stretch.tolerance)
+    tree = shapely.STRtree(as_lines(linework.ends[outline]))
+    piece, found = tree.query(as_lines(pieces), "dwithin", stretch.tolerance)
     direction = ((pieces[:, 1] - pieces[:, 0]) / lengths[:, None])[piece, None]
     offset = linework.ends[outline[found]] - pieces[piece, :1]
     along = dot(offset, direction)
@@ -79,12 +80,12 @@ def cover(stretch: Stretch, linework: Linework, frame: Frame) -> tuple[Ints, Flo
 def far_sides(ends: Floats) -> Ints:
     """−1 or +1 for the vertical segments (n, 2 ends, 2) at the far left and right, and 0 for the rest."""
     x = ends[..., 0]
-    return (x > x.max() - SAME_POINT).all(axis=1).astype(np.intp) - (x < x.min() + SAME_POINT).all(axis=1)
+    return np.where((x < x.min() + SAME_POINT).all(axis=1), -1, (x > x.max() - SAME_POINT).all(axis=1))
 
 
 def default_supports(linework: Linework, zones: list[shapely.Polygon]) -> Bools:
     """The far sides, and the base: the underside of each part from its leftmost to its rightmost corner."""
-    fixed = far_sides(linework.ends) != 0
+    fixed: Bools = far_sides(linework.ends) != 0
     parts = shapely.orient_polygons(shapely.get_parts(shapely.union_all(zones)))
     for index, part in enumerate(parts):
         edges = ring_edges([shapely.Polygon(part.exterior)], linework.vertices)[0]

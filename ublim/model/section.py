@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 
 from ublim.arrays import Bools, Floats, Ints, dot, norm
+from ublim.shapes import as_lines
 
 NONE = -1
 
@@ -137,13 +138,13 @@ class Section:
     def traction_at(self, loading: Loading, segments: Ints, points: Floats) -> Floats:
         """The traction (n, 2) at points on these segments."""
         start, end = loading.tractions[segments, 0], loading.tractions[segments, 1]
-        return start + self.position_along(segments, points)[:, None] * (end - start)
+        return np.asarray(start + self.position_along(segments, points)[:, None] * (end - start))
 
     def overburden(self, points: Floats) -> Floats:
         """The weight of the soil straight above each point (n, 2), per unit width."""
         tops = np.column_stack([points[:, 0], np.full(len(points), self.vertices[:, 1].max() + 1)])
-        rays = shapely.linestrings(np.stack([points, tops], axis=1))
-        point, segment = shapely.STRtree(shapely.linestrings(self.ends)).query(rays)
+        rays = as_lines(np.stack([points, tops], axis=1))
+        point, segment = shapely.STRtree(as_lines(self.ends)).query(rays)
         (x0, y0), (x1, y1) = self.ends[segment].transpose(1, 2, 0)
         x, y = points[point].T
         # +1 where the segment runs leftwards over the point, so that its left side is below it.

@@ -3,16 +3,19 @@
 import numpy as np
 import shapely
 from matplotlib import colormaps
-from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import ListedColormap
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap, to_rgba_array
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 
 from ublim.arrays import Bools, Floats, find_pairs, norm, turn_left
 from ublim.mechanism import Mechanism
 from ublim.meshing.mesh import sides_of
+from ublim.model.linework import merge_points
 from ublim.model.section import NONE
 from ublim.report.draw_section import Drawing
+from ublim.shapes import as_lines
 
 _DISPLACED = "#2f4f6f"
 _SLIP_COLOURS = ListedColormap(colormaps["OrRd"](np.linspace(0.5, 1, 64)))
@@ -35,6 +38,10 @@ def draw_mechanism(drawing: Drawing, mechanism: Mechanism) -> None:
     _slip_lines(drawing, mechanism)
 
 
+def _opacity(jumps: Floats) -> Floats:
+    return np.minimum(jumps / 0.15, 1) ** 0.6
+
+
 def _moving(mechanism: Mechanism) -> Bools:
     """The triangles of the pieces that move."""
     speeds = np.zeros(mechanism.pieces.max() + 1)
@@ -47,10 +54,17 @@ def _displaced_blocks(drawing: Drawing, mechanism: Mechanism, travel: float) -> 
     triangles = mechanism.triangles[_moving(mechanism)]
     sides = sides_of(triangles)
     borders = sides[find_pairs(sides[:, ::-1], sides) == NONE]
-    fill = PolyCollection(list(displaced[triangles]), facecolors=_DISPLACED, alpha=0.16, linewidths=0, zorder=2)
-    fill.set_antialiased(False)  # or the triangles inside a block would show
-    drawing.ax.add_collection(fill)
-    drawing.ax.add_collection(LineCollection(list(displaced[borders]), colors=_DISPLACED, linewidths=0.3, zorder=3))
+    # As one path, or the seams between triangles would show.
+    fill = Path.make_compound_path_from_polys(displaced[triangles])
+    drawing.ax.add_artist(PathPatch(fill, facecolor=(_DISPLACED, 0.16), linewidth=0, zorder=2))
+    drawing.ax.update_datalim(displaced)
+    # A border fades as the pieces on either side of it move alike.
+    place = merge_points(drawing.section.frame.to_local(mechanism.points))[1]
+    beyond = find_pairs(place[borders[:, ::-1]], place[borders])
+    velocities = mechanism.velocities[borders].mean(axis=1)
+    jumps = norm(velocities - np.where(beyond[:, None] == NONE, 0, velocities[beyond]))
+    colours = to_rgba_array(_DISPLACED, _opacity(jumps) if len(jumps) else 1)
+    drawing.ax.add_collection(LineCollection(list(displaced[borders]), colors=colours, linewidths=0.4, zorder=3))
     patch = Patch(facecolor=(_DISPLACED, 0.16), edgecolor=_DISPLACED, linewidth=0.5)
     drawing.legend.append((patch, "displaced blocks (not to scale)"))
 
@@ -67,7 +81,7 @@ def _slip_lines(drawing: Drawing, mechanism: Mechanism) -> None:
     lines = mechanism.slip_lines
     if not len(lines):
         return
-    lengths = shapely.length(shapely.linestrings(lines))
+    lengths = shapely.length(as_lines(lines))
     intensity = mechanism.slip_dissipation / np.maximum(lengths, 1e-6 * lengths.max())
     # One very short line must not make all the others look faint.
     greatest = np.quantile(intensity, 0.98, weights=lengths, method="inverted_cdf")
@@ -76,8 +90,9 @@ def _slip_lines(drawing: Drawing, mechanism: Mechanism) -> None:
     drawing.ax.add_collection(
         LineCollection(
             list(lines[order]),
-            colors=_SLIP_COLOURS(share[order]),
-            linewidths=0.45 + 2.2 * share[order],
+            colors=_SLIP_COLOURS(share[order], alpha=_opacity(mechanism.slip_speeds[order])),
+            # Cohesionless soil dissipates nothing, yet its main slip lines must show.
+            linewidths=0.45 + np.maximum(2.2 * share, 0.6 * np.minimum(mechanism.slip_speeds, 1))[order],
             capstyle="round",
             zorder=5,
         )

@@ -15,6 +15,7 @@ from ublim.arrays import Floats, norm, turn_left
 from ublim.model.problem import Load, Problem
 from ublim.model.section import NONE, Section
 from ublim.report.text import plain
+from ublim.shapes import as_lines
 
 INK = "#222222"
 _MULTIPLIED, _FIXED = "#0b5fa5", "#555555"
@@ -111,7 +112,7 @@ class Drawing:
         # Just inside the ends, so that a corner's other edge is not taken for the loaded one.
         probes = shapely.line_interpolate_point(line, np.clip(shares, 0.01, 0.99), normalized=True)
         outline = self.ends[self.section.sides[:, 1] == NONE]
-        along = np.diff(outline[shapely.STRtree(shapely.linestrings(outline)).nearest(probes)], axis=1)[:, 0]
+        along = np.diff(outline[shapely.STRtree(as_lines(outline)).nearest(probes)], axis=1)[:, 0]
         inwards = turn_left(along) / norm(along)[:, None]
         tractions = np.interp(shares, [0, 1], load.pressure or (0, 0))[:, None] * inwards + (load.traction or (0, 0))
         greatest = max(map(largest, self.problem.loads))
@@ -124,7 +125,7 @@ class Drawing:
         for tail, arrow in zip(tails, arrows, strict=True):
             self._arrow(tail, tail + arrow, colour, 0.8)
         sizes = [" to ".join(dict.fromkeys(f"{each:g}" for each in load.pressure))] if load.pressure else []
-        sizes += ["({:g}, {:g})".format(*load.traction)] if load.traction else []
+        sizes += [_vector(load.traction)] if load.traction else []
         return [f"{size} {self.units['stress']}" for size in sizes]
 
     def _on_body(self, load: Load, colour: str) -> list[str]:
@@ -140,7 +141,7 @@ class Drawing:
                 point = point + outwards * self._thickness * (1 if abs(arrow @ outwards) > self.span / 50 else 1.8)
             tail = point if arrow @ outwards > 0 else point - arrow
             self._arrow(tail, tail + arrow, colour, 1.8)
-            sizes.append("({:g}, {:g}) {}".format(*load.force, self.units["force"]))
+            sizes.append(f"{_vector(load.force)} {self.units['force']}")
         if load.moment is not None:
             sense = np.sign(load.moment)
             across = turn_left(outwards) * sense * self.span / 30
@@ -166,6 +167,10 @@ class Drawing:
                 )
             )
             self.ax.update_datalim([tail, head])
+
+
+def _vector(components: tuple[float, float]) -> str:
+    return f"({components[0]:g}, {components[1]:g})"
 
 
 def _spaced(ends: Floats, spacing: float) -> tuple[Floats, Floats]:

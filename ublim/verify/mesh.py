@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ublim.arrays import cross, norm
+from ublim.arrays import Bools, cross, norm
 from ublim.errors import MeshError
 from ublim.meshing.mesh import Mesh
 from ublim.model.section import NONE, Section
@@ -17,7 +17,7 @@ def check_mesh(section: Section, mesh: Mesh) -> None:
     Anticlockwise triangles tile a zone if their sides cancel in pairs but for those that make up its border.
     """
 
-    def require(condition: object, fault: str) -> None:
+    def require(condition: Bools | bool, fault: str) -> None:
         if not np.all(condition):
             raise MeshError(f"The mesh does not fit the section: {fault}.")
 

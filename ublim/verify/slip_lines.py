@@ -10,10 +10,24 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ublim.arrays import Bools, Columns, Floats, Ints, as_complex, as_vectors, cross, dot, find_pairs, norm, velocity_at
+from ublim.arrays import (
+    Bools,
+    Columns,
+    Complexes,
+    Floats,
+    Ints,
+    as_complex,
+    as_vectors,
+    cross,
+    dot,
+    find_pairs,
+    norm,
+    velocity_at,
+)
 from ublim.errors import VerificationError
 from ublim.fields import SlipLines
 from ublim.model.section import NONE, Section
+from ublim.shapes import Shapes, as_lines, as_points
 from ublim.verify.balance import Balance
 from ublim.verify.joints import body_twists, joint_dissipation
 from ublim.verify.mesh import TOLERANCE, check_mesh
@@ -36,11 +50,10 @@ class Joints(Columns):
 
 @dataclass(frozen=True)
 class Blocks:
-    """A verified mechanism. `segment_speeds` is the greatest speed of the soil beside each part of the outline."""
+    """A verified mechanism."""
 
     field: SlipLines
     joints: Joints
-    segment_speeds: Floats
     balance: Balance
 
 
@@ -86,8 +99,6 @@ def verify_slip_lines(section: Section, field: SlipLines, factor: float) -> Bloc
             float(loading.acceleration @ momentum + on_surface + (loading.on_bodies * field.body_velocities).sum())
         )
 
-    speeds = np.zeros(len(section.segments))
-    np.maximum.at(speeds, segment[outline], norm(velocity_at(beside[outline, None], edges[outline])).max(axis=1))
     balance = Balance(
         factor=factor,
         dissipation=float(joints.dissipation.sum()),
@@ -96,7 +107,7 @@ def verify_slip_lines(section: Section, field: SlipLines, factor: float) -> Bloc
         breach=float(joints.breach.sum()) + _tears(section, field),
         movement=float(joints.movement.sum()),
     )
-    return Blocks(field, joints.take(joints.movement > 0), speeds, balance)
+    return Blocks(field, joints.take(joints.movement > 0), balance)
 
 
 def motion_at(traces: Floats, twists: Floats, points: Floats) -> Floats:
@@ -104,7 +115,7 @@ def motion_at(traces: Floats, twists: Floats, points: Floats) -> Floats:
     pieces = np.stack([traces[:, :-1], traces[:, 1:]], axis=2).reshape(-1, 2, 2)
     rays = np.stack([points, points], axis=1)
     rays[:, 0, 1] = pieces[..., 1].min(initial=0) - 1
-    point, piece = shapely.STRtree(shapely.linestrings(pieces)).query(shapely.linestrings(rays))
+    point, piece = shapely.STRtree(as_lines(pieces)).query(as_lines(rays))
     start, end, target = pieces[piece, 0], pieces[piece, 1], points[point]
     rightwards = (start[:, 0] <= target[:, 0]).astype(float) - (end[:, 0] <= target[:, 0])
     crossed = rightwards * (rightwards * cross(end - start, target - start) > 0)
@@ -147,8 +158,8 @@ def _straight(section: Section, factor: float, ends: Floats, twists: Floats, zon
 
 def _through_zones(section: Section, factor: float, ends: Floats, twists: Floats) -> Joints:
     """Straight lines inside the soil, cut where they cross a segment."""
-    tree = shapely.STRtree(shapely.linestrings(section.ends))
-    line, segment = tree.query(shapely.linestrings(ends), "intersects")
+    tree = shapely.STRtree(as_lines(section.ends))
+    line, segment = tree.query(as_lines(ends), "intersects")
     start, direction = section.ends[segment, 0], section.ends[segment, 1] - section.ends[segment, 0]
     before, after = (cross(direction, ends[line, end] - start) for end in range(2))
     share = np.clip(np.divide(before, before - after, out=np.zeros(len(line)), where=before != after), 0, 1)
@@ -158,7 +169,7 @@ def _through_zones(section: Section, factor: float, ends: Floats, twists: Floats
     cuts = (1 - share) * ends[line, 0] + share * ends[line, 1]
     kept = (line[:-1] == line[1:]) & (norm(cuts[1:] - cuts[:-1]) > TOLERANCE / 1000)
     pieces = np.stack([cuts[:-1], cuts[1:]], axis=1)[kept]
-    middles = shapely.points(pieces.mean(axis=1))
+    middles = as_points(pieces.mean(axis=1))
     zones = _zones_of(section, middles)
     long = norm(pieces[:, 1] - pieces[:, 0]) > TOLERANCE
     if len(tree.query(middles[long], "dwithin", 1e-15)[0]):
@@ -166,7 +177,7 @@ def _through_zones(section: Section, factor: float, ends: Floats, twists: Floats
     return _straight(section, factor, pieces, twists[line[:-1][kept]], np.column_stack([zones, zones]), 0 * zones)
 
 
-def _zones_of(section: Section, shapes: np.ndarray) -> Ints:
+def _zones_of(section: Section, shapes: Shapes) -> Ints:
     """The zone that holds each shape whole."""
     zones = np.full(len(shapes), NONE)
     for margin in (TOLERANCE, 0):  # a shape that is strictly inside a zone is assigned last, and so to that one
@@ -178,7 +189,7 @@ def _zones_of(section: Section, shapes: np.ndarray) -> Ints:
     return zones
 
 
-def _exponents(ends: Floats, twists: Floats) -> np.ndarray:
+def _exponents(ends: Floats, twists: Floats) -> Complexes:
     """log(end − pole) − log(start − pole). The jump is at right angles to that radius and in proportion to it."""
     start, end = as_complex(velocity_at(twists[:, None], ends)).T
     if not (twists[:, 2].all() and start.all() and end.all()):
@@ -189,7 +200,7 @@ def _exponents(ends: Floats, twists: Floats) -> np.ndarray:
     return np.asarray(exponent)
 
 
-def _spiral(ends: Floats, exponent: np.ndarray, shares: Floats) -> tuple[np.ndarray, np.ndarray]:
+def _spiral(ends: Floats, exponent: Complexes, shares: Floats) -> tuple[Complexes, Complexes]:
     """Points of each spiral as complex numbers, and their derivatives by the share."""
     start, end = as_complex(ends).T[..., None]
     radius = (end - start) / np.expm1(exponent[:, None])
@@ -204,8 +215,8 @@ def _curves(section: Section, factor: float, ends: Floats, twists: Floats) -> tu
     # A spiral is convex, so it lies between its chord and its tangents.
     reach = cross(np.diff(points, axis=1), tangents[:, 1:]) / cross(tangents[:, :-1], tangents[:, 1:])
     corners = points[:, :-1] + reach[..., None] * tangents[:, :-1]
-    hulls = shapely.convex_hull(shapely.multipoints(np.concatenate([ends, corners], axis=1)))
-    zones = _zones_of(section, np.asarray(hulls))
+    hulls = shapely.convex_hull(as_lines(np.concatenate([ends, corners], axis=1)))
+    zones = _zones_of(section, hulls)
 
     at, velocity = map(as_vectors, _spiral(ends, exponent, (_ABSCISSAE + 1) / 2))
     jumps = velocity_at(twists[:, None], at)
@@ -226,9 +237,9 @@ def _momentum_above(section: Section, ends: Floats, twists: Floats) -> Floats:
     rightwards: Bools = ends[:, 1, 0] > ends[:, 0, 0]
     tops = ends[:, ::-1].copy()
     tops[..., 1] = section.vertices[:, 1].max() + 1
-    strips = shapely.convex_hull(shapely.multipoints(np.concatenate([ends, tops], axis=1)))
+    strips = shapely.convex_hull(as_lines(np.concatenate([ends, tops], axis=1)))
     zone, line = shapely.STRtree(strips).query(section.zones, "intersects")
-    parts = shapely.intersection(np.array(section.zones)[zone], np.asarray(strips)[line])
+    parts = shapely.intersection(np.array(section.zones)[zone], strips[line])
     solid = shapely.area(parts) > 0
     zone, line, parts = zone[solid], line[solid], parts[solid]
     weights = section.soils.unit_weight[zone] * shapely.area(parts) * np.where(rightwards[line], 1, -1)

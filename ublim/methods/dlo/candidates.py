@@ -15,7 +15,7 @@ from ublim.arrays import Columns, Floats, Ints, cross
 from ublim.clock import Clock
 from ublim.meshing.mesh import Mesh
 from ublim.methods.dlo.walk import Paths, walk
-from ublim.methods.margin import local_strength
+from ublim.methods.goal import local_strength
 from ublim.model.section import NONE, Section
 
 _PAIRS_AT_ONCE = 15_000

@@ -7,7 +7,6 @@ moment at each node must keep every line within its strength.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array, hstack, vstack
@@ -19,30 +18,13 @@ from ublim.meshing.mesh import Mesh
 from ublim.methods.dlo.candidates import Candidates
 from ublim.methods.dlo.motions import Motions, Slips, interface_motions, outline_motions, soil_motions
 from ublim.methods.dlo.spirals import find_room, fit
+from ublim.methods.goal import Goal
 from ublim.model.section import NONE, Section
 
 # A length, in model sizes, that makes a rate of rotation comparable to a velocity.
 LEVER = 0.05
 # A curve with less bend than this is taken as straight: its pole would be lost in rounding.
 _LEAST_BEND = 1e-5
-
-
-@dataclass(frozen=True)
-class Goal:
-    """What to minimise, with the strength divided by `factor`.
-
-    - "load_factor": dissipation less fixed work, per unit work of the multiplied loads.
-    - "margin": the same, per unit of slip weighted by local strength. Negative means collapse.
-    - "movement": minus the work of the multiplied loads, per unit of such slip. It finds a first mechanism.
-    """
-
-    kind: Literal["load_factor", "margin", "movement"]
-    factor: float = 1
-
-    def cost_and_measure(self, motions: Motions) -> tuple[Floats, Floats]:
-        fixed, multiplied = motions.work.T
-        cost = -multiplied if self.kind == "movement" else motions.dissipation - fixed
-        return cost, multiplied if self.kind == "load_factor" else motions.strength
 
 
 @dataclass(frozen=True)
@@ -92,7 +74,7 @@ class Layout:
     def program(self, slips: Slips, goal: Goal) -> Program:
         """The dual program. Its unknowns are the forces, then the objective; its multipliers are the rates."""
         motions = self.motions(self.fitted(slips, goal), goal)
-        cost, measure = goal.cost_and_measure(motions)
+        cost, measure = motions.cost_and_measure(goal)
         matrix = hstack([self.closure(motions.line, motions.twist), csr_array(measure[:, None])]).tocsr()
         gather = self.gather(len(cost))
         objective = np.zeros(matrix.shape[1])

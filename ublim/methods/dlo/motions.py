@@ -10,7 +10,8 @@ import numpy as np
 from ublim.arrays import Columns, Complexes, Floats, Ints, as_complex, as_vectors, cross, dot, turn_left, velocity_at
 from ublim.methods.dlo.candidates import Candidates
 from ublim.methods.dlo.spirals import spirals
-from ublim.model.section import NONE, Loading, Section
+from ublim.methods.goal import Goal, scaled_loadings
+from ublim.model.section import NONE, Section
 
 # Directions between slip and pure opening that stand for the round tension cap.
 _CAP_DIRECTIONS = 6
@@ -42,10 +43,8 @@ class Motions(Columns):
     work: Floats
     strength: Floats
 
-
-def scaled_loadings(section: Section) -> tuple[Loading, Loading]:
-    """The fixed loads, and the multiplied ones scaled to order one."""
-    return section.fixed, section.multiplied.times(1 / (section.stress_of(section.multiplied) or 1))
+    def cost_and_measure(self, goal: Goal) -> tuple[Floats, Floats]:
+        return goal.cost_and_measure(self.dissipation, self.work, self.strength)
 
 
 def weight_wrench(weight: Floats, acceleration: Floats) -> Floats:

@@ -12,6 +12,7 @@ from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Slips
 from ublim.model.linework import ROUND_OFF, SAME_POINT, merge_points, split_at_vertices
 from ublim.model.section import NONE, Section
+from ublim.shapes import as_lines, as_points
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,9 @@ class Network:
         # Straight slip along a segment needs no nodes of its own: the segment's pieces can all slip anyway.
         own = (used.segment == NONE) | (slips.bend != 0)
         used, slips, rates = used.take(own), slips.take(own), rates[own]
-        drawn, borders = shapely.linestrings(used.ends), shapely.linestrings(section.ends[section.sides[:, 1] != NONE])
-        line, border = shapely.STRtree(borders).query(np.where(used.zone == NONE, drawn, None), "crosses")
+        drawn, borders = as_lines(used.ends), as_lines(section.ends[section.sides[:, 1] != NONE])
+        line, border = shapely.STRtree(borders).query(drawn, "crosses")
+        line, border = line[used.zone[line] == NONE], border[used.zone[line] == NONE]
         crossings = shapely.get_coordinates(shapely.intersection(drawn[line], borders[border]))
         points, number = merge_points(np.vstack([section.vertices, used.ends.reshape(-1, 2), crossings]))
         chords = number[len(section.vertices) :][: 2 * len(rates)].reshape(-1, 2)
@@ -48,7 +50,7 @@ class Network:
         zones = np.append(section.sides[segment, 0], section.sides[segment[twice], 1])
         along, segment = np.vstack([along, along[twice, ::-1]]), np.append(segment, segment[twice])
         inner = np.unique(pieces[find_pairs(np.sort(pieces, axis=1), np.sort(along, axis=1)) == NONE], axis=0)
-        zone, inside = shapely.STRtree(shapely.points(points[inner].mean(axis=1))).query(section.zones, "contains")
+        zone, inside = shapely.STRtree(as_points(points[inner].mean(axis=1))).query(section.zones, "contains")
         nodes = np.vstack([inner[inside], along])
         zones, segment = np.append(zone, zones), np.append(np.full(len(zone), NONE), segment)
         lines = within_zones(section, points, nodes, zones, segment, column_weights(section, points[nodes]))
@@ -79,7 +81,7 @@ class Network:
         held = np.zeros(len(steps), dtype=bool)
         while True:
             points = self.layout.points + np.where(held[:, None], 0, steps)
-            strays: Ints = inner.nodes[~shapely.covers(room[inner.zone], shapely.linestrings(points[inner.nodes]))]
+            strays: Ints = inner.nodes[~shapely.covers(room[inner.zone], as_lines(points[inner.nodes]))]
             if held[strays].all():
                 return Layout(section, points, self.lines_with(points[lines.nodes])), held
             held[strays] = True
@@ -87,8 +89,8 @@ class Network:
     def carried_to(self, layout: Layout) -> Slips:
         """The slips in use, on the same chords of another layout, with a little more and less bend too."""
         slips = self.slips.take(self.rates > 0)
-        ends = shapely.points(self.layout.candidates.ends[slips.line].reshape(-1, 2))
-        chords = shapely.STRtree(shapely.points(layout.points)).nearest(ends).reshape(-1, 2)
+        ends = as_points(self.layout.candidates.ends[slips.line].reshape(-1, 2))
+        chords = shapely.STRtree(as_points(layout.points)).nearest(ends).reshape(-1, 2)
         forwards, backwards = (find_pairs(each, layout.candidates.nodes) for each in (chords, chords[:, ::-1]))
         # Seen from its other end, a slip keeps its sense and bends the other way.
         bend = np.where(forwards == NONE, -slips.bend, slips.bend)
@@ -101,7 +103,7 @@ def column_weights(section: Section, ends: Floats) -> Floats:
     """∫ γ (1, x, y) dA over the soil straight above each line, negative if it runs leftwards."""
     (left, bottom), right = ends.min(axis=1).T, ends[..., 0].max(axis=1)
     boxes = shapely.box(left, bottom, right, section.vertices[:, 1].max())
-    line, segment = shapely.STRtree(shapely.linestrings(section.ends)).query(boxes)
+    line, segment = shapely.STRtree(as_lines(section.ends)).query(boxes)
     above = section.ends[segment, :, 0]
     span = np.column_stack([np.maximum(left[line], above.min(axis=1)), np.minimum(right[line], above.max(axis=1))])
     overlapping = span[:, 1] > span[:, 0]
@@ -121,4 +123,4 @@ def column_weights(section: Section, ends: Floats) -> Floats:
     step = (on_left - on_right) * np.sign(section.ends[segment, 0, 0] - section.ends[segment, 1, 0])
     columns = step[:, None] * (top - base) * np.diff(span) / 2
     sums = [np.bincount(line, (columns * arm).sum(axis=1), len(ends)) for arm in (1, x, (top + base) / 2)]
-    return np.column_stack(sums) * np.sign(ends[:, 1, :1] - ends[:, 0, :1])
+    return np.column_stack(sums).astype(float) * np.sign(ends[:, 1, :1] - ends[:, 0, :1])

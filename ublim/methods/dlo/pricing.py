@@ -3,9 +3,10 @@
 import numpy as np
 
 from ublim.arrays import Floats, Ints, as_complex, cross
-from ublim.methods.dlo.layout import LEVER, Goal, Layout
-from ublim.methods.dlo.motions import Slips, scaled_loadings, weight_wrench
+from ublim.methods.dlo.layout import LEVER, Layout
+from ublim.methods.dlo.motions import Slips, weight_wrench
 from ublim.methods.dlo.spirals import WIDEST_ANGLE, spirals, widest_angle
+from ublim.methods.goal import Goal, scaled_loadings
 from ublim.model.section import NONE
 
 # The bends that are tried on each line. Two neighbours slipping together stand for those in between.

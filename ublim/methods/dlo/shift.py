@@ -4,18 +4,21 @@ A motion depends on its own two ends and its own bend alone, so five differences
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import shapely
-from scipy.sparse import block_array, coo_array, csr_array, eye_array, hstack
+from scipy.sparse import block_array, coo_array, csr_array, eye_array, hstack, vstack
 
 from ublim.arrays import Floats, Ints, norm
 from ublim.conic.program import Program
-from ublim.methods.dlo.layout import Goal, Layout
+from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Slips
 from ublim.methods.dlo.network import Network
 from ublim.methods.dlo.spirals import widest_angle
+from ublim.methods.goal import Goal
 from ublim.model.section import NONE
+from ublim.shapes import as_lines, as_points
 
 _DIFFERENCE = 1e-5
 
@@ -59,7 +62,7 @@ def shift_program(network: Network, goal: Goal, rates: Floats, reach: Floats, tu
         """Twist, cost and measure of each motion; and the room that each slip has left on either side."""
         motions = layout.motions(slips, goal)
         angle = widest_angle(slips.sense, lines.friction[slips.line] / goal.factor, slips.bend) * np.sign(slips.bend)
-        values = np.column_stack([motions.twist, *goal.cost_and_measure(motions)])
+        values = np.column_stack([motions.twist, *motions.cost_and_measure(goal)])
         return values * amounts[:, None], layout.room(slips.line) + angle[:, None] * [1, -1]
 
     values, spare = state(layout, slips)
@@ -89,8 +92,8 @@ def shift_program(network: Network, goal: Goal, rates: Floats, reach: Floats, tu
     dual = layout.program(slips, goal)
     sums, count = dual.matrix.shape[1], len(dual.offset)
     misfit = hstack([eye_array(sums, sums - 1), -eye_array(sums, sums - 1)])
-    blocks = [
-        ([-dual.matrix.T, block_array([[closure], [csr_array(measure[None])]]), misfit], dual.cost),
+    blocks: list[tuple[list[Any], Floats]] = [
+        ([-dual.matrix.T, vstack([csr_array(closure), csr_array(measure[None])]), misfit], dual.cost),
         ([eye_array(dual.nonnegatives, count, k=dual.zeros), None, None], np.zeros(dual.nonnegatives)),
         ([None, eye_array(len(live)), None], np.ones(len(live))),
         ([None, -eye_array(len(live)), None], np.ones(len(live))),
@@ -114,7 +117,7 @@ def _directions(layout: Layout) -> Floats:
     directions[lines.nodes[along], 0] = (chords / norm(chords)[:, None])[along, None]
     directions[lines.nodes[along], 1] = 0
     roaming = directions[:, 1].any(axis=1)
-    tree = shapely.STRtree(shapely.linestrings(section.ends))
-    clearance = tree.query_nearest(shapely.points(points[roaming]), return_distance=True, all_matches=False)[1]
+    tree = shapely.STRtree(as_lines(section.ends))
+    clearance = tree.query_nearest(as_points(points[roaming]), return_distance=True, all_matches=False)[1]
     room[roaming] = np.minimum(room[roaming], clearance)
     return directions * room[:, None, None]

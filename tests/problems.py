@@ -1,0 +1,90 @@
+"""Problems with known answers, and ways to vary them."""
+
+import math
+
+import numpy as np
+
+import ublim
+
+PRANDTL = 2 + math.pi
+# Kammoun, Pastor, Smaoui and Pastor (2010): bounds on γH/c of a vertical cut in clay.
+VERTICAL_CUT = (3.7752, 3.7776)
+
+
+def box(left, bottom, right, top):
+    return [(left, bottom), (right, bottom), (right, top), (left, top)]
+
+
+def soil(cohesion=1, friction_angle=0, unit_weight=0):
+    return {"cohesion": cohesion, "friction_angle": friction_angle, "unit_weight": unit_weight}
+
+
+def factor_on(*names):
+    return {"find": "load_factor", "on": names}
+
+
+def one_soil(polygon, material, holes=(), **tables):
+    regions = [{"material": "soil", "polygon": polygon, "holes": holes}]
+    return ublim.Problem(materials={"soil": material}, regions=regions, **tables)
+
+
+def changed(problem, **tables):
+    return ublim.Problem(**problem.model_dump(exclude_none=True) | tables)
+
+
+def footing(material=None, half_width=3, free=("y",), interface=None, **load):
+    return one_soil(
+        box(-half_width, -2, half_width, 0),
+        material or soil(),
+        analysis=factor_on("column"),
+        bodies=[
+            {"name": "pad", "line": [(-0.5, 0), (0.5, 0)], "free": free, "interface": interface or {"bonded": True}}
+        ],
+        loads=[{"name": "column", "body": "pad", "force": (0, -1)} | load],
+    )
+
+
+def vertical_cut(material=None, **tables):
+    tables = {"analysis": factor_on("gravity"), "supports": [{"line": [(0, 0), (2, 0), (2, 1)]}]} | tables
+    return one_soil(box(0, 0, 2, 1), material or soil(unit_weight=1), **tables)
+
+
+def slope(material, **tables):
+    """Ten high, at 1 in 2: the geometry of ACADS problem 1(a) (Giam and Donald 1989)."""
+    return one_soil([(20, 20), (70, 20), (70, 35), (50, 35), (30, 25), (20, 25)], material, **tables)
+
+
+def awkward():
+    """Two layers with an overhang, a cavity, T-junctions, a sloping load and a footing."""
+    return ublim.Problem(
+        materials={"top": soil(14, 25, 17), "bottom": soil(22, 10, 21)},
+        regions=[
+            {"material": "top", "polygon": [(3, 4), (12, 4), (12, 7), (5, 7), (1.5, 6), (1.5, 5), (3, 5)]},
+            {"material": "bottom", "polygon": box(0, 0, 12, 4), "holes": [[(5, 1), (7, 1.2), (7.5, 3), (5.5, 2.5)]]},
+        ],
+        supports=[{"line": [(0, 4), (0, 0), (12, 0)]}, {"line": [(12, 0), (12, 7)], "type": "roller"}],
+        bodies=[{"name": "pad", "line": [(6, 7), (8, 7)], "interface": {"roughness": 0.7}}],
+        loads=[
+            {"line": [(1.5, 6), (5, 7)], "pressure": (1, 5)},
+            {"body": "pad", "force": (-5, -40), "moment": 6},
+        ],
+    )
+
+
+def transformed(problem, mirror=False, shift=(0, 0), length=1, stress=1):
+    """The same problem mirrored, in other units, or somewhere else on the map."""
+    flip = np.array([-1 if mirror else 1, 1])
+    data = problem.model_dump(exclude_none=True)
+    for material in data["materials"].values():
+        material.update(cohesion=material["cohesion"] * stress, unit_weight=material["unit_weight"] * stress / length)
+    scales = {"pressure": stress, "traction": flip * stress, "force": flip * stress * length}
+    scales["moment"] = flip[0] * stress * length**2
+    for entry in [*data["regions"], *data["supports"], *data["bodies"], *data["loads"]]:
+        for key, value in entry.items():
+            if key in ("polygon", "line", "at"):
+                entry[key] = np.array(value) * flip * length + shift
+            elif key == "holes":
+                entry[key] = [np.array(hole) * flip * length + shift for hole in value]
+            elif key in scales:
+                entry[key] = np.array(value) * scales[key]
+    return ublim.Problem(**data)

@@ -1,0 +1,51 @@
+"""What a program over mechanisms minimises, and the yardstick by which spare strength is measured."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ublim.arrays import Floats, Ints
+from ublim.model.section import Loading, Section
+
+# Keeps the yardstick positive in cohesionless soil with nothing above it.
+_FLOOR = 1e-4
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What to minimise, with the strength divided by `factor`.
+
+    - "load_factor": dissipation less fixed work, per unit work of the multiplied loads.
+    - "margin": the same, per unit of plastic flow weighted by local strength. Negative means collapse.
+    - "movement": minus the work of the multiplied loads, per unit of such flow. It finds a first mechanism.
+    """
+
+    kind: Literal["load_factor", "margin", "movement"]
+    factor: float = 1
+
+    def cost_and_measure(self, dissipation: Floats, work: Floats, strength: Floats) -> tuple[Floats, Floats]:
+        """The objective, and the sum that is held at 1. `work` (n, 2) is that of the fixed and multiplied loads."""
+        fixed, multiplied = work.T
+        cost = -multiplied if self.kind == "movement" else dissipation - fixed
+        return cost, multiplied if self.kind == "load_factor" else strength
+
+
+def load_scale(section: Section) -> float:
+    """What the multiplied loads are divided by to be of order one."""
+    return section.stress_of(section.multiplied) or 1
+
+
+def scaled_loadings(section: Section) -> tuple[Loading, Loading]:
+    return section.fixed, section.multiplied.times(1 / load_scale(section))
+
+
+def local_strength(section: Section, zones: Ints, points: Floats) -> Floats:
+    """Roughly the shear strength at each point (n, 2): c + σv tanφ.
+
+    No bound depends on it. It only makes a margin read as a fraction of the strength.
+    """
+    stress = section.overburden(points)
+    if not section.soils.unit_weight.any():
+        stress += section.stress_of(section.fixed)
+    return np.asarray(section.soils.cohesion[zones] + section.soils.friction[zones] * stress + _FLOOR)
