@@ -1,6 +1,9 @@
 """What a method hands to verification. All in the section's dimensionless units."""
 
+import math
 from dataclasses import dataclass
+
+import numpy as np
 
 from ublim.arrays import Bools, Floats, Ints
 from ublim.meshing.mesh import Mesh
@@ -20,3 +23,33 @@ class SlipLines:
     twists: Floats
     curved: Bools
     body_velocities: Floats
+
+
+@dataclass(frozen=True)
+class VelocityField:
+    """A velocity that is a polynomial in each triangle, as Bernstein `coefficients` (m, terms, 2)."""
+
+    mesh: Mesh
+    coefficients: Floats
+    body_velocities: Floats
+
+
+@dataclass(frozen=True)
+class StressField:
+    """A stress that is a polynomial in each triangle, and stands the multiplied loads times `load_factor`.
+
+    The Bernstein `coefficients` (m, terms, 3) are of σxx, σyy and σxy, with tension positive.
+    """
+
+    mesh: Mesh
+    coefficients: Floats
+    load_factor: float
+
+
+def exponents(degree: int) -> Ints:
+    """The order of the terms: the power (terms, 3) of each corner's barycentric coordinate."""
+    return np.array([(i, j, degree - i - j) for i in range(degree, -1, -1) for j in range(degree - i, -1, -1)])
+
+
+def degree_of(coefficients: Floats) -> int:
+    return (math.isqrt(8 * coefficients.shape[1] + 1) - 3) // 2

@@ -6,21 +6,23 @@ from typing import Self
 import numpy as np
 import shapely
 
-from ublim.arrays import Floats, Frozen, Ints, norm, velocity_at
+from ublim.arrays import Floats, Frozen, Ints, cross, norm, velocity_at
 from ublim.model.section import NONE, Section
 from ublim.shapes import as_lines
+from ublim.verify.polynomials import sampled
 from ublim.verify.slip_lines import Blocks, motion_at, trace_lines
+from ublim.verify.velocity import Flow
 
 
 @dataclass(frozen=True, eq=False)
 class Mechanism(Frozen):
-    """How the ground collapses, scaled so that the fastest soil moves at 1.
+    """How the ground collapses, scaled so that the soil that moves does so at a speed of about 1.
 
-    `velocities` (n, 2) are given at the `points` (n, 2) of `triangles` (m, 3); where the velocity jumps, a point
-    is repeated. Each triangle belongs to one of the rigid blocks or finite elements, numbered in `pieces` (m,),
-    and has a `dissipation` (m,) per unit area. `slip_lines` (k, p, 2) are polylines, each with its total
-    `slip_dissipation` (k,) and mean `slip_speeds` (k,). `body_velocities` (bodies, 3) is that of each centre,
-    and the rate of rotation.
+    `velocities` (n, 2) are given at the `points` (n, 2) of `triangles` (m, 3). Each triangle belongs to one of the
+    rigid blocks or finite elements numbered in `pieces` (m,), which share no points, and has a `dissipation` (m,)
+    per unit area and `shear_rates` (m,). `slip_lines` (k, p, 2) are polylines, each with its total
+    `slip_dissipation` (k,) and mean `slip_speeds` (k,). `body_velocities` (bodies, 3) is that of each centre, and
+    the rate of rotation.
     """
 
     points: Floats
@@ -28,6 +30,7 @@ class Mechanism(Frozen):
     pieces: Ints
     velocities: Floats
     dissipation: Floats
+    shear_rates: Floats
     slip_lines: Floats
     slip_dissipation: Floats
     slip_speeds: Floats
@@ -57,6 +60,7 @@ class Mechanism(Frozen):
                 pieces=block.astype(np.intp),
                 velocities=velocity_at(twists[labelled[:, 0].astype(np.intp)], points),
                 dissipation=np.zeros(len(block)),
+                shear_rates=np.zeros(len(block)),
                 slip_lines=blocks.joints.points,
                 slip_dissipation=blocks.joints.dissipation,
                 slip_speeds=blocks.joints.movement / shapely.length(as_lines(blocks.joints.points)),
@@ -65,10 +69,33 @@ class Mechanism(Frozen):
         )
 
     @classmethod
+    def of_flow(cls, section: Section, flow: Flow) -> Self:
+        field, joints = flow.field, flow.joints
+        points, triangles, velocities = sampled(field.mesh, field.coefficients)
+        return cls._in_user_units(
+            section,
+            cls(
+                points=points,
+                triangles=triangles,
+                pieces=np.arange(len(triangles)) // 4,
+                velocities=velocities.reshape(-1, 2),
+                dissipation=flow.dissipation.reshape(len(triangles), -1).mean(axis=1),
+                shear_rates=flow.shearing.reshape(len(triangles), -1).mean(axis=1),
+                slip_lines=joints.points,
+                slip_dissipation=joints.dissipation,
+                slip_speeds=joints.movement / shapely.length(as_lines(joints.points)),
+                body_velocities=field.body_velocities,
+            ),
+        )
+
+    @classmethod
     def _in_user_units(cls, section: Section, local: Self) -> Self:
         frame = section.frame
         bodies = norm(local.body_velocities) + np.abs(local.body_velocities[:, 2]) * section.body_widths / 2
-        speed = float(norm(local.velocities).max())
+        corners, speeds = local.points[local.triangles], norm(local.velocities)[local.triangles].mean(axis=1)
+        momentum = speeds * np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+        # Not the greatest speed: a speck of sand at the edge of a footing may outrun all else a thousandfold.
+        speed = float(np.quantile(speeds, 0.9, weights=momentum, method="inverted_cdf")) if momentum.any() else 0
         # A body that leaves the soil behind sets the scale itself.
         speed = speed if speed > 1e-3 * bodies.max(initial=0) else float(bodies.max())
         return cls(
@@ -77,6 +104,7 @@ class Mechanism(Frozen):
             pieces=local.pieces,
             velocities=local.velocities / speed,
             dissipation=local.dissipation * frame.stress / (frame.length * speed),
+            shear_rates=local.shear_rates / (frame.length * speed),
             slip_lines=frame.to_user(local.slip_lines),
             slip_dissipation=local.slip_dissipation * frame.stress * frame.length / speed,
             slip_speeds=local.slip_speeds / speed,

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from ublim.analysis.record import Status, Step, gap_percent
 from ublim.mechanism import Mechanism
 from ublim.model.problem import Problem
+from ublim.stress import Stress
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,6 +51,7 @@ class Result:
     notes: tuple[str, ...] = field(repr=False)
     problem: Problem = field(repr=False)
     mechanism: Mechanism | None = field(repr=False)
+    stress: Stress | None = field(repr=False)
     history: tuple[Step, ...] = field(repr=False)
     verification: Mapping[str, float] = field(repr=False)
 
@@ -70,8 +72,14 @@ class Result:
 
         return plot_mechanism(self, ax)
 
+    def plot_stress(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw how much of the strength the lower bound's stress uses, and its principal directions."""
+        from ublim.report.figures import plot_stress
+
+        return plot_stress(self, ax)
+
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write `result.json` and the pictures into a folder."""
+        """Write `result.json`, the pictures and the fields into a folder."""
         from ublim.io.result_folder import save
 
         save(self, folder)

@@ -7,13 +7,14 @@ from numbers import Real
 import numpy as np
 import shapely
 
+from ublim.analysis.bracket import run_bracket
 from ublim.analysis.dlo import run_dlo
 from ublim.analysis.record import Record, Status, Step
 from ublim.arrays import norm
 from ublim.clock import Clock, OutOfTime
 from ublim.conic import workers
 from ublim.conic.retries import Solver
-from ublim.errors import InputError, MeshError, suggest
+from ublim.errors import InputError, MeshError, VerificationError, suggest
 from ublim.mechanism import Mechanism
 from ublim.model.build import build_section
 from ublim.model.outline import far_sides
@@ -21,16 +22,19 @@ from ublim.model.problem import Problem
 from ublim.model.section import NONE, Section
 from ublim.result import Interrupted, Result, Sums
 from ublim.shapes import as_lines, as_points
+from ublim.stress import Stress
+from ublim.verify.slip_lines import Blocks
 
-METHODS = ("dlo",)
+METHODS = ("bracket", "upper", "lower", "dlo")
+_DEFAULT_GAP = 1
 
-# The mechanism reaches a support if soil at this share of the greatest speed comes within this share of its size.
+# The mechanism reaches a support if soil at this share of its typical speed comes within this share of its size.
 _MOVING, _NEAR = 0.03, 0.01
 
 
 def solve(
     problem: Problem,
-    method: str = "dlo",
+    method: str = "bracket",
     *,
     gap: float | None = None,
     time_limit: float = 120,
@@ -52,13 +56,17 @@ def solve(
     clock = Clock(time_limit)
     section = build_section(problem)
     warnings = list(section.warnings)
-    if gap is not None:
+    if gap is not None and method == "dlo":
         warnings.append(f"The gap has no effect on the method {method!r}, which gives an upper bound alone.")
     record = Record(clock, progress)
-    workers.warm_up(1)
+    workers.warm_up(1 if method == "dlo" else 2)
     status: Status
     try:
-        status = run_dlo(section, Solver(_check_solver(solver, clock), clock), record)
+        chosen = Solver(_check_solver(solver, method, clock), clock)
+        if method == "dlo":
+            status = run_dlo(section, chosen, record)
+        else:
+            status = run_bracket(section, chosen, record, _DEFAULT_GAP if gap is None else gap)
     except OutOfTime:
         status = "time_limit"
     except MeshError as error:
@@ -72,10 +80,10 @@ def solve(
     return _result(problem, section, method, status, record, warnings)
 
 
-def _check_solver(name: str | None, clock: Clock) -> str | None:
+def _check_solver(name: str | None, method: str, clock: Clock) -> str | None:
     if name is None:
         return None
-    usable = workers.usable_solvers(False, clock)
+    usable = workers.usable_solvers(method != "dlo", clock)
     if str(name).upper() not in usable:
         reason = f"is not an installed solver that suits this method. Choose from: {', '.join(usable)}."
         raise InputError(reason, ("solver",), name)
@@ -85,11 +93,13 @@ def _check_solver(name: str | None, clock: Clock) -> str | None:
 def _result(
     problem: Problem, section: Section, method: str, status: Status, record: Record, warnings: list[str]
 ) -> Result:
+    if record.gap < 0:
+        raise VerificationError("The two bounds contradict each other, so neither is given. This is a fault in ublim.")
     finite = status not in ("no_collapse", "unstable")
     shown = record.mechanism if finite else record.early_collapse or record.mechanism
     notes = list(section.notes)
-    if status == "stalled" and record.last_failure:
-        warnings.append(f"The analysis could go no further. {record.last_failure}")
+    if status == "stalled":
+        warnings.append(f"The analysis could go no further. {record.last_failure}".strip())
     if finite and record.early_collapse is not None:
         warnings.append(
             "The ground collapses under the fixed loads alone. The multiplied loads hold it up, "
@@ -97,7 +107,9 @@ def _result(
         )
     verification, mechanism = {}, None
     if shown is not None:
-        mechanism = Mechanism.of_blocks(section, shown)
+        mechanism = (
+            Mechanism.of_blocks(section, shown) if isinstance(shown, Blocks) else Mechanism.of_flow(section, shown)
+        )
         _report_edges(section, mechanism, warnings, notes)
         balance = shown.balance
         total = max(balance.dissipation, abs(balance.fixed_work), abs(balance.multiplied_work))
@@ -108,16 +120,24 @@ def _result(
             "mechanism_multiplied_work": balance.multiplied_work / total,
             "mechanism_flow_rule_residual": balance.breach / balance.movement,
         }
+    standing = record.standing if finite and method != "upper" else None
+    if standing is not None:
+        verification |= {
+            "stress_strength_divided_by": standing.factor,
+            "stress_equilibrium_residual": standing.imbalance,
+            "stress_yield_residual": standing.overstress,
+        }
     return Result(
         quantity=section.quantity,
         method=method,
-        lower=record.lower if finite else None,
-        upper=record.upper if finite else None,
+        lower=record.lower if finite and method != "upper" else None,
+        upper=record.upper if finite and method != "lower" else None,
         status=status,
         warnings=tuple(warnings),
         notes=tuple(notes),
         problem=problem,
         mechanism=mechanism,
+        stress=None if standing is None else Stress.of(section, standing),
         history=tuple(record.steps),
         verification=Sums(verification),
         seconds=record.clock.elapsed,

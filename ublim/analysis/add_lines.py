@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ublim.analysis.record import GREATEST_FACTOR, LEAST_FACTOR
+from ublim.analysis.record import next_factor
 from ublim.arrays import Floats
 from ublim.conic.program import Solution
 from ublim.conic.retries import Solver
@@ -94,12 +94,9 @@ def _identity(slips: Slips) -> Floats:
 
 
 def _next_factor(layout: Layout, optimum: Optimum) -> float:
-    """Newton's step: the margin falls by the work of the shear strength as that strength is taken away."""
     solution, goal = optimum.solution, optimum.goal
     step, margins = 1e-6, []
     for factor in (goal.factor, goal.factor / (1 + step)):
         program = layout.program(optimum.slips, replace(goal, factor=factor))
         margins.append(solution.multipliers @ (program.matrix @ np.append(solution.unknowns[:-1], 0) + program.offset))
-    shear_work = max((margins[1] - margins[0]) / step, 1e-9)
-    needed = np.clip(1 - optimum.objective / shear_work, 0.1, 4)
-    return float(np.clip(goal.factor / needed, LEAST_FACTOR, GREATEST_FACTOR))
+    return next_factor(goal.factor, optimum.objective, float(margins[1] - margins[0]) / step)

@@ -1,5 +1,6 @@
 """The best verified bounds so far, and what has been learnt on the way."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
@@ -7,6 +8,8 @@ from typing import Literal
 from ublim.clock import Clock
 from ublim.model.section import Section
 from ublim.verify.slip_lines import Blocks
+from ublim.verify.stress import Standing
+from ublim.verify.velocity import Flow
 
 Status = Literal["converged", "time_limit", "stalled", "no_collapse", "unstable"]
 
@@ -33,15 +36,26 @@ class Record:
     progress: Callable[[Step], None] | None = None
     lower: float | None = None
     upper: float | None = None
-    mechanism: Blocks | None = None
+    mechanism: Blocks | Flow | None = None
+    standing: Standing | None = None
     # A verified collapse under the fixed loads alone, or at the least safety factor.
-    early_collapse: Blocks | None = None
+    early_collapse: Blocks | Flow | None = None
     steps: list[Step] = field(default_factory=list)
     last_failure: str = ""
 
-    def offer_upper(self, bound: float, mechanism: Blocks) -> None:
+    def offer_upper(self, bound: float, mechanism: Blocks | Flow) -> None:
         if self.upper is None or bound < self.upper:
             self.upper, self.mechanism = bound, mechanism
+
+    def offer_lower(self, standing: Standing) -> None:
+        if self.lower is None or standing.bound > self.lower:
+            self.lower, self.standing = standing.bound, standing
+
+    @property
+    def gap(self) -> float:
+        """In percent; infinite until there are both bounds."""
+        gap = gap_percent(self.lower, self.upper)
+        return math.inf if gap is None else gap
 
     def carries_nothing(self, section: Section) -> bool:
         """Whether the upper bound shows that there is no positive answer, but for rounding."""
@@ -55,6 +69,12 @@ class Record:
         self.steps.append(Step(self.clock.elapsed, nodes, triangles, self.lower, self.upper))
         if self.progress is not None:
             self.progress(self.steps[-1])
+
+
+def next_factor(factor: float, margin: float, shear_work: float) -> float:
+    """Newton's step: the margin falls by the work of the shear strength as that strength is taken away."""
+    needed = min(max(1 - margin / max(shear_work, 1e-9), 0.1), 4)
+    return min(max(factor / needed, LEAST_FACTOR), GREATEST_FACTOR)
 
 
 def gap_percent(lower: float | None, upper: float | None) -> float | None:

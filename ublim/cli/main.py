@@ -28,7 +28,9 @@ def main(
 @app.command()
 def solve(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The problem, as TOML.", readable=False)],
-    method: Annotated[str, typer.Option(metavar="NAME", help="dlo: an upper bound from slip lines.")] = "dlo",
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help="bracket: both bounds. upper, lower: one of them. dlo: slip lines.")
+    ] = "bracket",
     gap: Annotated[
         float | None, typer.Option(metavar="PERCENT", help="Stop when the bounds are this close.  [default: 1]")
     ] = None,

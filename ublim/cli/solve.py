@@ -11,7 +11,7 @@ from rich.console import Console
 import ublim
 from ublim.analysis.record import Step, gap_percent
 from ublim.errors import InputError, UblimError
-from ublim.io.result_folder import as_json, check_folder, save
+from ublim.io.folders import check_folder
 from ublim.report.text import plain
 from ublim.report.words import bounds
 
@@ -39,6 +39,8 @@ def run(
     except UblimError as error:
         _say(f"Error: {error}", sys.stderr)
         return 1
+
+    from ublim.io.result_folder import as_json, save  # only now: it brings matplotlib, and bad input needs none
 
     bounded = result.lower is not None or result.upper is not None
     _say(as_json(result) if json else result.summary(), sys.stdout)

@@ -2,6 +2,7 @@
 
 import warnings
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, Literal
 
 import cvxpy
@@ -13,6 +14,7 @@ from ublim.conic.program import Attempt, Program, Solution
 
 def solve_program(program: Program, attempt: Attempt) -> Solution:
     """Solve the program, or its dual, and give both sets of unknowns either way."""
+    program = replace(program, cost=program.cost * attempt.weight)
     if attempt.dual:
         multipliers = cvxpy.Variable(len(program.offset))
         balance = program.matrix.T @ multipliers == program.cost
@@ -26,8 +28,8 @@ def solve_program(program: Program, attempt: Attempt) -> Solution:
     if status != "solved":
         return Solution(status, np.empty(0), np.empty(0))
     if attempt.dual:
-        return Solution(status, np.ravel(balance.dual_value), multipliers.value)
-    return Solution(status, unknowns.value, np.concatenate([_multipliers(cone) for cone in cones]))
+        return Solution(status, np.ravel(balance.dual_value), multipliers.value / attempt.weight)
+    return Solution(status, unknowns.value, np.concatenate([_multipliers(cone) for cone in cones]) / attempt.weight)
 
 
 def _cones(program: Program, expression: Any, with_zeros: bool) -> list[Any]:

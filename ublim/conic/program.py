@@ -27,11 +27,15 @@ class Program:
 
 @dataclass(frozen=True)
 class Attempt:
-    """A cvxpy solver with its settings. With `dual`, it is given the dual program instead."""
+    """A cvxpy solver with its settings. With `dual`, it is given the dual program instead.
+
+    The cost is multiplied by `weight`. That leaves the optimum as it is, but not a solver's regularisation.
+    """
 
     solver: str
     options: dict[str, object] = field(default_factory=dict)
     dual: bool = False
+    weight: float = 1
 
 
 @dataclass(frozen=True)

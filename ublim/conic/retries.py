@@ -7,7 +7,11 @@ from ublim.clock import Clock
 from ublim.conic import workers
 from ublim.conic.program import Attempt, Program, Solution
 
-_CLARABEL = {"direct_solve_method": "faer", "max_threads": 1}
+# Rows from which the supernodal factorisation is the quicker.
+_LARGE = 40_000
+# A first-order method may never reach the accuracy that verification needs.
+_LAST_RESORT_SECONDS = 3
+_CLARABEL: dict[str, object] = {"direct_solve_method": "faer", "max_threads": 1}
 _ROUGH = {"iterative_refinement_enable": False, "tol_gap_rel": 1e-6, "tol_gap_abs": 1e-7, "tol_feas": 1e-7}
 _EXACT_SIMPLEX = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 
@@ -35,6 +39,18 @@ class Solver:
             Attempt("CLARABEL", _CLARABEL | {"tol_gap_rel": 1e-10, "tol_gap_abs": 1e-10, "tol_feas": 1e-11}),
         ]
         return (each for each in self._solutions(program, attempts) if each.status == "solved")
+
+    def for_cones(self, program: Program, weight: float) -> Iterator[Solution]:
+        """Solutions of a cone program to try in turn: the quickest means first, then ever more careful ones."""
+        own = _CLARABEL if program.matrix.shape[0] > _LARGE else {"direct_solve_method": "qdldl"}
+        attempts = [
+            Attempt("CLARABEL", own | {"iterative_refinement_enable": False}, weight=weight),
+            Attempt("CLARABEL", own),
+            Attempt("CLARABEL", own, dual=True, weight=weight),
+            Attempt("CLARABEL", own | {"equilibrate_enable": False, "static_regularization_constant": 1e-7}),
+            Attempt("SCS", {"eps_abs": 1e-8, "eps_rel": 1e-8, "time_limit_secs": _LAST_RESORT_SECONDS}),
+        ]
+        return self._solutions(program, attempts)
 
     def _solutions(self, program: Program, attempts: list[Attempt]) -> Iterator[Solution]:
         if self.name is not None:

@@ -3,17 +3,23 @@
 import json
 import os
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
-from uuid import uuid4
+
+from matplotlib.figure import Figure
 
 import ublim
-from ublim.errors import InputError
+from ublim.io.folders import replacing
+from ublim.io.vtu import write_mechanism, write_stress
+from ublim.report.convergence import convergence_figure
+from ublim.report.figures import mechanism_figure, stress_figure
 from ublim.result import Result
 
 FORMAT = 1
+_SUMMARY = "result.json"
+_OPTIONAL = {"mechanism.vtu", "stress.png", "stress.vtu", "convergence.png"}
 
 
 def as_json(result: Result) -> str:
@@ -32,42 +38,47 @@ def as_json(result: Result) -> str:
         "notes": result.notes,
         "verification": dict(result.verification),
         "history": [asdict(step) for step in result.history],
+        "files": list(_writers(result)),
         "problem": result.problem.model_dump(exclude_none=True),
     }
     return json.dumps(content, indent=1, allow_nan=False)
 
 
-def check_folder(folder: Path) -> None:
-    """Raise `InputError` now if the result could not be written there later."""
-    try:
-        existing = next(each for each in (folder, *folder.absolute().parents) if each.exists() or each.is_symlink())
-    except OSError as error:
-        raise InputError(f"cannot be used ({error.strerror}). Choose another folder.", ("out",), str(folder)) from None
-    if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
-        reason = f"{existing} is not a folder that can be written to. Choose another."
-        raise InputError(reason, ("out",), str(folder))
-
-
 def save(result: Result, folder: str | os.PathLike[str]) -> list[Path]:
-    """Write the files, each whole or not at all, and give their paths."""
-    from ublim.report.figures import mechanism_figure
+    """Write the files, each whole or not at all, and give their paths.
 
+    Files that an earlier result listed as its own, and that this one lacks, are removed: they would mislead.
+    """
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
-    written = [folder / "result.json", folder / "mechanism.png"]
-    with _replacing(written[0]) as path:
+    writers = _writers(result)
+    for name in _earlier_files(folder) - set(writers):
+        (folder / name).unlink(missing_ok=True)
+    with replacing(folder / _SUMMARY) as path:
         path.write_text(as_json(result) + "\n", encoding="utf-8")
-    with _replacing(written[1]) as path, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        mechanism_figure(result).savefig(path, format="png", dpi=200, bbox_inches="tight", pad_inches=0.15)
-    return written
+    for name, write in writers.items():
+        with replacing(folder / name) as path, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing from font")
+            write(path)
+    return [folder / name for name in (_SUMMARY, *writers)]
 
 
-@contextmanager
-def _replacing(path: Path) -> Iterator[Path]:
-    partial = path.with_name(f".{uuid4().hex}-{path.name}")
+def _writers(result: Result) -> dict[str, Callable[[Path], None]]:
+    def picture(draw: Callable[[Result], Figure]) -> Callable[[Path], None]:
+        return lambda path: draw(result).savefig(path, format="png", dpi=200, bbox_inches="tight", pad_inches=0.15)
+
+    writers = {"mechanism.png": picture(mechanism_figure)}
+    if result.mechanism is not None:
+        writers["mechanism.vtu"] = partial(write_mechanism, result.mechanism)
+    if result.stress is not None:
+        writers |= {"stress.png": picture(stress_figure), "stress.vtu": partial(write_stress, result.stress)}
+    if result.history and (result.lower is not None or result.upper is not None):
+        writers["convergence.png"] = picture(convergence_figure)
+    return writers
+
+
+def _earlier_files(folder: Path) -> set[str]:
     try:
-        yield partial
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+        return set(json.loads((folder / _SUMMARY).read_bytes())["files"]) & _OPTIONAL
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()

@@ -45,6 +45,11 @@ class Mesh:
         return norm(self.side_vectors)
 
     @cached_property
+    def widths(self) -> Floats:
+        """The least height of each triangle."""
+        return np.asarray(2 * self.areas / self.side_lengths.reshape(-1, 3).max(axis=1))
+
+    @cached_property
     def twins(self) -> Ints:
         """The neighbouring triangle's side along the same edge, or `NONE` on the outline (3m,)."""
         return find_pairs(self.sides[:, ::-1], self.sides)

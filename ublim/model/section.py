@@ -70,6 +70,11 @@ class Loading:
     tractions: Floats
     on_bodies: Floats
 
+    def plus(self, other: "Loading") -> "Loading":
+        return Loading(
+            self.acceleration + other.acceleration, self.tractions + other.tractions, self.on_bodies + other.on_bodies
+        )
+
     def times(self, factor: float) -> "Loading":
         return Loading(self.acceleration * factor, self.tractions * factor, self.on_bodies * factor)
 

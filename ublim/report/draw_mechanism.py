@@ -19,8 +19,8 @@ from ublim.shapes import as_lines
 
 _DISPLACED = "#2f4f6f"
 _SLIP_COLOURS = ListedColormap(colormaps["OrRd"](np.linspace(0.5, 1, 64)))
-# Slower than this share of the fastest soil counts as at rest.
-_AT_REST = 0.005
+# As shares of the mechanism's typical speed.
+_AT_REST, _FASTEST_SHOWN = 0.01, 2
 
 
 def moving_extent(mechanism: Mechanism) -> Floats:
@@ -50,8 +50,9 @@ def _moving(mechanism: Mechanism) -> Bools:
 
 
 def _displaced_blocks(drawing: Drawing, mechanism: Mechanism, travel: float) -> None:
-    displaced = mechanism.points + travel * mechanism.velocities
-    triangles = mechanism.triangles[_moving(mechanism)]
+    speeds = norm(mechanism.velocities)[:, None]
+    displaced = mechanism.points + travel * mechanism.velocities / np.maximum(speeds / _FASTEST_SHOWN, 1)
+    triangles, rigid = mechanism.triangles[_moving(mechanism)], not mechanism.shear_rates.any()
     sides = sides_of(triangles)
     borders = sides[find_pairs(sides[:, ::-1], sides) == NONE]
     # As one path, or the seams between triangles would show.
@@ -63,10 +64,14 @@ def _displaced_blocks(drawing: Drawing, mechanism: Mechanism, travel: float) -> 
     beyond = find_pairs(place[borders[:, ::-1]], place[borders])
     velocities = mechanism.velocities[borders].mean(axis=1)
     jumps = norm(velocities - np.where(beyond[:, None] == NONE, 0, velocities[beyond]))
+    if not rigid:
+        jumps[beyond != NONE] = 0  # small jumps between elements would only hide the flow
     colours = to_rgba_array(_DISPLACED, _opacity(jumps) if len(jumps) else 1)
-    drawing.ax.add_collection(LineCollection(list(displaced[borders]), colors=colours, linewidths=0.4, zorder=3))
+    drawing.ax.add_collection(
+        LineCollection(list(displaced[borders]), colors=colours, linewidths=0.4 if rigid else 0.8, zorder=3)
+    )
     patch = Patch(facecolor=(_DISPLACED, 0.16), edgecolor=_DISPLACED, linewidth=0.5)
-    drawing.legend.append((patch, "displaced blocks (not to scale)"))
+    drawing.legend.append((patch, f"{'displaced blocks' if rigid else 'deformed shape'} (not to scale)"))
 
 
 def _displaced_bodies(drawing: Drawing, mechanism: Mechanism, travel: float) -> None:
@@ -79,13 +84,17 @@ def _displaced_bodies(drawing: Drawing, mechanism: Mechanism, travel: float) -> 
 
 def _slip_lines(drawing: Drawing, mechanism: Mechanism) -> None:
     lines = mechanism.slip_lines
-    if not len(lines):
+    if not (mechanism.slip_speeds > _AT_REST).any():
         return
     lengths = shapely.length(as_lines(lines))
     intensity = mechanism.slip_dissipation / np.maximum(lengths, 1e-6 * lengths.max())
     # One very short line must not make all the others look faint.
     greatest = np.quantile(intensity, 0.98, weights=lengths, method="inverted_cdf")
     share = np.minimum(intensity / greatest, 1) if greatest > 0 else np.zeros(len(lines))
+    if mechanism.shear_rates.any():
+        # Beside plastic flow, a jump is only as important as its part in the whole.
+        lines = lines[:, [0, -1]]
+        share *= np.minimum(mechanism.slip_speeds, 1)
     order = np.argsort(share)
     drawing.ax.add_collection(
         LineCollection(

@@ -28,12 +28,13 @@ _UNITS = {
 
 @dataclass
 class Drawing:
-    """A section on some axes. Symbols are sized by `span`, the extent of the view, and named in `legend`."""
+    """A section on some axes, whole or within a `window`. Symbols are sized by the view's `span`."""
 
     ax: Axes
     problem: Problem
     section: Section
     span: float
+    window: Floats | None
     legend: list[tuple[Artist, str]] = field(default_factory=list)
 
     @property

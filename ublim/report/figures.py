@@ -10,7 +10,9 @@ from matplotlib.patches import Rectangle
 from matplotlib.transforms import offset_copy
 
 from ublim.arrays import Floats
+from ublim.errors import UblimError
 from ublim.model.build import build_section
+from ublim.report.draw_fields import draw_flow, draw_stress
 from ublim.report.draw_mechanism import draw_mechanism, moving_extent
 from ublim.report.draw_section import INK, Drawing
 from ublim.report.text import plain
@@ -23,23 +25,43 @@ _SMALL = 0.3
 
 
 def plot_mechanism(result: Result, ax: Axes | None) -> Axes:
-    if ax is None:
-        from matplotlib import pyplot
+    return _plot(result, ax, _paint_mechanism)
 
-        ax = pyplot.subplots(figsize=(_WIDTH_INCHES, 6), layout="constrained")[1]
-    drawing = _view(result, ax, _paint_mechanism, None)
-    _caption(result, drawing, drawing)
-    return ax
+
+def plot_stress(result: Result, ax: Axes | None) -> Axes:
+    if result.stress is None:
+        raise UblimError("This result has no lower bound, and so no stress field to draw.")
+    return _plot(result, ax, _paint_stress)
 
 
 def mechanism_figure(result: Result) -> Figure:
     return _figure(result, _paint_mechanism)
 
 
+def stress_figure(result: Result) -> Figure:
+    return _figure(result, _paint_stress)
+
+
 def _paint_mechanism(result: Result, drawing: Drawing) -> None:
     drawing.materials()
     if result.mechanism is not None:
+        draw_flow(drawing, result.mechanism)
         draw_mechanism(drawing, result.mechanism)
+
+
+def _paint_stress(result: Result, drawing: Drawing) -> None:
+    if result.stress is not None:
+        draw_stress(drawing, result.stress)
+
+
+def _plot(result: Result, ax: Axes | None, paint: Callable[[Result, Drawing], None]) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(_WIDTH_INCHES, 6), layout="constrained")[1]
+    drawing = _view(result, ax, paint, None)
+    _caption(result, drawing, drawing)
+    return ax
 
 
 def _figure(result: Result, paint: Callable[[Result, Drawing], None]) -> Figure:
@@ -52,7 +74,7 @@ def _figure(result: Result, paint: Callable[[Result, Drawing], None]) -> Figure:
         if 0 < reach < _SMALL * size.max():
             windows.append(extent + np.array([[-0.3, -0.12], [0.3, 0.22]]) * reach)
     shapes = [size + 0.12 * size.max() if each is None else np.ptp(each, axis=0) for each in windows]
-    heights = [min(_WIDTH_INCHES * height / width, 8) + 0.7 for width, height in shapes]
+    heights = [min(_WIDTH_INCHES * height / width, 8) + 0.6 for width, height in shapes]
     figure = Figure(figsize=(_WIDTH_INCHES + 0.6, sum(heights)))
     grid = figure.add_gridspec(len(windows), height_ratios=heights, left=0.06, right=1, bottom=0, top=1, hspace=0.05)
     drawings = [_view(result, figure.add_subplot(grid[row]), paint, each) for row, each in enumerate(windows)]
@@ -66,7 +88,7 @@ def _figure(result: Result, paint: Callable[[Result, Drawing], None]) -> Figure:
 def _view(result: Result, ax: Axes, paint: Callable[[Result, Drawing], None], window: Floats | None) -> Drawing:
     section = build_section(result.problem)
     span = section.frame.length if window is None else float(np.ptp(window, axis=0).max())
-    drawing = Drawing(ax, result.problem, section, span)
+    drawing = Drawing(ax, result.problem, section, span, window)
     paint(result, drawing)
     drawing.outline()
     drawing.supports()

@@ -5,11 +5,23 @@ opens by n dissipates the greatest τ s − σ n over the stresses allowed, whic
 Between two soils both limits apply, as the slip may take place in either.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from ublim.arrays import Floats, Ints, turn_left
+from ublim.arrays import Columns, Floats, Ints, turn_left
 from ublim.errors import VerificationError
 from ublim.model.section import NONE, Section
+
+
+@dataclass(frozen=True)
+class Joints(Columns):
+    """Stretches of slip, traced by `points` (k, p, 2), with integrals over each."""
+
+    points: Floats
+    dissipation: Floats
+    breach: Floats
+    movement: Floats
 
 
 def body_twists(section: Section, velocities: Floats) -> Floats:

@@ -12,7 +12,6 @@ import shapely
 
 from ublim.arrays import (
     Bools,
-    Columns,
     Complexes,
     Floats,
     Ints,
@@ -29,23 +28,13 @@ from ublim.fields import SlipLines
 from ublim.model.section import NONE, Section
 from ublim.shapes import Shapes, as_lines, as_points
 from ublim.verify.balance import Balance
-from ublim.verify.joints import body_twists, joint_dissipation
+from ublim.verify.joints import Joints, body_twists, joint_dissipation
 from ublim.verify.mesh import TOLERANCE, check_mesh
 
 # A curve is traced, and a contact integrated, in this many steps.
 _STEPS = 24
 # Enough Gauss points to integrate any spiral of under half a turn to rounding.
 _ABSCISSAE, _WEIGHTS = np.polynomial.legendre.leggauss(24)
-
-
-@dataclass(frozen=True)
-class Joints(Columns):
-    """Stretches of slip, traced by `points` (k, steps + 1, 2), with integrals over each."""
-
-    points: Floats
-    dissipation: Floats
-    breach: Floats
-    movement: Floats
 
 
 @dataclass(frozen=True)

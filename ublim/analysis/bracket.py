@@ -1,0 +1,136 @@
+"""Both bounds, round by round: solve the two sides at once, then adapt the mesh to the gap between them."""
+
+import math
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import TypeVar
+
+import numpy as np
+
+from ublim.analysis.marking import next_metric
+from ublim.analysis.record import GREATEST_FACTOR, Record, Status, gap_percent
+from ublim.analysis.sides import CEILING, Sides, Trial
+from ublim.conic.retries import Solver
+from ublim.meshing.adapt import adapt
+from ublim.meshing.fans import add_fans
+from ublim.meshing.sizes import first_sizes
+from ublim.meshing.triangulate import triangulate
+from ublim.methods.elements.stress import StressElements
+from ublim.methods.elements.velocity import VelocityElements
+from ublim.methods.goal import load_scale
+from ublim.model.section import Section
+from ublim.verify.mesh import check_mesh
+
+# Of the velocity; the stress has one less.
+DEGREE = 4
+_FIRST_NODES = 50
+_WIDEST_RAYS = 0.3
+_LEAST_GROWTH, _GREATEST_GROWTH = 1.25, 1.9
+# About 4 GB for the two sides together.
+_MOST_TRIANGLES = 40_000
+# Rounds in a row that may pass without the bracket closing.
+_PATIENCE = 4
+
+T = TypeVar("T")
+
+
+def run_bracket(section: Section, solver: Solver, record: Record, gap: float, degree: int = DEGREE) -> Status:
+    with ThreadPoolExecutor(2) as pool:
+        try:
+            return _refine(section, solver, record, gap, degree, pool)
+        finally:
+            # Whatever ends this thread's work must end the other side's solve too.
+            record.clock.stop()
+
+
+def _refine(
+    section: Section, solver: Solver, record: Record, gap: float, degree: int, pool: ThreadPoolExecutor
+) -> Status:
+    plain = triangulate(section, first_sizes(section, _FIRST_NODES, per_load=2))
+    rays, factors, idle = _WIDEST_RAYS, (1.0, 1.0), 0
+    while True:
+        started, before, first = record.clock.elapsed, record.gap, not record.steps
+        fanned = add_fans(section, plain, rays)
+        mesh = fanned.mesh
+        check_mesh(section, mesh)
+        elements = VelocityElements(section, mesh, degree, fanned.nodes), StressElements(section, mesh, degree - 1)
+        sides = Sides(*elements, solver, record)
+        futures = pool.submit(sides.lower, factors[0]), pool.submit(sides.upper, factors[1], first)
+        lower, upper = map(_result, futures)
+        estimates = _estimates(section, lower, upper)
+        reachable = math.inf if estimates is None else gap_percent(*estimates) or 0
+        if section.quantity == "safety_factor" and record.gap > gap and (first or reachable < gap):
+            _confirm(sides, lower, upper, gap, reachable, pool)
+        record.end_round(len(mesh.points), len(mesh.triangles))
+
+        idle = 0 if record.gap < 0.98 * before else idle + 1
+        if status := _verdict(section, record, upper, gap):
+            return status
+        if idle > _PATIENCE or len(mesh.triangles) > _MOST_TRIANGLES / _LEAST_GROWTH:
+            if idle <= _PATIENCE:
+                record.last_failure = f"The mesh has reached its limit of {_MOST_TRIANGLES} triangles."
+            return "stalled"
+
+        # The gap falls about in proportion to the number of triangles, and the time grows a little faster.
+        affordable = (0.85 * max(record.clock.remaining, 0) / (record.clock.elapsed - started)) ** 0.75
+        wanted = min(reachable / (0.75 * gap), affordable, _MOST_TRIANGLES / len(mesh.triangles))
+        growth = float(np.clip(wanted, _LEAST_GROWTH, _GREATEST_GROWTH))
+        plain = adapt(section, next_metric(plain, fanned, sides, lower, upper, growth))
+        # A fan's error goes with the square of the angle between its rays, and grows with friction.
+        rays = min(rays, math.sqrt(max(reachable, gap) / 100 / (0.15 + 0.8 * section.soils.friction.max())))
+        if section.quantity == "safety_factor":
+            factors = _next_factors(factors, lower, upper, gap, within_reach=reachable / growth < 1.15 * gap)
+
+
+def _result(future: Future[T]) -> T:
+    # In short waits: on Windows a long one would not notice Ctrl-C.
+    while not future.done():
+        wait([future], timeout=0.1)
+    return future.result()
+
+
+def _estimates(section: Section, lower: Trial | None, upper: Trial | None) -> tuple[float, float] | None:
+    kind = "margin" if section.quantity == "safety_factor" else "load_factor"
+    if lower is None or upper is None or not lower.goal.kind == upper.goal.kind == kind:
+        return None
+    return lower.estimate, upper.estimate
+
+
+def _verdict(section: Section, record: Record, upper: Trial | None, gap: float) -> Status | None:
+    if record.carries_nothing(section):
+        return "unstable"
+    if record.early_collapse is not None and record.upper is None and (upper is None or upper.goal.kind == "margin"):
+        return "unstable"
+    if record.gap <= gap:
+        return "converged"
+    endless = GREATEST_FACTOR if section.quantity == "safety_factor" else CEILING / load_scale(section)
+    return "no_collapse" if record.lower is not None and record.lower > 0.99 * endless else None
+
+
+def _next_factors(
+    factors: tuple[float, float], lower: Trial | None, upper: Trial | None, gap: float, within_reach: bool
+) -> tuple[float, float]:
+    """Where to try the next mesh. A field proves a bound only if its trial lies on the safe side of its estimate.
+
+    This mesh's estimates nearly always do. If the next mesh may be the last, aim at the wanted bracket itself.
+    """
+    if lower is None or upper is None:
+        known = lower or upper
+        return (known.estimate, known.estimate) if known else factors
+    spare = upper.estimate - lower.estimate - 0.97 * gap / 200 * (upper.estimate + lower.estimate)
+    inwards = spare / 2 if within_reach else 0
+    return lower.estimate + inwards, upper.estimate - inwards
+
+
+def _confirm(
+    sides: Sides, lower: Trial | None, upper: Trial | None, gap: float, reachable: float, pool: ThreadPoolExecutor
+) -> None:
+    """Solve again on the same mesh, just outside the estimates, so that each end has a field at that very factor."""
+    record = sides.record
+    room = max(gap - reachable, 0.02 * gap) / 100 / 4 if reachable < gap else 0.005
+    futures = []
+    if lower is not None and (record.lower or 0) < lower.estimate * (1 - 2 * room):
+        futures.append(pool.submit(sides.lower, lower.estimate * (1 - room)))
+    if upper is not None and (record.upper or math.inf) > upper.estimate * (1 + 2 * room):
+        futures.append(pool.submit(sides.upper, upper.estimate * (1 + room)))
+    for future in futures:
+        _result(future)

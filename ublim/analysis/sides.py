@@ -1,0 +1,191 @@
+"""One side of the bracket on one mesh: solve, verify, and record the bound."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+from ublim.analysis.record import Record, next_factor
+from ublim.conic.retries import Solver
+from ublim.errors import VerificationError
+from ublim.fields import StressField
+from ublim.methods.elements.kinematic import KinematicProgram
+from ublim.methods.elements.plastic import Outcome
+from ublim.methods.elements.static import StaticProgram
+from ublim.methods.elements.stress import StressElements
+from ublim.methods.elements.velocity import VelocityElements
+from ublim.methods.goal import Goal, load_scale
+from ublim.model.section import Section
+from ublim.verify.balance import round_down, round_up, upper_bound
+from ublim.verify.stress import overstress, verify_stress
+from ublim.verify.velocity import verify_velocity
+
+# Ground that is shown to carry this load, in units of its typical strength, counts as never collapsing.
+CEILING = 1e5
+# Newton's step is trusted once it changes the factor by less than this.
+_CLOSE = 0.08
+_MOST_STEPS = 10
+# Overstress, as a share of the loads, that costs a bound no more than its last digit.
+_HARMLESS = 1e-8
+# The solver's regularisation pulls the unknowns towards zero. Sand beside a footing moves a thousand times faster
+# than the footing, and unless the cost outweighs that pull, the upper bound stays per cents too high.
+_COST_WEIGHTS = {KinematicProgram: 1e3, StaticProgram: 10.0}
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A solved program. `estimate` is the bound that this mesh could give: it steers, and is never reported."""
+
+    goal: Goal
+    outcome: Outcome
+    estimate: float
+
+
+class NoSolution(Exception):
+    """The solver's word for why it has no solution: "infeasible", "unbounded" or "failed"."""
+
+
+@dataclass(frozen=True)
+class Sides:
+    """The two discretisations of one mesh. Each side gives `None` if nothing could be solved."""
+
+    velocities: VelocityElements
+    stresses: StressElements
+    solver: Solver
+    record: Record
+
+    @property
+    def section(self) -> Section:
+        return self.velocities.section
+
+    def upper(self, factor: float, check_fixed_loads: bool = False) -> Trial | None:
+        if self.section.quantity == "safety_factor":
+            return self._reduce_strength(self._upper, factor)
+        trial = self._or_none(self._upper, Goal("load_factor"))
+        if self.section.stress_of(self.section.fixed) and (check_fixed_loads or trial is None):
+            alone = self._or_none(self._upper, Goal("margin"))
+            trial = trial or alone
+        return trial
+
+    def lower(self, factor: float) -> Trial | None:
+        if self.section.quantity == "safety_factor":
+            return self._reduce_strength(self._lower, factor)
+        goal = Goal("load_factor")
+        return (
+            self._or_none(self._lower, goal)
+            or self._or_none(lambda goal: self._lower(goal, CEILING), goal)
+            # The mesh cannot yet carry the fixed loads. Their margin shows where to refine.
+            or self._or_none(self._lower, Goal("margin"))
+        )
+
+    def _or_none(self, solve: Callable[[Goal], Trial], goal: Goal) -> Trial | None:
+        try:
+            return solve(goal)
+        except NoSolution as reason:
+            self.record.last_failure = f"The solver ended as {reason}."
+            return None
+
+    def _reduce_strength(self, solve: Callable[[Goal], Trial], factor: float) -> Trial | None:
+        trial = None
+        for _ in range(_MOST_STEPS):
+            if (latest := self._or_none(solve, Goal("margin", factor))) is None:
+                break
+            trial = latest
+            if abs(trial.estimate / factor - 1) < _CLOSE:
+                break
+            factor = trial.estimate
+        return trial
+
+    def _upper(self, goal: Goal) -> Trial:
+        section, record = self.section, self.record
+
+        def accept(trial: Trial) -> None:
+            field = self.velocities.field(trial.outcome)
+            flow = verify_velocity(section, field, goal.factor)
+            if goal.kind == "load_factor":
+                record.offer_upper(upper_bound(section, flow.balance), flow)
+                return
+            if flow.balance.collapses(section):
+                if section.quantity == "load_factor":
+                    record.early_collapse = flow
+                    return
+                record.offer_upper(upper_bound(section, flow.balance), flow)
+            # Without friction a mechanism serves at every factor, and so at the one that balances it.
+            if section.quantity == "safety_factor" and not section.soils.friction.any():
+                with suppress(VerificationError):
+                    flow = verify_velocity(section, field, round_up(trial.estimate * (1 + 1e-5)))
+                    record.offer_upper(upper_bound(section, flow.balance), flow)
+
+        return self._first_accepted(self._trials(self.velocities, self.velocities.program(goal)), accept)
+
+    def _lower(self, goal: Goal, ceiling: float | None = None) -> Trial:
+        section = self.section
+
+        def accept(trial: Trial) -> None:
+            field = self.stresses.field(trial.outcome, goal)
+            if goal.kind == "load_factor":
+                self.record.offer_lower(verify_stress(section, field, 1))
+            elif section.quantity == "safety_factor" and (factor := _greatest_factor(section, field, trial)):
+                self.record.offer_lower(verify_stress(section, field, factor))
+
+        return self._first_accepted(self._trials(self.stresses, self.stresses.program(goal, ceiling)), accept)
+
+    def _first_accepted(self, trials: Iterator[Trial], accept: Callable[[Trial], None]) -> Trial:
+        """If verification rejects them all, the first still serves to steer."""
+        rejected = []
+        for trial in trials:
+            try:
+                accept(trial)
+            except VerificationError as error:
+                self.record.last_failure = str(error)
+                rejected.append(trial)
+            else:
+                return trial
+        if not rejected:
+            raise NoSolution("failed")
+        return rejected[0]
+
+    def _trials(
+        self, elements: StressElements | VelocityElements, program: StaticProgram | KinematicProgram
+    ) -> Iterator[Trial]:
+        goal, claims = program.goal, []
+        for solution in self.solver.for_cones(program.program, _COST_WEIGHTS[type(program)]):
+            claims.append(solution.status)
+            if solution.status == "solved":
+                outcome = program.read(solution)
+                if goal.kind == "load_factor":
+                    yield Trial(goal, outcome, outcome.objective / load_scale(self.section))
+                else:
+                    yield Trial(
+                        goal, outcome, next_factor(goal.factor, outcome.objective, _shear_work(elements, goal, outcome))
+                    )
+            # One claim that there is no solution may be a numerical accident; two are believed.
+            elif solution.status != "failed" and claims.count(solution.status) == 2 and "solved" not in claims:
+                raise NoSolution(solution.status)
+
+
+def _greatest_factor(section: Section, field: StressField, trial: Trial) -> float | None:
+    """The greatest factor on strength at which the field does not exceed yield. It may lie beyond the trial's."""
+    factor, allowed = trial.goal.factor, _HARMLESS * section.stress_of(section.fixed)
+    if trial.outcome.objective > 0:
+        low, high = factor, max(factor, trial.estimate)
+        allowed = max(allowed, overstress(section, field, factor))
+    else:
+        low, high = factor / 2, factor
+        if overstress(section, field, low) > allowed:
+            return None
+    while high > low * (1 + 1e-5):
+        middle = (low + high) / 2
+        low, high = (middle, high) if overstress(section, field, middle) <= allowed else (low, middle)
+    return round_down(low)
+
+
+def _shear_work(elements: StressElements | VelocityElements, goal: Goal, outcome: Outcome) -> float:
+    """How fast the margin grows with the strength, at the solution's own stress and flow."""
+    step, total = 1e-6, 0.0
+    for group, state in zip(elements.groups, outcome.states, strict=True):
+        weak, strong = (group.at(elements.section, goal.factor / each).criterion for each in (1, 1 + step))
+        gain = outcome.slack(goal, group.sites, strong, state.stress) - outcome.slack(
+            goal, group.sites, weak, state.stress
+        )
+        total += float((gain * state.flow).sum()) / step
+    return total

@@ -1,0 +1,166 @@
+"""Adapting a mesh to a metric: a wanted edge length for every place and direction.
+
+A shear band needs fine triangles across it only. Stretching them along it halves the gap for the same number
+of triangles, which gmsh's robust algorithms cannot do. Edges are split, collapsed and flipped, and nodes
+smoothed, many at a time; the segments of the section are kept throughout.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from ublim.arrays import Bools, Floats, Ints, cross
+from ublim.meshing.mesh import Mesh, next_side
+from ublim.meshing.refine import split, tie_proof
+from ublim.model.section import NONE, Section
+
+_SWEEPS = 5
+# Edges are left alone between these lengths, as measured by the metric.
+_SHORT, _LONG = 0.6, 1.42
+
+
+@dataclass(frozen=True)
+class Metric:
+    """The logarithm (n, 3) of a metric at each node of a mesh, as (mean, (xx − yy)/2, xy), linear in between.
+
+    An edge e has the wanted length where eᵀ M e = 1.
+    """
+
+    mesh: Mesh
+    logarithm: Floats
+
+    def sampler(self) -> Callable[[Floats], Floats]:
+        mesh = self.mesh
+        tree = shapely.STRtree(shapely.polygons(mesh.corners))
+
+        def sample(points: Floats) -> Floats:
+            point, triangle = tree.query(shapely.box(*(points - 1e-9).T, *(points + 1e-9).T))
+            offsets = mesh.corners[triangle] - points[point, None]
+            weights = cross(np.roll(offsets, -1, axis=1), np.roll(offsets, -2, axis=1)) / (
+                2 * mesh.areas[triangle, None]
+            )
+            order = np.lexsort([-weights.min(axis=1), point])
+            best = order[np.unique(point[order], return_index=True)[1]]
+            return np.asarray(np.einsum("pc,pck->pk", weights[best], self.logarithm[mesh.triangles[triangle[best]]]))
+
+        return sample
+
+
+def adapt(section: Section, metric: Metric) -> Mesh:
+    mesh, logarithm, sample = metric.mesh, metric.logarithm, metric.sampler()
+    for _ in range(_SWEEPS):
+        mesh = split(mesh, np.flatnonzero(_side_lengths(mesh, logarithm) > _LONG))[0]
+        logarithm = sample(mesh.points)
+        mesh = _collapse(section, _flip(mesh, logarithm), logarithm)
+        mesh = _smooth(section, _flip(mesh, logarithm), logarithm)
+        used, triangles = np.unique(mesh.triangles, return_inverse=True)
+        mesh = replace(mesh, points=mesh.points[used], triangles=triangles.reshape(-1, 3))
+        logarithm = sample(mesh.points)
+    return _flip(mesh, logarithm)
+
+
+def _squared_lengths(vectors: Floats, logarithm: Floats) -> Floats:
+    mean, difference, shear = np.moveaxis(logarithm, -1, 0)
+    x, y, radius = vectors[..., 0], vectors[..., 1], np.hypot(difference, shear) + 1e-12
+    turned = (difference * (x**2 - y**2) + 2 * shear * x * y) / radius
+    return np.asarray(np.exp(mean) * (np.cosh(radius) * (x**2 + y**2) + np.sinh(radius) * turned))
+
+
+def _side_lengths(mesh: Mesh, logarithm: Floats) -> Floats:
+    return tie_proof(np.sqrt(_squared_lengths(mesh.side_vectors, logarithm[mesh.sides].mean(axis=1))))
+
+
+def _quality(points: Floats, triangles: Ints, logarithm: Floats) -> Floats:
+    """1 for a triangle that is equilateral in the metric, and negative for one that is inside out."""
+    edges, middle = np.roll(points[triangles], -1, axis=1) - points[triangles], logarithm[triangles].mean(axis=1)
+    areas = cross(edges[:, 0], edges[:, 1]) * np.exp(middle[:, 0])
+    return tie_proof(np.sqrt(12) * areas / _squared_lengths(edges, middle[:, None]).sum(axis=1))
+
+
+def _winners(claims: Ints, claimant: Ints, merit: Floats, places: int) -> Bools:
+    """Which claimants have the greatest merit at every place that they claim."""
+    rank = np.argsort(np.argsort(merit, kind="stable"))
+    best = np.full(places, -1)
+    np.maximum.at(best, claims, rank[claimant])
+    return np.asarray(np.bincount(claimant, best[claims] != rank[claimant], len(merit)) == 0)
+
+
+def _flip(mesh: Mesh, logarithm: Floats) -> Mesh:
+    """Swap the diagonals that leave the worse of their two triangles better."""
+    for _ in range(4):
+        side = np.flatnonzero((mesh.segments == NONE) & (mesh.twins > np.arange(len(mesh.twins))))
+        twin, old = mesh.twins[side], _quality(mesh.points, mesh.triangles, logarithm)
+        (start, end), left, right = mesh.sides[side].T, mesh.sides[next_side(side), 1], mesh.sides[next_side(twin), 1]
+        first, second = np.c_[left, start, right], np.c_[right, end, left]
+        new = np.minimum(*(_quality(mesh.points, each, logarithm) for each in (first, second)))
+        gain = new / np.minimum(old[side // 3], old[twin // 3])
+        chosen = np.flatnonzero(gain > 1.02)
+        claims = np.append(side[chosen], twin[chosen]) // 3
+        chosen = chosen[_winners(claims, np.tile(np.arange(len(chosen)), 2), gain[chosen], len(old))]
+        if not len(chosen):
+            break
+        triangles, segments = mesh.triangles.copy(), mesh.segments.reshape(-1, 3).copy()
+        for own, other, corners in ((side[chosen], twin[chosen], first), (twin[chosen], side[chosen], second)):
+            triangles[own // 3] = corners[chosen]
+            segments[own // 3] = mesh.segments[np.c_[next_side(own, 2), next_side(other), own]]
+        mesh = replace(mesh, triangles=triangles, segments=segments.ravel())
+    return mesh
+
+
+def _freedom(section: Section, mesh: Mesh) -> tuple[Bools, Ints]:
+    """Which nodes are vertices of the section, and the segment that each of the others lies on, or `NONE`."""
+    segment = np.full(len(mesh.points), NONE)
+    on_segment = mesh.segments != NONE
+    segment[mesh.sides[on_segment]] = mesh.segments[on_segment, None]
+    return np.isin(mesh.points @ [1, 1j], section.vertices @ [1, 1j]), segment
+
+
+def _collapse(section: Section, mesh: Mesh, logarithm: Floats) -> Mesh:
+    """Merge one end of a short edge into the other."""
+    pinned, segment = _freedom(section, mesh)
+    lengths = _side_lengths(mesh, logarithm)
+    side = np.flatnonzero(lengths < _SHORT)
+    gone, kept = mesh.sides[side].T
+    side = side[~pinned[gone] & ((segment[gone] == NONE) | (segment[gone] == mesh.segments[side]))]
+    side = side[np.argsort(lengths[side], kind="stable")]
+    side = side[np.unique(mesh.sides[side, 0], return_index=True)[1]]
+    gone, kept = mesh.sides[side].T
+
+    move = np.full(len(mesh.points), NONE)
+    move[gone] = np.arange(len(gone))
+    triangle, corner = np.nonzero(move[mesh.triangles] != NONE)
+    which, after = move[mesh.triangles[triangle, corner]], mesh.triangles[triangle]
+    lasts = (after != kept[which, None]).all(axis=1)
+    after[np.arange(len(after)), corner] = kept[which]
+    before = _quality(mesh.points, mesh.triangles[triangle], logarithm)
+    spoilt = lasts & (_quality(mesh.points, after, logarithm) < np.minimum(before, 0.3))
+    # A triangle that vanishes must not take a second border with it.
+    spoilt |= ~lasts & ((mesh.segments.reshape(-1, 3)[triangle] != NONE).sum(axis=1) > (segment[gone] != NONE)[which])
+    sound = np.bincount(which, spoilt, len(gone)) == 0
+    chosen = sound & _winners(triangle[sound[which]], which[sound[which]], -lengths[side], len(mesh.triangles))
+
+    target = np.arange(len(mesh.points))
+    target[gone[chosen]] = kept[chosen]
+    triangles = target[mesh.triangles]
+    left = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
+    return replace(mesh, triangles=triangles[left], zones=mesh.zones[left], segments=mesh.segments[np.repeat(left, 3)])
+
+
+def _smooth(section: Section, mesh: Mesh, logarithm: Floats) -> Mesh:
+    """Pull each node towards its longer edges, unless that spoils a triangle."""
+    pinned, segment = _freedom(section, mesh)
+    for _ in range(2):
+        stiffness = _side_lengths(mesh, logarithm) ** 2
+        pull, total = np.zeros(mesh.points.shape), np.full(len(mesh.points), 1e-30)
+        for node, sign in zip(mesh.sides.T, (1, -1), strict=True):
+            acting = stiffness * ((segment[node] == NONE) | (mesh.segments != NONE))
+            np.add.at(pull, node, sign * acting[:, None] * mesh.side_vectors)
+            np.add.at(total, node, acting)
+        steps = np.where(pinned[:, None], 0, 0.5 * pull / total[:, None])
+        least = np.minimum(_quality(mesh.points, mesh.triangles, logarithm), 0.4)
+        while (spoilt := _quality(mesh.points + steps, mesh.triangles, logarithm) < least).any():
+            steps[mesh.triangles[spoilt]] = 0
+        mesh = replace(mesh, points=mesh.points + steps)
+    return mesh

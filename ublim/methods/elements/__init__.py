@@ -1,0 +1,1 @@
+"""Finite elements of any degree: velocities for an upper bound, stresses for a lower bound."""

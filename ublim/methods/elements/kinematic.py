@@ -1,0 +1,102 @@
+"""The conic program over velocities: the least dissipation less work, with strains that obey the flow rule."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import block_diag, csr_array, eye_array, kron, vstack
+
+from ublim.arrays import Floats
+from ublim.conic.program import Program, Solution
+from ublim.methods.elements.criteria import Criterion
+from ublim.methods.elements.plastic import Outcome, Sites, State, cone_rows
+from ublim.methods.goal import Goal
+
+# A part of the flow is solved for in terms of the strain only if its pivot is at least this.
+_LEAST_PIVOT = 0.03
+
+
+@dataclass(frozen=True)
+class KinematicProgram:
+    """`work` (n, 2) is that of the fixed and of the multiplied loads on each unknown."""
+
+    goal: Goal
+    sites: list[Sites]
+    work: Floats
+
+    @cached_property
+    def program(self) -> Program:
+        ties, flows = self._rows
+        dissipation, strength = np.zeros(flows[0].shape[1]), np.zeros(flows[0].shape[1])
+        linear, cones = [], []
+        for sites, flow in zip(self.sites, flows, strict=True):
+            criterion, count = sites.criterion, len(sites.index)
+            dissipation += np.outer(criterion.cost, sites.weight).ravel() @ flow
+            strength += np.outer(criterion.shearing, sites.weight * sites.strength / self.goal.factor).ravel() @ flow
+            linear.append(flow[: criterion.linear * count])
+            cones.append(flow[cone_rows(criterion, count)])
+        work = np.pad(self.work, [(0, len(strength) - len(self.work)), (0, 0)])
+        cost, measure = self.goal.cost_and_measure(dissipation, work, strength)
+        matrix = csr_array(vstack([csr_array(measure[None]), *ties, *linear, *cones]))
+        matrix.eliminate_zeros()
+        zeros, nonnegatives = (sum(each.shape[0] for each in rows) for rows in (ties, linear))
+        offset = np.append(-1, np.zeros(matrix.shape[0] - 1))
+        return Program(cost, matrix, offset, zeros + 1, nonnegatives)
+
+    def read(self, solution: Solution) -> Outcome:
+        ties, flows = self._rows
+        objective, unknowns = float(solution.multipliers[0]), solution.unknowns
+        sizes = [1, *(each.shape[0] for each in ties)]
+        sizes += [sites.criterion.linear * len(sites.index) for sites in self.sites]
+        sizes += [(len(sites.criterion.cost) - sites.criterion.linear) * len(sites.index) for sites in self.sites]
+        parts, groups = np.split(solution.multipliers, np.cumsum(sizes)), len(self.sites)
+        outcome = Outcome(unknowns[: len(self.work)], objective, [])
+        for number, (sites, flow) in enumerate(zip(self.sites, flows, strict=True)):
+            criterion, count = sites.criterion, len(sites.index)
+            slack = np.append(parts[1 + groups + number], parts[1 + 2 * groups + number])
+            slack[cone_rows(criterion, count)] = parts[1 + 2 * groups + number]
+            cost = outcome.slack(self.goal, sites, criterion, np.zeros((count, 1)))
+            solved, tied = _eliminate(criterion, sites.components)
+            forces = (cost.T * sites.weight - slack.reshape(-1, count)).T @ solved
+            forces -= parts[1 + number].reshape(-1, count).T @ tied
+            stress = forces[:, : sites.components] / sites.weight[:, None]
+            outcome.states.append(State(sites, ((flow @ unknowns).reshape(-1, count) * sites.weight).T, stress))
+        return outcome
+
+    @cached_property
+    def _rows(self) -> tuple[list[csr_array], list[csr_array]]:
+        """For each group of sites: the rows that must vanish, and those of its flow, one entry after another."""
+        maps = [_eliminate(sites.criterion, sites.components) for sites in self.sites]
+        own = [
+            (solved.shape[1] - sites.components) * len(sites.index)
+            for sites, (solved, _) in zip(self.sites, maps, strict=True)
+        ]
+        ties, flows = [], []
+        for number, (sites, (solved, tied)) in enumerate(zip(self.sites, maps, strict=True)):
+            inputs = block_diag([sites.operator, eye_array(own[number], sum(own), k=sum(own[:number]))], format="csr")
+            ties.append(csr_array(kron(csr_array(tied), eye_array(len(sites.index))) @ inputs))
+            flows.append(csr_array(kron(csr_array(solved), eye_array(len(sites.index))) @ inputs))
+        return ties, flows
+
+
+def _eliminate(criterion: Criterion, components: int) -> tuple[Floats, Floats]:
+    """Solve `flow @ z = strain` for as much of z as is well determined, which keeps the program small.
+
+    Gives z, and the equations that are left, in terms of the strain followed by the rest of z.
+    """
+    rows, columns = criterion.flow.shape
+    table = np.hstack([-np.eye(rows, components), criterion.flow])
+    pivots: dict[int, int] = {}
+    for _ in range(min(rows, columns)):
+        sizes = np.abs(table[:, components:])
+        sizes[list(pivots.values())] = 0
+        row, column = map(int, np.unravel_index(sizes.argmax(), sizes.shape))
+        if sizes[row, column] < _LEAST_PIVOT:
+            break
+        pivot = table[row] / table[row, components + column]
+        table -= np.outer(table[:, components + column], pivot)
+        table[row], pivots[column] = pivot, row
+    inputs = [*range(components), *(components + column for column in range(columns) if column not in pivots)]
+    solved = np.eye(columns, table.shape[1], components)
+    solved[list(pivots)] = -table[list(pivots.values())]
+    return solved[:, inputs], np.delete(table, list(pivots.values()), axis=0)[:, inputs]

@@ -1,0 +1,65 @@
+"""The conic program over stresses: the greatest load, or margin, at which they balance and stay within yield."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array, hstack, kron, vstack
+
+from ublim.arrays import Floats
+from ublim.conic.program import Program, Solution
+from ublim.methods.elements.plastic import Outcome, Sites, State, cone_rows
+from ublim.methods.goal import Goal
+
+
+@dataclass(frozen=True)
+class StaticProgram:
+    """`equilibrium @ stresses` equals the fixed and multiplied `loads` (equations, 2).
+
+    The objective stops at the `ceiling`, so that there is a field even where nothing can collapse.
+    """
+
+    goal: Goal
+    sites: list[Sites]
+    equilibrium: csr_array
+    loads: Floats
+    ceiling: float | None = None
+
+    @cached_property
+    def program(self) -> Program:
+        """The unknowns are the objective, the stresses, and those of the rows that tie a criterion together."""
+        margin = self.goal.kind == "margin"
+        ties = [(len(sites.criterion.flow) - sites.components) * len(sites.index) for sites in self.sites]
+        linear, cones = [], []
+        for number, sites in enumerate(self.sites):
+            criterion, count = sites.criterion, len(sites.index)
+            spare = np.outer(criterion.shearing, sites.strength / self.goal.factor).reshape(-1, 1) * margin
+            own = eye_array(ties[number], sum(ties), k=sum(ties[:number]))
+            flow = [kron(csr_array(part.T), eye_array(count)) for part in np.split(criterion.flow, [sites.components])]
+            rows = -csr_array(hstack([csr_array(spare), flow[0] @ sites.operator, flow[1] @ own]))
+            offset = np.repeat(criterion.cost, count)
+            linear.append((rows[: criterion.linear * count], offset[: criterion.linear * count]))
+            cones.append((rows[cone_rows(criterion, count)], offset[cone_rows(criterion, count)]))
+        fixed, multiplied = self.loads.T
+        growing = csr_array(-multiplied[:, None] * (not margin))
+        balance = hstack([growing, self.equilibrium, csr_array((len(fixed), sum(ties)))])
+        cost = -np.eye(1, balance.shape[1])[0]
+        if self.ceiling is not None:
+            linear.append((csr_array(cost[None]), np.array([self.ceiling])))
+        matrix = csr_array(vstack([balance, *(rows for rows, _ in linear + cones)]))
+        matrix.eliminate_zeros()
+        offsets = np.concatenate([-fixed, *(offset for _, offset in linear + cones)])
+        return Program(cost, matrix, offsets, len(fixed), sum(len(offset) for _, offset in linear))
+
+    def read(self, solution: Solution) -> Outcome:
+        stresses = solution.unknowns[1 : 1 + self.equilibrium.shape[1]]
+        sizes = [len(self.loads), *(sites.criterion.linear * len(sites.index) for sites in self.sites)]
+        sizes += [self.ceiling is not None]
+        sizes += [(len(sites.criterion.cost) - sites.criterion.linear) * len(sites.index) for sites in self.sites]
+        parts, states = np.split(solution.multipliers, np.cumsum(sizes)), []
+        for number, sites in enumerate(self.sites):
+            count, in_cones = len(sites.index), parts[2 + len(self.sites) + number]
+            flow = np.append(parts[1 + number], in_cones)
+            flow[cone_rows(sites.criterion, count)] = in_cones
+            states.append(State(sites, flow.reshape(-1, count).T, (sites.operator @ stresses).reshape(-1, count).T))
+        return Outcome(stresses, float(solution.unknowns[0]), states)

@@ -1,0 +1,104 @@
+"""Drawing the fields of finite elements: plastic flow, the deformed shape, and stress."""
+
+import numpy as np
+import shapely
+from matplotlib import colormaps
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap, LogNorm
+from matplotlib.lines import Line2D
+from matplotlib.tri import Triangulation
+
+from ublim.arrays import Floats, Ints, cross, turn_left
+from ublim.mechanism import Mechanism
+from ublim.report.draw_section import INK, Drawing
+from ublim.shapes import as_points
+from ublim.stress import Stress
+
+# Fades to nothing at the low end, so that the materials show where the soil is rigid.
+_FLOW_COLOURS = ListedColormap(
+    colormaps["YlOrRd"](np.linspace(0.15, 1, 128), alpha=np.minimum(np.linspace(0, 2.5, 128), 1))
+)
+_FLOW_RANGE = 100
+_UTILISATION_STEPS = (0, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99, 1.000001)
+_UTILISATION_COLOURS = ("#eef3f7", "#cfe0ee", "#a9c9e2", "#fbeeb8", "#fbc980", "#f2935c", "#d9534a")
+_TENSION = "#0b5fa5"
+
+
+def draw_flow(drawing: Drawing, mechanism: Mechanism) -> None:
+    corners = mechanism.points[mechanism.triangles]
+    areas = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    shearing = mechanism.shear_rates * areas
+    # Cohesionless soil dissipates nothing, so there the strain has to stand in.
+    loose = shearing[mechanism.dissipation == 0].sum() > 0.01 * shearing.sum()
+    values, name = (mechanism.shear_rates, "rate of shearing") if loose else (mechanism.dissipation, "dissipation")
+    if not values.any():
+        return
+    # The point of a fan is all but singular, and must not set the scale.
+    values = values / np.quantile(values, 0.9, weights=values * areas, method="inverted_cdf")
+    shown = values > 1 / _FLOW_RANGE
+    image = drawing.ax.tripcolor(
+        Triangulation(*mechanism.points.T, mechanism.triangles[shown]),
+        facecolors=values[shown],
+        cmap=_FLOW_COLOURS,
+        norm=LogNorm(1 / _FLOW_RANGE, 1),
+        zorder=2.5,
+    )
+    _colour_bar(drawing, image, f"{name}, relative", [0.01, 0.1, 1])
+
+
+def draw_stress(drawing: Drawing, stress: Stress) -> None:
+    image = drawing.ax.tricontourf(
+        Triangulation(*stress.points.T, stress.triangles),
+        stress.utilisation,
+        levels=_UTILISATION_STEPS,
+        colors=_UTILISATION_COLOURS,
+        zorder=1,
+    )
+    _colour_bar(drawing, image, "share of strength used", list(_UTILISATION_STEPS))
+
+    spacing = drawing.span / 45
+    low, high = (stress.points.min(axis=0), stress.points.max(axis=0)) if drawing.window is None else drawing.window
+    grid = np.stack(np.meshgrid(*map(np.arange, low + spacing / 2, high, [spacing] * 2)), axis=-1).reshape(-1, 2)
+    point, triangle = _locate(stress, grid)
+    if not len(point):
+        return
+    offsets = stress.points[stress.triangles[triangle]] - grid[point, None]
+    weights = cross(np.roll(offsets, -1, axis=1), np.roll(offsets, -2, axis=1))
+    xx, yy, xy = np.einsum(
+        "pc,pcs->sp", weights / weights.sum(axis=1, keepdims=True), stress.stresses[stress.triangles[triangle]]
+    )
+    angle, radius = np.arctan2(2 * xy, xx - yy) / 2, np.hypot((xx - yy) / 2, xy)
+    direction = np.column_stack([np.cos(angle), np.sin(angle)])
+    principal = np.concatenate([(xx + yy) / 2 + radius, (xx + yy) / 2 - radius])
+    scale = np.quantile(np.abs(principal), 0.97) or 1
+    arms = (
+        np.vstack([direction, turn_left(direction)])
+        * (0.45 * spacing * np.minimum(np.abs(principal) / scale, 1) ** 0.6)[:, None]
+    )
+    centres = np.tile(grid[point], (2, 1))
+    crosses = np.stack([centres - arms, centres + arms], axis=1)
+    for chosen, colour, name in ((principal <= 0, INK, "compression"), (principal > 0.01 * scale, _TENSION, "tension")):
+        if chosen.any():
+            drawing.ax.add_collection(LineCollection(list(crosses[chosen]), colors=colour, linewidths=0.6, zorder=3))
+            drawing.legend.append(
+                (Line2D([], [], color=colour, marker="+", markersize=9, linewidth=0), f"principal {name}")
+            )
+
+
+def _locate(stress: Stress, points: Floats) -> tuple[Ints, Ints]:
+    """The points that are in the soil, and a triangle for each."""
+    triangles = np.asarray(shapely.polygons(stress.points[stress.triangles]))
+    point, triangle = shapely.STRtree(triangles).query(as_points(points), "intersects")
+    point, first = np.unique(point, return_index=True)
+    return point, triangle[first]
+
+
+def _colour_bar(drawing: Drawing, image: ScalarMappable, label: str, ticks: list[float]) -> None:
+    if drawing.window is None:
+        bar = drawing.ax.figure.colorbar(
+            image, cax=drawing.ax.inset_axes((1.015, 0.05, 0.015, 0.9)), ticks=ticks, format="%.2g"
+        )
+        bar.set_label(label, fontsize=8.5)
+        bar.ax.tick_params(labelsize=8)
+        bar.minorticks_off()
