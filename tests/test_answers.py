@@ -10,7 +10,7 @@ import ublim
 BASE = [{"line": [(0, 0), (4, 0)]}]
 
 
-@pytest.fixture(params=["dlo"])
+@pytest.fixture(params=["bracket", "dlo"])
 def solve(request, two_rounds):
     return lambda problem: ublim.solve(problem, request.param)
 
@@ -62,7 +62,9 @@ def test_an_unbonded_footing_tips_over_its_edge(solve):
     """On a strong soil the contact shrinks to b = V / (5.14 c), and M = V (B − b) / 2 at least."""
     problem = footing(soil(100), free=("x", "y", "rotation"), interface={"roughness": 1}, force=None, moment=1)
     problem = changed(problem, loads=[*problem.loads, {"body": "pad", "force": (0, -1)}])
-    assert (1 - 1 / 514.16) / 2 <= solve(problem).upper <= 0.50001
+    result = solve(problem)
+    assert (1 - 1 / 514.16) / 2 <= result.upper <= 0.505  # the gap asked for is 1%
+    assert (result.lower or 0) <= 0.5
 
 
 def test_half_a_footing_on_a_line_of_symmetry(solve):
@@ -79,7 +81,7 @@ def test_half_a_footing_on_a_line_of_symmetry(solve):
 
 
 def test_pressure_in_a_cavity_bursts_its_roof(solve):
-    """A plug gives 2cH/B = 1 from above. Bending the roof as a clamped beam needs 8cH²/B² = 2, so it is not far off."""
+    """Lifting a plug gives 2cH/B = 1 from above. A roof half as thick as its span can do little better."""
     problem = one_soil(
         box(0, 0, 10, 5),
         soil(),

@@ -80,15 +80,16 @@ def test_a_result_is_immutable_in_the_users_units_and_draws_itself(two_rounds, c
     assert capfd.readouterr() == ("", "")
 
 
-def test_the_mechanisms_arrays_balance_in_the_users_units(two_rounds):
+@pytest.mark.parametrize("method", ["bracket", "dlo"])
+def test_the_mechanisms_arrays_balance_in_the_users_units(two_rounds, method):
     problem = vertical_cut({"cohesion": 30, "unit_weight": 20})
-    result = ublim.solve(problem, "dlo")
+    result = ublim.solve(problem, method)
     mechanism = result.mechanism
     first, second = np.diff(mechanism.points[mechanism.triangles], axis=1).transpose(1, 2, 0)
     areas = (first[0] * second[1] - first[1] * second[0]) / 2
     work = -20 * result.upper * areas @ mechanism.velocities[mechanism.triangles, 1].mean(axis=1)
-    # The arrays follow curved lines by short chords.
-    assert mechanism.slip_dissipation.sum() + areas @ mechanism.dissipation == pytest.approx(work, rel=2e-3)
+    # The arrays follow curves and polynomials by straight pieces.
+    assert mechanism.slip_dissipation.sum() + areas @ mechanism.dissipation == pytest.approx(work, rel=5e-3)
 
 
 def test_ctrl_c_keeps_the_best_bound():

@@ -32,8 +32,10 @@ def test_the_candidates_are_all_pairs_that_stay_in_the_soil_and_meet_no_node(lay
     pairs = np.array(list(itertools.combinations(range(len(layout.points)), 2)))
     lines = shapely.linestrings(layout.points[pairs])
     inside = shapely.covers(shapely.union_all(layout.section.zones).buffer(1e-9), lines)
-    nodes_met = (shapely.distance(lines[:, None], shapely.points(layout.points)) < 1e-8).sum(axis=1)
-    assert set(map(tuple, np.sort(layout.candidates.nodes))) == set(map(tuple, pairs[inside & (nodes_met == 2)]))
+    clearance = np.sort(shapely.distance(lines[:, None], shapely.points(layout.points)), axis=1)[:, 2]
+    # A line that all but touches a third node may go either way.
+    clear, possible = (set(map(tuple, pairs[inside & (clearance > least)])) for least in (1e-7, 1e-12))
+    assert clear <= set(map(tuple, np.sort(layout.candidates.nodes))) <= possible
 
 
 @pytest.mark.parametrize("by_columns", [False, True])

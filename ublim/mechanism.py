@@ -93,9 +93,9 @@ class Mechanism(Frozen):
         frame = section.frame
         bodies = norm(local.body_velocities) + np.abs(local.body_velocities[:, 2]) * section.body_widths / 2
         corners, speeds = local.points[local.triangles], norm(local.velocities)[local.triangles].mean(axis=1)
-        momentum = speeds * np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+        extent = np.sqrt(speeds) * np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
         # Not the greatest speed: a speck of sand at the edge of a footing may outrun all else a thousandfold.
-        speed = float(np.quantile(speeds, 0.9, weights=momentum, method="inverted_cdf")) if momentum.any() else 0
+        speed = float(np.quantile(speeds, 0.9, weights=extent, method="inverted_cdf")) if extent.any() else 0
         # A body that leaves the soil behind sets the scale itself.
         speed = speed if speed > 1e-3 * bodies.max(initial=0) else float(bodies.max())
         return cls(

@@ -25,7 +25,7 @@ def next_metric(
     plain: Mesh, fanned: Fanned, sides: Sides, lower: Trial | None, upper: Trial | None, growth: float
 ) -> Metric:
     """Sizes that even out the triangles' shares of the gap, with `growth` times as many of them."""
-    shares = np.bincount(fanned.parents, _shares(sides, lower, upper))
+    shares = np.bincount(fanned.parents, _shares(sides, lower, upper)).astype(float)
     share, area, count = (_at_nodes(plain, each) for each in (shares, plain.areas, np.ones(len(shares))))
     low, high = 1e-15, 1.0
     for _ in range(50):

@@ -42,7 +42,7 @@ class Solver:
 
     def for_cones(self, program: Program, weight: float) -> Iterator[Solution]:
         """Solutions of a cone program to try in turn: the quickest means first, then ever more careful ones."""
-        own = _CLARABEL if program.matrix.shape[0] > _LARGE else {"direct_solve_method": "qdldl"}
+        own: dict[str, object] = _CLARABEL if program.matrix.shape[0] > _LARGE else {"direct_solve_method": "qdldl"}
         attempts = [
             Attempt("CLARABEL", own | {"iterative_refinement_enable": False}, weight=weight),
             Attempt("CLARABEL", own),

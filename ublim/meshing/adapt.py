@@ -33,7 +33,7 @@ class Metric:
 
     def sampler(self) -> Callable[[Floats], Floats]:
         mesh = self.mesh
-        tree = shapely.STRtree(shapely.polygons(mesh.corners))
+        tree = shapely.STRtree(np.asarray(shapely.polygons(mesh.corners)))
 
         def sample(points: Floats) -> Floats:
             point, triangle = tree.query(shapely.box(*(points - 1e-9).T, *(points + 1e-9).T))

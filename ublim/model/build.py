@@ -7,7 +7,7 @@ import shapely
 
 from ublim.arrays import Floats, Ints, cross, norm, turn_left
 from ublim.errors import InputError, Key, key_name
-from ublim.model.linework import Linework, add_vertices, components, find_zones, node_regions
+from ublim.model.linework import ROUND_OFF, Linework, add_vertices, components, find_zones, node_regions
 from ublim.model.outline import Stretch, cover, default_supports, place
 from ublim.model.problem import GRAVITY, Problem
 from ublim.model.section import NONE, Contacts, Frame, Loading, Section, Soils
@@ -174,6 +174,15 @@ def _regions(problem: Problem, frame: Frame) -> list[shapely.Polygon]:
     ]
 
 
+def _bare_load_ends(section: Section) -> Ints:
+    """The vertices between a loaded and a free surface that have only cohesionless soil around them."""
+    surface = (section.sides[:, 1] == NONE) & ~section.contacts.present
+    loaded = (np.abs(section.fixed.tractions) + np.abs(section.multiplied.tractions)).sum(axis=2) > ROUND_OFF
+    cohesive = np.append(section.soils.cohesion > 0, False)[section.sides].any(axis=1)
+    ends = section.segments[surface]
+    return np.setdiff1d(np.intersect1d(ends[loaded[surface]], ends[~loaded[surface]]), section.segments[cohesive])
+
+
 def _doubts(problem: Problem, section: Section) -> list[str]:
     """Input that is allowed, but has no effect or is more often a slip than meant."""
     doubts = []
@@ -190,6 +199,12 @@ def _doubts(problem: Problem, section: Section) -> list[str]:
     drawn = shapely.union_all([shapely.Polygon(each.exterior) for each in _regions(problem, section.frame)])
     for void in section.voids[~shapely.contains_xy(drawn, *section.voids.T)]:
         doubts.append(f"The regions leave a cavity between them around {section.frame.spell(void)}.")
+    for vertex in _bare_load_ends(section)[:1]:
+        doubts.append(
+            f"A load ends abruptly on cohesionless soil at {section.frame.spell(section.vertices[vertex])}. Such soil "
+            "carries nothing at that point, so the exact answer is zero and there is no lower bound. Taper the load "
+            "to zero, put it on a rigid body, or give the soil a little cohesion."
+        )
     size = np.abs(section.fixed.on_bodies) + np.abs(section.multiplied.on_bodies)
     held = ~section.body_free & (size > 1e-9 * size.max(axis=1, keepdims=True))
     for body, freedom in np.argwhere(held):

@@ -16,9 +16,8 @@ from ublim.shapes import as_points
 from ublim.stress import Stress
 
 # Fades to nothing at the low end, so that the materials show where the soil is rigid.
-_FLOW_COLOURS = ListedColormap(
-    colormaps["YlOrRd"](np.linspace(0.15, 1, 128), alpha=np.minimum(np.linspace(0, 2.5, 128), 1))
-)
+_SHADES = np.linspace(0, 1, 128)
+_FLOW_COLOURS = ListedColormap(np.c_[colormaps["YlOrRd"](0.15 + 0.85 * _SHADES)[:, :3], np.minimum(2.5 * _SHADES, 1)])
 _FLOW_RANGE = 100
 _UTILISATION_STEPS = (0, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99, 1.000001)
 _UTILISATION_COLOURS = ("#eef3f7", "#cfe0ee", "#a9c9e2", "#fbeeb8", "#fbc980", "#f2935c", "#d9534a")
@@ -35,10 +34,10 @@ def draw_flow(drawing: Drawing, mechanism: Mechanism) -> None:
     if not values.any():
         return
     # The point of a fan is all but singular, and must not set the scale.
-    values = values / np.quantile(values, 0.9, weights=values * areas, method="inverted_cdf")
+    values = values / np.quantile(values, 0.97, weights=np.sqrt(values) * areas, method="inverted_cdf")
     shown = values > 1 / _FLOW_RANGE
     image = drawing.ax.tripcolor(
-        Triangulation(*mechanism.points.T, mechanism.triangles[shown]),
+        Triangulation(mechanism.points[:, 0], mechanism.points[:, 1], mechanism.triangles[shown]),
         facecolors=values[shown],
         cmap=_FLOW_COLOURS,
         norm=LogNorm(1 / _FLOW_RANGE, 1),
@@ -49,7 +48,7 @@ def draw_flow(drawing: Drawing, mechanism: Mechanism) -> None:
 
 def draw_stress(drawing: Drawing, stress: Stress) -> None:
     image = drawing.ax.tricontourf(
-        Triangulation(*stress.points.T, stress.triangles),
+        Triangulation(stress.points[:, 0], stress.points[:, 1], stress.triangles),
         stress.utilisation,
         levels=_UTILISATION_STEPS,
         colors=_UTILISATION_COLOURS,

@@ -20,7 +20,7 @@ from ublim.shapes import as_lines
 _DISPLACED = "#2f4f6f"
 _SLIP_COLOURS = ListedColormap(colormaps["OrRd"](np.linspace(0.5, 1, 64)))
 # As shares of the mechanism's typical speed.
-_AT_REST, _FASTEST_SHOWN = 0.01, 2
+_AT_REST, _FASTEST_SHOWN = 0.01, 1.5
 
 
 def moving_extent(mechanism: Mechanism) -> Floats:

@@ -53,7 +53,7 @@ def quartered(coefficients: Floats) -> Floats:
     degree = degree_of(coefficients)
     points = lattice(degree)
     values = [basis(degree, points @ corners) for corners in _SIX_POINTS[_QUARTERS]]
-    fitting = np.vstack(np.linalg.solve(basis(degree, points), values))
+    fitting = np.linalg.solve(basis(degree, points), values).reshape(-1, len(points))
     return np.asarray(np.moveaxis(np.tensordot(fitting, coefficients, axes=(1, 1)), 0, 1))
 
 

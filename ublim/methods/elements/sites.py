@@ -61,8 +61,8 @@ def joint_groups(
     segment = np.where(beyond == NONE, first[same][mesh.segments[sides]], NONE)
     kinds, kind = np.unique(np.column_stack([alike[zones], alike[beyond], segment])[index], axis=0, return_inverse=True)
     return [
-        _group(section, *each, operator, weight, strength, index[kind.ravel() == number])
-        for number, each in enumerate(map(tuple, kinds.tolist()))
+        _group(section, zone, other, contact, operator, weight, strength, index[kind.ravel() == number])
+        for number, (zone, other, contact) in enumerate(kinds.tolist())
     ]
 
 

@@ -131,7 +131,7 @@ class StressElements:
         tractions = [
             self.section.traction_at(loading, mesh.segments[each], points) for loading in scaled_loadings(self.section)
         ]
-        return np.stack(tractions, axis=-1) * (mesh.twins[each, None, None] == NONE)
+        return np.where(mesh.twins[each, None, None] == NONE, np.stack(tractions, axis=-1), 0)
 
     @cached_property
     def _equations(self) -> tuple[csr_array, Floats]:
@@ -155,7 +155,7 @@ class StressElements:
         inner = np.flatnonzero(mesh.twins > np.arange(len(mesh.twins)))
         edges = np.concatenate([inner, np.setdiff1d(mesh.outline, self._contacts)])
         across = vstack(self._tractions(edges, bernstein.side_terms(edges, degree)))
-        across -= vstack(self._tractions(edges, bernstein.facing_terms(mesh, edges, degree)))
+        across = across - vstack(self._tractions(edges, bernstein.facing_terms(mesh, edges, degree)))
         on_edges = self._applied(edges).transpose(1, 0, 2).reshape(-1, 2)
 
         matrix = csr_array(vstack([csr_array(of_bodies), *inside, csr_array(across)]))
