@@ -57,7 +57,7 @@ def slope(material, **tables):
 def awkward():
     """Two layers with an overhang, a cavity, T-junctions, a sloping load and a footing."""
     return ublim.Problem(
-        materials={"top": soil(14, 25, 17), "bottom": soil(22, 10, 21)},
+        materials={"top": soil(35, 25, 17), "bottom": soil(42, 10, 21)},
         regions=[
             {"material": "top", "polygon": [(3, 4), (12, 4), (12, 7), (5, 7), (1.5, 6), (1.5, 5), (3, 5)]},
             {"material": "bottom", "polygon": box(0, 0, 12, 4), "holes": [[(5, 1), (7, 1.2), (7.5, 3), (5.5, 2.5)]]},

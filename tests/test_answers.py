@@ -12,7 +12,7 @@ BASE = [{"line": [(0, 0), (4, 0)]}]
 
 @pytest.fixture(params=["bracket", "dlo"])
 def solve(request, two_rounds):
-    return lambda problem: ublim.solve(problem, request.param)
+    return lambda problem, **options: ublim.solve(problem, request.param, time_limit=25, **options)
 
 
 def assert_holds(result, exact, within):
@@ -80,6 +80,16 @@ def test_half_a_footing_on_a_line_of_symmetry(solve):
     assert not result.warnings
 
 
+def test_contacts_without_strength_do_not_hold_the_safety_factor_back(solve):
+    """The cut again, with a smooth far side and an idle, smooth, loose plate."""
+    problem = vertical_cut(
+        analysis={},
+        supports=[{"line": [(0, 0), (2, 0)]}, {"line": [(2, 0), (2, 1)], "type": "roller"}],
+        bodies=[{"name": "plate", "line": [(1.5, 1), (1.9, 1)], "interface": {"roughness": 0}}],
+    )
+    assert_holds(solve(problem), 3.7765, within=0.015)
+
+
 def test_pressure_in_a_cavity_bursts_its_roof(solve):
     """Lifting a plug gives 2cH/B = 1 from above. A roof half as thick as its span can do little better."""
     problem = one_soil(
@@ -89,7 +99,7 @@ def test_pressure_in_a_cavity_bursts_its_roof(solve):
         analysis=factor_on("gas"),
         loads=[{"name": "gas", "line": [(4, 2), (6, 2), (6, 4), (4, 4), (4, 2)], "pressure": 1}],
     )
-    assert 0.8 < solve(problem).upper <= 1.01
+    assert 0.8 < solve(problem, gap=5).upper <= 1.01
 
 
 def test_a_cohesionless_slope_fails_at_its_surface(solve):

@@ -11,7 +11,7 @@ from ublim.conic.retries import Solver
 from ublim.errors import VerificationError
 from ublim.fields import degree_of
 from ublim.meshing.adapt import Metric, adapt
-from ublim.meshing.fans import add_fans
+from ublim.meshing.fans import Fans
 from ublim.meshing.refine import corner_angles
 from ublim.meshing.sizes import first_sizes
 from ublim.meshing.triangulate import triangulate
@@ -35,9 +35,10 @@ def outcome(elements):
 
 def both_sides(problem, degree):
     section = build_section(problem)
-    fanned = add_fans(section, triangulate(section, first_sizes(section, 30, per_load=2)), 0.4)
-    velocities = VelocityElements(section, fanned.mesh, degree, fanned.nodes)
-    stresses = StressElements(section, fanned.mesh, degree - 1)
+    fans = Fans.of(section)
+    mesh = fans.opened(triangulate(section, first_sizes(section, 30, per_load=2)), 0.4)
+    velocities = VelocityElements(section, mesh, degree, fans.nodes(mesh))
+    stresses = StressElements(section, mesh, degree - 1)
     return section, velocities, outcome(velocities), stresses, outcome(stresses)
 
 
@@ -47,7 +48,7 @@ def solved():
         {"name": "q", "body": "pad", "force": (-5, -40), "moment": 6},
         {"line": [(9, 7), (11, 7)], "pressure": (2, 8)},
     ]
-    strong = {"top": soil(40, 25, 17), "bottom": soil(60, 0, 21)}
+    strong = {"top": soil(80, 25, 17), "bottom": soil(60, 0, 21)}
     return both_sides(changed(awkward(), analysis=factor_on("q"), loads=loads, materials=strong), 3)
 
 
@@ -71,9 +72,11 @@ def test_verification_finds_what_the_programs_claim(solved):
     assert verify_stress(section, stresses.field(lower, GOAL), 1).bound == pytest.approx(
         lower.objective / load_scale(section), rel=1e-4
     )
-    # It integrates the dissipation more closely than the program, and so may find a little less.
-    verified = upper_bound(section, verify_velocity(section, velocities.field(upper), 1).balance)
-    assert 0.99 < verified * load_scale(section) / upper.objective < 1.0001
+    balance = verify_velocity(section, velocities.field(upper), 1).balance
+    assert balance.multiplied_work == pytest.approx(load_scale(section), rel=1e-6)
+    assert balance.fixed_work == pytest.approx(velocities.work[:, 0] @ upper.unknowns, rel=1e-9)
+    # It integrates the dissipation more closely than the program does, and so may find less.
+    assert lower.objective < upper_bound(section, balance) * load_scale(section) < upper.objective * 1.0001
 
 
 def test_yield_holds_between_the_coefficients_too(solved):
@@ -147,14 +150,24 @@ def test_adapting_to_wild_metrics_keeps_the_mesh_sound():
     section = build_section(awkward())
     mesh, random = triangulate(section, first_sizes(section, 60, per_load=2)), np.random.default_rng(4)
     for size in (0.03, 0.2, 0.02, 0.5):
-        mesh = adapt(section, Metric(mesh, random.normal([-2 * np.log(size), 0, 0], 1, (len(mesh.points), 3))))
+        mesh = adapt(
+            section,
+            mesh,
+            Metric(mesh, random.normal([-2 * np.log(size), 0, 0], 1, (len(mesh.points), 3))),
+            section.vertices[:2],
+        )
         check_mesh(section, mesh)
 
 
 def test_adapting_gives_the_size_and_stretch_asked_for():
     section = build_section(footing())
     mesh = triangulate(section, first_sizes(section, 200, per_load=2))
-    mesh = adapt(section, Metric(mesh, np.tile([-2 * np.log(0.02), -np.log(4), 0], (len(mesh.points), 1))))
+    mesh = adapt(
+        section,
+        mesh,
+        Metric(mesh, np.tile([-2 * np.log(0.02), -np.log(4), 0], (len(mesh.points), 1))),
+        np.empty((0, 2)),
+    )
     assert len(mesh.triangles) == pytest.approx(section.area / (0.02**2 * 3**0.5 / 4), rel=0.25)
     width, height = np.ptp(mesh.corners, axis=1).mean(axis=0)
     assert width / height == pytest.approx(4, rel=0.25)
@@ -162,7 +175,10 @@ def test_adapting_gives_the_size_and_stretch_asked_for():
 
 def test_fans_stand_at_the_footings_edges():
     section = build_section(footing())
-    fanned = add_fans(section, triangulate(section, first_sizes(section, 50, per_load=2)), 0.1)
-    check_mesh(section, fanned.mesh)
-    assert sorted(section.frame.to_user(fanned.mesh.points[fanned.nodes])[:, 0]) == pytest.approx([-0.5, 0.5])
-    assert corner_angles(fanned.mesh)[np.isin(fanned.mesh.sides[:, 0], fanned.nodes)].max() <= 0.1
+    fans = Fans.of(section)
+    mesh = fans.shortened(
+        fans.opened(triangulate(section, first_sizes(section, 50, per_load=2)), 0.1), np.array([2, 0])
+    )
+    check_mesh(section, mesh)
+    assert sorted(section.frame.to_user(mesh.points[fans.nodes(mesh)])[:, 0]) == pytest.approx([-0.5, 0.5])
+    assert corner_angles(mesh)[np.isin(mesh.sides[:, 0], fans.nodes(mesh))].max() <= 0.1

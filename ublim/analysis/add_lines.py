@@ -69,10 +69,12 @@ def confirm(
     failure = VerificationError("The solver found no mechanism.")
     busiest = np.argsort(-optimum.rates, kind="stable")
     for excess, per_node in ((2e-5, 5), (2e-4, 15), (2e-3, len(busiest)), (2e-2, len(busiest))):
-        goal = Goal("margin", round_up(optimum.goal.factor * (1 + excess))) if find_factor else optimum.goal
+        goal = (
+            replace(optimum.goal, factor=round_up(optimum.goal.factor * (1 + excess))) if find_factor else optimum.goal
+        )
         slips = optimum.slips.take(np.sort(busiest[: per_node * len(layout.points)]))
         for solution in solver.for_vertex(layout.program(slips, goal)):
-            if goal.kind == "margin" and solution.unknowns[-1] >= 0:
+            if goal.kind != "load_factor" and solution.unknowns[-1] >= 0:
                 break
             try:
                 blocks = verify_slip_lines(section, layout.field(mesh, slips, goal, solution.multipliers), goal.factor)

@@ -6,12 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from ublim.analysis.marking import next_metric
+from ublim.analysis.marking import next_mesh
 from ublim.analysis.record import GREATEST_FACTOR, Record, Status, gap_percent
 from ublim.analysis.sides import CEILING, Sides, Trial
 from ublim.conic.retries import Solver
-from ublim.meshing.adapt import adapt
-from ublim.meshing.fans import add_fans
+from ublim.meshing.fans import Fans
 from ublim.meshing.sizes import first_sizes
 from ublim.meshing.triangulate import triangulate
 from ublim.methods.elements.stress import StressElements
@@ -24,6 +23,8 @@ from ublim.verify.mesh import check_mesh
 DEGREE = 4
 _FIRST_NODES = 50
 _WIDEST_RAYS = 0.3
+# The part of the next gap that the fans may cause.
+_FANS_SHARE = 0.3
 _LEAST_GROWTH, _GREATEST_GROWTH = 1.25, 1.9
 # About 4 GB for the two sides together.
 _MOST_TRIANGLES = 40_000
@@ -45,14 +46,14 @@ def run_bracket(section: Section, solver: Solver, record: Record, gap: float, de
 def _refine(
     section: Section, solver: Solver, record: Record, gap: float, degree: int, pool: ThreadPoolExecutor
 ) -> Status:
-    plain = triangulate(section, first_sizes(section, _FIRST_NODES, per_load=2))
+    fans = Fans.of(section)
+    mesh = fans.opened(triangulate(section, first_sizes(section, _FIRST_NODES, per_load=2)), _WIDEST_RAYS)
     rays, factors, idle = _WIDEST_RAYS, (1.0, 1.0), 0
+    earlier: tuple[float, float] | None = None
     while True:
         started, before, first = record.clock.elapsed, record.gap, not record.steps
-        fanned = add_fans(section, plain, rays)
-        mesh = fanned.mesh
         check_mesh(section, mesh)
-        elements = VelocityElements(section, mesh, degree, fanned.nodes), StressElements(section, mesh, degree - 1)
+        elements = VelocityElements(section, mesh, degree, fans.nodes(mesh)), StressElements(section, mesh, degree - 1)
         sides = Sides(*elements, solver, record)
         futures = pool.submit(sides.lower, factors[0]), pool.submit(sides.upper, factors[1], first)
         lower, upper = map(_result, futures)
@@ -74,9 +75,15 @@ def _refine(
         affordable = (0.85 * max(record.clock.remaining, 0) / (record.clock.elapsed - started)) ** 0.75
         wanted = min(reachable / (0.75 * gap), affordable, _MOST_TRIANGLES / len(mesh.triangles))
         growth = float(np.clip(wanted, _LEAST_GROWTH, _GREATEST_GROWTH))
-        plain = adapt(section, next_metric(plain, fanned, sides, lower, upper, growth))
         # A fan's error goes with the square of the angle between its rays, and grows with friction.
-        rays = min(rays, math.sqrt(max(reachable, gap) / 100 / (0.15 + 0.8 * section.soils.friction.max())))
+        rays = min(
+            rays, math.sqrt(_FANS_SHARE * max(reachable / 2, gap) / 100 / (0.15 + 0.8 * section.soils.friction.max()))
+        )
+        gain = 0.25
+        if estimates and earlier:
+            gain = (earlier[1] - estimates[1]) / max(estimates[1] - estimates[0], 1e-12)
+        earlier = estimates
+        mesh = next_mesh(sides, fans, lower, upper, growth, rays, gain)
         if section.quantity == "safety_factor":
             factors = _next_factors(factors, lower, upper, gap, within_reach=reachable / growth < 1.15 * gap)
 
@@ -98,7 +105,7 @@ def _estimates(section: Section, lower: Trial | None, upper: Trial | None) -> tu
 def _verdict(section: Section, record: Record, upper: Trial | None, gap: float) -> Status | None:
     if record.carries_nothing(section):
         return "unstable"
-    if record.early_collapse is not None and record.upper is None and (upper is None or upper.goal.kind == "margin"):
+    if record.early_collapse is not None and record.upper is None and (upper is None or upper.goal.kind == "collapse"):
         return "unstable"
     if record.gap <= gap:
         return "converged"

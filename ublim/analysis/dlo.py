@@ -78,6 +78,9 @@ def _optimise(
         optimum = add_lines(layout, slips, goal, solver, find_factor=True)
         if optimum.solved and optimum.goal.factor >= GREATEST_FACTOR:
             return "no_collapse"
+        if optimum.solution.status == "infeasible":
+            # There is no least margin if something moves that needs no strength at all.
+            optimum = add_lines(layout, slips, Goal("collapse", LEAST_FACTOR), solver)
         if optimum.solved and optimum.goal.factor <= LEAST_FACTOR:
             record.early_collapse = confirm(mesh, layout, optimum, solver)[1]
             return "unstable"
@@ -85,7 +88,7 @@ def _optimise(
 
     optimum = add_lines(layout, slips, goal, solver)
     if section.stress_of(section.fixed) and record.early_collapse is None and (first or not optimum.solved):
-        alone = add_lines(layout, slips, Goal("margin"), solver)
+        alone = add_lines(layout, slips, Goal("collapse"), solver)
         if alone.solved and alone.objective < -_NO_WORK:
             record.early_collapse = confirm(mesh, layout, alone, solver)[1]
     if optimum.solution.status != "infeasible" and (not optimum.solved or optimum.objective > 1 / _NO_WORK):
@@ -120,7 +123,7 @@ def _line_ends(section: Section, mesh: Mesh) -> Ints:
     if len(nodes) < 2 * _NODES[-1]:
         return nodes
     plain = section.vertices[np.bincount(section.segments.ravel(), 1 + section.loaded.repeat(2)) % 2 == 0]
-    crowded = np.isin(mesh.points @ [1, 1j], plain @ [1, 1j])
+    crowded = mesh.is_node(plain)
     spaced = np.unique(np.round(mesh.points[crowded] / _VERTEX_SPACING), axis=0, return_index=True)[1]
     return np.union1d(nodes[~crowded], nodes[crowded][spaced])
 

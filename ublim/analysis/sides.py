@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
-from ublim.analysis.record import Record, next_factor
+from ublim.analysis.record import LEAST_FACTOR, Record, next_factor
 from ublim.conic.retries import Solver
 from ublim.errors import VerificationError
 from ublim.fields import StressField
@@ -24,6 +24,8 @@ CEILING = 1e5
 # Newton's step is trusted once it changes the factor by less than this.
 _CLOSE = 0.08
 _MOST_STEPS = 10
+# A margin that is negative by less than this is the solver's inexactness.
+_NO_MARGIN = 1e-6
 # Overstress, as a share of the loads, that costs a bound no more than its last digit.
 _HARMLESS = 1e-8
 # The solver's regularisation pulls the unknowns towards zero. Sand beside a footing moves a thousand times faster
@@ -59,10 +61,14 @@ class Sides:
 
     def upper(self, factor: float, check_fixed_loads: bool = False) -> Trial | None:
         if self.section.quantity == "safety_factor":
-            return self._reduce_strength(self._upper, factor)
+            trial = self._reduce_strength(self._upper, factor)
+            if trial is None and self.record.upper is None:
+                # There is no least margin if something moves that needs no strength at all.
+                self._or_none(self._upper, Goal("collapse", LEAST_FACTOR))
+            return trial
         trial = self._or_none(self._upper, Goal("load_factor"))
         if self.section.stress_of(self.section.fixed) and (check_fixed_loads or trial is None):
-            alone = self._or_none(self._upper, Goal("margin"))
+            alone = self._or_none(self._upper, Goal("collapse"))
             trial = trial or alone
         return trial
 
@@ -87,7 +93,7 @@ class Sides:
     def _reduce_strength(self, solve: Callable[[Goal], Trial], factor: float) -> Trial | None:
         trial = None
         for _ in range(_MOST_STEPS):
-            if (latest := self._or_none(solve, Goal("margin", factor))) is None:
+            if (latest := self._or_none(solve, Goal("margin", round_up(factor)))) is None:
                 break
             trial = latest
             if abs(trial.estimate / factor - 1) < _CLOSE:
@@ -97,8 +103,12 @@ class Sides:
 
     def _upper(self, goal: Goal) -> Trial:
         section, record = self.section, self.record
+        # Without friction the flow rule does not change with the factor.
+        serves_at_any_factor = goal.kind == "margin" and not section.soils.friction.any()
 
         def accept(trial: Trial) -> None:
+            if goal.kind != "load_factor" and trial.outcome.objective > -_NO_MARGIN and not serves_at_any_factor:
+                return
             field = self.velocities.field(trial.outcome)
             flow = verify_velocity(section, field, goal.factor)
             if goal.kind == "load_factor":
@@ -109,8 +119,7 @@ class Sides:
                     record.early_collapse = flow
                     return
                 record.offer_upper(upper_bound(section, flow.balance), flow)
-            # Without friction a mechanism serves at every factor, and so at the one that balances it.
-            if section.quantity == "safety_factor" and not section.soils.friction.any():
+            if serves_at_any_factor:
                 with suppress(VerificationError):
                     flow = verify_velocity(section, field, round_up(trial.estimate * (1 + 1e-5)))
                     record.offer_upper(upper_bound(section, flow.balance), flow)

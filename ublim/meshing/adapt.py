@@ -48,17 +48,20 @@ class Metric:
         return sample
 
 
-def adapt(section: Section, metric: Metric) -> Mesh:
-    mesh, logarithm, sample = metric.mesh, metric.logarithm, metric.sampler()
+def adapt(section: Section, mesh: Mesh, metric: Metric, fans: Floats) -> Mesh:
+    """The rays from the points in `fans` (k, 2) are kept as they are, but may gain others between them."""
+    sample = metric.sampler()
+    logarithm = sample(mesh.points)
     for _ in range(_SWEEPS):
-        mesh = split(mesh, np.flatnonzero(_side_lengths(mesh, logarithm) > _LONG))[0]
+        rays = mesh.is_node(fans)[mesh.sides].any(axis=1)
+        mesh = split(mesh, np.flatnonzero((_side_lengths(mesh, logarithm) > _LONG) & ~rays))
         logarithm = sample(mesh.points)
-        mesh = _collapse(section, _flip(mesh, logarithm), logarithm)
-        mesh = _smooth(section, _flip(mesh, logarithm), logarithm)
+        mesh = _collapse(section, _flip(mesh, logarithm, fans), logarithm, fans)
+        mesh = _smooth(section, _flip(mesh, logarithm, fans), logarithm, fans)
         used, triangles = np.unique(mesh.triangles, return_inverse=True)
         mesh = replace(mesh, points=mesh.points[used], triangles=triangles.reshape(-1, 3))
         logarithm = sample(mesh.points)
-    return _flip(mesh, logarithm)
+    return _flip(mesh, logarithm, fans)
 
 
 def _squared_lengths(vectors: Floats, logarithm: Floats) -> Floats:
@@ -87,7 +90,7 @@ def _winners(claims: Ints, claimant: Ints, merit: Floats, places: int) -> Bools:
     return np.asarray(np.bincount(claimant, best[claims] != rank[claimant], len(merit)) == 0)
 
 
-def _flip(mesh: Mesh, logarithm: Floats) -> Mesh:
+def _flip(mesh: Mesh, logarithm: Floats, fans: Floats) -> Mesh:
     """Swap the diagonals that leave the worse of their two triangles better."""
     for _ in range(4):
         side = np.flatnonzero((mesh.segments == NONE) & (mesh.twins > np.arange(len(mesh.twins))))
@@ -96,7 +99,7 @@ def _flip(mesh: Mesh, logarithm: Floats) -> Mesh:
         first, second = np.c_[left, start, right], np.c_[right, end, left]
         new = np.minimum(*(_quality(mesh.points, each, logarithm) for each in (first, second)))
         gain = new / np.minimum(old[side // 3], old[twin // 3])
-        chosen = np.flatnonzero(gain > 1.02)
+        chosen = np.flatnonzero((gain > 1.02) & ~mesh.is_node(fans)[np.c_[start, end, left, right]].any(axis=1))
         claims = np.append(side[chosen], twin[chosen]) // 3
         chosen = chosen[_winners(claims, np.tile(np.arange(len(chosen)), 2), gain[chosen], len(old))]
         if not len(chosen):
@@ -109,17 +112,19 @@ def _flip(mesh: Mesh, logarithm: Floats) -> Mesh:
     return mesh
 
 
-def _freedom(section: Section, mesh: Mesh) -> tuple[Bools, Ints]:
-    """Which nodes are vertices of the section, and the segment that each of the others lies on, or `NONE`."""
+def _freedom(section: Section, mesh: Mesh, fans: Floats) -> tuple[Bools, Ints]:
+    """Which nodes must stay, as vertices of the section or ends of rays; and the segment that each lies on."""
     segment = np.full(len(mesh.points), NONE)
     on_segment = mesh.segments != NONE
     segment[mesh.sides[on_segment]] = mesh.segments[on_segment, None]
-    return np.isin(mesh.points @ [1, 1j], section.vertices @ [1, 1j]), segment
+    pinned = mesh.is_node(section.vertices)
+    pinned[mesh.triangles[mesh.is_node(fans)[mesh.triangles].any(axis=1)]] = True
+    return pinned, segment
 
 
-def _collapse(section: Section, mesh: Mesh, logarithm: Floats) -> Mesh:
+def _collapse(section: Section, mesh: Mesh, logarithm: Floats, fans: Floats) -> Mesh:
     """Merge one end of a short edge into the other."""
-    pinned, segment = _freedom(section, mesh)
+    pinned, segment = _freedom(section, mesh, fans)
     lengths = _side_lengths(mesh, logarithm)
     side = np.flatnonzero(lengths < _SHORT)
     gone, kept = mesh.sides[side].T
@@ -148,9 +153,9 @@ def _collapse(section: Section, mesh: Mesh, logarithm: Floats) -> Mesh:
     return replace(mesh, triangles=triangles[left], zones=mesh.zones[left], segments=mesh.segments[np.repeat(left, 3)])
 
 
-def _smooth(section: Section, mesh: Mesh, logarithm: Floats) -> Mesh:
+def _smooth(section: Section, mesh: Mesh, logarithm: Floats, fans: Floats) -> Mesh:
     """Pull each node towards its longer edges, unless that spoils a triangle."""
-    pinned, segment = _freedom(section, mesh)
+    pinned, segment = _freedom(section, mesh, fans)
     for _ in range(2):
         stiffness = _side_lengths(mesh, logarithm) ** 2
         pull, total = np.zeros(mesh.points.shape), np.full(len(mesh.points), 1e-30)

@@ -1,13 +1,14 @@
 """Where the stress turns through a fan: such a point needs many triangles, however small they are."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from ublim.arrays import Ints, cross, dot
+from ublim.arrays import Floats, Ints, cross, dot
 from ublim.meshing.mesh import Mesh
-from ublim.meshing.refine import open_fans
+from ublim.meshing.refine import open_fans, split
 from ublim.model.section import NONE, Section
 
 # A re-entrant corner gets a fan from the start if the outline turns by more than this, in radians.
@@ -17,24 +18,50 @@ _AT_OTHER_CORNERS = 0.7
 
 
 @dataclass(frozen=True)
-class Fanned:
-    """A `mesh` with fans, the triangle of the plain mesh that each one is part of, and the fans' `nodes`."""
-
-    mesh: Mesh
-    parents: Ints
-    nodes: Ints
-
-
-def add_fans(section: Section, plain: Mesh, angle: float) -> Fanned:
-    """Rays `angle` apart where loads and bodies end, and fewer at the other corners that need them.
+class Fans:
+    """The `points` (k, 2) of the fans, whose rays are `spacing` (k,) times an angle apart; and other `corners`.
 
     At a corner with too few triangles the tractions on its two faces may leave no stress field at all, above
     all in cohesionless soil, where the stress must grow from nothing.
     """
-    ends, re_entrant, corners = _fan_vertices(section)
-    nodes = np.asarray(KDTree(plain.points).query(section.vertices[np.concatenate([ends, re_entrant, corners])])[1])
-    widest = np.repeat([angle, 2 * angle, _AT_OTHER_CORNERS], [len(ends), len(re_entrant), len(corners)])
-    return Fanned(*open_fans(plain, nodes, widest), nodes[: len(ends) + len(re_entrant)])
+
+    points: Floats
+    spacing: Floats
+    corners: Floats
+
+    @classmethod
+    def of(cls, section: Section) -> Self:
+        ends, re_entrant, corners = _fan_vertices(section)
+        vertices = np.append(ends, re_entrant)
+        cohesive = np.isin(
+            vertices, section.segments[np.append(section.soils.cohesion > 0, False)[section.sides].any(axis=1)]
+        )
+        # In cohesionless soil the stress at the point itself is small, and counts for little.
+        spacing = np.where(cohesive & np.isin(vertices, ends), 1.0, 2.5)
+        return cls(section.vertices[vertices], spacing, section.vertices[corners])
+
+    def nodes(self, mesh: Mesh) -> Ints:
+        return _nodes_at(mesh, self.points)
+
+    def opened(self, mesh: Mesh, angle: float) -> Mesh:
+        nodes = np.append(self.nodes(mesh), _nodes_at(mesh, self.corners))
+        return open_fans(
+            mesh,
+            nodes,
+            np.append(
+                np.minimum(angle * self.spacing, _AT_OTHER_CORNERS), np.full(len(self.corners), _AT_OTHER_CORNERS)
+            ),
+        )
+
+    def shortened(self, mesh: Mesh, halvings: Ints) -> Mesh:
+        """Put rings of nodes inside the fans, each at half the radius of the last. The rays all run on to the point."""
+        for ring in range(halvings.max(initial=0)):
+            mesh = split(mesh, np.flatnonzero(mesh.is_node(self.points[halvings > ring])[mesh.sides].any(axis=1)))
+        return mesh
+
+
+def _nodes_at(mesh: Mesh, points: Floats) -> Ints:
+    return np.asarray(KDTree(mesh.points).query(points)[1])
 
 
 def _fan_vertices(section: Section) -> tuple[Ints, Ints, Ints]:
@@ -53,8 +80,9 @@ def _fan_vertices(section: Section) -> tuple[Ints, Ints, Ints]:
     for loading in (section.fixed, section.multiplied):
         step = np.abs(loading.tractions[outline, 1] - loading.tractions[following, 0]).max(axis=1)
         changes |= step > 0.1 * np.abs(loading.tractions).max()
-    # Where a support ends at a plain convex corner, as at the top of the model's sides, nothing happens.
-    changes &= section.loaded[outline] | section.loaded[following] | (turn < 1)
+    # Where a support ends at a convex corner, as at the top of the model's sides, nothing happens.
+    support = contacts.present & (contacts.body == NONE)
+    changes &= ~((support[outline] | support[following]) & (turn > 1))
     sharpest = np.argsort(np.where(contacts.present[outline] & contacts.present[following], 0, turn), kind="stable")
     sharpest = sharpest[:_MOST_CORNERS]
     loose = np.isin(vertex, section.segments[outline[section.soils.cohesion[section.sides[outline, 0]] == 0]])

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ublim.arrays import Floats, Ints, cross, find_pairs, norm
+from ublim.arrays import Bools, Floats, Ints, as_complex, cross, find_pairs, norm
 from ublim.model.section import NONE
 
 
@@ -58,6 +58,10 @@ class Mesh:
     def outline(self) -> Ints:
         """The sides that have no neighbour."""
         return np.flatnonzero(self.twins == NONE)
+
+    def is_node(self, points: Floats) -> Bools:
+        """Which nodes (n,) are exactly at one of these points."""
+        return np.isin(as_complex(self.points), as_complex(points))
 
 
 def sides_of(triangles: Ints) -> Ints:

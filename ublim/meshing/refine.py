@@ -1,5 +1,7 @@
 """Refining a mesh by splitting edges."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ublim.arrays import Floats, Ints, cross, dot, find_pairs, norm
@@ -10,11 +12,8 @@ from ublim.model.section import NONE
 _SHORTEST = 2e-6
 
 
-def split(mesh: Mesh, sides: Ints, shares: Floats | float = 0.5) -> tuple[Mesh, Ints]:
-    """Split these sides, and with them the triangles on both sides, longest edge first.
-
-    Nodes keep their numbers. Gives the new mesh, and the old triangle that each of its triangles is part of.
-    """
+def split(mesh: Mesh, sides: Ints, shares: Floats | float = 0.5) -> Mesh:
+    """Split these sides, and with them the triangles on both sides, longest edge first. Nodes keep their numbers."""
     shares = np.broadcast_to(shares, sides.shape)[mesh.side_lengths[sides] > _SHORTEST]
     sides = sides[mesh.side_lengths[sides] > _SHORTEST]
     edges, first = np.unique(np.sort(mesh.sides[sides], axis=1), axis=0, return_index=True)
@@ -32,7 +31,7 @@ def split(mesh: Mesh, sides: Ints, shares: Floats | float = 0.5) -> tuple[Mesh, 
         triangles = np.vstack([np.delete(triangles, cut, 0), np.c_[start, middle, apex], np.c_[middle, end, apex]])
         segments = np.vstack([np.delete(segments, cut, 0), np.c_[base, inner, before], np.c_[base, after, inner]])
         parents = np.concatenate([np.delete(parents, cut), parents[cut], parents[cut]])
-    return Mesh(points, triangles, mesh.zones[parents], segments.ravel()), parents
+    return replace(mesh, points=points, triangles=triangles, zones=mesh.zones[parents], segments=segments.ravel())
 
 
 def corner_angles(mesh: Mesh) -> Floats:
@@ -41,9 +40,8 @@ def corner_angles(mesh: Mesh) -> Floats:
     return np.arctan2(cross(leaving, -arriving), dot(leaving, -arriving))
 
 
-def open_fans(mesh: Mesh, nodes: Ints, widest: Floats) -> tuple[Mesh, Ints]:
-    """Bisect the angles at these nodes until none is wider than the node's `widest`. Gives the parents too."""
-    parents = np.arange(len(mesh.triangles))
+def open_fans(mesh: Mesh, nodes: Ints, widest: Floats) -> Mesh:
+    """Bisect the angles at these nodes until none is wider than the node's `widest`."""
     for _ in range(9):
         limit = np.full(len(mesh.points), np.inf)
         np.minimum.at(limit, nodes, widest)
@@ -51,9 +49,8 @@ def open_fans(mesh: Mesh, nodes: Ints, widest: Floats) -> tuple[Mesh, Ints]:
         if not len(corners):
             break
         leaving, arriving = mesh.side_lengths[corners], mesh.side_lengths[next_side(corners, 2)]
-        mesh, parent = split(mesh, next_side(corners), leaving / (leaving + arriving))
-        parents = parents[parent]
-    return mesh, parents
+        mesh = split(mesh, next_side(corners), leaving / (leaving + arriving))
+    return mesh
 
 
 def tie_proof(values: Floats) -> Floats:

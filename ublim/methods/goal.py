@@ -18,10 +18,12 @@ class Goal:
 
     - "load_factor": dissipation less fixed work, per unit work of the multiplied loads.
     - "margin": the same, per unit of plastic flow weighted by local strength. Negative means collapse.
+    - "collapse": the same, but flow that needs no strength counts too, as on a smooth contact or in lifting off.
+      So there is always a least value, but it is a poor guide to the strength needed.
     - "movement": minus the work of the multiplied loads, per unit of such flow. It finds a first mechanism.
     """
 
-    kind: Literal["load_factor", "margin", "movement"]
+    kind: Literal["load_factor", "margin", "collapse", "movement"]
     factor: float = 1
 
     def cost_and_measure(self, dissipation: Floats, work: Floats, strength: Floats) -> tuple[Floats, Floats]:
@@ -38,6 +40,14 @@ def load_scale(section: Section) -> float:
 
 def scaled_loadings(section: Section) -> tuple[Loading, Loading]:
     return section.fixed, section.multiplied.times(1 / load_scale(section))
+
+
+def contact_strength(section: Section, zones: Ints, segments: Ints, points: Floats) -> Floats:
+    """The same for the slip of a contact. It is zero where there is no strength to take away."""
+    pressure = np.abs(section.fixed.on_bodies[:, :2]).sum(axis=1) / section.body_widths
+    pressure = section.overburden(points) + np.append(pressure, 0)[section.contacts.body[segments]]
+    soils = section.soils
+    return np.asarray(section.contacts.roughness[segments] * (soils.cohesion[zones] + soils.friction[zones] * pressure))
 
 
 def local_strength(section: Section, zones: Ints, points: Floats) -> Floats:

@@ -67,7 +67,7 @@ class Layout:
         section, lines = self.section, self.candidates
         return Motions.join(
             outline_motions(section, lines, self.outline),
-            interface_motions(section, lines, self.outline, goal.factor),
+            interface_motions(section, lines, self.outline, goal),
             soil_motions(section, lines, slips, goal.factor),
         )
 

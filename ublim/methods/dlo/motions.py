@@ -10,7 +10,7 @@ import numpy as np
 from ublim.arrays import Columns, Complexes, Floats, Ints, as_complex, as_vectors, cross, dot, turn_left, velocity_at
 from ublim.methods.dlo.candidates import Candidates
 from ublim.methods.dlo.spirals import spirals
-from ublim.methods.goal import Goal, scaled_loadings
+from ublim.methods.goal import Goal, contact_strength, scaled_loadings
 from ublim.model.section import NONE, Section
 
 # Directions between slip and pure opening that stand for the round tension cap.
@@ -58,9 +58,9 @@ def soil_motions(section: Section, lines: Candidates, slips: Slips, factor: floa
     return _in_place(section, lines, slips.line, factor, shape.jump, shape.rotation, shape.slip, shape.slip, shape.lens)
 
 
-def interface_motions(section: Section, lines: Candidates, outline: Ints, factor: float) -> Motions:
+def interface_motions(section: Section, lines: Candidates, outline: Ints, goal: Goal) -> Motions:
     """Slip and lift-off on contacts that are weaker than the soil beside them."""
-    contacts = section.contacts
+    contacts, factor = section.contacts, goal.factor
     touching = outline[contacts.present[lines.segment[outline]]]
     smooth = touching[contacts.roughness[lines.segment[touching]] < 1]
     lifting = touching[~contacts.bonded[lines.segment[touching]]]
@@ -72,9 +72,10 @@ def interface_motions(section: Section, lines: Candidates, outline: Ints, factor
     def motions(line: Ints, jump: object, rotation: object, dissipation: object) -> Motions:
         columns = np.broadcast_arrays(line[:, None], *map(np.asarray, (jump, rotation, dissipation)))
         line, start, turn, cost = (each.ravel() for each in columns)
-        return _in_place(
-            section, lines, line, factor, start, turn, cost, np.ones(len(line)), np.zeros(len(line), complex)
-        )
+        zeros, middles = np.zeros(len(line)), lines.ends[line].mean(axis=1)
+        grip = contact_strength(section, lines.zone[line], lines.segment[line], middles) / lines.strength[line]
+        slip = grip * np.abs(start.real) if goal.kind == "margin" else zeros + 1
+        return _in_place(section, lines, line, factor, start, turn, cost, slip, zeros + 0j)
 
     roughness, friction = law(smooth)
     sliding = motions(smooth, np.array([1, -1]) + 1j * friction, 0.0, roughness)

@@ -44,7 +44,7 @@ def _actions(layout: Layout, forces: Floats, goal: Goal) -> tuple[Floats, Floats
     """For each chord, in its own axes: force, moment, weight of a unit lens and resistance (k, 6); and its strength."""
     section, lines, objective = layout.section, layout.candidates, forces[-1]
     fixed, multiplied = (each.acceleration for each in scaled_loadings(section))
-    driving = {"load_factor": fixed + objective * multiplied, "margin": fixed, "movement": multiplied}[goal.kind]
+    driving = {"load_factor": fixed + objective * multiplied, "movement": multiplied}.get(goal.kind, fixed)
     wrenches = forces[:-1].reshape(-1, 3).copy()
     wrenches[:, 2] = LEVER * wrenches[:, 2] + cross(layout.places, wrenches[:, :2])
     wrenches = layout.incidence @ wrenches + weight_wrench(lines.weight, driving)

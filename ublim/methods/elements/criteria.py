@@ -60,8 +60,8 @@ def _covers(wide: Floats, narrow: Floats) -> bool:
 def _without_tension(cohesion: float, friction: float) -> Criterion:
     """The limit ends in a circle of radius R through zero stress: R (|jump| − opening), if opening ≥ |slip| tanφ."""
     if cohesion == 0:
-        return Criterion(np.array([[friction, friction, 1], [1, -1, 0]]), np.zeros(3), np.ones(3), linear=3)
+        return Criterion(np.array([[friction, friction, 1], [1, -1, 0]]), np.zeros(3), np.array([1.0, 1, 0]), linear=3)
     radius = cohesion * (np.hypot(1, friction) + friction)
     # z = (opening − slip tanφ, opening + slip tanφ; |jump|, opening, slip)
     flow = np.array([[0, 0, 0, 1, 0], [0, 0, 0, 0, 1], [-1, 0, 0, 1, -friction], [0, -1, 0, 1, friction]], dtype=float)
-    return Criterion(flow, radius * np.array([0, 0, 1, -1, 0]), np.array([0.0, 0, 1, 0, 0]), linear=2)
+    return Criterion(flow, radius * np.array([0, 0, 1, -1, 0]), np.array([0.0, 0, 1, -1, 0]), linear=2)

@@ -32,7 +32,7 @@ class KinematicProgram:
         for sites, flow in zip(self.sites, flows, strict=True):
             criterion, count = sites.criterion, len(sites.index)
             dissipation += np.outer(criterion.cost, sites.weight).ravel() @ flow
-            strength += np.outer(criterion.shearing, sites.weight * sites.strength / self.goal.factor).ravel() @ flow
+            strength += (sites.yardstick(self.goal).T * sites.weight).ravel() @ flow
             linear.append(flow[: criterion.linear * count])
             cones.append(flow[cone_rows(criterion, count)])
         work = np.pad(self.work, [(0, len(strength) - len(self.work)), (0, 0)])

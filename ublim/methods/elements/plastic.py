@@ -1,6 +1,6 @@
 """What the programs of both bounds are made of: *sites* at which a criterion holds, and their state."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -24,6 +24,13 @@ class Sites:
     weight: Floats
     strength: Floats
     index: Ints
+
+    def yardstick(self, goal: Goal) -> Floats:
+        """The cost (k, z) that a unit of margin takes away."""
+        criterion = self.criterion
+        place = np.arange(len(criterion.shearing)) - criterion.linear
+        any_flow = (place < 0) | (place % 3 == 0)
+        return self.strength[:, None] / goal.factor * criterion.shearing + (goal.kind == "collapse") * any_flow
 
     @property
     def components(self) -> int:
@@ -54,8 +61,9 @@ class Outcome:
 
     def slack(self, goal: Goal, sites: Sites, criterion: Criterion, stress: Floats) -> Floats:
         """How far stresses (k, components) are inside a criterion that is weakened by this outcome's margin."""
-        margin = self.objective if goal.kind == "margin" else 0
-        cost = criterion.cost - margin * sites.strength[:, None] / goal.factor * criterion.shearing
+        cost = criterion.cost - (goal.kind != "load_factor") * self.objective * replace(
+            sites, criterion=criterion
+        ).yardstick(goal)
         return np.asarray(cost - stress @ criterion.flow[: stress.shape[1]])
 
 

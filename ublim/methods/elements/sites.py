@@ -9,7 +9,7 @@ from ublim.arrays import Floats, Ints, turn_left
 from ublim.meshing.mesh import Mesh
 from ublim.methods.elements.criteria import Criterion, joint_criterion, soil_criterion
 from ublim.methods.elements.plastic import Sites
-from ublim.methods.goal import local_strength
+from ublim.methods.goal import contact_strength, local_strength
 from ublim.model.section import NONE, Section
 
 
@@ -57,6 +57,7 @@ def joint_groups(
     strength = np.minimum(
         *(local_strength(section, each, points) for each in (zones, np.where(beyond == NONE, zones, beyond)))
     )
+    strength = np.where(beyond == NONE, contact_strength(section, zones, mesh.segments[sides], points), strength)
     _, first, same = np.unique(contacts.roughness + 2 * contacts.bonded, return_index=True, return_inverse=True)
     segment = np.where(beyond == NONE, first[same][mesh.segments[sides]], NONE)
     kinds, kind = np.unique(np.column_stack([alike[zones], alike[beyond], segment])[index], axis=0, return_inverse=True)

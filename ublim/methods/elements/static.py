@@ -33,7 +33,7 @@ class StaticProgram:
         linear, cones = [], []
         for number, sites in enumerate(self.sites):
             criterion, count = sites.criterion, len(sites.index)
-            spare = np.outer(criterion.shearing, sites.strength / self.goal.factor).reshape(-1, 1) * margin
+            spare = sites.yardstick(self.goal).T.reshape(-1, 1) * margin
             own = eye_array(ties[number], sum(ties), k=sum(ties[:number]))
             flow = [kron(csr_array(part.T), eye_array(count)) for part in np.split(criterion.flow, [sites.components])]
             rows = -csr_array(hstack([csr_array(spare), flow[0] @ sites.operator, flow[1] @ own]))

@@ -71,11 +71,9 @@ class StressElements:
     def flow_shares(self, outcome: Outcome) -> Floats:
         """The plastic flow of the dual solution in each triangle: where the mesh holds the stress back."""
         total = np.zeros(len(self.mesh.triangles))
-        in_soil = np.repeat(np.arange(len(total)), bernstein.term_count(self.degree))
-        on_contacts = np.repeat(self._weak_contacts // 3, self.degree + 1)
         for group, state in zip(self.groups, outcome.states, strict=True):
-            triangle = in_soil if group.beyond is None else on_contacts
-            np.add.at(total, triangle[group.sites.index], np.abs(state.shearing))
+            if group.beyond is None:
+                np.add.at(total, group.sites.index // bernstein.term_count(self.degree), np.abs(state.shearing))
         return total
 
     @cached_property
