@@ -4,9 +4,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ublim import standard
     from ublim.errors import InputError, UblimError
     from ublim.io.problem_file import load
-    from ublim.model.problem import Analysis, Body, Interface, Load, Material, Problem, Region, Support
+    from ublim.model.materials import Anisotropy, Material, Variation, Water
+    from ublim.model.problem import (
+        Analysis,
+        Body,
+        Crack,
+        Interface,
+        Load,
+        Problem,
+        Region,
+        Reinforcement,
+        Seismic,
+        Support,
+    )
     from ublim.result import Interrupted, Result
     from ublim.solving import solve
 
@@ -14,7 +27,9 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Analysis",
+    "Anisotropy",
     "Body",
+    "Crack",
     "InputError",
     "Interface",
     "Interrupted",
@@ -22,18 +37,25 @@ __all__ = [
     "Material",
     "Problem",
     "Region",
+    "Reinforcement",
     "Result",
+    "Seismic",
     "Support",
     "UblimError",
+    "Variation",
+    "Water",
     "load",
     "solve",
+    "standard",
 ]
 
 # Lightest first. Names are imported on first use, so that the command and the solver's process start quickly.
-_MODULES = ("errors", "model.problem", "io.problem_file", "result", "solving")
+_MODULES = ("errors", "model.materials", "model.problem", "io.problem_file", "result", "solving")
 
 
 def __getattr__(name: str) -> object:
+    if name == "standard":
+        return import_module("ublim.standard")
     if name in __all__:
         for module in (import_module(f"ublim.{each}") for each in _MODULES):
             if hasattr(module, name):

@@ -14,7 +14,8 @@ class SlipLines:
     """A mechanism of rigid blocks, as jumps in motion across `lines` (k, 2) between nodes of a mesh.
 
     Each of the `twists` (k, 3) is the motion on the left less that on the right, as the velocity at the origin
-    and the rate of rotation. All outside the soil counts as at rest. A `curved` line is the log spiral about the
+    and the rate of rotation. All outside the soil counts as at rest. A jump along a material border takes place in
+    the soil on the line's left. A `curved` line is the log spiral about the
     pole of its twist. `body_velocities` (bodies, 3) is the velocity of each centre and the rate of rotation.
     """
 
@@ -27,23 +28,29 @@ class SlipLines:
 
 @dataclass(frozen=True)
 class VelocityField:
-    """A velocity that is a polynomial in each triangle, as Bernstein `coefficients` (m, terms, 2)."""
+    """A velocity that is a polynomial in each triangle, as Bernstein `coefficients` (m, terms, 2).
+
+    `bar_velocities` (edges, degree + 1) are those of the reinforcement along itself, in the order of `BarEdges`.
+    """
 
     mesh: Mesh
     coefficients: Floats
     body_velocities: Floats
+    bar_velocities: Floats
 
 
 @dataclass(frozen=True)
 class StressField:
     """A stress that is a polynomial in each triangle, and stands the multiplied loads times `load_factor`.
 
-    The Bernstein `coefficients` (m, terms, 3) are of σxx, σyy and σxy, with tension positive.
+    The Bernstein `coefficients` (m, terms, 3) are of the total σxx, σyy and σxy, with tension positive.
+    `bar_forces` (edges, degree + 2) are those of the tension in the reinforcement, in the order of `BarEdges`.
     """
 
     mesh: Mesh
     coefficients: Floats
     load_factor: float
+    bar_forces: Floats
 
 
 def exponents(degree: int) -> Ints:

@@ -41,7 +41,7 @@ class Result:
     and residuals from which the bounds were recomputed, and `history` the best bounds after each round.
     """
 
-    quantity: Literal["safety_factor", "load_factor"]
+    quantity: Literal["safety_factor", "load_factor", "reaction"]
     method: str
     lower: float | None
     upper: float | None
@@ -59,6 +59,11 @@ class Result:
     def gap_percent(self) -> float | None:
         """The width of the bracket, as a percentage of its middle."""
         return gap_percent(self.lower, self.upper)
+
+    @property
+    def is_estimate(self) -> bool:
+        """Whether the bounds are those of an associated stand-in for soil that dilates less."""
+        return any(self.problem.materials[region.material].is_non_associated for region in self.problem.regions)
 
     def summary(self) -> str:
         """The answer in a few sentences, with its warnings."""

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from numbers import Real
 
 import numpy as np
 import shapely
 
-from ublim.analysis.bracket import run_bracket
-from ublim.analysis.dlo import run_dlo
+from ublim.analysis.bracket import bracket_rounds
+from ublim.analysis.cases import Case, Worst
+from ublim.analysis.dlo import dlo_rounds, refuse_what_slip_lines_cannot
 from ublim.analysis.record import Record, Status, Step
 from ublim.arrays import norm
 from ublim.clock import Clock, OutOfTime
@@ -16,7 +18,7 @@ from ublim.conic import workers
 from ublim.conic.retries import Solver
 from ublim.errors import InputError, MeshError, VerificationError, suggest
 from ublim.mechanism import Mechanism
-from ublim.model.build import build_section
+from ublim.model.build import build_sections
 from ublim.model.outline import far_sides
 from ublim.model.problem import Problem
 from ublim.model.section import NONE, Section
@@ -41,7 +43,7 @@ def solve(
     solver: str | None = None,
     progress: Callable[[Step], None] | None = None,
 ) -> Result:
-    """Find verified bounds on the problem's safety factor or load factor.
+    """Find verified bounds on the problem's safety factor, load factor or reaction.
 
     `gap` is the width of bracket to reach, in percent, and `time_limit` is in seconds. `solver` names a cvxpy
     solver. `progress` is called after each round. Raises `InputError` for a problem or option that is wrong.
@@ -54,30 +56,43 @@ def solve(
         if not isinstance(value, Real) or math.isnan(value) or value <= 0:
             raise InputError("must be a positive number. Give one, or leave it out.", (name,), value)
     clock = Clock(time_limit)
-    section = build_section(problem)
-    warnings = list(section.warnings)
-    if gap is not None and method == "dlo":
-        warnings.append(f"The gap has no effect on the method {method!r}, which gives an upper bound alone.")
-    record = Record(clock, progress)
+    sections = build_sections(problem)
+    first = next(iter(sections.values()))
+    warnings, aim = list(first.warnings), _DEFAULT_GAP if gap is None else gap
+    if method == "dlo":
+        refuse_what_slip_lines_cannot(problem, first)
+        if gap is not None:
+            warnings.append(f"The gap has no effect on the method {method!r}, which gives an upper bound alone.")
     workers.warm_up(1 if method == "dlo" else 2)
-    status: Status
-    try:
-        chosen = Solver(_check_solver(solver, method, clock), clock)
-        if method == "dlo":
-            status = run_dlo(section, chosen, record)
-        else:
-            status = run_bracket(section, chosen, record, _DEFAULT_GAP if gap is None else gap)
-    except OutOfTime:
-        status = "time_limit"
-    except MeshError as error:
-        if not record.steps:
-            raise
-        status, record.last_failure = "stalled", str(error)
-    except KeyboardInterrupt:
-        clock.stop()
-        warnings.append("The solve was interrupted.")
-        raise Interrupted(_result(problem, section, method, "time_limit", record, warnings)) from None
-    return _result(problem, section, method, status, record, warnings)
+    chosen, worst = Solver(_check_solver(solver, method, Clock(math.inf)), clock), Worst([])
+    status: Status = "time_limit"
+    interrupted = False
+    with ThreadPoolExecutor(2) as pool:
+        for name, section in sections.items():
+            record = Record(clock)
+            rounds = (
+                dlo_rounds(section, chosen, record)
+                if method == "dlo"
+                else bracket_rounds(section, chosen, record, aim, pool)
+            )
+            worst.cases.append(Case(name, section, record, rounds))
+        try:
+            status = worst.run(aim, progress)
+        except OutOfTime:
+            pass
+        except MeshError as error:
+            if not worst.steps:
+                raise
+            status, worst.weakest.record.last_failure = "stalled", str(error)
+        except KeyboardInterrupt:
+            interrupted = True
+            warnings.append("The solve was interrupted.")
+        finally:
+            clock.stop()  # or the pool would wait for the other side's solve
+    result = _result(problem, method, status, worst, warnings)
+    if interrupted:
+        raise Interrupted(result)
+    return result
 
 
 def _check_solver(name: str | None, method: str, clock: Clock) -> str | None:
@@ -90,16 +105,17 @@ def _check_solver(name: str | None, method: str, clock: Clock) -> str | None:
     return name.upper()
 
 
-def _result(
-    problem: Problem, section: Section, method: str, status: Status, record: Record, warnings: list[str]
-) -> Result:
-    if record.gap < 0:
+def _result(problem: Problem, method: str, status: Status, worst: Worst, warnings: list[str]) -> Result:
+    (lower, upper), section, record, weakest = worst.bounds, worst.failing.section, worst.failing.record, worst.weakest
+    if lower is not None and upper is not None and lower > upper:
         raise VerificationError("The two bounds contradict each other, so neither is given. This is a fault in ublim.")
     finite = status not in ("no_collapse", "unstable")
     shown = record.mechanism if finite else record.early_collapse or record.mechanism
     notes = list(section.notes)
+    if worst.failing.name and shown is not None:
+        notes.append(f"The earthquake was tried both ways. The mechanism is that towards the {worst.failing.name}.")
     if status == "stalled":
-        warnings.append(f"The analysis could go no further. {record.last_failure}".strip())
+        warnings.append(f"The analysis could go no further. {weakest.record.last_failure}".strip())
     if finite and record.early_collapse is not None:
         warnings.append(
             "The ground collapses under the fixed loads alone. The multiplied loads hold it up, "
@@ -120,7 +136,7 @@ def _result(
             "mechanism_multiplied_work": balance.multiplied_work / total,
             "mechanism_flow_rule_residual": balance.breach / balance.movement,
         }
-    standing = record.standing if finite and method != "upper" else None
+    standing = weakest.record.standing if finite and method != "upper" else None
     if standing is not None:
         verification |= {
             "stress_strength_divided_by": standing.factor,
@@ -130,15 +146,15 @@ def _result(
     return Result(
         quantity=section.quantity,
         method=method,
-        lower=record.lower if finite and method != "upper" else None,
-        upper=record.upper if finite and method != "lower" else None,
+        lower=lower if finite and method != "upper" else None,
+        upper=upper if finite and method != "lower" else None,
         status=status,
         warnings=tuple(warnings),
         notes=tuple(notes),
         problem=problem,
         mechanism=mechanism,
-        stress=None if standing is None else Stress.of(section, standing),
-        history=tuple(record.steps),
+        stress=None if standing is None else Stress.of(weakest.section, standing),
+        history=tuple(worst.steps),
         verification=Sums(verification),
         seconds=record.clock.elapsed,
     )

@@ -8,14 +8,14 @@ import numpy as np
 from ublim.arrays import Floats, Frozen, Ints
 from ublim.model.section import Section
 from ublim.verify.polynomials import sampled
-from ublim.verify.stress import Standing, mobilisation
+from ublim.verify.stress import Standing, Strength, mobilisation
 
 
 @dataclass(frozen=True, eq=False)
 class Stress(Frozen):
     """The stress that proves the lower bound.
 
-    `stresses` (n, 3) are σxx, σyy and σxy, with tension positive, at the `points` (n, 2) of `triangles` (m, 3).
+    `stresses` (n, 3) are the total σxx, σyy and σxy, with tension positive, at the `points` (n, 2) of `triangles` (m, 3).
     `utilisation` (n,) is the radius of Mohr's circle over the greatest that the soil allows at the bound.
     Where the soil is not at yield, this is one safe field among many, and no prediction of the real stress.
     """
@@ -29,7 +29,9 @@ class Stress(Frozen):
     def of(cls, section: Section, standing: Standing) -> Self:
         mesh = standing.field.mesh
         points, triangles, values = sampled(mesh, standing.field.coefficients)
-        demand, strength = mobilisation(section, mesh.zones, values, standing.factor)
+        known = Strength(section, standing.field)
+        cohesion, effective = (sampled(mesh, each)[2] for each in (known.cohesion[..., None], known.effective))
+        demand, strength = mobilisation(section, mesh.zones, cohesion[..., 0], effective, standing.factor)
         # At the apex of the cone, soil with no stress has no strength either: it takes after its triangle.
         apex = strength <= 1e-6 * strength.max(axis=1, keepdims=True)
         share = np.divide(demand, strength, out=np.zeros(demand.shape), where=~apex & (strength > 0))

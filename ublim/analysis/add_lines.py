@@ -68,7 +68,7 @@ def confirm(
     section = layout.section
     failure = VerificationError("The solver found no mechanism.")
     busiest = np.argsort(-optimum.rates, kind="stable")
-    for excess, per_node in ((2e-5, 5), (2e-4, 15), (2e-3, len(busiest)), (2e-2, len(busiest))):
+    for excess, per_node in ((2e-5, 5), (2e-4, 15), *((each, len(busiest)) for each in (2e-3, 6e-3, 2e-2, 1e-1))):
         goal = (
             replace(optimum.goal, factor=round_up(optimum.goal.factor * (1 + excess))) if find_factor else optimum.goal
         )

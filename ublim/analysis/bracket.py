@@ -1,6 +1,7 @@
 """Both bounds, round by round: solve the two sides at once, then adapt the mesh to the gap between them."""
 
 import math
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
@@ -34,18 +35,10 @@ _PATIENCE = 4
 T = TypeVar("T")
 
 
-def run_bracket(section: Section, solver: Solver, record: Record, gap: float, degree: int = DEGREE) -> Status:
-    with ThreadPoolExecutor(2) as pool:
-        try:
-            return _refine(section, solver, record, gap, degree, pool)
-        finally:
-            # Whatever ends this thread's work must end the other side's solve too.
-            record.clock.stop()
-
-
-def _refine(
-    section: Section, solver: Solver, record: Record, gap: float, degree: int, pool: ThreadPoolExecutor
-) -> Status:
+def bracket_rounds(
+    section: Section, solver: Solver, record: Record, gap: float, pool: ThreadPoolExecutor, degree: int = DEGREE
+) -> Iterator[Status | None]:
+    """Yields after each round: `None` to go on, and at last the status. The `pool` needs two threads."""
     fans = Fans.of(section)
     mesh = fans.opened(triangulate(section, first_sizes(section, _FIRST_NODES, per_load=2)), _WIDEST_RAYS)
     rays, factors, idle = _WIDEST_RAYS, (1.0, 1.0), 0
@@ -65,14 +58,18 @@ def _refine(
 
         idle = 0 if record.gap < 0.98 * before else idle + 1
         if status := _verdict(section, record, upper, gap):
-            return status
+            yield status
+            return
         if idle > _PATIENCE or len(mesh.triangles) > _MOST_TRIANGLES / _LEAST_GROWTH:
             if idle <= _PATIENCE:
                 record.last_failure = f"The mesh has reached its limit of {_MOST_TRIANGLES} triangles."
-            return "stalled"
+            yield "stalled"
+            return
+        spent = record.clock.elapsed - started
+        yield None
 
         # The gap falls about in proportion to the number of triangles, and the time grows a little faster.
-        affordable = (0.85 * max(record.clock.remaining, 0) / (record.clock.elapsed - started)) ** 0.75
+        affordable = (0.85 * max(record.clock.remaining, 0) / spent) ** 0.75
         wanted = min(reachable / (0.75 * gap), affordable, _MOST_TRIANGLES / len(mesh.triangles))
         growth = float(np.clip(wanted, _LEAST_GROWTH, _GREATEST_GROWTH))
         # A fan's error goes with the square of the angle between its rays, and grows with friction.

@@ -1,5 +1,6 @@
 """Discontinuity layout optimisation, round by round: mesh, add lines, verify, move the nodes, mesh more finely."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from ublim.analysis.move_nodes import move_nodes
 from ublim.analysis.record import GREATEST_FACTOR, LEAST_FACTOR, Record, Status
 from ublim.arrays import Floats, Ints, norm
 from ublim.conic.retries import Solver
-from ublim.errors import MeshError, VerificationError
+from ublim.errors import InputError, Key, MeshError, VerificationError
 from ublim.meshing.mesh import Mesh
 from ublim.meshing.sizes import first_sizes, graded, uniform_size
 from ublim.meshing.triangulate import triangulate
@@ -18,6 +19,7 @@ from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Slips
 from ublim.methods.dlo.network import Network
 from ublim.methods.goal import Goal
+from ublim.model.problem import Problem
 from ublim.model.section import Section
 from ublim.verify.balance import upper_bound
 from ublim.verify.mesh import check_mesh
@@ -34,39 +36,57 @@ _NEGLIGIBLE = 1e-5
 _VERTEX_SPACING = 0.01
 
 
-def run_dlo(section: Section, solver: Solver, record: Record) -> Status:
+def refuse_what_slip_lines_cannot(problem: Problem, section: Section) -> None:
+    features: list[tuple[Key, str]] = [(("cracks",), "cracks")] * bool(problem.cracks)
+    features += [(("reinforcement",), "reinforcement")] * bool(problem.reinforcement)
+    buried = np.unique(section.contacts.body[section.slit & section.contacts.present])
+    features += [(("bodies", int(body), "line"), "a line body inside the soil") for body in buried]
+    for name in dict.fromkeys(section.soils.names):
+        for key, feature in (("tension_cutoff", "a tension cut-off"), ("anisotropy", "anisotropy")):
+            if getattr(problem.materials[name], key) is not None:
+                features.append((("materials", name, key), feature))
+    for place, feature in features[:1]:
+        raise InputError(f"the method 'dlo' cannot honour {feature}. Use the method 'bracket'.", place)
+
+
+def dlo_rounds(section: Section, solver: Solver, record: Record) -> Iterator[Status | None]:
+    """Yields after each round: `None` to go on, and at last the status."""
     goal = Goal("margin" if section.quantity == "safety_factor" else "load_factor")
     network, locked = None, False
     for number, nodes in enumerate(_NODES):
         before = record.upper
         mesh = _next_mesh(section, network, 2 * nodes if locked else nodes)
         layout = Layout(section, mesh.points, find_candidates(section, mesh, _line_ends(section, mesh), solver.clock))
-        slips = _first_slips(layout, network)
+        optimum: Optimum | Status = "stalled"
         try:
-            optimum = _optimise(mesh, layout, slips, goal, solver, record, first=number == 0)
-            if isinstance(optimum, str):
-                # A coarse mesh may be locked in a steeply frictional soil, so a finer one is asked too.
-                if optimum == "unstable" or locked:
-                    return optimum if record.upper is None or optimum == "unstable" else "stalled"
-                locked = True
-                continue
-            locked = False
-            exact, blocks = confirm(mesh, layout, optimum, solver, find_factor=goal.kind == "margin")
-            record.offer_upper(upper_bound(section, blocks.balance), blocks)
+            found = _optimise(mesh, layout, _first_slips(layout, network), goal, solver, record, first=number == 0)
+            if isinstance(found, Optimum):
+                exact, blocks = confirm(mesh, layout, found, solver, find_factor=goal.kind == "margin")
+                record.offer_upper(upper_bound(section, blocks.balance), blocks)
+            optimum = found
         except VerificationError as error:
             record.last_failure = str(error)
+        record.end_round(len(mesh.points), len(mesh.triangles))
+
+        settled = (
+            before is not None and record.upper is not None and before - record.upper < _WORTH_GOING_ON * abs(before)
+        )
+        if optimum == "unstable" or record.carries_nothing(section):
+            yield "unstable"
+        # A coarse mesh may be locked in a steeply frictional soil, so a finer one is asked too.
+        elif optimum == "no_collapse" and locked and record.upper is None:
+            yield "no_collapse"
+        elif nodes == _NODES[-1] or (isinstance(optimum, Optimum) and settled and number >= 3):
+            yield "converged" if isinstance(optimum, Optimum) else "stalled"
+        else:
+            yield None
+            locked = optimum == "no_collapse"
+            if isinstance(optimum, Optimum):
+                goal, used = optimum.goal, exact.rates > _NEGLIGIBLE * exact.rates.max(initial=0)
+                network = Network.of(layout, layout.fitted(exact.slips.take(used), goal), exact.rates[used])
+                network = move_nodes(network, goal, float(np.abs(optimum.solution.unknowns[:-1]).max()), solver)
             continue
-        finally:
-            record.end_round(len(mesh.points), len(mesh.triangles))
-        if record.carries_nothing(section):
-            return "unstable"
-        settled = before is not None and record.upper is not None and record.upper > before * (1 - _WORTH_GOING_ON)
-        if nodes == _NODES[-1] or (settled and number >= 3):
-            return "converged"
-        goal, used = optimum.goal, exact.rates > _NEGLIGIBLE * exact.rates.max(initial=0)
-        network = Network.of(layout, layout.fitted(exact.slips.take(used), goal), exact.rates[used])
-        network = move_nodes(network, goal, float(np.abs(optimum.solution.unknowns[:-1]).max()), solver)
-    return "stalled"
+        return
 
 
 def _optimise(
@@ -87,7 +107,8 @@ def _optimise(
         return _solved(optimum)
 
     optimum = add_lines(layout, slips, goal, solver)
-    if section.stress_of(section.fixed) and record.early_collapse is None and (first or not optimum.solved):
+    suspect = optimum.solution.status == "infeasible" if section.quantity == "reaction" else first or not optimum.solved
+    if section.stress_of(section.fixed) and record.early_collapse is None and suspect:
         alone = add_lines(layout, slips, Goal("collapse"), solver)
         if alone.solved and alone.objective < -_NO_WORK:
             record.early_collapse = confirm(mesh, layout, alone, solver)[1]

@@ -65,7 +65,7 @@ def _shares(sides: Sides, lower: Trial | None, upper: Trial | None) -> tuple[Flo
             upper.outcome, stresses.field(lower.outcome, lower.goal), lower.goal, lower.outcome
         )
     elif upper is not None:
-        of_gap = velocities.by_triangle([np.abs(each.shearing) for each in upper.outcome.states])
+        of_gap = velocities.by_triangle([each.shearing for each in upper.outcome.states])
     return of_gap / (of_gap.sum() or 1), of_flow / (of_flow.sum() or 1)
 
 

@@ -1,7 +1,6 @@
 """The best verified bounds so far, and what has been learnt on the way."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -33,7 +32,6 @@ class Step:
 @dataclass
 class Record:
     clock: Clock
-    progress: Callable[[Step], None] | None = None
     lower: float | None = None
     upper: float | None = None
     mechanism: Blocks | Flow | None = None
@@ -59,7 +57,7 @@ class Record:
 
     def carries_nothing(self, section: Section) -> bool:
         """Whether the upper bound shows that there is no positive answer, but for rounding."""
-        if self.upper is None:
+        if self.upper is None or section.quantity == "reaction":
             return False
         if section.quantity == "safety_factor":
             return self.upper <= LEAST_FACTOR
@@ -67,8 +65,6 @@ class Record:
 
     def end_round(self, nodes: int, triangles: int) -> None:
         self.steps.append(Step(self.clock.elapsed, nodes, triangles, self.lower, self.upper))
-        if self.progress is not None:
-            self.progress(self.steps[-1])
 
 
 def next_factor(factor: float, margin: float, shear_work: float) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ublim.analysis.record import LEAST_FACTOR, Record, next_factor
 from ublim.conic.retries import Solver
@@ -16,7 +16,7 @@ from ublim.methods.elements.velocity import VelocityElements
 from ublim.methods.goal import Goal, load_scale
 from ublim.model.section import Section
 from ublim.verify.balance import round_down, round_up, upper_bound
-from ublim.verify.stress import overstress, verify_stress
+from ublim.verify.stress import Strength, verify_stress
 from ublim.verify.velocity import verify_velocity
 
 # Ground that is shown to carry this load, in units of its typical strength, counts as never collapsing.
@@ -66,8 +66,15 @@ class Sides:
                 # There is no least margin if something moves that needs no strength at all.
                 self._or_none(self._upper, Goal("collapse", LEAST_FACTOR))
             return trial
-        trial = self._or_none(self._upper, Goal("load_factor"))
-        if self.section.stress_of(self.section.fixed) and (check_fixed_loads or trial is None):
+        trial, reason = None, ""
+        try:
+            trial = self._upper(Goal("load_factor"))
+        except NoSolution as error:
+            reason = str(error)
+            self.record.last_failure = f"The solver ended as {reason}."
+        # Left alone, a body that is to be moved may well be pushed over: that is no collapse under the fixed loads.
+        suspect = reason == "unbounded" if self.section.quantity == "reaction" else check_fixed_loads or trial is None
+        if suspect and self.section.stress_of(self.section.fixed):
             alone = self._or_none(self._upper, Goal("collapse"))
             trial = trial or alone
         return trial
@@ -115,7 +122,7 @@ class Sides:
                 record.offer_upper(upper_bound(section, flow.balance), flow)
                 return
             if flow.balance.collapses(section):
-                if section.quantity == "load_factor":
+                if section.quantity != "safety_factor":
                     record.early_collapse = flow
                     return
                 record.offer_upper(upper_bound(section, flow.balance), flow)
@@ -124,7 +131,7 @@ class Sides:
                     flow = verify_velocity(section, field, round_up(trial.estimate * (1 + 1e-5)))
                     record.offer_upper(upper_bound(section, flow.balance), flow)
 
-        return self._first_accepted(self._trials(self.velocities, self.velocities.program(goal)), accept)
+        return self._first_accepted(self._trials(self.velocities.program(goal)), accept)
 
     def _lower(self, goal: Goal, ceiling: float | None = None) -> Trial:
         section = self.section
@@ -136,7 +143,7 @@ class Sides:
             elif section.quantity == "safety_factor" and (factor := _greatest_factor(section, field, trial)):
                 self.record.offer_lower(verify_stress(section, field, factor))
 
-        return self._first_accepted(self._trials(self.stresses, self.stresses.program(goal, ceiling)), accept)
+        return self._first_accepted(self._trials(self.stresses.program(goal, ceiling)), accept)
 
     def _first_accepted(self, trials: Iterator[Trial], accept: Callable[[Trial], None]) -> Trial:
         """If verification rejects them all, the first still serves to steer."""
@@ -153,9 +160,7 @@ class Sides:
             raise NoSolution("failed")
         return rejected[0]
 
-    def _trials(
-        self, elements: StressElements | VelocityElements, program: StaticProgram | KinematicProgram
-    ) -> Iterator[Trial]:
+    def _trials(self, program: StaticProgram | KinematicProgram) -> Iterator[Trial]:
         goal, claims = program.goal, []
         for solution in self.solver.for_cones(program.program, _COST_WEIGHTS[type(program)]):
             claims.append(solution.status)
@@ -164,9 +169,7 @@ class Sides:
                 if goal.kind == "load_factor":
                     yield Trial(goal, outcome, outcome.objective / load_scale(self.section))
                 else:
-                    yield Trial(
-                        goal, outcome, next_factor(goal.factor, outcome.objective, _shear_work(elements, goal, outcome))
-                    )
+                    yield Trial(goal, outcome, next_factor(goal.factor, outcome.objective, _shear_work(goal, outcome)))
             # One claim that there is no solution may be a numerical accident; two are believed.
             elif solution.status != "failed" and claims.count(solution.status) == 2 and "solved" not in claims:
                 raise NoSolution(solution.status)
@@ -174,27 +177,28 @@ class Sides:
 
 def _greatest_factor(section: Section, field: StressField, trial: Trial) -> float | None:
     """The greatest factor on strength at which the field does not exceed yield. It may lie beyond the trial's."""
+    overstress = Strength(section, field).overstress
     factor, allowed = trial.goal.factor, _HARMLESS * section.stress_of(section.fixed)
     if trial.outcome.objective > 0:
         low, high = factor, max(factor, trial.estimate)
-        allowed = max(allowed, overstress(section, field, factor))
+        allowed = max(allowed, overstress(factor))
     else:
         low, high = factor / 2, factor
-        if overstress(section, field, low) > allowed:
+        if overstress(low) > allowed:
             return None
     while high > low * (1 + 1e-5):
         middle = (low + high) / 2
-        low, high = (middle, high) if overstress(section, field, middle) <= allowed else (low, middle)
+        low, high = (middle, high) if overstress(middle) <= allowed else (low, middle)
     return round_down(low)
 
 
-def _shear_work(elements: StressElements | VelocityElements, goal: Goal, outcome: Outcome) -> float:
+def _shear_work(goal: Goal, outcome: Outcome) -> float:
     """How fast the margin grows with the strength, at the solution's own stress and flow."""
     step, total = 1e-6, 0.0
-    for group, state in zip(elements.groups, outcome.states, strict=True):
-        weak, strong = (group.at(elements.section, goal.factor / each).criterion for each in (1, 1 + step))
-        gain = outcome.slack(goal, group.sites, strong, state.stress) - outcome.slack(
-            goal, group.sites, weak, state.stress
-        )
+    for state in outcome.states:
+        weak, strong = (state.sites.criterion(goal.factor / each) for each in (1, 1 + step))
+        # The yardstick stays, as it only measures.
+        strong = replace(strong, yardstick=weak.yardstick)
+        gain = outcome.slack(goal, strong, state.stress) - outcome.slack(goal, weak, state.stress)
         total += float((gain * state.flow).sum()) / step
     return total

@@ -32,6 +32,7 @@ def as_json(result: Result) -> str:
         "lower": result.lower,
         "upper": result.upper,
         "gap_percent": result.gap_percent,
+        "is_estimate": result.is_estimate,
         "status": result.status,
         "seconds": round(result.seconds, 3),
         "warnings": result.warnings,
@@ -41,7 +42,7 @@ def as_json(result: Result) -> str:
         "files": list(_writers(result)),
         "problem": result.problem.model_dump(exclude_none=True),
     }
-    return json.dumps(content, indent=1, allow_nan=False)
+    return json.dumps(content, indent=1, allow_nan=False, default=lambda function: "a Python function")
 
 
 def save(result: Result, folder: str | os.PathLike[str]) -> list[Path]:

@@ -33,9 +33,7 @@ class Fans:
     def of(cls, section: Section) -> Self:
         ends, re_entrant, corners = _fan_vertices(section)
         vertices = np.append(ends, re_entrant)
-        cohesive = np.isin(
-            vertices, section.segments[np.append(section.soils.cohesion > 0, False)[section.sides].any(axis=1)]
-        )
+        cohesive = section.is_cohesive_at(vertices)
         # In cohesionless soil the stress at the point itself is small, and counts for little.
         spacing = np.where(cohesive & np.isin(vertices, ends), 1.0, 2.5)
         return cls(section.vertices[vertices], spacing, section.vertices[corners])
@@ -77,15 +75,17 @@ def _fan_vertices(section: Section) -> tuple[Ints, Ints, Ints]:
     contacts = section.contacts
     kind = np.where(contacts.present, 4 * contacts.body + contacts.roughness, np.inf)
     changes = kind[outline] != kind[following]
-    for loading in (section.fixed, section.multiplied):
-        step = np.abs(loading.tractions[outline, 1] - loading.tractions[following, 0]).max(axis=1)
-        changes |= step > 0.1 * np.abs(loading.tractions).max()
+    changes |= np.abs(section.applied[outline, 1] - section.applied[following, 0]) > 0.1 * section.applied.max()
     # Where a support ends at a convex corner, as at the top of the model's sides, nothing happens.
     support = contacts.present & (contacts.body == NONE)
     changes &= ~((support[outline] | support[following]) & (turn > 1))
     sharpest = np.argsort(np.where(contacts.present[outline] & contacts.present[following], 0, turn), kind="stable")
     sharpest = sharpest[:_MOST_CORNERS]
-    loose = np.isin(vertex, section.segments[outline[section.soils.cohesion[section.sides[outline, 0]] == 0]])
     exposed = ~(contacts.present[outline] & contacts.present[following])
-    delicate = exposed & (loose | section.loaded[outline] | section.loaded[following]) & (np.abs(turn) > _SHARP / 4)
-    return vertex[changes], np.setdiff1d(vertex[sharpest[turn[sharpest] < -_SHARP]], vertex[changes]), vertex[delicate]
+    loaded = section.loaded[outline] | section.loaded[following]
+    delicate = exposed & (loaded | ~section.is_cohesive_at(vertex)) & (np.abs(turn) > _SHARP / 4)
+    # The tips of buried bodies and cracks, and their mouths.
+    tips = np.flatnonzero(np.bincount(section.segments[section.slit].ravel()) == 1)
+    ends = np.union1d(vertex[changes], np.setdiff1d(tips, vertex))
+    re_entrant = np.union1d(vertex[sharpest[turn[sharpest] < -_SHARP]], tips)
+    return ends, np.setdiff1d(re_entrant, ends), vertex[delicate]

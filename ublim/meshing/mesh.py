@@ -14,13 +14,15 @@ class Mesh:
     """Anticlockwise `triangles` (m, 3) over `points` (n, 2), each within one of the section's `zones` (m,).
 
     Side `3t + i` runs from corner i to corner i + 1 of triangle t, which lies on its left.
-    `segments` (3m,) holds the segment of the section that each side lies on, or `NONE`.
+    `segments` (3m,) holds the segment of the section that each side lies on, or `NONE`. Triangles that meet
+    on one of the segments in `slits` share their nodes, but are no twins: both sides belong to the outline.
     """
 
     points: Floats
     triangles: Ints
     zones: Ints
     segments: Ints
+    slits: Ints
 
     @cached_property
     def corners(self) -> Floats:
@@ -50,9 +52,14 @@ class Mesh:
         return np.asarray(2 * self.areas / self.side_lengths.reshape(-1, 3).max(axis=1))
 
     @cached_property
-    def twins(self) -> Ints:
-        """The neighbouring triangle's side along the same edge, or `NONE` on the outline (3m,)."""
+    def opposites(self) -> Ints:
+        """The other side of the same edge, or `NONE` (3m,)."""
         return find_pairs(self.sides[:, ::-1], self.sides)
+
+    @cached_property
+    def twins(self) -> Ints:
+        """The same where the soil is joined across the edge."""
+        return np.where(np.isin(self.segments, self.slits), NONE, self.opposites)
 
     @cached_property
     def outline(self) -> Ints:

@@ -5,6 +5,7 @@ coordinates of one handedness, so that a moved, rescaled or mirrored section get
 nodes on segments are then put back on the exact geometry.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,13 +42,13 @@ def triangulate(section: Section, sizes: Sizes, nodes: Floats | None = None) -> 
 
     with gmsh_session() as gmsh:
         try:
-            surfaces = _describe(gmsh, section, exact, curves, mirror)
+            surfaces = _describe(gmsh, section, exact, curves, parents, mirror)
             view = _set_sizes(gmsh, sizes, mirror)
             gmsh.model.mesh.generate(2)
             gmsh.view.remove(view)
         except Exception as error:  # gmsh raises nothing more specific
             raise MeshError(f"gmsh could not mesh the section: {error}") from error
-        return _read(gmsh, surfaces, exact, curves, parents, mirror)
+        return replace(_read(gmsh, surfaces, exact, curves, parents, mirror), slits=np.flatnonzero(section.slit))
 
 
 def _rounded(points: Floats) -> Floats:
@@ -64,7 +65,7 @@ def _handedness(section: Section) -> float:
     return next((float(np.sign(value)) for value in (weights @ x, *sideways) if abs(value) > 1e-7), 1.0)
 
 
-def _describe(gmsh: Any, section: Section, exact: Floats, curves: Ints, mirror: Floats) -> list[int]:
+def _describe(gmsh: Any, section: Section, exact: Floats, curves: Ints, parents: Ints, mirror: Floats) -> list[int]:
     """Hand the geometry to gmsh, whose tags count from 1. Gives the tag of each zone's surface."""
     geometry = gmsh.model.geo
     for tag, (x, y) in enumerate(_rounded(exact * mirror), 1):
@@ -85,7 +86,8 @@ def _describe(gmsh: Any, section: Section, exact: Floats, curves: Ints, mirror: 
         surfaces[zone_index] = geometry.addPlaneSurface([geometry.addCurveLoop(loop) for loop in loops[zone_index]])
     geometry.synchronize()
     inner = np.setdiff1d(np.arange(len(exact)), curves)
-    for zone, surface in zip(section.zones, surfaces, strict=True):
+    for number, (zone, surface) in enumerate(zip(section.zones, surfaces, strict=True)):
+        gmsh.model.mesh.embed(1, np.flatnonzero((section.sides[parents] == number).all(axis=1)) + 1, 2, surface)
         gmsh.model.mesh.embed(0, inner[shapely.contains_xy(zone, *exact[inner].T)] + 1, 2, surface)
     return surfaces
 
@@ -127,4 +129,6 @@ def _read(gmsh: Any, surfaces: list[int], exact: Floats, curves: Ints, parents: 
     triangles[clockwise] = triangles[clockwise, ::-1]
     edge = find_pairs(np.sort(sides_of(triangles), axis=1), np.sort(edges, axis=1))
     used, triangles = np.unique(triangles, return_inverse=True)
-    return Mesh(points[used], triangles.reshape(-1, 3), zones, np.where(edge == NONE, NONE, parents[curve[edge]]))
+    return Mesh(
+        points[used], triangles.reshape(-1, 3), zones, np.where(edge == NONE, NONE, parents[curve[edge]]), parents[:0]
+    )

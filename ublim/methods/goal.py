@@ -42,20 +42,27 @@ def scaled_loadings(section: Section) -> tuple[Loading, Loading]:
     return section.fixed, section.multiplied.times(1 / load_scale(section))
 
 
-def contact_strength(section: Section, zones: Ints, segments: Ints, points: Floats) -> Floats:
-    """The same for the slip of a contact. It is zero where there is no strength to take away."""
-    pressure = np.abs(section.fixed.on_bodies[:, :2]).sum(axis=1) / section.body_widths
-    pressure = section.overburden(points) + np.append(pressure, 0)[section.contacts.body[segments]]
-    soils = section.soils
-    return np.asarray(section.contacts.roughness[segments] * (soils.cohesion[zones] + soils.friction[zones] * pressure))
-
-
-def local_strength(section: Section, zones: Ints, points: Floats) -> Floats:
-    """Roughly the shear strength at each point (n, 2): c + σv tanφ.
+def local_strength(section: Section, zones: Ints, points: Floats, cohesion: Floats, pore: Floats) -> Floats:
+    """Roughly the shear strength at each point (n, 2): c + σ'v tanφ.
 
     No bound depends on it. It only makes a margin read as a fraction of the strength.
     """
-    stress = section.overburden(points)
+    stress = _effective_overburden(section, points, pore)
     if not section.soils.unit_weight.any():
         stress += section.stress_of(section.fixed)
-    return np.asarray(section.soils.cohesion[zones] + section.soils.friction[zones] * stress + _FLOOR)
+    return np.asarray(cohesion + section.soils.friction[zones] * stress + _FLOOR)
+
+
+def contact_strength(
+    section: Section, zones: Ints, segments: Ints, points: Floats, cohesion: Floats, pore: Floats
+) -> Floats:
+    """The same for the slip of a contact. It is zero where there is no strength to take away."""
+    pressure = np.abs(section.fixed.on_bodies[:, :2]).sum(axis=1) / section.body_widths
+    pressure = _effective_overburden(section, points, pore) + np.append(pressure, 0)[section.contacts.body[segments]]
+    return np.asarray(section.contacts.roughness[segments] * (cohesion + section.soils.friction[zones] * pressure))
+
+
+def _effective_overburden(section: Section, points: Floats, pore: Floats) -> Floats:
+    """Standing water is not in the overburden, so under it this falls back on the weight of buoyant soil."""
+    total = section.overburden(points)
+    return np.maximum(total - pore, 0.3 * total)

@@ -82,25 +82,6 @@ def node_regions(problem: Problem, frame: Frame, notes: list[str]) -> Linework:
     return _straighten(Linework(vertices, edges[kept], np.column_stack([left, right])[kept]))
 
 
-def add_vertices(linework: Linework, points: Floats) -> Linework:
-    """Split the segments at `points` (n, 2), which lie on them."""
-    vertices = merge_points(np.vstack([linework.vertices, points]))[0]
-    segments, parent, _ = split_at_vertices(vertices, linework.segments)
-    return Linework(vertices, segments, linework.materials[parent])
-
-
-def find_zones(linework: Linework) -> tuple[list[shapely.Polygon], Ints, Floats]:
-    """The faces that hold soil, the one on each side of every segment, and a point in each of the others."""
-    faces = shapely.orient_polygons(shapely.get_parts(shapely.polygonize(as_lines(linework.ends))))
-    edges, face = ring_edges(faces, linework.vertices)
-    found = np.column_stack([find_pairs(linework.segments, edges), find_pairs(linework.segments[:, ::-1], edges)])
-    soil = linework.materials != NONE
-    used = np.unique(face[found[soil]])
-    sides = np.where(soil, np.searchsorted(used, face[found]), NONE)
-    voids = shapely.get_coordinates(shapely.point_on_surface(np.delete(faces, used)))
-    return list(faces[used]), sides, voids
-
-
 def ring_edges(polygons: object, vertices: Floats) -> tuple[Ints, Ints]:
     """The edges of the polygons' rings, in order, as pairs of `vertices`; and the polygon of each."""
     rings, owner = shapely.get_rings(np.asarray(polygons), return_index=True)
@@ -110,17 +91,20 @@ def ring_edges(polygons: object, vertices: Floats) -> tuple[Ints, Ints]:
     return np.column_stack([index[:-1], index[1:]])[inside], owner[ring[:-1][inside]].astype(np.intp)
 
 
+def check_ring(ring: object, key: Key, frame: Frame) -> None:
+    """Refuse a ring that is no simple polygon."""
+    points = frame.to_local(ring)
+    if shapely.MultiPoint(points).convex_hull.area < SAME_POINT**2:
+        raise InputError("encloses no area. Give at least three corners that are not in line.", key, ring)
+    if place := _flaw(shapely.Polygon(points), frame):
+        raise InputError(f"crosses or touches itself at {place}. List the corners in order around it.", key, ring)
+
+
 def _polygon(region: Region, key: Key, frame: Frame) -> shapely.Polygon:
     """The region with its soil on the left of every ring."""
-    drawn = [((*key, "polygon"), region.polygon)]
-    drawn += [((*key, "holes", index), hole) for index, hole in enumerate(region.holes)]
-    for ring_key, ring in drawn:
-        points = frame.to_local(ring)
-        if shapely.MultiPoint(points).convex_hull.area < SAME_POINT**2:
-            raise InputError("encloses no area. Give at least three corners that are not in line.", ring_key, ring)
-        if place := _flaw(shapely.Polygon(points), frame):
-            reason = f"crosses or touches itself at {place}. List the corners in order around the region."
-            raise InputError(reason, ring_key, ring)
+    check_ring(region.polygon, (*key, "polygon"), frame)
+    for index, hole in enumerate(region.holes):
+        check_ring(hole, (*key, "holes", index), frame)
     polygon = shapely.Polygon(frame.to_local(region.polygon), [frame.to_local(hole) for hole in region.holes])
     if place := _flaw(polygon, frame):
         reason = f"a hole leaves its region or meets another at {place}. Keep holes inside the polygon and apart."

@@ -18,19 +18,28 @@ _MISS_OF_LINE = 2e-3
 
 @dataclass(frozen=True)
 class Stretch:
-    """A polyline of the user's, with its `points` moved exactly onto the outline."""
+    """A polyline of the user's, with those of its `points` that are near the outline moved exactly onto it."""
 
     key: Key
     typed: object
     points: Floats
     tolerance: float
 
+    @property
+    def pieces(self) -> Floats:
+        return np.stack([self.points[:-1], self.points[1:]], axis=1)
+
     def error(self, reason: str) -> InputError:
         return InputError(reason, self.key, self.typed)
 
 
-def place(typed: object, key: Key, linework: Linework, frame: Frame, notes: list[str]) -> Stretch:
-    """Move each point of a polyline to the corner or edge of the outline that it stands for."""
+def place(
+    typed: object, key: Key, linework: Linework, frame: Frame, notes: list[str], anywhere: bool = False
+) -> Stretch:
+    """Move each point of a polyline to the corner or edge of the outline that it stands for.
+
+    With `anywhere`, a point that is not near the outline stays where it is.
+    """
     points = frame.to_local(typed)
     length = norm(np.diff(points, axis=0)).sum()
     tolerance = max(SAME_POINT, min(_MISS_OF_MODEL, _MISS_OF_LINE * length))
@@ -40,6 +49,8 @@ def place(typed: object, key: Key, linework: Linework, frame: Frame, notes: list
     lines = as_lines(ends)
     nearest = shapely.STRtree(lines).nearest(as_points(points))
     placed = shapely.get_coordinates(shapely.shortest_line(lines[nearest], as_points(points)))[::2]
+    if anywhere:
+        placed = np.where((norm(placed - points) > tolerance)[:, None], points, placed)
     for index in np.flatnonzero(norm(placed - points) > tolerance)[:1]:
         reason = (
             f"the point {frame.spell(points[index])} is not on the outline of the regions. "
@@ -56,25 +67,32 @@ def place(typed: object, key: Key, linework: Linework, frame: Frame, notes: list
 
 
 def cover(stretch: Stretch, linework: Linework, frame: Frame) -> tuple[Ints, Floats]:
-    """The segments under a stretch, and how far along it (0 to 1) each one starts and ends."""
-    pieces = np.stack([stretch.points[:-1], stretch.points[1:]], axis=1)
-    lengths = norm(pieces[:, 1] - pieces[:, 0])
-    outline = linework.outline
-    tree = shapely.STRtree(as_lines(linework.ends[outline]))
-    piece, found = tree.query(as_lines(pieces), "dwithin", stretch.tolerance)
-    direction = ((pieces[:, 1] - pieces[:, 0]) / lengths[:, None])[piece, None]
-    offset = linework.ends[outline[found]] - pieces[piece, :1]
-    along = dot(offset, direction)
-    under = (np.abs(cross(direction, offset)) <= stretch.tolerance).all(axis=1)
-    under &= ((along > -SAME_POINT) & (along < lengths[piece, None] + SAME_POINT)).all(axis=1)
-    piece, segments, along = piece[under], outline[found[under]], along[under]
-    covered = np.bincount(piece, np.ptp(along, axis=1), len(pieces))
-    for index in np.flatnonzero(np.abs(covered - lengths) > 3 * SAME_POINT)[:1]:
-        start, end = map(frame.spell, pieces[index])
+    """The segments of the outline under a stretch, and how far along it (0 to 1) each one starts and ends."""
+    segments, along, whole = segments_under(stretch, linework, outline_only=True)
+    for piece in stretch.pieces[~whole][:1]:
+        start, end = map(frame.spell, piece)
         raise stretch.error(f"leaves the outline between {start} and {end}. Include every corner on the way.")
+    return segments, along
+
+
+def segments_under(stretch: Stretch, linework: Linework, outline_only: bool) -> tuple[Ints, Floats, Bools]:
+    """The same for any segments, and which of the stretch's pieces they cover from end to end."""
+    pieces = stretch.pieces
+    lengths = norm(pieces[:, 1] - pieces[:, 0])
+    among = linework.outline if outline_only else np.arange(len(linework.segments))
+    piece, found = shapely.STRtree(as_lines(linework.ends[among])).query(as_lines(pieces), "dwithin", stretch.tolerance)
+    segments, direction = among[found], ((pieces[:, 1] - pieces[:, 0]) / lengths[:, None])[piece, None]
+    offset = linework.ends[segments] - pieces[piece, :1]
+    along, aside = dot(offset, direction), cross(direction, offset)
+    # Inside the soil a line was drawn exactly. A tiny segment across it is near it, but not under it.
+    tolerance = np.where(linework.materials[segments, 1] == NONE, stretch.tolerance, 3 * SAME_POINT)
+    under = (np.abs(aside).max(axis=1) <= tolerance) & (np.ptp(aside, axis=1) < np.ptp(along, axis=1))
+    under &= ((along > -SAME_POINT) & (along < lengths[piece, None] + SAME_POINT)).all(axis=1)
+    piece, segments, along = piece[under], segments[under], along[under]
     if len(np.unique(segments)) < len(segments):
         raise stretch.error("runs over the same stretch twice. List its points in order.")
-    return segments, np.clip(((np.cumsum(lengths) - lengths)[piece, None] + along) / lengths.sum(), 0, 1)
+    whole = np.abs(np.bincount(piece, np.ptp(along, axis=1), len(pieces)) - lengths) <= 3 * SAME_POINT
+    return segments, np.clip(((np.cumsum(lengths) - lengths)[piece, None] + along) / lengths.sum(), 0, 1), whole
 
 
 def far_sides(ends: Floats) -> Ints:

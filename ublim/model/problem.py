@@ -9,71 +9,30 @@ import numpy as np
 from pydantic import Field, StrictBool, field_validator, model_validator
 
 from ublim.errors import InputError, suggest
+from ublim.model.materials import Material, Positive, Water
 from ublim.model.table import NonNegative, Number, Point, Polyline, Ring, Table
 
 FORMAT = 1
-GRAVITY = "gravity"
-_RESERVED_NAMES = (GRAVITY, "seismic")
+GRAVITY, SEISMIC = "gravity", "seismic"
+FREEDOMS = ("x", "y", "rotation")
 
 
 class Analysis(Table):
-    """What to find: the factor that divides the strength, or the factor on the loads named in `on`."""
+    """What to find: the factor that divides the strength, that on the loads named in `on`, or the force on that body."""
 
-    find: Literal["safety_factor", "load_factor"] = "safety_factor"
+    find: Literal["safety_factor", "load_factor", "reaction"] = "safety_factor"
     on: tuple[str, ...] = ()
-
-    @field_validator("find", mode="before")
-    @classmethod
-    def _refuse_reaction(cls, value: object) -> object:
-        if value == "reaction":
-            raise ValueError("no method of this version can find a reaction. Load the body and find a 'load_factor'.")
-        return value
 
     @model_validator(mode="after")
     def _check_on(self) -> Self:
         if self.find == "load_factor" and not self.on:
             raise InputError("a load factor needs loads to multiply. List their names, or 'gravity'.", ("on",))
+        if self.find == "reaction" and len(self.on) != 1:
+            raise InputError("a reaction is found for one body. Give its name.", ("on",), self.on)
         if self.find == "safety_factor" and self.on:
             reason = "a safety factor multiplies no load. Remove this key, or set find = 'load_factor'."
             raise InputError(reason, ("on",), self.on)
         return self
-
-
-class Material(Table):
-    """A Mohr-Coulomb soil, or a Tresca soil where `friction_angle` is 0."""
-
-    unit_weight: NonNegative = 0
-    cohesion: NonNegative = 0
-    friction_angle: Number = 0
-
-    unsupported: ClassVar[dict[str, str]] = {
-        "saturated_unit_weight": "a saturated unit weight",
-        "ru": "pore pressure",
-        "tension_cutoff": "a tension cut-off",
-        "dilation_angle": "a dilation angle",
-    }
-    synonyms: ClassVar[dict[str, str]] = {
-        "phi": "friction_angle",
-        "gamma": "unit_weight",
-        "density": "unit_weight",
-        "c": "cohesion",
-        "cu": "cohesion",
-        "su": "cohesion",
-    }
-
-    @field_validator("cohesion", mode="before")
-    @classmethod
-    def _refuse_varying(cls, value: object) -> object:
-        if isinstance(value, dict):
-            raise ValueError("no method of this version can honour a cohesion that varies. Give one number a layer.")
-        return value
-
-    @field_validator("friction_angle")
-    @classmethod
-    def _check_angle(cls, value: float) -> float:
-        if not 0 <= value < 90:
-            raise ValueError("is out of range. Give an angle in degrees, from 0 up to but not including 90.")
-        return value
 
 
 class Region(Table):
@@ -99,18 +58,69 @@ class Interface(Table):
 
 
 class Body(Table):
-    """A rigid, weightless footing or wall along a stretch of the outline."""
+    """A rigid footing, wall, anchor or trapdoor: a `line` on the outline or in the soil, or a `polygon`.
+
+    A polygon takes the place of any soil inside it, and may have a `unit_weight`. For a reaction, the body is
+    moved along its `velocity`; in other ways it moves as `free` allows.
+    """
 
     name: str
-    line: Polyline
+    line: Polyline | None = None
+    polygon: Ring | None = None
+    unit_weight: NonNegative | None = None
     free: tuple[Literal["x", "y", "rotation"], ...] = ("x", "y", "rotation")
     interface: Interface = Interface()
+    velocity: Point | None = None
 
-    unsupported: ClassVar[dict[str, str]] = {
-        "polygon": "a body given as a polygon",
-        "unit_weight": "the weight of a body",
-        "velocity": "a prescribed movement",
-    }
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if (self.line is None) == (self.polygon is None):
+            raise InputError("a body has one shape. Give one of 'line' and 'polygon'.")
+        if self.line is not None and self.unit_weight is not None:
+            raise InputError("a line has no volume. Give its weight as a force.", ("unit_weight",), self.unit_weight)
+        if self.velocity is not None:
+            moving = [name for name, part in zip(FREEDOMS, self.velocity, strict=False) if part]
+            if not moving or not set(moving) <= set(self.free):
+                reason = "must move the body, and only in ways that it is free to. Change it, or 'free'."
+                raise InputError(reason, ("velocity",), self.velocity)
+        return self
+
+
+class Crack(Table):
+    """An open crack along a `line` in the soil. Water stands in it up to `water_level`, to the top if `filled`,
+    and otherwise up to the water table."""
+
+    line: Polyline
+    water_level: Number | None = None
+    filled: StrictBool = False
+
+    @model_validator(mode="after")
+    def _check_water(self) -> Self:
+        if self.filled and self.water_level is not None:
+            raise InputError("contradicts 'filled'. Give one of the two.", ("water_level",), self.water_level)
+        return self
+
+
+class Reinforcement(Table):
+    """A straight geogrid or row of nails, which takes tension up to its `capacity`, per unit length out of plane.
+
+    `bond` is the most that its force can change per unit of its own length. Its ends carry no force.
+    """
+
+    line: Annotated[Polyline, Field(max_length=2)]
+    capacity: Positive
+    bond: Positive
+
+
+class Seismic(Table):
+    """Pseudo-static accelerations as shares of gravity: `kh` towards `direction`, and `kv` downwards.
+
+    Without a direction, both are solved and the worse is reported.
+    """
+
+    kh: NonNegative = 0
+    kv: Number = 0
+    direction: Literal["left", "right"] | None = None
 
 
 class Load(Table):
@@ -169,12 +179,12 @@ class Problem(Table):
     supports: tuple[Support, ...] = ()
     bodies: tuple[Body, ...] = ()
     loads: tuple[Load, ...] = ()
+    cracks: tuple[Crack, ...] = ()
+    reinforcement: tuple[Reinforcement, ...] = ()
+    water: Water | None = None
+    seismic: Seismic | None = None
 
-    unsupported: ClassVar[dict[str, str]] = {
-        "water": "water",
-        "seismic": "seismic load",
-        "geometry": "geometry from another file",
-    }
+    unsupported: ClassVar[dict[str, str]] = {"geometry": "geometry from another file"}
 
     @field_validator("format")
     @classmethod
@@ -194,12 +204,25 @@ class Problem(Table):
             if name in bodies[:index]:
                 raise InputError("another body has this name. Rename one.", ("bodies", index, "name"), name)
         for index, load in enumerate(self.loads):
-            if load.name in _RESERVED_NAMES:
+            if load.name in (GRAVITY, SEISMIC):
                 raise InputError("this name is reserved. Choose another.", ("loads", index, "name"), load.name)
             if load.body is not None and load.body not in bodies:
                 raise InputError(f"unknown body. {suggest(load.body, bodies)}", ("loads", index, "body"), load.body)
-        known = [GRAVITY, *dict.fromkeys(load.name for load in self.loads if load.name is not None)]
+        self._check_on()
+        return self
+
+    def _check_on(self) -> None:
+        reaction = self.analysis.find == "reaction"
+        known = [GRAVITY, *[SEISMIC] * (self.seismic is not None), *(load.name for load in self.loads if load.name)]
+        known = [body.name for body in self.bodies] if reaction else list(dict.fromkeys(known))
         for index, name in enumerate(self.analysis.on):
             if name not in known:
-                raise InputError(f"unknown load. {suggest(name, known)}", ("analysis", "on", index), name)
-        return self
+                remedy = "Add a [seismic] table." if name == SEISMIC else suggest(name, known)
+                raise InputError(f"unknown {'body' if reaction else 'load'}. {remedy}", ("analysis", "on", index), name)
+        for index, body in enumerate(self.bodies):
+            moved = reaction and body.name in self.analysis.on
+            if moved and body.velocity is None:
+                raise InputError("is missing. A reaction needs the body's movement.", ("bodies", index, "velocity"))
+            if body.velocity is not None and not moved:
+                reason = "applies only to the body whose reaction is found. Remove it, or change the analysis."
+                raise InputError(reason, ("bodies", index, "velocity"), body.velocity)

@@ -4,7 +4,7 @@ Everything here is dimensionless and of order one: lengths are over `frame.lengt
 `frame.stress`. Factors on loads and strength are the same in these units as in the user's.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 
 from ublim.arrays import Bools, Floats, Ints, dot, norm
+from ublim.model.spatial import Spatial
 from ublim.shapes import as_lines
 
 NONE = -1
@@ -40,12 +41,51 @@ class Frame:
 
 @dataclass(frozen=True)
 class Soils:
-    """The properties of each zone (zones,). `friction` is tanφ."""
+    """The properties of each zone (zones,). `friction` is tanφ, and `cutoff` is infinite where there is none.
+
+    `typical_cohesion` is zero only where there is no cohesion at all. `ellipse` (zones, 3) shapes the yield locus
+    of anisotropic clay, in units of its cohesion: the half-axes along (σxx − σyy)/2 and σxy, and the first's centre.
+    """
 
     names: tuple[str, ...]
-    cohesion: Floats
+    cohesion: tuple[Spatial, ...]
+    pore: tuple[Spatial, ...]
+    typical_cohesion: Floats
+    greatest_pore: float
     friction: Floats
     unit_weight: Floats
+    cutoff: Floats
+    ellipse: Floats
+
+    def in_units_of(self, stress: float) -> "Soils":
+        return replace(
+            self,
+            cohesion=tuple(each.times(1 / stress) for each in self.cohesion),
+            pore=tuple(each.times(1 / stress) for each in self.pore),
+            typical_cohesion=self.typical_cohesion / stress,
+            greatest_pore=self.greatest_pore / stress,
+            unit_weight=self.unit_weight / stress,
+            cutoff=self.cutoff / stress,
+        )
+
+    def at(self, zones: Ints, points: Floats) -> Floats:
+        """The cohesion and the pore pressure (n, 2) at each point."""
+        values = np.zeros(points.shape)
+        for zone in np.unique(zones):
+            own = zones == zone
+            values[own] = np.column_stack([each[zone].at(points[own]) for each in (self.cohesion, self.pore)])
+        return values
+
+
+@dataclass(frozen=True)
+class Bars:
+    """Straight reinforcement (bars,), and the one that lies on each segment, or `NONE`."""
+
+    of_segment: Ints
+    tangents: Floats
+    lengths: Floats
+    capacity: Floats
+    bond: Floats
 
 
 @dataclass(frozen=True)
@@ -63,20 +103,20 @@ class Loading:
     """One set of loads.
 
     `acceleration` (2,) times the unit weight is the body force. `tractions` (segments, 2 ends, 2) vary
-    linearly along each segment. `on_bodies` (bodies, 3) is the force and the moment about the centre.
+    linearly along each segment, and are those on its left face. `on_bodies` (bodies, 3) is the force and the moment
+    about the centre. `water` multiplies the pore pressure.
     """
 
     acceleration: Floats
     tractions: Floats
     on_bodies: Floats
+    water: float
 
     def plus(self, other: "Loading") -> "Loading":
-        return Loading(
-            self.acceleration + other.acceleration, self.tractions + other.tractions, self.on_bodies + other.on_bodies
-        )
+        return Loading(*(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
 
     def times(self, factor: float) -> "Loading":
-        return Loading(self.acceleration * factor, self.tractions * factor, self.on_bodies * factor)
+        return Loading(*(each * factor for each in vars(self).values()))
 
 
 @dataclass(frozen=True)
@@ -84,23 +124,29 @@ class Section:
     """Zones of one material each, bounded by straight segments that meet only at their ends.
 
     `sides` (segments, 2) holds the zone on the left and on the right. On the outline the soil is on the
-    left, and the right is `NONE`. `voids` has a point in each cavity. `body_free` (bodies, 3) tells
-    whether a body may move in x, in y and by rotation.
+    left, and the right is `NONE`. A `slit` parts the soil on its two sides: it is a crack or a buried body.
+    `voids` has a point in each cavity. `body_free` (bodies, 3) tells whether a body may move in each of its
+    `body_modes`, which are usually x, y and rotation. `applied` (segments, 2 ends) is the size of the user's own
+    tractions, without the water. A reaction is found as the factor on a unit force along the body's velocity.
     """
 
     frame: Frame
-    quantity: Literal["safety_factor", "load_factor"]
+    quantity: Literal["safety_factor", "load_factor", "reaction"]
     vertices: Floats
     segments: Ints
     sides: Ints
+    slit: Bools
     zones: tuple[shapely.Polygon, ...]
     voids: Floats
     soils: Soils
     contacts: Contacts
+    bars: Bars
     body_centres: Floats
+    body_modes: Floats
     body_free: Bools
     fixed: Loading
     multiplied: Loading
+    applied: Floats
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -120,8 +166,7 @@ class Section:
     @cached_property
     def loaded(self) -> Bools:
         """Which segments carry a traction or a body."""
-        tractions = np.abs(self.fixed.tractions) + np.abs(self.multiplied.tractions)
-        return np.asarray(tractions.any(axis=(1, 2)) | (self.contacts.body != NONE))
+        return np.asarray(self.applied.any(axis=1) | (self.contacts.body != NONE))
 
     @cached_property
     def body_widths(self) -> Floats:
@@ -131,8 +176,13 @@ class Section:
 
     def stress_of(self, loading: Loading) -> float:
         """About the largest stress that these loads apply."""
-        on_bodies = np.abs(loading.on_bodies * self.body_free) / self.body_widths[:, None] ** [1, 1, 2]
+        on_bodies = np.abs(self.along_modes(loading.on_bodies) * self.body_free) / self.body_widths[:, None] ** [
+            1,
+            1,
+            2,
+        ]
         weight = norm(loading.acceleration) * self.soils.unit_weight.max() * np.ptp(self.vertices[:, 1])
+        weight = max(weight, abs(loading.water) * self.soils.greatest_pore)
         return float(weight + np.abs(loading.tractions).max() + on_bodies.max(initial=0))
 
     def position_along(self, segments: Ints, points: Floats) -> Floats:
@@ -146,15 +196,29 @@ class Section:
         return np.asarray(start + self.position_along(segments, points)[:, None] * (end - start))
 
     def overburden(self, points: Floats) -> Floats:
-        """The weight of the soil straight above each point (n, 2), per unit width."""
-        tops = np.column_stack([points[:, 0], np.full(len(points), self.vertices[:, 1].max() + 1)])
-        rays = as_lines(np.stack([points, tops], axis=1))
-        point, segment = shapely.STRtree(as_lines(self.ends)).query(rays)
-        (x0, y0), (x1, y1) = self.ends[segment].transpose(1, 2, 0)
-        x, y = points[point].T
-        # +1 where the segment runs leftwards over the point, so that its left side is below it.
-        direction = (x1 <= x).astype(float) - (x0 <= x)
-        height = y0 + (y1 - y0) * (x - x0) / np.where(direction == 0, 1, x1 - x0) - y
-        left, right = np.append(self.soils.unit_weight, 0)[self.sides[segment]].T
-        weight = np.bincount(point, direction * (left - right) * np.maximum(height, 0), len(points))
-        return np.maximum(weight, 0.0)
+        return overburden(self.ends, np.append(self.soils.unit_weight, 0)[self.sides] @ [1, -1], points)
+
+    def is_cohesive_at(self, vertices: Ints) -> Bools:
+        """Whether any of the soil round each vertex has cohesion there."""
+        segment, end, side = np.nonzero(np.isin(self.segments, vertices)[..., None] & (self.sides != NONE)[:, None])
+        own = self.segments[segment, end]
+        return np.isin(vertices, own[self.soils.at(self.sides[segment, side], self.vertices[own])[:, 0] > 1e-9])
+
+    def along_modes(self, wrenches: Floats) -> Floats:
+        """Forces and moments, or velocities, (bodies, 3) resolved along the bodies' modes."""
+        return np.asarray(np.einsum("bij,bj->bi", self.body_modes, wrenches))
+
+
+def overburden(ends: Floats, steps: Floats, points: Floats) -> Floats:
+    """The weight of the soil straight above each point (n, 2), per unit width.
+
+    `steps` is the unit weight on the left of each segment, less that on its right.
+    """
+    tops = np.column_stack([points[:, 0], np.full(len(points), ends[..., 1].max() + 1)])
+    point, segment = shapely.STRtree(as_lines(ends)).query(as_lines(np.stack([points, tops], axis=1)))
+    (x0, y0), (x1, y1) = ends[segment].transpose(1, 2, 0)
+    x, y = points[point].T
+    # +1 where the segment runs leftwards over the point, so that its left side is below it.
+    direction = (x1 <= x).astype(float) - (x0 <= x)
+    height = y0 + (y1 - y0) * (x - x0) / np.where(direction == 0, 1, x1 - x0) - y
+    return np.maximum(np.bincount(point, direction * steps[segment] * np.maximum(height, 0), len(points)), 0.0)

@@ -12,7 +12,7 @@ from ublim.errors import InputError, suggest
 _LARGEST = 1e30
 
 
-def _number(value: object) -> float:
+def as_number(value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
         remedy = "Write it without quotes or units." if isinstance(value, str) else "Give a single number."
         raise ValueError(f"must be a number. {remedy}")
@@ -27,8 +27,8 @@ def _pair(value: object) -> object:
     return tuple(value)
 
 
-Number = Annotated[float, BeforeValidator(_number)]
-NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_number)]
+Number = Annotated[float, BeforeValidator(as_number)]
+NonNegative = Annotated[float, Field(ge=0), BeforeValidator(as_number)]
 Point = Annotated[tuple[Number, Number], BeforeValidator(_pair)]
 Polyline = Annotated[tuple[Point, ...], Field(min_length=2)]
 Ring = Annotated[tuple[Point, ...], Field(min_length=3)]
@@ -36,6 +36,8 @@ Ring = Annotated[tuple[Point, ...], Field(min_length=3)]
 _REASONS = {
     "missing": "is missing. Add it.",
     "greater_than_equal": "is too small. Give {ge:g} or more.",
+    "greater_than": "is too small. Give more than {gt:g}.",
+    "too_long": "has too many entries. Give {max_length}.",
     "less_than_equal": "is too large. Give {le:g} or less.",
     "literal_error": "is not a known choice. Use {expected}.",
     "too_short": "has too few entries. Give at least {min_length}.",

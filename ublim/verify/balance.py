@@ -51,7 +51,9 @@ def upper_bound(section: Section, balance: Balance) -> float:
     if balance.factor != 1 or not balance.multiplied_work > 0:
         raise VerificationError("The multiplied loads do no work in the mechanism at full strength.")
     spare = balance.dissipation - balance.fixed_work
-    return round_up((spare + balance.charge(section, spare / balance.multiplied_work)) / balance.multiplied_work)
+    bound = (spare + balance.charge(section, spare / balance.multiplied_work)) / balance.multiplied_work
+    # The envelope of the pore pressure errs the right way only while water has weight.
+    return round_up(max(bound, 0) if section.multiplied.water and section.soils.greatest_pore else bound)
 
 
 def round_up(value: float, digits: int = DIGITS) -> float:

@@ -1,17 +1,17 @@
 """The dissipation of a jump in velocity, and how far it breaks the flow rule.
 
-A joint resists a shear stress |τ| ≤ c + σ tanφ, with σ positive in compression. A jump that slips by s and
-opens by n dissipates the greatest τ s − σ n over the stresses allowed, which is finite only if n ≥ |s| tanφ.
-Between two soils both limits apply, as the slip may take place in either.
+A joint resists a shear stress |τ| ≤ c + σ tanφ, with σ the effective compression. Under a limit T on tension, that
+ends in a circle of radius R. A jump that slips by s and opens by n dissipates the greatest τ s − σ n over the stresses
+allowed, which is R (|jump| − n) + T n, and is finite only if n ≥ |s| tanφ. Without a cut-off, T = c cotφ and R = 0.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ublim.arrays import Columns, Floats, Ints, turn_left
+from ublim.arrays import Columns, Floats, Ints, cross, dot, turn_left
 from ublim.errors import VerificationError
-from ublim.model.section import NONE, Section
+from ublim.model.section import Section
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Joints(Columns):
 
     points: Floats
     dissipation: Floats
+    pore_work: Floats
     breach: Floats
     movement: Floats
 
@@ -28,7 +29,7 @@ def body_twists(section: Section, velocities: Floats) -> Floats:
     """The rigid motion of each body about the origin, followed by that of the supports."""
     if velocities.shape != section.body_free.shape or not np.isfinite(velocities).all():
         raise VerificationError("The mechanism does not give the movement of every body.")
-    if velocities[~section.body_free].any():
+    if (np.abs(section.along_modes(velocities)[~section.body_free]) > 1e-14 * np.abs(velocities).max(initial=0)).any():
         raise VerificationError("A body moves in a way that it is not free to.")
     twists = velocities.copy()
     twists[:, :2] -= velocities[:, 2:] * turn_left(section.body_centres)
@@ -36,34 +37,34 @@ def body_twists(section: Section, velocities: Floats) -> Floats:
 
 
 def joint_dissipation(
-    section: Section, factor: float, zones: Ints, segments: Ints, slip: Floats, opening: Floats
+    section: Section, factor: float, zones: Ints, contacts: Ints, cohesion: Floats, tangents: Floats, jumps: Floats
 ) -> tuple[Floats, Floats]:
-    """The dissipation of jumps (k, n), and the opening by which each misses the flow rule.
+    """The dissipation of jumps (k, n, 2), and the opening by which each misses the flow rule.
 
-    `zones` (k, 2) lie on either side. Where the second is `NONE`, the joint is the contact on `segments` (k,).
+    Each joint slips in the soil of its zone, or on the contact of that segment where `contacts` names one.
+    `cohesion` (k, n) is that of the soil. Both results are in proportion to the length of the `tangents`.
     """
-    on_contact = zones[:, 1] == NONE
-    both = np.where(on_contact[:, None], zones[:, :1], zones)
-    share = np.ones(both.shape) / factor
-    share[on_contact, 1] *= section.contacts.roughness[segments[on_contact]]
-    cohesion, friction = section.soils.cohesion[both] * share, section.soils.friction[both] * share
-    lifts = (on_contact & ~section.contacts.bonded[segments])[:, None]
+    soils, slip, opening = section.soils, dot(tangents, jumps), cross(tangents, jumps)
+    roughness = np.append(section.contacts.roughness, 1)[contacts, None]
+    bonded = np.append(section.contacts.bonded, True)[contacts, None]
+    friction = roughness * soils.friction[zones, None] / factor
+    apex = np.divide(
+        cohesion,
+        soils.friction[zones, None],
+        out=np.full(cohesion.shape, np.inf),
+        where=soils.friction[zones, None] > 0,
+    )
+    tension = np.minimum(apex, np.where(bonded, soils.cutoff[zones, None], 0))
 
-    slip = np.abs(slip)
-    opens = (friction > 0).any(axis=1, keepdims=True)
-    allowed = np.where(opens | lifts, np.maximum(opening, slip * friction.min(axis=1, keepdims=True)), 0)
+    # Anisotropic clay resists as far as its ellipse reaches in the direction of this shear. An interface takes the less.
+    across, shear, centre = soils.ellipse[zones].T[..., None]
+    double = 2 * np.arctan2(tangents[..., 1], tangents[..., 0])
+    lean = -centre * np.sin(double) * np.sign(slip)
+    lean = np.where((roughness < 1) | ~bonded, -np.abs(centre * np.sin(double)), lean)
+    resistance = roughness * cohesion / factor * (np.hypot(across * np.sin(double), shear * np.cos(double)) + lean)
 
-    # The greatest work is done at a corner of the allowed stresses: the apex, or where the two limits cross.
-    attraction = np.divide(cohesion, friction, out=np.full(both.shape, np.inf), where=friction > 0)
-    apex = np.where(opens, -attraction.min(axis=1, keepdims=True), 0)
-    steeper = friction[:, :1] - friction[:, 1:]
-    crossing = np.divide(cohesion[:, 1:] - cohesion[:, :1], steeper, out=apex.copy(), where=steeper != 0)
-    bonded = np.zeros(slip.shape)
-    for corner in (apex, np.maximum(apex, crossing)):
-        shear = (cohesion + corner * friction).min(axis=1, keepdims=True)
-        bonded = np.maximum(bonded, shear * slip - corner * allowed)
-
-    # Without tension, the limit ends in the circle through the origin that touches it.
-    radius = cohesion[:, 1:] * (np.hypot(1, friction[:, 1:]) + friction[:, 1:])
-    capped = radius * (np.hypot(slip, allowed) - allowed)
-    return np.where(lifts, capped, bonded), np.abs(allowed - opening)
+    opens = np.isfinite(tension)
+    tension = np.where(opens, tension, 0)
+    allowed = np.where(opens, np.maximum(opening, np.abs(slip) * friction), 0)
+    radius = np.maximum(resistance - tension * friction, 0) * (np.hypot(1, friction) + friction)
+    return radius * (np.hypot(slip, allowed) - allowed) + tension * allowed, np.abs(allowed - opening)

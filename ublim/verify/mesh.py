@@ -21,12 +21,13 @@ def check_mesh(section: Section, mesh: Mesh) -> None:
         if not np.all(condition):
             raise MeshError(f"The mesh does not fit the section: {fault}.")
 
+    require(np.array_equal(mesh.slits, np.flatnonzero(section.slit)), "it is not parted along the cracks and bodies")
     require(mesh.areas > 0, "a triangle is flat or inside out")
     require(len(np.unique(mesh.sides @ [len(mesh.points), 1])) == len(mesh.sides), "triangles overlap")
     zone = np.repeat(mesh.zones, 3)
-    beyond = np.where(mesh.twins == NONE, NONE, zone[mesh.twins])
+    beyond = np.where(mesh.opposites == NONE, NONE, zone[mesh.opposites])
     tagged = mesh.segments != NONE
-    require(tagged == (zone != beyond), "an edge has no neighbour, or a border is missed")
+    require(tagged | (zone == beyond), "an edge has no neighbour, or a border is missed")
 
     segment = mesh.segments[tagged]
     ends = mesh.points[mesh.sides[tagged]]

@@ -67,6 +67,11 @@ def sampled(mesh: Mesh, coefficients: Floats) -> tuple[Floats, Ints, Floats]:
     )
 
 
+def quarter_centres(mesh: Mesh, degree: int) -> Floats:
+    """The centroid (m, 4 × terms, 2) of each of those basis polynomials: where a plane has its mean under it."""
+    return np.asarray((((exponents(degree) + 1) / (degree + 3)) @ _SIX_POINTS[_QUARTERS]).reshape(-1, 3) @ mesh.corners)
+
+
 def on_sides(coefficients: Floats) -> Floats:
     """The coefficients (3m, degree + 1, components) along every side, from its start to its end."""
     powers = exponents(degree_of(coefficients))

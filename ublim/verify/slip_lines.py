@@ -21,10 +21,12 @@ from ublim.arrays import (
     dot,
     find_pairs,
     norm,
+    turn_left,
     velocity_at,
 )
 from ublim.errors import VerificationError
 from ublim.fields import SlipLines
+from ublim.model.ground import Ground
 from ublim.model.section import NONE, Section
 from ublim.shapes import Shapes, as_lines, as_points
 from ublim.verify.balance import Balance
@@ -33,8 +35,8 @@ from ublim.verify.mesh import TOLERANCE, check_mesh
 
 # A curve is traced, and a contact integrated, in this many steps.
 _STEPS = 24
-# Enough Gauss points to integrate any spiral of under half a turn to rounding.
-_ABSCISSAE, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+# Enough Gauss points to integrate one step of any spiral to rounding.
+_ABSCISSAE, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
 @dataclass(frozen=True)
@@ -50,28 +52,31 @@ def verify_slip_lines(section: Section, field: SlipLines, factor: float) -> Bloc
     """Check the mechanism and find its balance of work, with the strength divided by `factor`."""
     mesh, twists = field.mesh, field.twists
     check_mesh(section, mesh)
+    if section.slit.any() or len(section.bars.bond):
+        raise VerificationError("Slip lines cannot be checked against cracks, buried lines or reinforcement.")
     if not np.isfinite(twists).all():
         raise VerificationError("The mechanism holds a value that is not a number.")
     bodies = body_twists(section, field.body_velocities)
     ends = mesh.points[field.lines]
 
-    # The straight lines that lie on segments, gathered by side of the mesh, and seen from that side.
+    # The straight lines that lie on segments, gathered by side of the mesh. The outline has one side only.
     sides = np.flatnonzero(mesh.segments != NONE)
     forwards, backwards = (find_pairs(lines, mesh.sides[sides]) for lines in (field.lines, field.lines[:, ::-1]))
-    beside = np.zeros((len(sides) + 1, 3))
+    beside, turned = np.zeros((len(sides) + 1, 3)), ~field.curved & (forwards == NONE)
     np.add.at(beside, forwards[~field.curved], twists[~field.curved])
-    np.subtract.at(beside, backwards[~field.curved], twists[~field.curved])
+    np.subtract.at(beside, backwards[turned], twists[turned])
     beside, segment, edges = beside[:-1], mesh.segments[sides], mesh.points[mesh.sides[sides]]
-    zones = np.column_stack([mesh.zones[sides // 3], np.append(mesh.zones, NONE)[mesh.twins[sides] // 3]])
-    outline = zones[:, 1] == NONE
-    free = outline & ~section.contacts.present[segment]
-    joined = (zones[:, 0] > zones[:, 1]) & ~free
-    inner = ~field.curved & (forwards == NONE) & (backwards == NONE)
+    contacts = np.where(mesh.twins[sides] == NONE, segment, NONE)
+    free = (contacts != NONE) & ~section.contacts.present[segment]
+    inner = turned & (backwards == NONE)
 
     jumps = beside - bodies[section.contacts.body[segment]]
     curves, lenses = _curves(section, factor, ends[field.curved], twists[field.curved])
+    slipping = ~free & jumps.any(axis=1)
     joints = Joints.join(
-        _straight(section, factor, edges[joined], jumps[joined], zones[joined], segment[joined]),
+        _straight(
+            section, factor, edges[slipping], jumps[slipping], mesh.zones[sides[slipping] // 3], contacts[slipping]
+        ),
         _through_zones(section, factor, ends[inner], twists[inner]),
         curves,
     )
@@ -85,7 +90,12 @@ def verify_slip_lines(section: Section, field: SlipLines, factor: float) -> Bloc
         tractions = section.traction_at(loading, np.repeat(segment[free], 3), points.reshape(-1, 2))
         on_surface = lengths @ dot(tractions.reshape(points.shape), velocities) @ simpson
         work.append(
-            float(loading.acceleration @ momentum + on_surface + (loading.on_bodies * field.body_velocities).sum())
+            float(
+                loading.acceleration @ momentum
+                + on_surface
+                + loading.water * joints.pore_work.sum()
+                + (loading.on_bodies * field.body_velocities).sum()
+            )
         )
 
     balance = Balance(
@@ -137,12 +147,41 @@ def _trace(ends: Floats, steps: int) -> Floats:
     return (1 - share) * ends[:, :1] + share * ends[:, 1:]
 
 
-def _straight(section: Section, factor: float, ends: Floats, twists: Floats, zones: Ints, segment: Ints) -> Joints:
-    """Each integrand is convex along the line, so the trapezoidal rule can only overstate it."""
-    points, lengths = _trace(ends, _STEPS), norm(ends[:, 1] - ends[:, 0])
-    jumps, tangent = velocity_at(twists[:, None], points), ((ends[:, 1] - ends[:, 0]) / lengths[:, None])[:, None]
-    dissipation, breach = joint_dissipation(section, factor, zones, segment, dot(tangent, jumps), cross(tangent, jumps))
-    return Joints(points, *(np.trapezoid(each) * lengths / _STEPS for each in (dissipation, breach, norm(jumps))))
+def _straight(section: Section, factor: float, ends: Floats, twists: Floats, zones: Ints, contacts: Ints) -> Joints:
+    """The dissipation is convex in the jump, so taking it at the ends of each step can only overstate it."""
+    points, chords = _trace(ends, _STEPS), ends[:, 1] - ends[:, 0]
+    steps = np.stack([points[:, :-1], points[:, 1:]], axis=2)
+    tips = steps.mean(axis=2) + 1e-3 * turn_left(chords)[:, None] / _STEPS
+    # Each end's weight is centred a third of the way along.
+    cohesion, pore = _ground(section, zones, steps, tips, np.array([[2, 1], [1, 2]]) / 3 @ steps)
+    jumps = velocity_at(twists[:, None], steps.reshape(len(ends), 2 * _STEPS, 2))
+    return _joints(section, factor, points, zones, contacts, cohesion, pore, chords[:, None] / (2 * _STEPS), jumps)
+
+
+def _ground(section: Section, zones: Ints, steps: Floats, tips: Floats, points: Floats) -> tuple[Floats, Floats]:
+    """The strongest that the ground can be at points (k, steps, n, 2), each in the triangle of its step and tip."""
+    corners = np.concatenate([steps, tips[:, :, None]], axis=2).reshape(-1, 3, 2)
+    ground = Ground.over(section, corners, np.repeat(zones, _STEPS), strong=True)
+    cohesion, pore = ground.at(np.repeat(np.arange(len(corners)), points.shape[2]), points.reshape(-1, 2))
+    shape = len(zones), _STEPS * points.shape[2]
+    return cohesion.reshape(shape), pore.reshape(shape)
+
+
+def _joints(
+    section: Section,
+    factor: float,
+    trace: Floats,
+    zones: Ints,
+    contacts: Ints,
+    cohesion: Floats,
+    pore: Floats,
+    tangents: Floats,
+    jumps: Floats,
+) -> Joints:
+    """Sums over points of quadrature, whose weights are the lengths of the `tangents`."""
+    dissipation, breach = joint_dissipation(section, factor, zones, contacts, cohesion, tangents, jumps)
+    integrands = dissipation, pore * cross(tangents, jumps), breach, norm(jumps) * norm(tangents)
+    return Joints(trace, *(each.sum(axis=1) for each in integrands))
 
 
 def _through_zones(section: Section, factor: float, ends: Floats, twists: Floats) -> Joints:
@@ -163,7 +202,7 @@ def _through_zones(section: Section, factor: float, ends: Floats, twists: Floats
     long = norm(pieces[:, 1] - pieces[:, 0]) > TOLERANCE
     if len(tree.query(middles[long], "dwithin", 1e-15)[0]):
         raise VerificationError("A slip line runs along a border that it does not follow node by node.")
-    return _straight(section, factor, pieces, twists[line[:-1][kept]], np.column_stack([zones, zones]), 0 * zones)
+    return _straight(section, factor, pieces, twists[line[:-1][kept]], zones, np.full(len(zones), NONE))
 
 
 def _zones_of(section: Section, shapes: Shapes) -> Ints:
@@ -207,16 +246,18 @@ def _curves(section: Section, factor: float, ends: Floats, twists: Floats) -> tu
     hulls = shapely.convex_hull(as_lines(np.concatenate([ends, corners], axis=1)))
     zones = _zones_of(section, hulls)
 
-    at, velocity = map(as_vectors, _spiral(ends, exponent, (_ABSCISSAE + 1) / 2))
+    shares = ((np.arange(_STEPS)[:, None] + (_ABSCISSAE + 1) / 2) / _STEPS).ravel()
+    at, velocity = map(as_vectors, _spiral(ends, exponent, shares))
+    velocity *= np.tile(_WEIGHTS, _STEPS)[:, None] / (2 * _STEPS)
+    steps = np.stack([points[:, :-1], points[:, 1:]], axis=2)
+    # A step that is all but straight gets a triangle tall enough to be told from a line.
+    tips = corners - 1e-4 * np.sign(exponent.imag)[:, None, None] * turn_left(np.diff(points, axis=1))
+    cohesion, pore = _ground(section, zones, steps, tips, at.reshape(len(ends), _STEPS, len(_WEIGHTS), 2))
     jumps = velocity_at(twists[:, None], at)
-    both = np.column_stack([zones, zones])
-    dissipation, breach = joint_dissipation(
-        section, factor, both, 0 * zones, dot(velocity, jumps), cross(velocity, jumps)
-    )
-    joints = Joints(points, *(each @ _WEIGHTS / 2 for each in (dissipation, breach, norm(jumps) * norm(velocity))))
+    joints = _joints(section, factor, points, zones, np.full(len(zones), NONE), cohesion, pore, velocity, jumps)
 
     # The lens as a fan of thin triangles from the start of the chord.
-    areas = cross(at - ends[:, :1], velocity) * _WEIGHTS / 4
+    areas = cross(at - ends[:, :1], velocity) / 2
     moving = velocity_at(twists[:, None], (ends[:, :1] + 2 * at) / 3)
     return joints, np.einsum("k,kg,kgx->x", section.soils.unit_weight[zones], areas, moving)
 

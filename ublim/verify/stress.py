@@ -4,17 +4,27 @@ A polynomial lies between its least and greatest Bernstein coefficient, and the 
 greatest residual among the coefficients bounds the residual at every point.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ublim.arrays import Floats, Ints, cross, dot, norm, turn_left
 from ublim.errors import VerificationError
 from ublim.fields import StressField, degree_of
+from ublim.meshing.edges import BarEdges, side_tractions
+from ublim.model.ground import Ground
 from ublim.model.section import NONE, Section
 from ublim.verify.balance import LARGEST_CHARGE, round_down
 from ublim.verify.mesh import check_mesh
-from ublim.verify.polynomials import check_coefficients, gradient, on_sides, side_basis, side_points, side_quadrature
+from ublim.verify.polynomials import (
+    check_coefficients,
+    gradient,
+    lattice,
+    on_sides,
+    side_basis,
+    side_points,
+    side_quadrature,
+)
 
 # A residual stress is charged as if it changed the loads at collapse by this many times itself. That exceeds
 # the bearing capacity factor, by which a little cohesion raises a load, up to φ = 43°.
@@ -39,12 +49,15 @@ def verify_stress(section: Section, field: StressField, factor: float) -> Standi
     """Check the field, and find the bound that it proves with the strength divided by `factor`."""
     check_mesh(section, field.mesh)
     check_coefficients(field.mesh, field.coefficients, 3)
-    if section.quantity == "load_factor" and factor != 1:
+    if section.quantity != "safety_factor" and factor != 1:
         raise VerificationError("A load factor is found at full strength.")
     multiplied = section.stress_of(section.multiplied)
     # Without any load, residuals are measured against the strength, which is of order one.
     applied = (section.stress_of(section.fixed) + abs(field.load_factor) * multiplied) or 1
-    unbalanced, excess = imbalance(section, field) / applied, max(overstress(section, field, factor), 0) / applied
+    unbalanced, excess = (
+        imbalance(section, field) / applied,
+        max(Strength(section, field).overstress(factor), 0) / applied,
+    )
     charge = LEVERAGE * (unbalanced + excess)
     if not charge <= LARGEST_CHARGE:
         fault = "is not in equilibrium" if not unbalanced < excess else "exceeds the strength"
@@ -66,11 +79,19 @@ def imbalance(section: Section, field: StressField) -> float:
     inside = norm(divergence + weight).max(axis=1) * mesh.widths
 
     tractions = _tractions(field)
-    inner = mesh.twins != NONE
+    inner, edges = mesh.twins != NONE, BarEdges.of(section, mesh)
+    tractions[edges.sides] -= edges.along_bars(_pull(field, edges))[..., None] * section.bars.tangents[edges.bar, None]
+    # The tension must run on from edge to edge, and start and end at nothing.
+    starts, ends = field.bar_forces[:, 0], field.bar_forces[:, -1]
+    leaps = np.append(
+        starts - np.where(np.diff(edges.bar, prepend=NONE) == 0, np.roll(ends, 1), 0),
+        ends[np.diff(edges.bar, append=NONE) != 0],
+    )
+    in_bars = np.abs(leaps) / mesh.side_lengths[edges.sides].min(initial=1)
     across = norm(tractions[inner] + tractions[mesh.twins[inner], ::-1])
     free = np.flatnonzero(~inner & ~section.contacts.present[mesh.segments])
     points = side_points(mesh, free, np.linspace(0, 1, degree + 1)).reshape(-1, 2)
-    applied = section.traction_at(loading, np.repeat(mesh.segments[free], degree + 1), points)
+    applied = side_tractions(section, mesh, loading, np.repeat(free, degree + 1), points)
     on_surface = norm(tractions[free].reshape(-1, 2) - applied)
 
     under = np.flatnonzero(~inner & (section.contacts.body[mesh.segments] != NONE))
@@ -80,34 +101,83 @@ def imbalance(section: Section, field: StressField) -> float:
     moments = cross(side_points(mesh, under, shares) - section.body_centres[body, None], forces)
     carried = np.zeros(loading.on_bodies.shape)
     np.add.at(carried, body, np.column_stack([forces.sum(axis=1), moments.sum(axis=1)]))
-    on_bodies = np.abs(carried - loading.on_bodies) * section.body_free / section.body_widths[:, None] ** [1, 1, 2]
-    return float(max(each.max(initial=0) for each in (inside, across, on_surface, on_bodies)))
+    on_bodies = (
+        np.abs(section.along_modes(carried - loading.on_bodies))
+        * section.body_free
+        / section.body_widths[:, None] ** [1, 1, 2]
+    )
+    return float(max(each.max(initial=0) for each in (inside, across, on_surface, on_bodies, in_bars)))
 
 
-def overstress(section: Section, field: StressField, factor: float) -> float:
-    """The most by which the stress exceeds the strength, in the soil or on a contact."""
-    mesh = field.mesh
-    demand, strength = mobilisation(section, mesh.zones, field.coefficients, factor)
-    sides = mesh.outline[section.contacts.present[mesh.segments[mesh.outline]]]
-    segment, zone = mesh.segments[sides], mesh.zones[sides // 3]
-    tangents, tractions = (mesh.side_vectors[sides] / mesh.side_lengths[sides, None])[:, None], _tractions(field)[sides]
-    pressure, shear = cross(tangents, tractions), np.abs(dot(tangents, tractions))
-    share = section.contacts.roughness[segment, None] / factor
-    cohesion, friction = (share * each[zone, None] for each in (section.soils.cohesion, section.soils.friction))
-    secant = np.hypot(1, friction)
-    sliding = (shear - cohesion - pressure * friction) / secant
-    # Without tension, the limit ends in the circle through the origin that touches it.
-    radius = cohesion * (secant + friction)
-    on_cap = ~section.contacts.bonded[segment, None] & (pressure - radius + shear * friction < 0)
-    on_contacts = np.where(on_cap, np.hypot(pressure - radius, shear) - radius, sliding)
-    return float(max((demand - strength).max(), on_contacts.max(initial=-np.inf)))
+class Strength:
+    """A field's effective stress beside the weakest that the ground can be, to be compared at any factor."""
+
+    def __init__(self, section: Section, field: StressField) -> None:
+        mesh = field.mesh
+        ground = Ground.over(section, mesh.corners, mesh.zones, strong=False)
+        cohesion, pore = np.moveaxis(lattice(degree_of(field.coefficients)) @ ground.values, -1, 0)
+        water = section.fixed.water + field.load_factor * section.multiplied.water
+        if water < 0 and section.soils.greatest_pore:
+            raise VerificationError("The stress field needs the weight of water to be negative.")
+        self._section, self._field, self.cohesion = section, field, np.maximum(cohesion, 0)
+        self.effective = field.coefficients + water * pore[..., None] * [1, 1, 0]
+        self._sides = mesh.outline[section.contacts.present[mesh.segments[mesh.outline]]]
+        self._on_contacts = _tractions(replace(field, coefficients=self.effective))[self._sides]
+        self._beside = on_sides(self.cohesion[..., None])[self._sides, :, 0]
+        self._bars = BarEdges.of(section, mesh)
+
+    def overstress(self, factor: float) -> float:
+        """The most by which the stress exceeds the strength: in the soil, on a contact or in a bar."""
+        section, field, bars, bar = self._section, self._field, self._section.bars, self._bars.bar[:, None]
+        demand, strength = mobilisation(section, field.mesh.zones, self.cohesion, self.effective, factor)
+        xx, yy, xy = np.moveaxis(self.effective, -1, 0)
+        tension = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy) - section.soils.cutoff[field.mesh.zones, None]
+        in_bars = np.maximum(field.bar_forces - bars.capacity[bar], -field.bar_forces) / bars.lengths[bar]
+        in_bond = np.abs(_pull(field, self._bars)) - bars.bond[bar] / factor
+        parts = demand - strength, tension, self._over_contacts(factor), in_bars, in_bond
+        return float(max(each.max(initial=-np.inf) for each in parts))
+
+    def _over_contacts(self, factor: float) -> Floats:
+        """A contact that is as rough as the soil, and bonded, is as strong as it, and needs no check of its own."""
+        section, mesh, soils = self._section, self._field.mesh, self._section.soils
+        segment, zone = mesh.segments[self._sides], mesh.zones[self._sides // 3]
+        tangents = (mesh.side_vectors[self._sides] / mesh.side_lengths[self._sides, None])[:, None]
+        pressure, shear = cross(tangents, self._on_contacts), np.abs(dot(tangents, self._on_contacts))
+        roughness, bonded = section.contacts.roughness[segment, None], section.contacts.bonded[segment, None]
+        across, upright, centre = soils.ellipse[zone].T[..., None]
+        double = 2 * np.arctan2(tangents[..., 1], tangents[..., 0])
+        least = np.hypot(across * np.sin(double), upright * np.cos(double)) - np.abs(centre * np.sin(double))
+        cohesion, friction = roughness * self._beside * least / factor, roughness * soils.friction[zone, None] / factor
+        secant, limit = np.hypot(1, friction), np.where(bonded, soils.cutoff[zone, None], 0)
+        # Under a limit on tension, the envelope ends in the circle that touches it and that limit.
+        capped, limit = np.isfinite(limit), np.where(np.isfinite(limit), limit, 0)
+        radius = (cohesion - limit * friction) * (secant + friction)
+        beyond = pressure + limit - radius
+        on_cap = capped & (radius >= 0) & (beyond + shear * friction < 0)
+        excess = np.where(on_cap, np.hypot(beyond, shear) - radius, (shear - cohesion - pressure * friction) / secant)
+        return np.asarray(excess[((roughness < 1) | ~bonded)[:, 0]])
 
 
-def mobilisation(section: Section, zones: Ints, stress: Floats, factor: float) -> tuple[Floats, Floats]:
-    """The radius of Mohr's circle of stresses (m, k, 3), and the greatest that the soil allows."""
+def mobilisation(
+    section: Section, zones: Ints, cohesion: Floats, stress: Floats, factor: float
+) -> tuple[Floats, Floats]:
+    """The radius of Mohr's circle of effective stresses (m, k, 3), and the greatest that the soil allows.
+
+    In anisotropic clay the radius is measured from the centre of its ellipse, and in units of its axes.
+    """
     xx, yy, xy = np.moveaxis(stress, -1, 0)
-    cohesion, friction = (each[zones, None] / factor for each in (section.soils.cohesion, section.soils.friction))
-    return np.hypot((xx - yy) / 2, xy), (cohesion - (xx + yy) / 2 * friction) / np.hypot(1, friction)
+    across, shear, centre = section.soils.ellipse[zones].T[..., None]
+    cohesion, friction = cohesion / factor, section.soils.friction[zones, None] / factor
+    radius = np.hypot(((xx - yy) / 2 - centre * cohesion) / across, xy / shear)
+    return radius, (cohesion - (xx + yy) / 2 * friction) / np.hypot(1, friction)
+
+
+def _pull(field: StressField, edges: BarEdges) -> Floats:
+    """The coefficients of the force that the bars put on the soil, along themselves."""
+    forces = field.bar_forces
+    if forces.shape != (len(edges.bar), degree_of(field.coefficients) + 2) or not np.isfinite(forces).all():
+        raise VerificationError("The stress field does not give the force in the reinforcement.")
+    return np.asarray(np.diff(forces) * (forces.shape[1] - 1) / field.mesh.side_lengths[edges.sides, None])
 
 
 def _tractions(field: StressField) -> Floats:

@@ -11,11 +11,12 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import splu
 
-from ublim.arrays import Columns, Floats, Ints, cross
+from ublim.arrays import Columns, Floats, Ints, cross, dot, turn_left
 from ublim.clock import Clock
 from ublim.meshing.mesh import Mesh
 from ublim.methods.dlo.walk import Paths, walk
 from ublim.methods.goal import local_strength
+from ublim.model.ground import Ground
 from ublim.model.section import NONE, Section
 
 _PAIRS_AT_ONCE = 15_000
@@ -25,7 +26,8 @@ _PAIRS_AT_ONCE = 15_000
 class Candidates(Columns):
     """Lines between `nodes` (k, 2), at `ends` (k, 2, 2), on which the soil opens by `friction` times its slip.
 
-    `cohesion` is the mean dissipation per unit of length and slip, and `strength` a rough mean of the shear
+    `ground` (k, 2) is the mean dissipation per unit of length and slip, and the mean pore pressure; `slopes`
+    (k, 2, 2) are their gradients. `strength` is a rough mean of the shear
     stress that friction and cohesion give together. A line lies in one `zone` and along one `segment`, or
     these are `NONE`. `reach` is how many triangles it cuts.
 
@@ -37,7 +39,8 @@ class Candidates(Columns):
     zone: Ints
     segment: Ints
     friction: Floats
-    cohesion: Floats
+    ground: Floats
+    slopes: Floats
     strength: Floats
     weight: Floats
     reach: Ints
@@ -47,24 +50,38 @@ def within_zones(
     section: Section, points: Floats, nodes: Ints, zone: Ints, segment: Ints, weight: Floats
 ) -> Candidates:
     """Lines that each lie in one zone."""
-    ends, soils = points[nodes], section.soils
-    strength = local_strength(section, zone, ends.mean(axis=1))
+    ends = points[nodes]
+    ground, slopes = sample_ground(section, ends, zone)
+    strength = local_strength(section, zone, ends.mean(axis=1), ground[:, 0], ground[:, 1])
     return Candidates(
-        nodes, ends, zone, segment, soils.friction[zone], soils.cohesion[zone], strength, weight, 0 * zone
+        nodes, ends, zone, segment, section.soils.friction[zone], ground, slopes, strength, weight, 0 * zone
     )
+
+
+def sample_ground(section: Section, ends: Floats, zone: Ints) -> tuple[Floats, Floats]:
+    """The mean cohesion and pore pressure (k, 2) of each line, and their slopes (k, 2, 2) along and across it."""
+    chord, abscissae = ends[:, 1] - ends[:, 0], np.linspace(-0.4375, 0.4375, 8)
+    # Just to the left, which is in the line's own zone, and a little further for the slope across.
+    points = ends.mean(axis=1)[:, None, None] + abscissae[:, None] * chord[:, None, None]
+    points = points + np.array([1e-7, 1e-2])[:, None, None] * turn_left(chord)[:, None, None]
+    near, far = section.soils.at(np.repeat(zone, 16), points.reshape(-1, 2)).reshape(-1, 2, 8, 2).transpose(1, 0, 3, 2)
+    along, across = near @ abscissae / (abscissae @ abscissae), (far - near).mean(axis=2) / 1e-2
+    slopes = along[..., None] * chord[:, None] + across[..., None] * turn_left(chord)[:, None]
+    return near.mean(axis=2), slopes / dot(chord, chord)[:, None, None]
 
 
 def find_candidates(section: Section, mesh: Mesh, nodes: Ints, clock: Clock) -> Candidates:
     """The mesh's edges, and the lines between any two of `nodes` that stay in the soil."""
     weights = _side_weights(section, mesh)
-    strength = local_strength(section, mesh.zones, mesh.corners.mean(axis=1))
+    ground = Ground.over(section, mesh.corners, mesh.zones, strong=True)
+    strength = local_strength(section, mesh.zones, mesh.corners.mean(axis=1), *ground.values.mean(axis=1).T)
     side = np.flatnonzero((mesh.segments != NONE) | (mesh.twins > np.arange(len(weights))))
     zone, segment = mesh.zones[side // 3], mesh.segments[side]
     parts = [within_zones(section, mesh.points, mesh.sides[side], zone, segment, weights[side])]
     corners = np.flatnonzero(np.isin(mesh.sides[:, 0], nodes))
     for chunk in np.array_split(corners, 1 + len(nodes) ** 2 // (2 * _PAIRS_AT_ONCE)):
         clock.check()
-        parts.append(_integrate(section, mesh, walk(mesh, chunk, nodes), weights, strength))
+        parts.append(_integrate(section, mesh, walk(mesh, chunk, nodes), weights, ground, strength))
     return Candidates.join(*parts)
 
 
@@ -89,7 +106,9 @@ def _side_weights(section: Section, mesh: Mesh) -> Floats:
     return weights
 
 
-def _integrate(section: Section, mesh: Mesh, paths: Paths, side_weights: Floats, strength: Floats) -> Candidates:
+def _integrate(
+    section: Section, mesh: Mesh, paths: Paths, side_weights: Floats, ground: Ground, strength: Floats
+) -> Candidates:
     """Through several soils a line opens as the most frictional one needs, and the others pay c cotφ for it.
 
     Undrained clay cannot open at all, so no line runs through both kinds.
@@ -104,13 +123,15 @@ def _integrate(section: Section, mesh: Mesh, paths: Paths, side_weights: Floats,
     np.maximum.at(friction, line, soils.friction[zone])
     np.maximum.at(highest, line, zone)
     np.minimum.at(lowest, line, zone)
-    attraction = np.divide(soils.cohesion, soils.friction, out=np.zeros_like(soils.cohesion), where=soils.friction > 0)
-    undrained = mean(np.where(soils.friction == 0, soils.cohesion, 0)[zone])
 
     # The line and the flanks on its left enclose a part of each triangle on the way.
     start, direction = ends[line, 0], (ends[:, 1] - ends[:, 0])[line]
     entry, leaving = (start + paths.span[:, [end]] * direction for end in range(2))
-    left = mesh.points[paths.left]
+    left, slopes = mesh.points[paths.left], ground.slopes()[paths.triangle]
+    offsets = (entry + leaving) / 2 - mesh.corners[paths.triangle, 0]
+    cohesion, pore = (ground.values[paths.triangle, 0] + dot(slopes, offsets[:, None])).T
+    attraction = np.divide(cohesion, soils.friction[zone], out=np.zeros(len(zone)), where=soils.friction[zone] > 0)
+    undrained = mean(np.where(soils.friction[zone] == 0, cohesion, 0))
     earlier = np.where((paths.flank == NONE)[:, None], left, mesh.points[mesh.sides[paths.flank, 1]])
     pieces = soils.unit_weight[zone, None] * (_moments(entry, leaving, left) + _moments(entry, left, earlier))
     pieces -= np.vstack([side_weights, np.zeros(3)])[paths.flank]
@@ -121,7 +142,8 @@ def _integrate(section: Section, mesh: Mesh, paths: Paths, side_weights: Floats,
         zone=np.where(highest == lowest, highest, NONE),
         segment=np.full(count, NONE),
         friction=friction,
-        cohesion=mean(attraction[zone]) * friction + undrained,
+        ground=np.column_stack([mean(attraction) * friction + undrained, mean(pore)]),
+        slopes=np.column_stack([mean(each) for each in slopes.reshape(-1, 4).T]).reshape(-1, 2, 2),
         strength=mean(strength[paths.triangle]),
         weight=np.column_stack([np.bincount(line, part, count) for part in pieces.T]),
         reach=np.bincount(line, minlength=count),

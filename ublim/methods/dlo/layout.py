@@ -87,8 +87,6 @@ class Layout:
         twists = motions.twist * (self.gather(len(motions.line)).T @ rates)[:, None]
         curved = (motions.twist[:, 2] != 0) & (np.arange(len(twists)) >= len(twists) - len(slips.line))
         nodes = self.candidates.nodes[motions.line]
-        twists[nodes[:, 0] > nodes[:, 1]] *= -1
-        nodes = np.sort(nodes, axis=1)
         straight, line = np.unique(nodes[~curved], axis=0, return_inverse=True)
         sums = np.zeros((len(straight), 3))
         np.add.at(sums, line.ravel(), twists[~curved])
@@ -96,6 +94,7 @@ class Layout:
         free, moving = self.section.body_free, twists.any(axis=1)
         bodies = np.zeros(free.shape)
         bodies[free] = rates[: free.sum()]
+        bodies = np.einsum("bi,bij->bj", bodies, self.section.body_modes)
         return SlipLines(mesh, lines[moving], twists[moving], (np.arange(len(lines)) >= len(straight))[moving], bodies)
 
     def closure(self, line: Ints, twist: Floats) -> csr_array:

@@ -54,8 +54,18 @@ def weight_wrench(weight: Floats, acceleration: Floats) -> Floats:
 
 def soil_motions(section: Section, lines: Candidates, slips: Slips, factor: float) -> Motions:
     """Slip along spirals, with the strength divided by `factor`."""
-    shape = spirals(slips.sense, lines.friction[slips.line] / factor, slips.bend)
-    return _in_place(section, lines, slips.line, factor, shape.jump, shape.rotation, shape.slip, shape.slip, shape.lens)
+    friction = lines.friction[slips.line] / factor
+    shape = spirals(slips.sense, friction, slips.bend)
+    amounts = np.column_stack([np.ones(len(friction)), friction])
+    unit = _Unit(
+        shape.jump,
+        shape.rotation,
+        amounts * shape.slip[:, None],
+        amounts * shape.moment[:, None],
+        shape.slip,
+        shape.lens,
+    )
+    return _in_place(section, lines, slips.line, factor, unit)
 
 
 def interface_motions(section: Section, lines: Candidates, outline: Ints, goal: Goal) -> Motions:
@@ -72,10 +82,11 @@ def interface_motions(section: Section, lines: Candidates, outline: Ints, goal: 
     def motions(line: Ints, jump: object, rotation: object, dissipation: object) -> Motions:
         columns = np.broadcast_arrays(line[:, None], *map(np.asarray, (jump, rotation, dissipation)))
         line, start, turn, cost = (each.ravel() for each in columns)
-        zeros, middles = np.zeros(len(line)), lines.ends[line].mean(axis=1)
-        grip = contact_strength(section, lines.zone[line], lines.segment[line], middles) / lines.strength[line]
+        zeros, places = np.zeros(len(line)), (lines.zone[line], lines.segment[line], lines.ends[line].mean(axis=1))
+        grip = contact_strength(section, *places, *lines.ground[line].T) / lines.strength[line]
         slip = grip * np.abs(start.real) if goal.kind == "margin" else zeros + 1
-        return _in_place(section, lines, line, factor, start, turn, cost, slip, zeros + 0j)
+        amounts, moments = np.column_stack([cost, start.imag + turn / 2]), np.column_stack([zeros, turn / 12]) + 0j
+        return _in_place(section, lines, line, factor, _Unit(start, turn, amounts, moments, slip, zeros + 0j))
 
     roughness, friction = law(smooth)
     sliding = motions(smooth, np.array([1, -1]) + 1j * friction, 0.0, roughness)
@@ -90,11 +101,11 @@ def interface_motions(section: Section, lines: Candidates, outline: Ints, goal: 
 
 
 def outline_motions(section: Section, lines: Candidates, outline: Ints) -> Motions:
-    """Three for each edge of the outline: along x, along y, and turning about its body's centre or its own."""
+    """Three for each edge of the outline: its body's modes, or along x, along y and turning about its middle."""
     segment, ends = lines.segment[outline], lines.ends[outline]
     body, middle, chord = section.contacts.body[segment], ends.mean(axis=1), ends[:, 1] - ends[:, 0]
     centre = np.where((body == NONE)[:, None], middle, np.vstack([section.body_centres, [0, 0]])[body])
-    twists = np.tile(np.eye(3), (len(outline), 1, 1))
+    twists = np.concatenate([section.body_modes, np.eye(3)[None]])[body]
     twists[:, 2, :2] = -turn_left(centre)
     # Two Gauss points are exact for a linear traction on a rigid motion.
     points = [middle + chord * offset for offset in np.array([-1, 1]) / np.sqrt(12)]
@@ -104,39 +115,42 @@ def outline_motions(section: Section, lines: Candidates, outline: Ints) -> Motio
         sum(dot(section.traction_at(loading, segment, at)[:, None], velocity_at(twists, at[:, None])) for at in points)
         * (length / 2)
         + np.einsum("kij,kj->ki", twists, weight_wrench(lines.weight[outline], loading.acceleration))
-        + np.vstack([loading.on_bodies, np.zeros(3)])[body] / shares
+        + np.vstack([section.along_modes(loading.on_bodies), np.zeros(3)])[body] / shares
         for loading in scaled_loadings(section)
     ]
     zeros = np.zeros(3 * len(outline))
     return Motions(np.repeat(outline, 3), twists.reshape(-1, 3), zeros, np.stack(work, axis=-1).reshape(-1, 2), zeros)
 
 
-def _in_place(
-    section: Section,
-    lines: Candidates,
-    line: Ints,
-    factor: float,
-    jump: Complexes,
-    rotation: Floats,
-    dissipation: Floats,
-    slip: Floats,
-    lens: Complexes,
-) -> Motions:
-    """Carry motions from a unit chord of unit cohesion to their lines."""
+@dataclass(frozen=True)
+class _Unit:
+    """Motions on the chord from 0 to 1, as in `Spirals`.
+
+    `amounts` (k, 2) are the dissipation for a unit cohesion and the volume opened, and `moments` their first moments.
+    """
+
+    jump: Complexes
+    rotation: Floats
+    amounts: Floats
+    moments: Complexes
+    slip: Floats
+    lens: Complexes
+
+
+def _in_place(section: Section, lines: Candidates, line: Ints, factor: float, unit: _Unit) -> Motions:
     start, end = as_complex(lines.ends[line]).T
     length = np.abs(end - start)
-    tangent, rotation = (end - start) / length, rotation / length
-    twist = np.column_stack([as_vectors(jump * tangent - 1j * rotation * start), rotation])
-    carried = as_vectors(lens * tangent * length**2 * section.soils.unit_weight[lines.zone[line]])
+    tangent, rotation = (end - start) / length, unit.rotation / length
+    twist = np.column_stack([as_vectors(unit.jump * tangent - 1j * rotation * start), rotation])
+    carried = as_vectors(unit.lens * tangent * length**2 * section.soils.unit_weight[lines.zone[line]])
+    varying = dot(lines.slopes[line], as_vectors(unit.moments * (end - start)[:, None]))
+    dissipation, pore_work = (lines.ground[line] * unit.amounts + varying).T * length
     work = [
-        (twist * weight_wrench(lines.weight[line], loading.acceleration)).sum(axis=1) + carried @ loading.acceleration
+        (twist * weight_wrench(lines.weight[line], loading.acceleration)).sum(axis=1)
+        + carried @ loading.acceleration
+        + loading.water * pore_work
         for loading in scaled_loadings(section)
     ]
-    scale = length / factor
     return Motions(
-        line,
-        twist,
-        dissipation * lines.cohesion[line] * scale,
-        np.column_stack(work),
-        slip * lines.strength[line] * scale,
+        line, twist, dissipation / factor, np.column_stack(work), unit.slip * lines.strength[line] * length / factor
     )

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ublim.arrays import Bools, Floats, Ints, find_pairs
-from ublim.methods.dlo.candidates import Candidates, within_zones
+from ublim.methods.dlo.candidates import Candidates, sample_ground, within_zones
 from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Slips
 from ublim.model.linework import ROUND_OFF, SAME_POINT, merge_points, split_at_vertices
@@ -70,7 +70,9 @@ class Network:
 
     def lines_with(self, ends: Floats) -> Candidates:
         """The lines with their ends elsewhere."""
-        return replace(self.layout.candidates, ends=ends, weight=column_weights(self.layout.section, ends))
+        section, lines = self.layout.section, self.layout.candidates
+        ground, slopes = sample_ground(section, ends, lines.zone)
+        return replace(lines, ends=ends, ground=ground, slopes=slopes, weight=column_weights(section, ends))
 
     def moved(self, steps: Floats) -> tuple[Layout, Bools]:
         """The layout with its points moved, but for those that would take a line out of its zone; and which."""

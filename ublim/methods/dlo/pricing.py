@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ublim.arrays import Floats, Ints, as_complex, cross
+from ublim.arrays import Floats, Ints, as_complex, cross, dot
 from ublim.methods.dlo.layout import LEVER, Layout
 from ublim.methods.dlo.motions import Slips, weight_wrench
 from ublim.methods.dlo.spirals import WIDEST_ANGLE, spirals, widest_angle
@@ -26,7 +26,16 @@ def violated_slips(layout: Layout, forces: Floats, goal: Goal, tolerance: float)
         frictions = np.full(len(_BENDS), friction / goal.factor)
         shape, angle = spirals(_SENSES, frictions, _BENDS), widest_angle(_SENSES, frictions, _BENDS)
         table = np.array(
-            [shape.jump.real, shape.jump.imag, shape.rotation, shape.lens.real, shape.lens.imag, -shape.slip]
+            [
+                shape.jump.real,
+                shape.jump.imag,
+                shape.rotation,
+                shape.lens.real,
+                shape.lens.imag,
+                -shape.slip,
+                -shape.moment.real,
+                -shape.moment.imag,
+            ]
         )
         table = np.where(angle <= WIDEST_ANGLE, table / shape.slip, 0)
         line = np.flatnonzero((lines.friction == friction) & ~free)
@@ -41,10 +50,11 @@ def violated_slips(layout: Layout, forces: Floats, goal: Goal, tolerance: float)
 
 
 def _actions(layout: Layout, forces: Floats, goal: Goal) -> tuple[Floats, Floats]:
-    """For each chord, in its own axes: force, moment, weight of a unit lens and resistance (k, 6); and its strength."""
+    """For each chord, in its own axes: force, moment, weight of a unit lens and resistance with its slope (k, 8); and its strength."""
     section, lines, objective = layout.section, layout.candidates, forces[-1]
-    fixed, multiplied = (each.acceleration for each in scaled_loadings(section))
-    driving = {"load_factor": fixed + objective * multiplied, "movement": multiplied}.get(goal.kind, fixed)
+    fixed, multiplied = scaled_loadings(section)
+    loading = {"load_factor": fixed.plus(multiplied.times(objective)), "movement": multiplied}.get(goal.kind, fixed)
+    driving = loading.acceleration
     wrenches = forces[:-1].reshape(-1, 3).copy()
     wrenches[:, 2] = LEVER * wrenches[:, 2] + cross(layout.places, wrenches[:, :2])
     wrenches = layout.incidence @ wrenches + weight_wrench(lines.weight, driving)
@@ -55,6 +65,9 @@ def _actions(layout: Layout, forces: Floats, goal: Goal) -> tuple[Floats, Floats
     lens = (
         as_complex(driving) * length**3 / chord * np.where(lines.zone == NONE, 0, section.soils.unit_weight[lines.zone])
     )
-    resistance = lines.cohesion * (goal.kind != "movement") - lines.strength * objective * (goal.kind != "load_factor")
-    actions = np.column_stack([force.real, force.imag, moment, lens.real, lens.imag, resistance * length / goal.factor])
+    worth = np.column_stack([np.full(len(length), goal.kind != "movement"), -loading.water * lines.friction])
+    resistance = dot(lines.ground, worth) - lines.strength * objective * (goal.kind != "load_factor")
+    rising = (as_complex(lines.slopes) * worth).sum(axis=1) * chord.conj()
+    resisting = np.column_stack([resistance, rising.real, rising.imag]) * length[:, None] / goal.factor
+    actions = np.column_stack([force.real, force.imag, moment, lens.real, lens.imag, resisting])
     return actions, (lines.strength * length + np.abs(force.imag) * lines.friction) / goal.factor

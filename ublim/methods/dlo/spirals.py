@@ -28,12 +28,14 @@ _POINTS, _WEIGHTS = (_POINTS + 1) / 2, _WEIGHTS / 2
 @dataclass(frozen=True)
 class Spirals:
     """The `jump` at the chord's start and its rate of `rotation`; `slip` = ∫ |slip| ds; and `lens`, the
-    integral of the jump over the area between chord and curve, which moves with the block on the left."""
+    integral of the jump over the area between chord and curve, which moves with the block on the left.
+    `moment` is that of the slip about the middle of the chord."""
 
     jump: Complexes
     rotation: Floats
     slip: Floats
     lens: Complexes
+    moment: Complexes
 
 
 def spirals(sense: Floats, friction: Floats, bend: Floats) -> Spirals:
@@ -46,7 +48,9 @@ def spirals(sense: Floats, friction: Floats, bend: Floats) -> Spirals:
     points = _POINTS * _relative_exponential(along) / chord[bent, None]
     areas = (points.conj() * np.exp(along) / chord[bent, None]).imag * _WEIGHTS / 2
     lens[bent] = (areas * (jump[bent, None] + 2j / 3 * rotation[bent, None] * points)).sum(axis=1)
-    return Spirals(jump, rotation, slip, lens)
+    moment = np.zeros(len(bend), complex)
+    moment[bent] = ((points - 0.5) * np.exp(2 * along.real)) @ _WEIGHTS / np.abs(chord[bent]) ** 2
+    return Spirals(jump, rotation, slip, lens, moment)
 
 
 def widest_angle(sense: Floats, friction: Floats, bend: Floats) -> Floats:

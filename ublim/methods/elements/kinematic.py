@@ -9,7 +9,7 @@ from scipy.sparse import block_diag, csr_array, eye_array, kron, vstack
 from ublim.arrays import Floats
 from ublim.conic.program import Program, Solution
 from ublim.methods.elements.criteria import Criterion
-from ublim.methods.elements.plastic import Outcome, Sites, State, cone_rows
+from ublim.methods.elements.plastic import Outcome, Sites, State, cone_rows, row_counts, yardstick
 from ublim.methods.goal import Goal
 
 # A part of the flow is solved for in terms of the strain only if its pivot is at least this.
@@ -25,14 +25,18 @@ class KinematicProgram:
     work: Floats
 
     @cached_property
+    def _criteria(self) -> list[Criterion]:
+        return [sites.criterion(self.goal.factor) for sites in self.sites]
+
+    @cached_property
     def program(self) -> Program:
         ties, flows = self._rows
         dissipation, strength = np.zeros(flows[0].shape[1]), np.zeros(flows[0].shape[1])
         linear, cones = [], []
-        for sites, flow in zip(self.sites, flows, strict=True):
-            criterion, count = sites.criterion, len(sites.index)
-            dissipation += np.outer(criterion.cost, sites.weight).ravel() @ flow
-            strength += (sites.yardstick(self.goal).T * sites.weight).ravel() @ flow
+        for sites, criterion, flow in zip(self.sites, self._criteria, flows, strict=True):
+            count = len(sites.index)
+            dissipation += (criterion.cost.T * sites.weight).ravel() @ flow
+            strength += (yardstick(self.goal, criterion).T * sites.weight).ravel() @ flow
             linear.append(flow[: criterion.linear * count])
             cones.append(flow[cone_rows(criterion, count)])
         work = np.pad(self.work, [(0, len(strength) - len(self.work)), (0, 0)])
@@ -46,16 +50,15 @@ class KinematicProgram:
     def read(self, solution: Solution) -> Outcome:
         ties, flows = self._rows
         objective, unknowns = float(solution.multipliers[0]), solution.unknowns
-        sizes = [1, *(each.shape[0] for each in ties)]
-        sizes += [sites.criterion.linear * len(sites.index) for sites in self.sites]
-        sizes += [(len(sites.criterion.cost) - sites.criterion.linear) * len(sites.index) for sites in self.sites]
+        linear, in_cones = row_counts(self._criteria)
+        sizes = [1, *(each.shape[0] for each in ties), *linear, *in_cones]
         parts, groups = np.split(solution.multipliers, np.cumsum(sizes)), len(self.sites)
         outcome = Outcome(unknowns[: len(self.work)], objective, [])
         for number, (sites, flow) in enumerate(zip(self.sites, flows, strict=True)):
-            criterion, count = sites.criterion, len(sites.index)
+            criterion, count = self._criteria[number], len(sites.index)
             slack = np.append(parts[1 + groups + number], parts[1 + 2 * groups + number])
             slack[cone_rows(criterion, count)] = parts[1 + 2 * groups + number]
-            cost = outcome.slack(self.goal, sites, criterion, np.zeros((count, 1)))
+            cost = outcome.slack(self.goal, criterion, np.zeros((count, 1)))
             solved, tied = _eliminate(criterion, sites.components)
             forces = (cost.T * sites.weight - slack.reshape(-1, count)).T @ solved
             forces -= parts[1 + number].reshape(-1, count).T @ tied
@@ -66,7 +69,7 @@ class KinematicProgram:
     @cached_property
     def _rows(self) -> tuple[list[csr_array], list[csr_array]]:
         """For each group of sites: the rows that must vanish, and those of its flow, one entry after another."""
-        maps = [_eliminate(sites.criterion, sites.components) for sites in self.sites]
+        maps = [_eliminate(each, sites.components) for sites, each in zip(self.sites, self._criteria, strict=True)]
         own = [
             (solved.shape[1] - sites.components) * len(sites.index)
             for sites, (solved, _) in zip(self.sites, maps, strict=True)

@@ -1,6 +1,8 @@
 """What the programs of both bounds are made of: *sites* at which a criterion holds, and their state."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -12,25 +14,20 @@ from ublim.methods.goal import Goal
 
 @dataclass(frozen=True)
 class Sites:
-    """Places with one criterion.
+    """Places with one kind of criterion, which `criterion` gives for any factor on the strength.
 
     `operator` gives their strain or stress from the unknowns: one component for all of them, then the next.
-    A strain does work over the site's `weight`. `strength` is the yardstick for a margin, and `index` holds the
-    caller's own numbers for the sites.
+    A strain does work over the site's `weight`, and its first component against the `pore` pressure.
+    Each site has an `index` among all of its `kind`, and lies in or beside a `triangle`.
     """
 
-    criterion: Criterion
+    kind: Literal["soil", "joint", "bond", "bar"]
+    criterion: Callable[[float], Criterion]
     operator: csr_array
     weight: Floats
-    strength: Floats
+    pore: Floats
     index: Ints
-
-    def yardstick(self, goal: Goal) -> Floats:
-        """The cost (k, z) that a unit of margin takes away."""
-        criterion = self.criterion
-        place = np.arange(len(criterion.shearing)) - criterion.linear
-        any_flow = (place < 0) | (place % 3 == 0)
-        return self.strength[:, None] / goal.factor * criterion.shearing + (goal.kind == "collapse") * any_flow
+    triangle: Ints
 
     @property
     def components(self) -> int:
@@ -39,7 +36,7 @@ class Sites:
 
 @dataclass(frozen=True)
 class State:
-    """The solution at some sites: plastic `flow` (k, z) times the weights, and `stress` (k, components)."""
+    """The solution at some sites: plastic `flow` (k, z) times the weights, and effective `stress` (k, components)."""
 
     sites: Sites
     flow: Floats
@@ -48,7 +45,7 @@ class State:
     @property
     def shearing(self) -> Floats:
         """Each site's part in the plastic flow, weighted by its strength."""
-        return self.sites.strength * (self.flow @ self.sites.criterion.shearing)
+        return np.abs((self.flow * self.sites.criterion(1).yardstick).sum(axis=1))
 
 
 @dataclass(frozen=True)
@@ -59,15 +56,24 @@ class Outcome:
     objective: float
     states: list[State]
 
-    def slack(self, goal: Goal, sites: Sites, criterion: Criterion, stress: Floats) -> Floats:
+    def slack(self, goal: Goal, criterion: Criterion, stress: Floats) -> Floats:
         """How far stresses (k, components) are inside a criterion that is weakened by this outcome's margin."""
-        cost = criterion.cost - (goal.kind != "load_factor") * self.objective * replace(
-            sites, criterion=criterion
-        ).yardstick(goal)
+        cost = criterion.cost - (goal.kind != "load_factor") * self.objective * yardstick(goal, criterion)
         return np.asarray(cost - stress @ criterion.flow[: stress.shape[1]])
+
+
+def yardstick(goal: Goal, criterion: Criterion) -> Floats:
+    place = np.arange(criterion.size) - criterion.linear
+    return np.asarray(criterion.yardstick + (goal.kind == "collapse") * ((place < 0) | (place % 3 == 0)))
 
 
 def cone_rows(criterion: Criterion, count: int) -> Ints:
     """The rows of a flow that are in second-order cones, three at a time."""
-    rows = np.arange(criterion.linear * count, len(criterion.cost) * count)
+    rows = np.arange(criterion.linear * count, criterion.size * count)
     return rows.reshape(-1, 3, count).transpose(0, 2, 1).ravel()
+
+
+def row_counts(criteria: list[Criterion]) -> tuple[list[int], list[int]]:
+    """How many linear rows each group of sites has, and how many in cones."""
+    linear = [each.linear * len(each.cost) for each in criteria]
+    return linear, [each.cost.size - own for each, own in zip(criteria, linear, strict=True)]

@@ -1,91 +1,112 @@
 """Sorting a discretisation's sites by their criteria, and the pieces that both discretisations need."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
 
-from ublim.arrays import Floats, Ints, turn_left
+from ublim.arrays import Bools, Floats, Ints, turn_left, velocity_at
+from ublim.meshing.edges import BarEdges
 from ublim.meshing.mesh import Mesh
-from ublim.methods.elements.criteria import Criterion, joint_criterion, soil_criterion
+from ublim.methods.elements.criteria import bar_criterion, bond_criterion, joint_criterion, soil_criterion
 from ublim.methods.elements.plastic import Sites
 from ublim.methods.goal import contact_strength, local_strength
-from ublim.model.section import NONE, Section
+from ublim.model.ground import Ground
+from ublim.model.section import NONE, Loading, Section
 
 
 @dataclass(frozen=True)
-class Group:
-    """Sites with one criterion at any factor: in a zone, or on joints between a zone and what is `beyond`."""
+class Sorter:
+    """Makes the sites of one mesh, with one envelope of its strength.
 
-    zone: int
-    beyond: int | None
-    segment: int
-    sites: Sites
+    Each method takes the rows of `operator`, the `weight` and the `points` of all sites, and keeps those in `index`.
+    """
 
-    def at(self, section: Section, factor: float) -> Sites:
-        """The sites with the strength divided by `factor`."""
-        return replace(self.sites, criterion=_criterion(section, self.zone, self.beyond, self.segment, factor))
+    section: Section
+    mesh: Mesh
+    ground: Ground
+
+    def soil(self, operator: list[csr_array], weight: Floats, points: Floats, index: Ints) -> list[Sites]:
+        """The same number of sites in each triangle."""
+        section, mesh = self.section, self.mesh
+        triangle = np.repeat(np.arange(len(mesh.triangles)), len(points) // len(mesh.triangles))
+        zones, (cohesion, pore) = mesh.zones[triangle], self.ground.at(triangle, points)
+        strength = local_strength(section, zones, self._inside(triangle, points), cohesion, pore)
+        return [
+            Sites(
+                "soil",
+                partial(soil_criterion, section.soils, zones[own[0]], cohesion[own], strength[own]),
+                *_taken(operator, weight, pore, triangle, own),
+            )
+            for own in _grouped(index, _materials(section)[zones])
+        ]
+
+    def joints(
+        self, sides: Ints, operator: list[csr_array], weight: Floats, points: Floats, index: Ints
+    ) -> list[Sites]:
+        """Each site lies on one of `sides`, and slips in that side's soil or on its contact."""
+        section, mesh = self.section, self.mesh
+        triangle, segment, touching = sides // 3, mesh.segments[sides], mesh.twins[sides] == NONE
+        zones, (cohesion, pore) = mesh.zones[triangle], self.ground.at(triangle, points)
+        roughness = np.where(touching, section.contacts.roughness[segment], 1)
+        bonded = ~touching | section.contacts.bonded[segment]
+        inside = self._inside(triangle, points)
+        strength = np.where(
+            touching,
+            contact_strength(section, zones, segment, inside, cohesion, pore),
+            local_strength(section, zones, inside, cohesion, pore),
+        )
+        tangents = mesh.side_vectors[sides] / mesh.side_lengths[sides, None]
+        return [
+            Sites(
+                "joint",
+                partial(
+                    joint_criterion,
+                    section.soils,
+                    *(each[own[0]] for each in (zones, roughness, bonded)),
+                    *(each[own] for each in (cohesion, strength, tangents)),
+                ),
+                *_taken(operator, weight, pore, triangle, own),
+            )
+            for own in _grouped(index, _materials(section)[zones], roughness, bonded)
+        ]
+
+    def bars(self, edges: BarEdges, bond: csr_array, bond_weight: Floats, axial: csr_array) -> list[Sites]:
+        """The same number of sites on each edge, for the bond and for the bar itself. Empty rows are left out."""
+        if not len(edges.sides):
+            return []
+        found = []
+        for kind, criterion, limits, rows, weight in (
+            ("bond", bond_criterion, self.section.bars.bond, bond, bond_weight),
+            ("bar", bar_criterion, self.section.bars.capacity, axial, np.ones(axial.shape[0])),
+        ):
+            edge = np.repeat(np.arange(len(edges.sides)), len(weight) // len(edges.sides))
+            own = np.flatnonzero(np.diff(rows.indptr))
+            taken = _taken([rows], weight, 0 * weight, edges.sides[edge] // 3, own)
+            found.append(
+                Sites("bond" if kind == "bond" else "bar", partial(criterion, limits[edges.bar[edge[own]]]), *taken)
+            )
+        return found
+
+    def _inside(self, triangle: Ints, points: Floats) -> Floats:
+        """On the outline, the overburden depends on the side that one comes from."""
+        return np.asarray(points + 1e-6 * (self.mesh.corners.mean(axis=1)[triangle] - points))
 
 
-def _criterion(section: Section, zone: int, beyond: int | None, segment: int, factor: float) -> Criterion:
-    if beyond is None:
-        return soil_criterion(section, zone, factor)
-    return joint_criterion(section, zone, beyond, segment, factor)
+def _materials(section: Section) -> Ints:
+    return np.unique(section.soils.names, return_inverse=True)[1]
 
 
-def soil_groups(
-    section: Section, mesh: Mesh, operator: list[csr_array], weight: Floats, points: Floats, index: Ints
-) -> list[Group]:
-    """Group the sites in `index`. The other arguments cover all sites, the same number in each triangle."""
-    triangle = np.repeat(np.arange(len(mesh.triangles)), len(points) // len(mesh.triangles))
-    zones = mesh.zones[triangle]
-    # A little inside the triangle: on the outline, the overburden depends on the side that one comes from.
-    strength = local_strength(section, zones, points + 1e-6 * (mesh.corners.mean(axis=1)[triangle] - points))
-    kinds = _first_alike(section)[zones[index]]
-    return [
-        _group(section, int(kind), None, NONE, operator, weight, strength, index[kinds == kind])
-        for kind in np.unique(kinds)
-    ]
+def _grouped(index: Ints, *keys: Floats | Ints | Bools) -> list[Ints]:
+    kinds, kind = np.unique(np.column_stack(keys)[index], axis=0, return_inverse=True)
+    return [index[kind.ravel() == number] for number in range(len(kinds))]
 
 
-def joint_groups(
-    section: Section, mesh: Mesh, sides: Ints, operator: list[csr_array], weight: Floats, points: Floats, index: Ints
-) -> list[Group]:
-    """The same for sites on joints, each on one of the mesh's `sides`."""
-    alike, contacts = np.append(_first_alike(section), NONE), section.contacts
-    zones, beyond = mesh.zones[sides // 3], np.append(mesh.zones, NONE)[mesh.twins[sides] // 3]
-    strength = np.minimum(
-        *(local_strength(section, each, points) for each in (zones, np.where(beyond == NONE, zones, beyond)))
-    )
-    strength = np.where(beyond == NONE, contact_strength(section, zones, mesh.segments[sides], points), strength)
-    _, first, same = np.unique(contacts.roughness + 2 * contacts.bonded, return_index=True, return_inverse=True)
-    segment = np.where(beyond == NONE, first[same][mesh.segments[sides]], NONE)
-    kinds, kind = np.unique(np.column_stack([alike[zones], alike[beyond], segment])[index], axis=0, return_inverse=True)
-    return [
-        _group(section, zone, other, contact, operator, weight, strength, index[kind.ravel() == number])
-        for number, (zone, other, contact) in enumerate(kinds.tolist())
-    ]
-
-
-def _group(
-    section: Section,
-    zone: int,
-    beyond: int | None,
-    segment: int,
-    operator: list[csr_array],
-    weight: Floats,
-    strength: Floats,
-    index: Ints,
-) -> Group:
-    rows = csr_array(vstack([component[index] for component in operator]))
-    criterion = _criterion(section, zone, beyond, segment, 1)
-    return Group(zone, beyond, segment, Sites(criterion, rows, weight[index], strength[index], index))
-
-
-def _first_alike(section: Section) -> Ints:
-    """For each zone, the first that has the same material."""
-    _, first, same = np.unique(section.soils.names, return_index=True, return_inverse=True)
-    return first[same]
+def _taken(
+    operator: list[csr_array], weight: Floats, pore: Floats, triangle: Ints, own: Ints
+) -> tuple[csr_array, Floats, Floats, Ints, Ints]:
+    return csr_array(vstack([component[own] for component in operator])), weight[own], pore[own], own, triangle[own]
 
 
 def body_movement(section: Section, segments: Ints, points: Floats, unknowns: int) -> tuple[csr_array, csr_array]:
@@ -93,15 +114,19 @@ def body_movement(section: Section, segments: Ints, points: Floats, unknowns: in
     free, body = np.vstack([section.body_free, np.zeros(3, bool)]), section.contacts.body[segments]
     row, freedom = np.nonzero(free[body])
     column = (np.cumsum(free) - 1).reshape(-1, 3)[body[row], freedom]
-    turning = turn_left(points[row] - section.body_centres[body[row]]) / section.body_widths[body[row], None]
-    velocity = np.where(freedom[:, None] == 2, turning, np.eye(3, 2)[freedom])
+    velocity = velocity_at(unit_motions(section)[body[row], freedom], points[row] - section.body_centres[body[row]])
     along_x, along_y = (csr_array((each, (row, column)), shape=(len(points), unknowns)) for each in velocity.T)
     return along_x, along_y
 
 
-def body_scales(section: Section) -> Floats:
-    """The velocity or rate of rotation (bodies, 3) that a unit of each unknown stands for."""
-    return np.asarray(section.body_widths[:, None] ** [0, 0, -1])
+def unit_motions(section: Section) -> Floats:
+    """The velocity and rate of rotation (bodies, modes, 3) that a unit of each unknown stands for."""
+    return np.asarray(section.body_modes * section.body_widths[:, None, None] ** [0, 0, -1])
+
+
+def body_work(section: Section, loading: Loading) -> Floats:
+    """The work (bodies, modes) of the loads on the bodies in those motions."""
+    return np.asarray(np.einsum("bij,bj->bi", unit_motions(section), loading.on_bodies))
 
 
 def rows_times(values: Floats, matrix: csr_array) -> csr_array:

@@ -8,7 +8,8 @@ from scipy.sparse import csr_array, eye_array, hstack, kron, vstack
 
 from ublim.arrays import Floats
 from ublim.conic.program import Program, Solution
-from ublim.methods.elements.plastic import Outcome, Sites, State, cone_rows
+from ublim.methods.elements.criteria import Criterion
+from ublim.methods.elements.plastic import Outcome, Sites, State, cone_rows, row_counts, yardstick
 from ublim.methods.goal import Goal
 
 
@@ -26,18 +27,25 @@ class StaticProgram:
     ceiling: float | None = None
 
     @cached_property
+    def _criteria(self) -> list[Criterion]:
+        return [sites.criterion(self.goal.factor) for sites in self.sites]
+
+    @cached_property
     def program(self) -> Program:
         """The unknowns are the objective, the stresses, and those of the rows that tie a criterion together."""
         margin = self.goal.kind == "margin"
-        ties = [(len(sites.criterion.flow) - sites.components) * len(sites.index) for sites in self.sites]
+        ties = [
+            (len(each.flow) - sites.components) * len(sites.index)
+            for sites, each in zip(self.sites, self._criteria, strict=True)
+        ]
         linear, cones = [], []
         for number, sites in enumerate(self.sites):
-            criterion, count = sites.criterion, len(sites.index)
-            spare = sites.yardstick(self.goal).T.reshape(-1, 1) * margin
+            criterion, count = self._criteria[number], len(sites.index)
+            spare = yardstick(self.goal, criterion).T.reshape(-1, 1) * margin
             own = eye_array(ties[number], sum(ties), k=sum(ties[:number]))
             flow = [kron(csr_array(part.T), eye_array(count)) for part in np.split(criterion.flow, [sites.components])]
             rows = -csr_array(hstack([csr_array(spare), flow[0] @ sites.operator, flow[1] @ own]))
-            offset = np.repeat(criterion.cost, count)
+            offset = criterion.cost.T.ravel()
             linear.append((rows[: criterion.linear * count], offset[: criterion.linear * count]))
             cones.append((rows[cone_rows(criterion, count)], offset[cone_rows(criterion, count)]))
         fixed, multiplied = self.loads.T
@@ -53,13 +61,12 @@ class StaticProgram:
 
     def read(self, solution: Solution) -> Outcome:
         stresses = solution.unknowns[1 : 1 + self.equilibrium.shape[1]]
-        sizes = [len(self.loads), *(sites.criterion.linear * len(sites.index) for sites in self.sites)]
-        sizes += [self.ceiling is not None]
-        sizes += [(len(sites.criterion.cost) - sites.criterion.linear) * len(sites.index) for sites in self.sites]
+        linear, cones = row_counts(self._criteria)
+        sizes = [len(self.loads), *linear, self.ceiling is not None, *cones]
         parts, states = np.split(solution.multipliers, np.cumsum(sizes)), []
         for number, sites in enumerate(self.sites):
             count, in_cones = len(sites.index), parts[2 + len(self.sites) + number]
             flow = np.append(parts[1 + number], in_cones)
-            flow[cone_rows(sites.criterion, count)] = in_cones
+            flow[cone_rows(self._criteria[number], count)] = in_cones
             states.append(State(sites, flow.reshape(-1, count).T, (sites.operator @ stresses).reshape(-1, count).T))
         return Outcome(stresses, float(solution.unknowns[0]), states)

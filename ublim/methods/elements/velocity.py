@@ -12,28 +12,21 @@ from scipy.sparse import csr_array
 
 from ublim.arrays import Bools, Floats, Ints, dot, turn_left
 from ublim.fields import StressField, VelocityField, degree_of
+from ublim.meshing.edges import BarEdges, side_tractions, slipping_sides
 from ublim.meshing.mesh import Mesh
 from ublim.methods.elements import bernstein
 from ublim.methods.elements.kinematic import KinematicProgram
-from ublim.methods.elements.plastic import Outcome
-from ublim.methods.elements.sites import (
-    Group,
-    body_movement,
-    body_scales,
-    joint_groups,
-    resolved,
-    rows_times,
-    selection,
-    soil_groups,
-)
+from ublim.methods.elements.plastic import Outcome, Sites
+from ublim.methods.elements.sites import Sorter, body_movement, body_work, resolved, rows_times, selection, unit_motions
 from ublim.methods.goal import Goal, scaled_loadings
+from ublim.model.ground import Ground
 from ublim.model.linework import components
 from ublim.model.section import NONE, Section
 
 
 @dataclass(frozen=True)
 class VelocityElements:
-    """Unknowns: the bodies' freedoms, then x and y of each distinct coefficient.
+    """Unknowns: the bodies' freedoms, x and y of each distinct coefficient, and the bars' own velocities.
 
     `fans` are nodes of the mesh.
     """
@@ -44,54 +37,31 @@ class VelocityElements:
     fans: Ints
 
     def program(self, goal: Goal) -> KinematicProgram:
-        return KinematicProgram(goal, [group.at(self.section, goal.factor) for group in self.groups], self.work)
+        return KinematicProgram(goal, self.sites, self.work)
 
     @cached_property
-    def groups(self) -> list[Group]:
-        section, mesh, degree = self.section, self.mesh, self.degree
-        along_x, along_y = self._velocities
-        by_x, by_y = bernstein.derivatives(mesh, degree)
-        terms = bernstein.term_count(degree - 1)
-        # Scaled by the triangle's least width, a strain rate is a difference of velocities, as a jump is.
-        width = np.repeat(mesh.widths / degree, terms)
-        stretch_x, stretch_y = by_x @ along_x, by_y @ along_y
-        rates = [stretch_x + stretch_y, stretch_x - stretch_y, by_y @ along_x + by_x @ along_y]
-        strain = [rows_times(width, csr_array(each)) for each in rates]
-        weight = np.repeat(mesh.areas / terms, terms) / width
-        groups = soil_groups(section, mesh, strain, weight, bernstein.centres(mesh, degree - 1), np.arange(len(width)))
-
-        joints, sides = self._joints, np.repeat(self._joints, degree + 1)
-        own, facing = self._on_both_sides(joints)
-        points = bernstein.along_sides(mesh, joints, np.arange(degree + 1) / degree)
-        bodies = body_movement(section, mesh.segments[sides], points, self._count)
-        difference = selection(own, len(self._numbers)) - selection(facing, len(self._numbers))
-        jumps = [
-            difference @ own - rows_times(1.0 * (facing == NONE), body)
-            for own, body in zip(self._velocities, bodies, strict=True)
-        ]
-        lengths = mesh.side_lengths[sides]
-        # Where a jump runs out, the two sides share their coefficient.
-        distinct = np.flatnonzero((facing == NONE) | (self._numbers[own] != self._numbers[facing]))
-        strain = resolved(mesh.side_vectors[sides] / lengths[:, None], *jumps)
-        points = bernstein.side_centres(mesh, joints, degree)
-        return groups + joint_groups(section, mesh, sides, strain, lengths / (degree + 1), points, distinct)
+    def sites(self) -> list[Sites]:
+        mesh = self.mesh
+        sorter = Sorter(self.section, mesh, Ground.over(self.section, mesh.corners, mesh.zones, strong=True))
+        return self._in_soil(sorter) + self._on_joints(sorter) + self._on_bars(sorter)
 
     @cached_property
     def work(self) -> Floats:
         section, mesh, degree = self.section, self.mesh, self.degree
         terms, sides = bernstein.term_count(degree), np.repeat(mesh.outline, degree + 1)
-        points = bernstein.side_centres(mesh, mesh.outline, degree)
+        points, places = bernstein.side_centres(mesh, mesh.outline, degree), bernstein.side_terms(mesh.outline, degree)
+        weights = np.repeat(section.soils.unit_weight[mesh.zones] * mesh.areas / terms, terms)
+        # The pore pressure works on all that opens or swells.
+        swelling = sum((each.weight * each.pore) @ each.operator[: len(each.index)] for each in self.sites)
         work = []
         for loading in scaled_loadings(section):
-            forces = (
-                np.repeat(section.soils.unit_weight[mesh.zones] * mesh.areas / terms, terms)[:, None]
-                * loading.acceleration
+            forces = np.outer(weights, loading.acceleration)
+            tractions = side_tractions(section, mesh, loading, sides, points)
+            np.add.at(forces, places.ravel(), tractions * mesh.side_lengths[sides, None] / (degree + 1))
+            work.append(
+                forces[:, 0] @ self._velocities[0] + forces[:, 1] @ self._velocities[1] + loading.water * swelling
             )
-            tractions = section.traction_at(loading, mesh.segments[sides], points)
-            places = bernstein.side_terms(mesh.outline, degree).ravel()
-            np.add.at(forces, places, tractions * mesh.side_lengths[sides, None] / (degree + 1))
-            work.append(forces[:, 0] @ self._velocities[0] + forces[:, 1] @ self._velocities[1])
-            work[-1][: section.body_free.sum()] = (loading.on_bodies * body_scales(section))[section.body_free]
+            work[-1][: section.body_free.sum()] += body_work(section, loading)[section.body_free]
         return np.column_stack(work)
 
     def field(self, outcome: Outcome) -> VelocityField:
@@ -100,41 +70,99 @@ class VelocityElements:
         bodies = np.zeros(free.shape)
         bodies[free] = outcome.unknowns[: free.sum()]
         return VelocityField(
-            self.mesh, coefficients.reshape(len(self.mesh.triangles), -1, 2), bodies * body_scales(self.section)
+            self.mesh,
+            coefficients.reshape(len(self.mesh.triangles), -1, 2),
+            np.einsum("bi,bij->bj", bodies, unit_motions(self.section)),
+            outcome.unknowns[self._bar_numbers],
         )
 
     def by_triangle(self, values: list[Floats]) -> Floats:
         """Add up values at the sites of each group. A joint's are shared between its two triangles."""
-        mesh = self.mesh
-        total = np.zeros(len(mesh.triangles))
-        for group, value in zip(self.groups, values, strict=True):
-            if group.beyond is None:
-                np.add.at(total, group.sites.index // bernstein.term_count(self.degree - 1), value)
-            else:
-                sides = self._joints[group.sites.index // (self.degree + 1)]
-                for side in (sides, np.where(mesh.twins[sides] == NONE, sides, mesh.twins[sides])):
-                    np.add.at(total, side // 3, value / 2)
+        total = np.zeros(len(self.mesh.triangles))
+        for sites, value in zip(self.sites, values, strict=True):
+            beyond = sites.triangle
+            if sites.kind == "joint":
+                twins = self.mesh.twins[self._joints[sites.index // (self.degree + 1)]]
+                beyond = np.where(twins == NONE, sites.triangle, twins // 3)
+            np.add.at(total, np.append(sites.triangle, beyond), np.tile(value / 2, 2))
         return total
 
     def gap_shares(self, outcome: Outcome, stress: StressField, goal: Goal, lower: Outcome) -> Floats:
         """For each triangle, the dissipation less the work that the lower bound's stress does on these strains.
 
-        That is never negative, and it adds up to the gap. `goal` and `lower` tell the strength behind the stress.
+        That is never negative, and it adds up to the gap, with the part that is due to the envelopes of strength.
+        `goal` and `lower` tell the strength behind the stress.
         """
         mesh, degree, joints = self.mesh, degree_of(stress.coefficients), self._joints
         xx, yy, xy = (bernstein.weighted_means(self.degree - 1, degree) @ stress.coefficients).reshape(-1, 3).T
-        in_soil = np.column_stack([(xx + yy) / 2, (xx - yy) / 2, xy])
         beside = stress.coefficients.reshape(-1, 3)[bernstein.side_terms(joints, degree)]
         tensors = (bernstein.side_weighted_means(self.degree, degree) @ beside)[..., [[0, 2], [2, 1]]]
         tangents = (mesh.side_vectors[joints] / mesh.side_lengths[joints, None])[:, None]
         tractions = np.einsum("kpij,kpj->kpi", tensors, turn_left(tangents))
-        on_joints = np.stack([dot(tractions, turn_left(tangents)), dot(tractions, tangents)], axis=-1).reshape(-1, 2)
+        pull = np.diff(stress.bar_forces) * (degree + 1) / mesh.side_lengths[self._bars.sides, None]
+        stresses = {
+            "soil": np.column_stack([(xx + yy) / 2, (xx - yy) / 2, xy]),
+            "joint": np.stack([dot(tractions, turn_left(tangents)), dot(tractions, tangents)], axis=-1).reshape(-1, 2),
+            "bond": (pull @ bernstein.side_weighted_means(self.degree, degree).T).reshape(-1, 1),
+            "bar": (stress.bar_forces @ bernstein.side_weighted_means(self.degree - 1, degree + 1).T).reshape(-1, 1),
+        }
+        water = self.section.fixed.water + stress.load_factor * self.section.multiplied.water
         shares = []
-        for group, state in zip(self.groups, outcome.states, strict=True):
-            stresses = (in_soil if group.beyond is None else on_joints)[group.sites.index]
-            slack = lower.slack(goal, group.sites, group.at(self.section, goal.factor).criterion, stresses)
-            shares.append((slack * state.flow).sum(axis=1))
+        for sites, state in zip(self.sites, outcome.states, strict=True):
+            effective = stresses[sites.kind][sites.index]
+            effective[:, 0] += water * sites.pore
+            shares.append((lower.slack(goal, sites.criterion(goal.factor), effective) * state.flow).sum(axis=1))
         return np.maximum(self.by_triangle(shares), 0)
+
+    def _in_soil(self, sorter: Sorter) -> list[Sites]:
+        mesh, degree, (along_x, along_y) = self.mesh, self.degree, self._velocities
+        by_x, by_y = bernstein.derivatives(mesh, degree)
+        terms = bernstein.term_count(degree - 1)
+        # Scaled by the triangle's least width, a strain rate is a difference of velocities, as a jump is.
+        width = np.repeat(mesh.widths / degree, terms)
+        stretch_x, stretch_y = by_x @ along_x, by_y @ along_y
+        rates = [stretch_x + stretch_y, stretch_x - stretch_y, by_y @ along_x + by_x @ along_y]
+        strain = [rows_times(width, csr_array(each)) for each in rates]
+        weight = np.repeat(mesh.areas / terms, terms) / width
+        return sorter.soil(strain, weight, bernstein.centres(mesh, degree - 1), np.arange(len(width)))
+
+    def _on_joints(self, sorter: Sorter) -> list[Sites]:
+        mesh, degree, joints = self.mesh, self.degree, self._joints
+        sides, (own, facing) = np.repeat(joints, degree + 1), self._on_both_sides(joints)
+        points = bernstein.along_sides(mesh, joints, np.arange(degree + 1) / degree)
+        bodies = body_movement(self.section, mesh.segments[sides], points, self._count)
+        difference = selection(own, len(self._numbers)) - selection(facing, len(self._numbers))
+        jumps = [
+            difference @ soil - rows_times(1.0 * (facing == NONE), body)
+            for soil, body in zip(self._velocities, bodies, strict=True)
+        ]
+        lengths = mesh.side_lengths[sides]
+        # Where a jump runs out, the two sides share their coefficient.
+        distinct = np.flatnonzero((facing == NONE) | (self._numbers[own] != self._numbers[facing]))
+        strain = resolved(mesh.side_vectors[sides] / lengths[:, None], *jumps)
+        return sorter.joints(
+            sides, strain, lengths / (degree + 1), bernstein.side_centres(mesh, joints, degree), distinct
+        )
+
+    def _on_bars(self, sorter: Sorter) -> list[Sites]:
+        edges, degree, numbers = self._bars, self.degree, self._bar_numbers
+        holding = edges.along_bars(bernstein.side_terms(edges.sides, degree)).ravel()
+        tangents = np.repeat(self.section.bars.tangents[edges.bar], degree + 1, axis=0)
+        sliding = (
+            selection(numbers.ravel(), self._count)
+            - resolved(tangents, *(each[holding] for each in self._velocities))[1]
+        )
+        stretching = selection(numbers[:, 1:].ravel(), self._count) - selection(numbers[:, :-1].ravel(), self._count)
+        weight = np.repeat(self.mesh.side_lengths[edges.sides] / (degree + 1), degree + 1)
+        return sorter.bars(edges, csr_array(sliding), weight, csr_array(stretching))
+
+    @cached_property
+    def _bars(self) -> BarEdges:
+        return BarEdges.of(self.section, self.mesh)
+
+    @cached_property
+    def _bar_numbers(self) -> Ints:
+        return np.asarray(self.section.body_free.sum() + 2 * (self._numbers.max() + 1) + self._bars.chain(self.degree))
 
     @cached_property
     def _jumping(self) -> Bools:
@@ -144,8 +172,10 @@ class VelocityElements:
     def _joints(self) -> Ints:
         """One side of each edge along which the velocity may jump."""
         mesh = self.mesh
-        on_contact = (mesh.twins == NONE) & self.section.contacts.present[mesh.segments]
-        return np.flatnonzero(on_contact | (self._jumping & (mesh.twins > np.arange(len(mesh.twins)))))
+        inner = slipping_sides(self.section, mesh)
+        return np.append(
+            mesh.outline[self.section.contacts.present[mesh.segments[mesh.outline]]], inner[self._jumping[inner]]
+        )
 
     def _on_both_sides(self, sides: Ints) -> tuple[Ints, Ints]:
         """The coefficients along these sides, and those that face them, or `NONE`."""
@@ -160,7 +190,7 @@ class VelocityElements:
 
     @property
     def _count(self) -> int:
-        return int(self.section.body_free.sum() + 2 * (self._numbers.max() + 1))
+        return int(self._bar_numbers.max(initial=self.section.body_free.sum() + 2 * self._numbers.max() + 1)) + 1
 
     @cached_property
     def _velocities(self) -> list[csr_array]:

@@ -1,0 +1,67 @@
+"""The worst of several load cases, refined only as far as the answer needs."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+
+from ublim.analysis.record import Record, Status, Step, gap_percent
+from ublim.model.section import Section
+
+
+@dataclass
+class Case:
+    name: str
+    section: Section
+    record: Record
+    rounds: Iterator[Status | None]
+    status: Status | None = None
+
+
+@dataclass
+class Worst:
+    """The least of the cases' answers lies between the least lower bound and the least upper bound."""
+
+    cases: list[Case]
+    steps: list[Step] = field(default_factory=list)
+
+    @property
+    def weakest(self) -> Case:
+        """The case that gives the lower bound."""
+        finite = [case for case in self.cases if case.status != "no_collapse"] or self.cases
+        return min(finite, key=lambda case: -math.inf if case.record.lower is None else case.record.lower)
+
+    @property
+    def failing(self) -> Case:
+        """The case that gives the upper bound."""
+        return min(
+            self.cases,
+            key=lambda case: (case.status != "unstable", math.inf if case.record.upper is None else case.record.upper),
+        )
+
+    @property
+    def bounds(self) -> tuple[float | None, float | None]:
+        return self.weakest.record.lower, self.failing.record.upper
+
+    def run(self, gap: float, progress: Callable[[Step], None] | None) -> Status:
+        while waiting := [case for case in self.cases if case.status is None and not self._is_moot(case)]:
+            case = min(waiting, key=lambda each: (each.record.lower or -math.inf, len(each.record.steps)))
+            case.status = next(case.rounds)
+            lower, upper = self.bounds
+            self.steps.append(replace(case.record.steps[-1], lower=lower, upper=upper))
+            if progress is not None:
+                progress(self.steps[-1])
+            if case.status == "unstable":
+                return "unstable"
+            if (width := gap_percent(lower, upper)) is not None and width <= gap:
+                return "converged"
+        statuses = {case.status for case in self.cases if not self._is_moot(case)}
+        return "no_collapse" if statuses == {"no_collapse"} else "stalled" if "stalled" in statuses else "converged"
+
+    def _is_moot(self, case: Case) -> bool:
+        upper = self.bounds[1]
+        return (
+            case is not self.failing
+            and case.record.lower is not None
+            and upper is not None
+            and case.record.lower > upper
+        )

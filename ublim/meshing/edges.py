@@ -1,0 +1,62 @@
+"""What the section puts on the edges of a mesh: conventions that fields and their verification must agree on."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ublim.arrays import Bools, Floats, Ints, dot
+from ublim.meshing.mesh import Mesh
+from ublim.model.section import NONE, Loading, Section
+
+
+def side_tractions(section: Section, mesh: Mesh, loading: Loading, sides: Ints, points: Floats) -> Floats:
+    """The traction (n, 2) at a point on each of these sides. The two faces of a crack get opposite ones."""
+    segments = mesh.segments[sides]
+    facing = np.sign(dot(mesh.side_vectors[sides], section.ends[segments, 1] - section.ends[segments, 0]))
+    return section.traction_at(loading, segments, points) * (facing * (mesh.twins[sides] == NONE))[:, None]
+
+
+def slipping_sides(section: Section, mesh: Mesh) -> Ints:
+    """For each inner edge, the side in whose soil a jump takes place: the one that looks the weaker."""
+    sides = np.flatnonzero(mesh.twins > np.arange(len(mesh.twins)))
+    border = np.flatnonzero(mesh.zones[sides // 3] != mesh.zones[mesh.twins[sides] // 3])
+    both = np.append(sides[border], mesh.twins[sides[border]])
+    zones, middles = mesh.zones[both // 3], mesh.points[mesh.sides[both]].mean(axis=1)
+    points = middles + 1e-6 * (mesh.corners[both // 3].mean(axis=1) - middles)
+    cohesion, pore = section.soils.at(zones, points).T
+    own, other = (cohesion + section.soils.friction[zones] * np.maximum(section.overburden(points) - pore, 0)).reshape(
+        2, -1
+    )
+    sides[border] = np.where(other < own * (1 - 1e-4), mesh.twins[sides[border]], sides[border])
+    return sides
+
+
+@dataclass(frozen=True)
+class BarEdges:
+    """The edges under reinforcement, in order along each `bar`.
+
+    `sides` are those of the soil that holds the bar, which is not the one that slips; `forwards` tells whether
+    each runs in the bar's own direction.
+    """
+
+    sides: Ints
+    bar: Ints
+    forwards: Bools
+
+    @classmethod
+    def of(cls, section: Section, mesh: Mesh) -> Self:
+        of_side = np.append(section.bars.of_segment, NONE)[mesh.segments]
+        sides = mesh.twins[slipping_sides(section, mesh)] if len(section.bars.bond) else mesh.outline[:0]
+        sides = sides[of_side[sides] != NONE]
+        position = dot(mesh.points[mesh.sides[sides]].mean(axis=1), section.bars.tangents[of_side[sides]])
+        sides = sides[np.lexsort([position, of_side[sides]])]
+        return cls(sides, of_side[sides], dot(mesh.side_vectors[sides], section.bars.tangents[of_side[sides]]) > 0)
+
+    def along_bars(self, values: np.ndarray) -> np.ndarray:
+        """Rows (edges, terms, ...) that run along the sides, turned to run along the bars; or back."""
+        return np.where(self.forwards.reshape(-1, *[1] * (values.ndim - 1)), values, values[:, ::-1])
+
+    def chain(self, degree: int) -> Ints:
+        """Numbers (edges, degree + 1) for the coefficients of polynomials that are continuous along each bar."""
+        return np.asarray((degree * np.arange(len(self.bar)) + self.bar)[:, None] + np.arange(degree + 1))
