@@ -83,9 +83,11 @@ def test_yield_holds_between_the_coefficients_too(solved):
     section, _, _, stresses, lower = solved
     field = stresses.field(lower, GOAL)
     points = np.random.default_rng(3).dirichlet([0.5] * 3, 200)
-    demand, strength = mobilisation(
-        section, field.mesh.zones, basis(degree_of(field.coefficients), points) @ field.coefficients, 1
+    values, cohesion = (
+        basis(degree_of(field.coefficients), points),
+        section.soils.typical_cohesion[field.mesh.zones, None],
     )
+    demand, strength = mobilisation(section, field.mesh.zones, cohesion, values @ field.coefficients, 1)
     assert -0.01 < (demand - strength).max() < 1e-6
 
 
@@ -115,7 +117,9 @@ def test_a_corrupted_stress_field_is_rejected(solved, corrupt):
 
 def test_a_balanced_field_is_rejected_by_a_weaker_soil_or_contact(solved):
     section, _, _, stresses, lower = solved
-    weaker_soil = replace(section, soils=replace(section.soils, cohesion=section.soils.cohesion * 0.99))
+    weaker_soil = replace(
+        section, soils=replace(section.soils, cohesion=[each.times(0.99) for each in section.soils.cohesion])
+    )
     smoother = replace(section, contacts=replace(section.contacts, roughness=section.contacts.roughness * 0.1))
     for weaker in (weaker_soil, smoother):
         with pytest.raises(VerificationError, match="exceeds the strength"):

@@ -9,6 +9,7 @@ import pytest
 from problems import PRANDTL
 
 import ublim
+from ublim.io.starter_file import KINDS
 
 ROOT = Path(__file__).parent.parent
 
@@ -27,6 +28,24 @@ def test_the_footing_in_code(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     result = runpy.run_path(str(ROOT / "examples/strip_footing.py"))["result"]
     assert result.lower <= 100 * PRANDTL <= result.upper
+
+
+def test_the_tunnel_in_code(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = runpy.run_path(str(ROOT / "examples/circular_tunnel.py"))["result"]
+    assert (result.status, result.warnings) == ("converged", ())
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_new_file_is_its_standard_problem_and_is_wide_enough(command, tmp_path, kind):
+    assert command("new", kind).exit_code == 0
+    path = tmp_path / f"{kind}.toml"
+    assert ublim.load(path).model_dump() == KINDS[kind]().model_dump()
+    result = ublim.solve(ublim.load(path), gap=10)
+    assert (result.status, result.warnings) == ("converged", ())
+    path.write_text(re.sub(r"^# (?=\[|\w+ = )", "", path.read_text("utf-8"), flags=re.MULTILINE), encoding="utf-8")
+    assert ublim.load(path).seismic.kh == 0.1
+    assert (command("new", kind).exit_code, ublim.load(path).seismic.kh) == (2, 0.1)
 
 
 def test_the_readmes_snippet(monkeypatch):

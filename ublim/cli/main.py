@@ -49,3 +49,24 @@ def solve(
     from ublim.cli.solve import run
 
     raise typer.Exit(run(file, method, gap, time_limit, solver, out or Path(f"{file.stem}-results"), as_json))
+
+
+@app.command()
+def new(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="footing, slope, cut, wall, tunnel or trapdoor.")],
+    file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="By default KIND.toml.")] = None,
+) -> None:
+    """Write a commented problem file to start from. An existing file is never replaced."""
+    from ublim.io.starter_file import starter_file
+    from ublim.report.text import plain
+
+    file = file or Path(f"{kind}.toml")
+    try:
+        text = starter_file(kind)
+        with file.open("x", encoding="utf-8") as stream:
+            stream.write(text)
+    except (ublim.InputError, OSError) as error:
+        reason = f"{file}: {error.strerror}. Give another file name." if isinstance(error, OSError) else error
+        typer.echo(plain(f"Error: {reason}"), err=True)
+        raise typer.Exit(2) from None
+    typer.echo(plain(f"Wrote {file}. Solve it with: ublim solve {file}"))

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from ublim.arrays import Bools, Floats, find_pairs, norm, turn_left
+from ublim.arrays import Bools, Floats, find_pairs, norm, velocity_at
 from ublim.mechanism import Mechanism
 from ublim.meshing.mesh import sides_of
 from ublim.model.linework import merge_points
@@ -75,11 +75,12 @@ def _displaced_blocks(drawing: Drawing, mechanism: Mechanism, travel: float) -> 
 
 
 def _displaced_bodies(drawing: Drawing, mechanism: Mechanism, travel: float) -> None:
-    body = drawing.section.contacts.body
-    ends, motion = drawing.ends[body != NONE], mechanism.body_velocities[body[body != NONE], None]
-    centres = drawing.section.frame.to_user(drawing.section.body_centres)[body[body != NONE], None]
-    moved = ends + travel * (motion[..., :2] + motion[..., 2:] * turn_left(ends - centres))
-    drawing.ax.add_collection(LineCollection(list(moved), colors=_DISPLACED, linewidths=1.6, zorder=5))
+    centres = drawing.section.frame.to_user(drawing.section.body_centres)
+    for body, centre, motion in zip(drawing.problem.bodies, centres, mechanism.body_velocities, strict=True):
+        points = np.array(body.line if body.polygon is None else [*body.polygon, body.polygon[0]])
+        velocities = velocity_at(motion, points - centre)
+        moved = points + travel * velocities / max(norm(velocities).max() / (2 * _FASTEST_SHOWN), 1)
+        drawing.ax.plot(*moved.T, color=_DISPLACED, linewidth=1.2, zorder=5)
 
 
 def _slip_lines(drawing: Drawing, mechanism: Mechanism) -> None:

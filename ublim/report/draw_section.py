@@ -12,18 +12,16 @@ from matplotlib.patches import FancyArrowPatch, Patch, PathPatch
 from matplotlib.path import Path
 
 from ublim.arrays import Floats, norm, turn_left
+from ublim.model.materials import Material
 from ublim.model.problem import Load, Problem
 from ublim.model.section import NONE, Section
-from ublim.report.text import plain
+from ublim.report.text import UNITS, plain
 from ublim.shapes import as_lines
 
 INK = "#222222"
-_MULTIPLIED, _FIXED = "#0b5fa5", "#555555"
+MULTIPLIED, FIXED = "#0b5fa5", "#555555"
+_PLATE, _SOLID = "#4a4a4a", "#b4b4b4"
 _SOILS = ("#ecdcb4", "#c9d8b6", "#d9c2ae", "#c3d3df", "#e4cdd6", "#d4d0c4", "#f0e9a8", "#b9d6cf", "#d2c8e3", "#e9c9a0")
-_UNITS = {
-    "SI": {"length": "m", "stress": "kPa", "weight": "kN/m³", "force": "kN/m", "moment": "kN·m/m"},
-    "US": {"length": "ft", "stress": "psf", "weight": "pcf", "force": "lb/ft", "moment": "lb·ft/ft"},
-}
 
 
 @dataclass
@@ -39,7 +37,7 @@ class Drawing:
 
     @property
     def units(self) -> dict[str, str]:
-        return _UNITS[self.problem.units]
+        return UNITS[self.problem.units]
 
     @property
     def ends(self) -> Floats:
@@ -54,15 +52,15 @@ class Drawing:
             colour = _SOILS[number % len(_SOILS)]
             rings = [Path(section.frame.to_user(shapely.get_coordinates(each))) for each in shapely.get_rings(zones)]
             self.ax.add_patch(PathPatch(Path.make_compound_path(*rings), facecolor=colour, linewidth=0, zorder=1))
-            label = (
-                f"{plain(name)}: c = {material.cohesion:g} {units['stress']}, φ = {material.friction_angle:g}°, "
-                f"γ = {material.unit_weight:g} {units['weight']}"
-            )
+            label = f"{plain(name)}: {', '.join(_properties(material, units))}"
             self.legend.append((Patch(facecolor=colour, edgecolor=INK, linewidth=0.5), label))
 
     def outline(self) -> None:
-        widths = np.where(self.section.sides[:, 1] == NONE, 0.9, 0.45)
-        self.ax.add_collection(LineCollection(list(self.ends), colors=INK, linewidths=widths, zorder=4))
+        # Cuts that only help the mesh have the same material on both sides.
+        names = np.array([*self.section.soils.names, None])[self.section.sides]
+        drawn = names[:, 0] != names[:, 1]
+        widths = np.where(self.section.sides[drawn, 1] == NONE, 0.9, 0.45)
+        self.ax.add_collection(LineCollection(list(self.ends[drawn]), colors=INK, linewidths=widths, zorder=4))
 
     def supports(self) -> None:
         contacts, size = self.section.contacts, self.span / 75
@@ -83,21 +81,41 @@ class Drawing:
 
     def bodies(self) -> None:
         for number, body in enumerate(self.problem.bodies):
-            ends = self.ends[self.section.contacts.body == number]
-            along = ends[:, 1] - ends[:, 0]
-            beyond = ends[:, ::-1] - self._thickness * (turn_left(along) / norm(along)[:, None])[:, None]
-            slab = shapely.union_all(shapely.polygons(np.concatenate([ends, beyond], axis=1)))
-            for ring in shapely.get_rings(shapely.get_parts(slab)):
-                self.ax.fill(*shapely.get_coordinates(ring).T, color="#4a4a4a", linewidth=0, zorder=6)
-            self.legend.append((Patch(facecolor="#4a4a4a"), f"{plain(body.name)} (rigid)"))
+            if body.polygon is not None:
+                self.ax.fill(*np.array(body.polygon).T, facecolor=_SOLID, edgecolor=INK, linewidth=0.9, zorder=4)
+            else:
+                self.ax.plot(
+                    *np.array(body.line).T,
+                    color=_PLATE,
+                    linewidth=3 * self._is_buried(number),
+                    solid_capstyle="butt",
+                    zorder=6,
+                )
+            if body.polygon is None and not self._is_buried(number):
+                ends = self.ends[self.section.contacts.body == number]
+                along = ends[:, 1] - ends[:, 0]
+                beyond = ends[:, ::-1] - self._thickness * (turn_left(along) / norm(along)[:, None])[:, None]
+                slab = shapely.union_all(shapely.polygons(np.concatenate([ends, beyond], axis=1)))
+                for ring in shapely.get_rings(shapely.get_parts(slab)):
+                    self.ax.fill(*shapely.get_coordinates(ring).T, color=_PLATE, linewidth=0, zorder=6)
+            weight = f", γ = {body.unit_weight:g} {self.units['weight']}" if body.unit_weight else ""
+            self.legend.append(
+                (Patch(facecolor=_SOLID if body.polygon else _PLATE), f"{plain(body.name)} (rigid{weight})")
+            )
+            if body.velocity is not None:
+                self._on_body(Load(body=body.name, force=body.velocity), MULTIPLIED)
+                self.legend.append((_arrow_head(MULTIPLIED), f"movement of {plain(body.name)}"))
+
+    def _is_buried(self, body: int) -> bool:
+        return bool(self.section.slit[self.section.contacts.body == body].any())
 
     def loads(self) -> None:
         for load in self.problem.loads:
             multiplied = load.name in self.problem.analysis.on
-            colour = _MULTIPLIED if multiplied else _FIXED
+            colour = MULTIPLIED if multiplied else FIXED
             sizes = self._on_line(load, colour) if load.line else self._on_body(load, colour)
             label = f"{plain(load.name or 'load')}: {', '.join(sizes)}{' × load factor' if multiplied else ''}"
-            self.legend.append((Line2D([], [], color=colour, marker="v", markersize=5, linewidth=0), label))
+            self.legend.append((_arrow_head(colour), label))
 
     @property
     def _thickness(self) -> float:
@@ -138,7 +156,7 @@ class Drawing:
         if load.force is not None:
             arrow = np.array(load.force) / (np.hypot(*load.force) or 1) * self.span / 11
             point = np.array(load.at or centre)
-            if abs((point - centre) @ outwards) < self._thickness:
+            if self.problem.bodies[number].polygon is None and abs((point - centre) @ outwards) < self._thickness:
                 point = point + outwards * self._thickness * (1 if abs(arrow @ outwards) > self.span / 50 else 1.8)
             tail = point if arrow @ outwards > 0 else point - arrow
             self._arrow(tail, tail + arrow, colour, 1.8)
@@ -168,6 +186,33 @@ class Drawing:
                 )
             )
             self.ax.update_datalim([tail, head])
+
+
+def _arrow_head(colour: str) -> Line2D:
+    return Line2D([], [], color=colour, marker="v", markersize=5, linewidth=0)
+
+
+def _properties(material: Material, units: dict[str, str]) -> list[str]:
+    cohesion, stress = material.cohesion, units["stress"]
+    parts = [
+        f"c = {cohesion:g} {stress}" if isinstance(cohesion, float) else "c varies",
+        f"φ = {material.friction_angle:g}°",
+    ]
+    weights = dict.fromkeys(
+        f"{each:g}" for each in (material.unit_weight, material.saturated_unit_weight) if each is not None
+    )
+    parts.append(f"γ = {' / '.join(weights)} {units['weight']}")
+    optional = {
+        "ψ = {:g}°": material.dilation_angle,
+        "ru = {:g}": material.ru,
+        f"cut-off {{:g}} {stress}": material.tension_cutoff,
+    }
+    parts += [form.format(value) for form, value in optional.items() if value is not None]
+    if material.anisotropy is not None:
+        parts.append(
+            f"{material.anisotropy.extension:g} c in extension, {material.anisotropy.simple_shear:g} c in shear"
+        )
+    return parts + ["total stress"] * material.total_stress
 
 
 def _vector(components: tuple[float, float]) -> str:

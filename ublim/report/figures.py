@@ -13,6 +13,7 @@ from ublim.arrays import Floats
 from ublim.errors import UblimError
 from ublim.model.build import build_section
 from ublim.report.draw_fields import draw_flow, draw_stress
+from ublim.report.draw_ground import draw_contours, draw_ground
 from ublim.report.draw_mechanism import draw_mechanism, moving_extent
 from ublim.report.draw_section import INK, Drawing
 from ublim.report.text import plain
@@ -44,6 +45,7 @@ def stress_figure(result: Result) -> Figure:
 
 def _paint_mechanism(result: Result, drawing: Drawing) -> None:
     drawing.materials()
+    draw_contours(drawing)
     if result.mechanism is not None:
         draw_flow(drawing, result.mechanism)
         draw_mechanism(drawing, result.mechanism)
@@ -91,6 +93,7 @@ def _view(result: Result, ax: Axes, paint: Callable[[Result, Drawing], None], wi
     drawing = Drawing(ax, result.problem, section, span, window)
     paint(result, drawing)
     drawing.outline()
+    draw_ground(drawing)
     drawing.supports()
     drawing.bodies()
     drawing.loads()
@@ -116,7 +119,7 @@ def _caption(result: Result, first: Drawing, last: Drawing) -> None:
     handles, labels = zip(*last.legend, strict=True)
     legend = last.ax.legend(
         handles,
-        [textwrap.fill(label, 70, max_lines=2) for label in labels],
+        [textwrap.fill(label, 70, max_lines=3) for label in labels],
         loc="upper left",
         bbox_to_anchor=(0, 0),
         bbox_transform=offset_copy(last.ax.transAxes, last.ax.get_figure(root=True), y=-32, units="points"),

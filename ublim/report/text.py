@@ -1,6 +1,11 @@
-"""Keeping users' text as text."""
+"""Units' names, and keeping users' text as text."""
 
 import unicodedata
+
+UNITS = {
+    "SI": {"length": "m", "stress": "kPa", "weight": "kN/m³", "force": "kN/m", "moment": "kN·m/m"},
+    "US": {"length": "ft", "stress": "psf", "weight": "pcf", "force": "lb/ft", "moment": "lb·ft/ft"},
+}
 
 
 def plain(text: str) -> str:

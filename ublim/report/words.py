@@ -1,8 +1,8 @@
 """A result in an engineer's words."""
 
 from ublim.analysis.record import GREATEST_FACTOR, LEAST_FACTOR
-from ublim.model.problem import GRAVITY
-from ublim.report.text import plain
+from ublim.model.problem import GRAVITY, SEISMIC
+from ublim.report.text import UNITS, plain
 from ublim.result import Result
 from ublim.verify.balance import round_down, round_up
 
@@ -25,7 +25,9 @@ def headline(result: Result) -> str:
         return "The ground has already collapsed."
     if result.lower is None and result.upper is None:
         return "No bound could be verified."
-    return f"The {result.quantity.replace('_', ' ')} is {bounds(result.lower, result.upper)}."
+    unit = f" {UNITS[result.problem.units]['force']}" * (result.quantity == "reaction")
+    name = "estimated " * result.is_estimate + result.quantity.replace("_", " ")
+    return f"The {name} is {bounds(result.lower, result.upper)}{unit}."
 
 
 def summary(result: Result) -> str:
@@ -37,22 +39,30 @@ def summary(result: Result) -> str:
 
 
 def _explanation(result: Result) -> list[str]:
-    on = result.problem.analysis.on
-    loads = " and ".join("the soil's weight" if name == GRAVITY else f"the load {name!r}" for name in dict.fromkeys(on))
+    on, pushed = result.problem.analysis.on, result.quantity == "reaction"
+    names = {GRAVITY: "the weight of soil, water and bodies", SEISMIC: "the earthquake's kh and kv"}
+    loads = " and ".join(names.get(name, f"the load {name!r}") for name in dict.fromkeys(on))
     if result.status == "no_collapse":
-        how = f"however much {loads} is multiplied" if on else f"even with the strength divided by {GREATEST_FACTOR:g}"
+        how = f"however much one multiplies {loads}" if on else f"even with the strength divided by {GREATEST_FACTOR:g}"
+        how = f"however hard {on[0]!r} is pushed" if pushed else how
         return [f"No mechanism was found, {how}. Check the loads, their directions and the supports."]
     if result.status == "unstable":
         if on:
-            return [f"It fails under the fixed loads, or can carry no part of {loads}. The picture shows how."]
+            return [
+                f"It fails under the fixed loads{f', or can carry no part of {loads}' * (not pushed)}. The picture shows how."
+            ]
         return [f"It fails even with {1 / LEAST_FACTOR:g} times its strength. The picture shows how."]
     if result.lower is None and result.upper is None:
         return []
-    lines = [
-        f"It multiplies {loads}; all else stays as given."
-        if on
-        else "It divides the strength, c and tan(phi), of all soils and interfaces; the loads stay as given."
-    ]
+    if pushed:
+        lines = [f"It is the force that {on[0]!r} exerts along its movement: negative where the soil drives it."]
+    elif on:
+        lines = [f"It multiplies {loads}; all else stays as given."]
+    else:
+        bond = ", and the bond of reinforcement" * bool(result.problem.reinforcement)
+        lines = [
+            f"It divides the strength, c and tan(phi), of all soils and interfaces{bond}; the loads stay as given."
+        ]
     if result.lower is None:
         lines.append("This is an upper bound alone, which errs on the unsafe side: the true value may be lower.")
     elif result.upper is None:

@@ -29,6 +29,8 @@ from ublim.verify.polynomials import (
 # A residual stress is charged as if it changed the loads at collapse by this many times itself. That exceeds
 # the bearing capacity factor, by which a little cohesion raises a load, up to φ = 43°.
 LEVERAGE = 100
+# A slab can topple from a face that overhangs, or leans back by less than this, in radians.
+_STEEP = 0.2
 
 
 @dataclass(frozen=True)
@@ -62,11 +64,32 @@ def verify_stress(section: Section, field: StressField, factor: float) -> Standi
     if not charge <= LARGEST_CHARGE:
         fault = "is not in equilibrium" if not unbalanced < excess else "exceeds the strength"
         raise VerificationError(f"The stress field {fault}, by {max(unbalanced, excess):.1g} of the loads.")
+    charge += _thin_layer_charge(section, field.load_factor, unbalanced + excess, applied)
     if section.quantity == "safety_factor":
         bound = factor * (1 - charge)
     else:
         bound = field.load_factor - charge * applied / (multiplied or 1)
     return Standing(field, factor, unbalanced, excess, round_down(bound))
+
+
+def _thin_layer_charge(section: Section, load_factor: float, residual: float, applied: float) -> float:
+    """Where collapse may be that of an ever thinner layer, a residual is worth more than in proportion to itself.
+
+    A trace of cohesion r raises the factor of a cohesionless slope by about 4 r^⅔. A trace of tension raises that of
+    a steep face, from which a slab would topple, by about 1.2 r^⅓. Both are charged with room to spare.
+    """
+    soils, charge = section.soils, 0.0
+    if ((soils.typical_cohesion == 0) & (soils.friction > 0)).any():
+        charge += 10 * residual ** (2 / 3)
+    down = section.fixed.acceleration + load_factor * section.multiplied.acceleration
+    lean = cross(down / (norm(down) or 1), section.ends[:, 1] - section.ends[:, 0]) / section.lengths
+    exposed = (section.sides[:, 1] == NONE) | section.slit
+    exposed &= ~section.contacts.present | (section.contacts.body != NONE)
+    zones = section.sides[exposed & ((lean > -_STEEP) | section.slit), 0]
+    cutoff = soils.cutoff[zones[soils.typical_cohesion[zones] > 0]].min(initial=np.inf) / applied
+    if np.isfinite(cutoff):
+        charge += 2 * ((cutoff + residual) ** (1 / 3) - cutoff ** (1 / 3))
+    return float(charge)
 
 
 def imbalance(section: Section, field: StressField) -> float:

@@ -1,0 +1,107 @@
+"""Drawing what is in and on the ground: varying strength, water, cracks, reinforcement and earthquakes."""
+
+import numpy as np
+import shapely
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from ublim.arrays import Floats
+from ublim.model.materials import Variation
+from ublim.model.problem import SEISMIC
+from ublim.report.draw_section import FIXED, INK, MULTIPLIED, Drawing
+
+_WATER, _STRENGTH, _BARS = "#1f78c8", "#7a5c1e", "#116b3a"
+_CONTOUR_POINTS = 160
+
+
+def draw_ground(drawing: Drawing) -> None:
+    _water(drawing)
+    _lines(drawing)
+    _earthquake(drawing)
+
+
+def draw_contours(drawing: Drawing) -> None:
+    """Of a cohesion that varies, and of a pore pressure that the water table does not show."""
+    problem, section = drawing.problem, drawing.section
+    materials = [problem.materials[name] for name in section.soils.names]
+    given = problem.water is not None and problem.water.pore_pressure is not None
+    varying = [callable(each.cohesion) or isinstance(each.cohesion, Variation) for each in materials]
+    for column, chosen, colour, name in (
+        (0, varying, _STRENGTH, "cohesion"),
+        (1, [given or bool(each.ru) for each in materials], _WATER, "pore pressure"),
+    ):
+        if not any(chosen):
+            continue
+        x, y = np.meshgrid(*np.linspace(section.vertices.min(axis=0), section.vertices.max(axis=0), _CONTOUR_POINTS).T)
+        points, values = np.stack([x, y], axis=-1), np.full(x.shape, np.nan)
+        for zone in np.flatnonzero(chosen):
+            inside = shapely.contains_xy(section.zones[zone], x, y)
+            values[inside] = (
+                section.soils.at(np.full(inside.sum(), zone), points[inside])[:, column] * section.frame.stress
+            )
+        known = values[np.isfinite(values)]
+        if len(known) and np.ptp(known) > 1e-6 * np.abs(known).max():
+            levels = MaxNLocator(5).tick_values(known.min(), known.max())
+            places = np.moveaxis(section.frame.to_user(points), -1, 0)
+            contours = drawing.ax.contour(
+                *places, values, levels, colors=colour, linewidths=0.5, linestyles="dotted", zorder=3
+            )
+            contours.clabel(fontsize=7, fmt="%g")
+            drawing.legend.append(
+                (Line2D([], [], color=colour, linestyle="dotted"), f"{name} ({drawing.units['stress']})")
+            )
+
+
+def _water(drawing: Drawing) -> None:
+    water, section = drawing.problem.water, drawing.section
+    if water is None or water.table is None:
+        return
+    soil = shapely.transform(shapely.union_all(section.zones), section.frame.to_user)
+    left, bottom, right, _ = soil.bounds
+    given = np.array(sorted(water.table))
+    x = np.unique(np.clip(given[:, 0], left, right))
+    table = np.column_stack([x, np.interp(x, given[:, 0], given[:, 1])])
+    below = shapely.make_valid(shapely.Polygon([*table, (right, bottom), (left, bottom)]))
+    filled = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(soil))))
+    for pond in shapely.get_parts(below.difference(filled)):
+        # What lies under an uneven base is rigid ground, not water.
+        if pond.area > 0 and pond.distance(shapely.LineString(table)) < 1e-6 * section.frame.length:
+            drawing.ax.fill(
+                *shapely.get_coordinates(pond.exterior).T, color=_WATER, alpha=0.15, linewidth=0, zorder=0.5
+            )
+    line = drawing.ax.plot(*table.T, color=_WATER, linewidth=1.1, linestyle=(0, (6, 2)), zorder=4.5)
+    drawing.legend.append((line[0], "water table"))
+
+
+def _lines(drawing: Drawing) -> None:
+    problem, section, units = drawing.problem, drawing.section, drawing.units
+
+    def add(lines: list[Floats], colour: str, width: float, label: str) -> None:
+        drawing.ax.add_collection(LineCollection(lines, colors=colour, linewidths=width, zorder=6))
+        drawing.legend.append((Line2D([], [], color=colour, linewidth=width), label))
+
+    if problem.cracks:
+        add([np.array(crack.line) for crack in problem.cracks], INK, 2.6, "crack")
+        wet = section.slit & (section.fixed.tractions + section.multiplied.tractions).any(axis=(1, 2))
+        if wet.any():
+            add(list(drawing.ends[wet]), "#58b0ff", 1.6, "water in the crack")
+    for capacity, bond in dict.fromkeys((each.capacity, each.bond) for each in problem.reinforcement):
+        lines = [
+            np.array(each.line) for each in problem.reinforcement if (each.capacity, each.bond) == (capacity, bond)
+        ]
+        add(lines, _BARS, 1.6, f"reinforcement: {capacity:g} {units['force']}, bond {bond:g} {units['stress']}")
+
+
+def _earthquake(drawing: Drawing) -> None:
+    seismic = drawing.problem.seismic
+    if seismic is not None:
+        multiplied = SEISMIC in drawing.problem.analysis.on
+        marker = {"left": "$←$", "right": "$→$", None: "$↔$"}[seismic.direction]
+        label = f"earthquake: kh = {seismic.kh:g}, kv = {seismic.kv:g}{' × load factor' * multiplied}"
+        drawing.legend.append(
+            (
+                Line2D([], [], color=MULTIPLIED if multiplied else FIXED, marker=marker, markersize=16, linewidth=0),
+                label,
+            )
+        )
