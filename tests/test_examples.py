@@ -48,10 +48,11 @@ def test_a_new_file_is_its_standard_problem_and_is_wide_enough(command, tmp_path
     assert (command("new", kind).exit_code, ublim.load(path).seismic.kh) == (2, 0.1)
 
 
-def test_the_readmes_snippet(monkeypatch):
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_a_snippet(monkeypatch, page):
     monkeypatch.chdir(ROOT)
     names = {}
-    exec(snippets("README.md", "python")[0], names)
+    exec(snippets(page, "python")[0], names)
     assert names["result"].status == "converged"
 
 

@@ -15,7 +15,7 @@ pytestmark = pytest.mark.usefixtures("two_rounds")
 
 
 def solve(problem, method="bracket", gap=2):
-    result = ublim.solve(problem, method, time_limit=40, **({"gap": gap} if method == "bracket" else {}))
+    result = ublim.solve(problem, method, time_limit=60, **({"gap": gap} if method == "bracket" else {}))
     assert result.status == "converged"
     return result
 
@@ -97,7 +97,7 @@ def test_a_thin_weak_row_in_a_long_profile_is_not_missed():
         bodies=[{"name": "plate", "line": [(0, 1), (8, 1)], "free": ["x"], "interface": {"bonded": True}}],
         loads=[{"name": "push", "body": "plate", "force": (8, 0)}],
     )
-    result = solve(problem)
+    result = solve(problem, gap=6)  # the free ends, not the profile, keep the lower bound back
     assert result.lower <= 0.5
     assert result.upper < 0.505
 

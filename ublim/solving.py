@@ -29,6 +29,7 @@ from ublim.verify.slip_lines import Blocks
 
 METHODS = ("bracket", "upper", "lower", "dlo")
 _DEFAULT_GAP = 1
+_MANY_ROWS = 20
 
 # The mechanism reaches a support if soil at this share of its typical speed comes within this share of its size.
 _MOVING, _NEAR = 0.03, 0.01
@@ -116,6 +117,12 @@ def _result(problem: Problem, method: str, status: Status, worst: Worst, warning
         notes.append(f"The earthquake was tried both ways. The mechanism is that towards the {worst.failing.name}.")
     if status == "stalled":
         warnings.append(f"The analysis could go no further. {weakest.record.last_failure}".strip())
+    tabulated = any(len(each.kinks_y) > _MANY_ROWS for each in (*section.soils.cohesion, *section.soils.pore))
+    if tabulated and method != "dlo" and status in ("time_limit", "stalled"):
+        warnings.append(
+            "Scatter in a profile or grid that is finer than the mesh stays in the gap: the lower bound takes its "
+            "troughs and the upper bound its peaks. If it is only noise, smooth the data."
+        )
     if finite and record.early_collapse is not None:
         warnings.append(
             "The ground collapses under the fixed loads alone. The multiplied loads hold it up, "

@@ -44,7 +44,7 @@ def slope(
 ) -> Problem:
     """The safety factor of a slope with its toe at the origin, and rigid ground at `depth` below that.
 
-    In uniform clay a flat slope fails as deep as it can, so there `depth` (by default the height) is part of the answer.
+    In uniform clay a flat slope fails as deep as it can, so `depth` (by default the height) is part of the answer.
     """
     depth = height if depth is None else depth
     _require_positive(height=height, angle=angle, depth=depth)

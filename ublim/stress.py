@@ -15,7 +15,7 @@ from ublim.verify.stress import Standing, Strength, mobilisation
 class Stress(Frozen):
     """The stress that proves the lower bound.
 
-    `stresses` (n, 3) are the total σxx, σyy and σxy, with tension positive, at the `points` (n, 2) of `triangles` (m, 3).
+    `stresses` (n, 3) are the total σxx, σyy and σxy, tension positive, at the `points` (n, 2) of `triangles` (m, 3).
     `utilisation` (n,) is the radius of Mohr's circle over the greatest that the soil allows at the bound.
     Where the soil is not at yield, this is one safe field among many, and no prediction of the real stress.
     """

@@ -31,6 +31,7 @@ _LEAST_GROWTH, _GREATEST_GROWTH = 1.25, 1.9
 _MOST_TRIANGLES = 40_000
 # Rounds in a row that may pass without the bracket closing.
 _PATIENCE = 4
+_MOST_CONFIRMATIONS = 3
 
 T = TypeVar("T")
 
@@ -44,16 +45,15 @@ def bracket_rounds(
     rays, factors, idle = _WIDEST_RAYS, (1.0, 1.0), 0
     earlier: tuple[float, float] | None = None
     while True:
-        started, before, first = record.clock.elapsed, record.gap, not record.steps
+        started, before = record.clock.elapsed, record.gap
         check_mesh(section, mesh)
         elements = VelocityElements(section, mesh, degree, fans.nodes(mesh)), StressElements(section, mesh, degree - 1)
         sides = Sides(*elements, solver, record)
-        futures = pool.submit(sides.lower, factors[0]), pool.submit(sides.upper, factors[1], first)
+        futures = pool.submit(sides.lower, factors[0]), pool.submit(sides.upper, factors[1], record.lower is None)
         lower, upper = map(_result, futures)
-        estimates = _estimates(section, lower, upper)
-        reachable = math.inf if estimates is None else gap_percent(*estimates) or 0
-        if section.quantity == "safety_factor" and record.gap > gap and (first or reachable < gap):
-            _confirm(sides, lower, upper, gap, reachable, pool)
+        if section.quantity == "safety_factor":
+            lower, upper = _confirm(sides, lower, upper, gap, pool)
+        estimates, reachable = _estimates(section, lower, upper), _reachable(section, lower, upper)
         record.end_round(len(mesh.points), len(mesh.triangles))
 
         idle = 0 if record.gap < 0.98 * before else idle + 1
@@ -126,15 +126,30 @@ def _next_factors(
 
 
 def _confirm(
-    sides: Sides, lower: Trial | None, upper: Trial | None, gap: float, reachable: float, pool: ThreadPoolExecutor
-) -> None:
-    """Solve again on the same mesh, just outside the estimates, so that each end has a field at that very factor."""
+    sides: Sides, lower: Trial | None, upper: Trial | None, gap: float, pool: ThreadPoolExecutor
+) -> tuple[Trial | None, Trial | None]:
+    """Solve again on the same mesh, just outside the estimates, so that each end has a field at that very factor.
+
+    Each solve sharpens its estimate too. Newton's step overshoots where another mechanism takes over.
+    """
     record = sides.record
-    room = max(gap - reachable, 0.02 * gap) / 100 / 4 if reachable < gap else 0.005
-    futures = []
-    if lower is not None and (record.lower or 0) < lower.estimate * (1 - 2 * room):
-        futures.append(pool.submit(sides.lower, lower.estimate * (1 - room)))
-    if upper is not None and (record.upper or math.inf) > upper.estimate * (1 + 2 * room):
-        futures.append(pool.submit(sides.upper, upper.estimate * (1 + room)))
-    for future in futures:
-        _result(future)
+    for _ in range(_MOST_CONFIRMATIONS):
+        reachable = _reachable(sides.section, lower, upper)
+        if record.gap <= gap or (reachable >= gap and math.isfinite(record.gap)):
+            break
+        room = max(gap - max(reachable, 0), 0.02 * gap) / 100 / 4 if reachable < gap else 0.005
+        below = above = None
+        if lower is not None:
+            aim = min(lower.estimate, (upper or lower).estimate)
+            if (record.lower or 0) < aim * (1 - 2 * room):
+                below = pool.submit(sides.lower, aim * (1 - room))
+        if upper is not None and (record.upper or math.inf) > upper.estimate * (1 + 2 * room):
+            above = pool.submit(sides.upper, upper.estimate * (1 + room))
+        lower, upper = (below and _result(below)) or lower, (above and _result(above)) or upper
+    return lower, upper
+
+
+def _reachable(section: Section, lower: Trial | None, upper: Trial | None) -> float:
+    """The gap that this mesh could give."""
+    estimates = _estimates(section, lower, upper)
+    return math.inf if estimates is None else gap_percent(*estimates) or 0

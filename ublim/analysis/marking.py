@@ -11,13 +11,15 @@ from ublim.meshing.mesh import Mesh
 from ublim.methods.elements import bernstein
 
 # The gap's shares show where the stress falls short. What holds it back may lie outside the mechanism, and shows
-# only in the lower bound's own plastic flow. That gets a weight in this range: the more, the less the upper bound moves.
+# only in the lower bound's own plastic flow. That gets a weight in this range, more as the upper bound settles.
 _LEAST_FLOW, _MOST_FLOW = 0.3, 0.8
 # A triangle's share of the gap goes with about this power of its size.
 _ORDER = 3
 # How far the density of triangles may change in one round.
 _COARSER, _FINER = 0.7, 6
 _MOST_HALVINGS = 3
+# A fan with less than this share gains no rays.
+_IDLE_FAN = 0.01
 _GREATEST_STRETCH = 6
 _EQUILATERAL = np.sqrt(3) / 4
 
@@ -50,8 +52,9 @@ def next_mesh(
     # A fan's share goes with its radius, and often lies in a few of its triangles.
     excess = (np.sqrt(_at_nodes(mesh, shares**2) / count) / even / 2)[fans.nodes(mesh)]
     halvings = np.log2(np.clip(excess, 1, 2**_MOST_HALVINGS)).astype(np.intp)
-    adapted = adapt(sides.section, fans.opened(mesh, angle), metric, fans.points)
-    return fans.opened(fans.shortened(adapted, halvings), angle)
+    angles = np.where(share[fans.nodes(mesh)] > _IDLE_FAN, angle, np.inf)
+    adapted = adapt(sides.section, fans.opened(mesh, angles), metric, fans.points)
+    return fans.opened(fans.shortened(adapted, halvings), angles)
 
 
 def _shares(sides: Sides, lower: Trial | None, upper: Trial | None) -> tuple[Floats, Floats]:

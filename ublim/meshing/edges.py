@@ -14,7 +14,9 @@ def side_tractions(section: Section, mesh: Mesh, loading: Loading, sides: Ints, 
     """The traction (n, 2) at a point on each of these sides. The two faces of a crack get opposite ones."""
     segments = mesh.segments[sides]
     facing = np.sign(dot(mesh.side_vectors[sides], section.ends[segments, 1] - section.ends[segments, 0]))
-    return section.traction_at(loading, segments, points) * (facing * (mesh.twins[sides] == NONE))[:, None]
+    return np.where(
+        mesh.twins[sides, None] == NONE, section.traction_at(loading, segments, points) * facing[:, None], 0
+    )
 
 
 def slipping_sides(section: Section, mesh: Mesh) -> Ints:

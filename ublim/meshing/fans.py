@@ -41,7 +41,7 @@ class Fans:
     def nodes(self, mesh: Mesh) -> Ints:
         return _nodes_at(mesh, self.points)
 
-    def opened(self, mesh: Mesh, angle: float) -> Mesh:
+    def opened(self, mesh: Mesh, angle: float | Floats) -> Mesh:
         nodes = np.append(self.nodes(mesh), _nodes_at(mesh, self.corners))
         return open_fans(
             mesh,

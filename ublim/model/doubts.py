@@ -43,7 +43,7 @@ def _of_materials(problem: Problem, section: Section) -> Iterator[str]:
             yield f"The cohesion of {name!r} {sampled}"
         if material.is_non_associated:
             yield (
-                f"The answer is an estimate. {name!r} dilates less than its friction angle, and the bounds are those of "
+                f"The answer is an estimate. {name!r} dilates less than its friction angle, and the bounds are for "
                 "an associated soil with Davis's reduced strength."
             )
     if water is not None and callable(water.pore_pressure):

@@ -21,7 +21,9 @@ def insert(problem: Problem, frame: Frame, linework: Linework, notes: list[str])
             check_ring(body.polygon, key, frame)
             stretch = place([*body.polygon, body.polygon[0]], key, linework, frame, notes, anywhere=True)
             stretches["bodies", index] = stretch
-            linework = without(add_lines(linework, stretch.pieces), shapely.Polygon(stretch.points))
+            linework = without(
+                add_lines(add_vertices(linework, stretch.points), stretch.pieces), shapely.Polygon(stretch.points)
+            )
             if not len(linework.segments):
                 raise stretch.error("leaves no soil. Make it smaller than the regions.")
     for table in ("bodies", "cracks", "reinforcement"):

@@ -96,7 +96,7 @@ def _standing_water(
     """The pore pressure, and the pressure of open water on the ground, in cracks and on bodies."""
     loading, frame, contacts = replace(_nothing(section), water=1), section.frame, section.contacts
     unit_weight = water_weight(problem) * frame.length / frame.stress
-    depth = np.zeros(section.segments.shape)
+    depth: Floats = np.zeros(section.segments.shape)
     if table is not None:
         depth = np.maximum(depth_below(table, section.ends.reshape(-1, 2)), 0).reshape(-1, 2)
     exposed = _exterior(section)
@@ -132,7 +132,7 @@ def _buoyancy(section: Section, body: int, stretch: Stretch, table: Floats) -> F
     line = np.vstack([table[0] - [1e3, 0], table, table[-1] + [1e3, 0]])
     tops = np.stack([line[:-1], line[1:]], axis=1)
     slabs = shapely.polygons(np.concatenate([tops, tops[:, ::-1] * [1, 0] - [0, 1e6]], axis=1))
-    parts = shapely.intersection(slabs, shapely.Polygon(stretch.points))
+    parts = shapely.intersection(np.asarray(slabs), shapely.Polygon(stretch.points))
     wet, steps = shapely.area(parts) > 0, np.diff(line, axis=0)
     forces = turn_left(steps)[wet] / steps[wet, :1] * shapely.area(parts)[wet, None]
     return _wrench(section, body, forces, shapely.get_coordinates(shapely.centroid(parts[wet])))

@@ -55,7 +55,7 @@ class Variation(Table):
             for row in np.flatnonzero(
                 (steps < 0) | ((steps == 0) & (np.append(0, steps[:-1]) * np.append(steps[1:], 0) == 0))
             )[:1]:
-                reason = f"turns back or stands still at depth {self.profile[row + 1][0]:g}. List the depths from the top down."
+                reason = f"is out of order at depth {self.profile[row + 1][0]:g}. List the depths from the top down."
                 raise InputError(reason, ("profile",))
         if self.grid is not None:
             places = np.array(self.grid)[:, :2]

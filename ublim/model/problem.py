@@ -18,7 +18,7 @@ FREEDOMS = ("x", "y", "rotation")
 
 
 class Analysis(Table):
-    """What to find: the factor that divides the strength, that on the loads named in `on`, or the force on that body."""
+    """What to find: the factor that divides the strength, that on the loads in `on`, or the force of that body."""
 
     find: Literal["safety_factor", "load_factor", "reaction"] = "safety_factor"
     on: tuple[str, ...] = ()

@@ -213,7 +213,8 @@ def _spatial(
     linear = Spatial(lambda points: value + gradient * frame.length * (datum - points[:, 1]))
     at_corners = linear.at(corners)
     if at_corners.min() < least - ROUND_OFF * np.abs(at_corners).max():
-        reason = f"is negative ({at_corners.min():.4g}) at {frame.spell(corners[at_corners.argmin()])}. Check the datum and gradient."
+        place = frame.spell(corners[at_corners.argmin()])
+        reason = f"is negative ({at_corners.min():.4g}) at {place}. Check the datum and gradient."
         raise InputError(reason, key, given.model_dump(exclude_none=True))
     return linear
 

@@ -41,7 +41,7 @@ class Spatial:
         return replace(self, at=lambda points: self.at(points) * factor, constant=constant)
 
     def envelope(self, corners: Floats) -> tuple[Floats, Floats]:
-        """Values at the corners (m, 3) of a plane that is nowhere above it in each triangle, and of one nowhere below."""
+        """In each triangle, the corner values (m, 3) of a plane that is nowhere above it, and of one nowhere below."""
         if self.constant is not None or not len(corners):
             return (np.full(corners.shape[:2], self.constant or 0.0),) * 2
         parts = [self._envelope(each) for each in np.array_split(corners, 1 + len(corners) // _TRIANGLES_AT_ONCE)]
@@ -75,7 +75,7 @@ class Spatial:
         np.minimum.at(below, triangle, excess)
         np.maximum.at(above, triangle, excess)
         np.minimum.at(least, triangle, values)
-        # A lowered plane may dip under all the values, and make a strength negative. Then it is levelled until it does not.
+        # A lowered plane may dip so far as to make a strength negative. Then it is levelled until it does not.
         low, floor = own + below[:, None], np.minimum(least, 0)
         dip = np.minimum(low.min(axis=1) - floor, 0)
         levelling = np.divide(dip, low.min(axis=1) - least, out=np.zeros(count), where=dip < 0)

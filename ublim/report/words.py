@@ -48,9 +48,8 @@ def _explanation(result: Result) -> list[str]:
         return [f"No mechanism was found, {how}. Check the loads, their directions and the supports."]
     if result.status == "unstable":
         if on:
-            return [
-                f"It fails under the fixed loads{f', or can carry no part of {loads}' * (not pushed)}. The picture shows how."
-            ]
+            nothing = "" if pushed else f", or can carry no part of {loads}"
+            return [f"It fails under the fixed loads{nothing}. The picture shows how."]
         return [f"It fails even with {1 / LEAST_FACTOR:g} times its strength. The picture shows how."]
     if result.lower is None and result.upper is None:
         return []

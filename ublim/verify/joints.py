@@ -56,7 +56,7 @@ def joint_dissipation(
     )
     tension = np.minimum(apex, np.where(bonded, soils.cutoff[zones, None], 0))
 
-    # Anisotropic clay resists as far as its ellipse reaches in the direction of this shear. An interface takes the less.
+    # Anisotropic clay resists as far as its ellipse reaches towards this shear. An interface takes the less.
     across, shear, centre = soils.ellipse[zones].T[..., None]
     double = 2 * np.arctan2(tangents[..., 1], tangents[..., 0])
     lean = -centre * np.sin(double) * np.sign(slip)

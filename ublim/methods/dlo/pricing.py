@@ -50,7 +50,7 @@ def violated_slips(layout: Layout, forces: Floats, goal: Goal, tolerance: float)
 
 
 def _actions(layout: Layout, forces: Floats, goal: Goal) -> tuple[Floats, Floats]:
-    """For each chord, in its own axes: force, moment, weight of a unit lens and resistance with its slope (k, 8); and its strength."""
+    """Force, moment, weight of a unit lens, resistance and its slope (k, 8) in each chord's axes; and its strength."""
     section, lines, objective = layout.section, layout.candidates, forces[-1]
     fixed, multiplied = scaled_loadings(section)
     loading = {"load_factor": fixed.plus(multiplied.times(objective)), "movement": multiplied}.get(goal.kind, fixed)

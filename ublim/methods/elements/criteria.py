@@ -61,7 +61,7 @@ def joint_criterion(
 ) -> Criterion:
     """Slip in the soil of a zone, or on a contact beside it: |τ| ≤ c + σ tanφ.
 
-    Under a limit T on tension this ends in a circle of radius R, and a jump dissipates R (|jump| − opening) + T opening.
+    A limit T on tension ends this in a circle of radius R, and a jump dissipates R (|jump| − opening) + T opening.
     """
     friction, cutoff = roughness * soils.friction[zone] / factor, soils.cutoff[zone] if bonded else 0
     apex = cohesion / soils.friction[zone] if soils.friction[zone] else np.full(len(cohesion), np.inf)

@@ -45,7 +45,7 @@ class State:
     @property
     def shearing(self) -> Floats:
         """Each site's part in the plastic flow, weighted by its strength."""
-        return np.abs((self.flow * self.sites.criterion(1).yardstick).sum(axis=1))
+        return np.asarray(np.abs((self.flow * self.sites.criterion(1).yardstick).sum(axis=1)))
 
 
 @dataclass(frozen=True)
