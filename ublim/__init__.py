@@ -4,12 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ublim import standard
+    from ublim import classical, standard
     from ublim.errors import InputError, UblimError
     from ublim.io.problem_file import load
     from ublim.model.materials import Anisotropy, Material, Variation, Water
     from ublim.model.problem import (
         Analysis,
+        Block,
         Body,
         Crack,
         Interface,
@@ -28,6 +29,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Analysis",
     "Anisotropy",
+    "Block",
     "Body",
     "Crack",
     "InputError",
@@ -44,6 +46,7 @@ __all__ = [
     "UblimError",
     "Variation",
     "Water",
+    "classical",
     "load",
     "solve",
     "standard",
@@ -54,8 +57,8 @@ _MODULES = ("errors", "model.materials", "model.problem", "io.problem_file", "re
 
 
 def __getattr__(name: str) -> object:
-    if name == "standard":
-        return import_module("ublim.standard")
+    if name in ("classical", "standard"):
+        return import_module(f"ublim.{name}")
     if name in __all__:
         for module in (import_module(f"ublim.{each}") for each in _MODULES):
             if hasattr(module, name):

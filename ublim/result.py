@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from ublim.analysis.record import Status, Step, gap_percent
-from ublim.mechanism import Mechanism
+from ublim.mechanism import Joint, Mechanism
 from ublim.model.problem import Problem
 from ublim.stress import Stress
 
@@ -39,6 +39,7 @@ class Result:
 
     `warnings` call for the engineer's attention; `notes` tell what was assumed. `verification` holds the sums
     and residuals from which the bounds were recomputed, and `history` the best bounds after each round.
+    The method "blocks" also gives its `joints`, and the best values of any `free_coordinates`.
     """
 
     quantity: Literal["safety_factor", "load_factor", "reaction"]
@@ -52,6 +53,8 @@ class Result:
     problem: Problem = field(repr=False)
     mechanism: Mechanism | None = field(repr=False)
     stress: Stress | None = field(repr=False)
+    joints: tuple[Joint, ...] = field(repr=False)
+    free_coordinates: Mapping[str, float] = field(repr=False)
     history: tuple[Step, ...] = field(repr=False)
     verification: Mapping[str, float] = field(repr=False)
 

@@ -8,6 +8,7 @@ from numbers import Real
 import numpy as np
 import shapely
 
+from ublim.analysis.blocks import block_rounds
 from ublim.analysis.bracket import bracket_rounds
 from ublim.analysis.cases import Case, Worst
 from ublim.analysis.dlo import dlo_rounds, refuse_what_slip_lines_cannot
@@ -17,7 +18,8 @@ from ublim.clock import Clock, OutOfTime
 from ublim.conic import workers
 from ublim.conic.retries import Solver
 from ublim.errors import InputError, MeshError, VerificationError, suggest
-from ublim.mechanism import Mechanism
+from ublim.mechanism import Joint, Mechanism
+from ublim.methods.blocks.drawn import Drawn
 from ublim.model.build import build_sections
 from ublim.model.outline import far_sides
 from ublim.model.problem import Problem
@@ -27,7 +29,8 @@ from ublim.shapes import as_lines, as_points
 from ublim.stress import Stress
 from ublim.verify.slip_lines import Blocks
 
-METHODS = ("bracket", "upper", "lower", "dlo")
+METHODS = ("bracket", "upper", "lower", "dlo", "blocks")
+_UPPER_ONLY = ("dlo", "blocks")
 _DEFAULT_GAP = 1
 _MANY_ROWS = 20
 
@@ -60,22 +63,25 @@ def solve(
     sections = build_sections(problem)
     first = next(iter(sections.values()))
     warnings, aim = list(first.warnings), _DEFAULT_GAP if gap is None else gap
-    if method == "dlo":
-        refuse_what_slip_lines_cannot(problem, first)
+    if problem.blocks and method != "blocks":
+        warnings.append("The drawn blocks are used by the method 'blocks' only, and have no effect here.")
+    if method in _UPPER_ONLY:
+        refuse_what_slip_lines_cannot(problem, first, method)
         if gap is not None:
             warnings.append(f"The gap has no effect on the method {method!r}, which gives an upper bound alone.")
-    workers.warm_up(1 if method == "dlo" else 2)
+    workers.warm_up(1 if method in _UPPER_ONLY else 2)
     chosen, worst = Solver(_check_solver(solver, method, Clock(math.inf)), clock), Worst([])
     status: Status = "time_limit"
     interrupted = False
     with ThreadPoolExecutor(2) as pool:
         for name, section in sections.items():
             record = Record(clock)
-            rounds = (
-                dlo_rounds(section, chosen, record)
-                if method == "dlo"
-                else bracket_rounds(section, chosen, record, aim, pool)
-            )
+            if method == "blocks":
+                rounds = block_rounds(section, chosen, record, Drawn.of(problem, section) if problem.blocks else None)
+            elif method == "dlo":
+                rounds = dlo_rounds(section, chosen, record)
+            else:
+                rounds = bracket_rounds(section, chosen, record, aim, pool)
             worst.cases.append(Case(name, section, record, rounds))
         try:
             status = worst.run(aim, progress)
@@ -118,7 +124,7 @@ def _result(problem: Problem, method: str, status: Status, worst: Worst, warning
     if status == "stalled":
         warnings.append(f"The analysis could go no further. {weakest.record.last_failure}".strip())
     tabulated = any(len(each.kinks_y) > _MANY_ROWS for each in (*section.soils.cohesion, *section.soils.pore))
-    if tabulated and method != "dlo" and status in ("time_limit", "stalled"):
+    if tabulated and method not in _UPPER_ONLY and status in ("time_limit", "stalled"):
         warnings.append(
             "Scatter in a profile or grid that is finer than the mesh stays in the gap: the lower bound takes its "
             "troughs and the upper bound its peaks. If it is only noise, smooth the data."
@@ -129,10 +135,15 @@ def _result(problem: Problem, method: str, status: Status, worst: Worst, warning
             "so a factor that is too small fails as well as one that is too large."
         )
     verification, mechanism = {}, None
+    joints: tuple[Joint, ...] = ()
+    coordinates = [] if record.coordinates is None or not finite else record.coordinates.tolist()
     if shown is not None:
-        mechanism = (
-            Mechanism.of_blocks(section, shown) if isinstance(shown, Blocks) else Mechanism.of_flow(section, shown)
-        )
+        if isinstance(shown, Blocks):
+            mechanism = Mechanism.of_blocks(section, shown)
+        elif method == "blocks":
+            mechanism, joints = Mechanism.of_rigid_flow(section, shown)
+        else:
+            mechanism = Mechanism.of_flow(section, shown)
         _report_edges(section, mechanism, warnings, notes)
         balance = shown.balance
         total = max(balance.dissipation, abs(balance.fixed_work), abs(balance.multiplied_work))
@@ -161,6 +172,8 @@ def _result(problem: Problem, method: str, status: Status, worst: Worst, warning
         problem=problem,
         mechanism=mechanism,
         stress=None if standing is None else Stress.of(weakest.section, standing),
+        joints=joints,
+        free_coordinates=Sums(dict(zip(problem.free_coordinates, coordinates, strict=False))),
         history=tuple(worst.steps),
         verification=Sums(verification),
         seconds=record.clock.elapsed,

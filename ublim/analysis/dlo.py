@@ -36,27 +36,32 @@ _NEGLIGIBLE = 1e-5
 _VERTEX_SPACING = 0.01
 
 
-def refuse_what_slip_lines_cannot(problem: Problem, section: Section) -> None:
+def refuse_what_slip_lines_cannot(problem: Problem, section: Section, method: str) -> None:
+    """Rigid blocks take cut-offs and anisotropy, but are seeded from slip lines, and so share the other limits."""
     features: list[tuple[Key, str]] = [(("cracks",), "cracks")] * bool(problem.cracks)
     features += [(("reinforcement",), "reinforcement")] * bool(problem.reinforcement)
     buried = np.unique(section.contacts.body[section.slit & section.contacts.present])
     features += [(("bodies", int(body), "line"), "a line body inside the soil") for body in buried]
     for name in dict.fromkeys(section.soils.names):
         for key, feature in (("tension_cutoff", "a tension cut-off"), ("anisotropy", "anisotropy")):
-            if getattr(problem.materials[name], key) is not None:
+            if method == "dlo" and getattr(problem.materials[name], key) is not None:
                 features.append((("materials", name, key), feature))
     for place, feature in features[:1]:
-        raise InputError(f"the method 'dlo' cannot honour {feature}. Use the method 'bracket'.", place)
+        raise InputError(f"the method {method!r} cannot honour {feature}. Use the method 'bracket'.", place)
 
 
-def dlo_rounds(section: Section, solver: Solver, record: Record) -> Iterator[Status | None]:
-    """Yields after each round: `None` to go on, and at last the status."""
+def dlo_rounds(
+    section: Section, solver: Solver, record: Record, rounds: int | None = None, curved: bool = True
+) -> Iterator[Status | None]:
+    """Yields after each round: `None` to go on, and at last the status. Unless `curved`, all lines are straight."""
     goal = Goal("margin" if section.quantity == "safety_factor" else "load_factor")
     network, locked = None, False
-    for number, nodes in enumerate(_NODES):
+    for number, nodes in enumerate(_NODES[:rounds]):
         before = record.upper
         mesh = _next_mesh(section, network, 2 * nodes if locked else nodes)
-        layout = Layout(section, mesh.points, find_candidates(section, mesh, _line_ends(section, mesh), solver.clock))
+        layout = Layout(
+            section, mesh.points, find_candidates(section, mesh, _line_ends(section, mesh), solver.clock), curved
+        )
         optimum: Optimum | Status = "stalled"
         try:
             found = _optimise(mesh, layout, _first_slips(layout, network), goal, solver, record, first=number == 0)
@@ -76,7 +81,7 @@ def dlo_rounds(section: Section, solver: Solver, record: Record) -> Iterator[Sta
         # A coarse mesh may be locked in a steeply frictional soil, so a finer one is asked too.
         elif optimum == "no_collapse" and locked and record.upper is None:
             yield "no_collapse"
-        elif nodes == _NODES[-1] or (isinstance(optimum, Optimum) and settled and number >= 3):
+        elif nodes == _NODES[:rounds][-1] or (isinstance(optimum, Optimum) and settled and number >= 3):
             yield "converged" if isinstance(optimum, Optimum) else "stalled"
         else:
             yield None

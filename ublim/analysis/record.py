@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ublim.arrays import Floats
 from ublim.clock import Clock
 from ublim.model.section import Section
 from ublim.verify.slip_lines import Blocks
@@ -40,6 +41,8 @@ class Record:
     early_collapse: Blocks | Flow | None = None
     steps: list[Step] = field(default_factory=list)
     last_failure: str = ""
+    # The best values of the free coordinates of drawn blocks.
+    coordinates: Floats | None = None
 
     def offer_upper(self, bound: float, mechanism: Blocks | Flow) -> None:
         if self.upper is None or bound < self.upper:

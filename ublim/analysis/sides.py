@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from ublim.analysis.record import LEAST_FACTOR, Record, next_factor
 from ublim.conic.retries import Solver
@@ -48,12 +49,16 @@ class NoSolution(Exception):
 
 @dataclass(frozen=True)
 class Sides:
-    """The two discretisations of one mesh. Each side gives `None` if nothing could be solved."""
+    """The two discretisations of one mesh. Each side gives `None` if nothing could be solved.
+
+    Unless `patient`, only the first two means of solving are tried: the caller has other candidates.
+    """
 
     velocities: VelocityElements
     stresses: StressElements
     solver: Solver
     record: Record
+    patient: bool = True
 
     @property
     def section(self) -> Section:
@@ -162,7 +167,9 @@ class Sides:
 
     def _trials(self, program: StaticProgram | KinematicProgram) -> Iterator[Trial]:
         goal, claims = program.goal, []
-        for solution in self.solver.for_cones(program.program, _COST_WEIGHTS[type(program)]):
+        for solution in islice(
+            self.solver.for_cones(program.program, _COST_WEIGHTS[type(program)]), None if self.patient else 2
+        ):
             claims.append(solution.status)
             if solution.status == "solved":
                 outcome = program.read(solution)

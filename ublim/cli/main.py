@@ -29,7 +29,11 @@ def main(
 def solve(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The problem, as TOML.", readable=False)],
     method: Annotated[
-        str, typer.Option(metavar="NAME", help="bracket: both bounds. upper, lower: one of them. dlo: slip lines.")
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="bracket: both bounds. upper, lower: one of them. dlo: slip lines. blocks: rigid blocks.",
+        ),
     ] = "bracket",
     gap: Annotated[
         float | None, typer.Option(metavar="PERCENT", help="Stop when the bounds are this close.  [default: 1]")
@@ -70,3 +74,18 @@ def new(
         typer.echo(plain(f"Error: {reason}"), err=True)
         raise typer.Exit(2) from None
     typer.echo(plain(f"Wrote {file}. Solve it with: ublim solve {file}"))
+
+
+@app.command()
+def validate(
+    full: Annotated[
+        bool, typer.Option("--full", help="Give the general solver all of Table 2; takes much longer.")
+    ] = False,
+    write: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Also write validation.md and its figures.")
+    ] = None,
+) -> None:
+    """Recompute the results of three papers, beside the general solver's. Exits with 1 if any fails."""
+    from ublim.cli.validate import run
+
+    raise typer.Exit(run(full, write))

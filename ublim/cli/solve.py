@@ -34,28 +34,28 @@ def run(
             error.key = (f"--{error.key[0]}".replace("_", "-"),)
         else:
             error.file = str(file)
-        _say(f"Error: {plain(str(error))}", sys.stderr)
+        say(f"Error: {plain(str(error))}", sys.stderr)
         return 2
     except UblimError as error:
-        _say(f"Error: {error}", sys.stderr)
+        say(f"Error: {error}", sys.stderr)
         return 1
 
     from ublim.io.result_folder import as_json, save  # only now: it brings matplotlib, and bad input needs none
 
     bounded = result.lower is not None or result.upper is not None
-    _say(as_json(result) if json else result.summary(), sys.stdout)
+    say(as_json(result) if json else result.summary(), sys.stdout)
     if json and not bounded:
-        _say(result.summary(), sys.stderr)
+        say(result.summary(), sys.stderr)
     try:
         names = ", ".join(path.name for path in save(result, out))
     except OSError as error:
-        _say(plain(f"Error: the result could not be written to {out} ({error.strerror})."), sys.stderr)
+        say(plain(f"Error: the result could not be written to {out} ({error.strerror})."), sys.stderr)
         return 1
-    _say(plain(f"Saved in {out}: {names}"), sys.stderr if json else sys.stdout)
+    say(plain(f"Saved in {out}: {names}"), sys.stderr if json else sys.stdout)
     return 0 if bounded else 3 if result.status in ("no_collapse", "unstable") else 1
 
 
-def _say(text: str, stream: TextIO) -> None:
+def say(text: str, stream: TextIO) -> None:
     # A console that cannot show a user's letters must not cost the answer.
     encoding = stream.encoding or "utf-8"
     stream.write(text.encode(encoding, "backslashreplace").decode(encoding) + "\n")

@@ -13,13 +13,14 @@ from matplotlib.figure import Figure
 import ublim
 from ublim.io.folders import replacing
 from ublim.io.vtu import write_mechanism, write_stress
+from ublim.report.blocks import hodograph_figure, write_joints
 from ublim.report.convergence import convergence_figure
 from ublim.report.figures import mechanism_figure, stress_figure
 from ublim.result import Result
 
 FORMAT = 1
 _SUMMARY = "result.json"
-_OPTIONAL = {"mechanism.vtu", "stress.png", "stress.vtu", "convergence.png"}
+_OPTIONAL = {"mechanism.vtu", "stress.png", "stress.vtu", "convergence.png", "joints.csv", "hodograph.png"}
 
 
 def as_json(result: Result) -> str:
@@ -38,6 +39,7 @@ def as_json(result: Result) -> str:
         "warnings": result.warnings,
         "notes": result.notes,
         "verification": dict(result.verification),
+        "free_coordinates": dict(result.free_coordinates),
         "history": [asdict(step) for step in result.history],
         "files": list(_writers(result)),
         "problem": result.problem.model_dump(exclude_none=True),
@@ -73,6 +75,8 @@ def _writers(result: Result) -> dict[str, Callable[[Path], None]]:
         writers["mechanism.vtu"] = partial(write_mechanism, result.mechanism)
     if result.stress is not None:
         writers |= {"stress.png": picture(stress_figure), "stress.vtu": partial(write_stress, result.stress)}
+    if result.joints:
+        writers |= {"hodograph.png": picture(hodograph_figure), "joints.csv": partial(write_joints, result.joints)}
     if result.history and (result.lower is not None or result.upper is not None):
         writers["convergence.png"] = picture(convergence_figure)
     return writers

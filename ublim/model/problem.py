@@ -6,11 +6,11 @@ Plane strain, x to the right, y up, angles in degrees, any consistent units.
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field, StrictBool, field_validator, model_validator
+from pydantic import Field, PlainValidator, StrictBool, field_validator, model_validator
 
 from ublim.errors import InputError, suggest
 from ublim.model.materials import Material, Positive, Water
-from ublim.model.table import NonNegative, Number, Point, Polyline, Ring, Table
+from ublim.model.table import NonNegative, Number, Point, Polyline, Ring, Table, as_number
 
 FORMAT = 1
 GRAVITY, SEISMIC = "gravity", "seismic"
@@ -112,6 +112,19 @@ class Reinforcement(Table):
     bond: Positive
 
 
+def _coordinate(value: object) -> object:
+    return value if isinstance(value, str) else as_number(value)
+
+
+Coordinate = Annotated[float | str, PlainValidator(_coordinate)]
+
+
+class Block(Table):
+    """A rigid block of soil for the method "blocks". A coordinate may be the name of one of `free_coordinates`."""
+
+    polygon: Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=3)]
+
+
 class Seismic(Table):
     """Pseudo-static accelerations as shares of gravity: `kh` towards `direction`, and `kv` downwards.
 
@@ -181,6 +194,8 @@ class Problem(Table):
     loads: tuple[Load, ...] = ()
     cracks: tuple[Crack, ...] = ()
     reinforcement: tuple[Reinforcement, ...] = ()
+    blocks: tuple[Block, ...] = ()
+    free_coordinates: dict[str, Number] = Field(default_factory=dict)
     water: Water | None = None
     seismic: Seismic | None = None
 
@@ -209,7 +224,19 @@ class Problem(Table):
             if load.body is not None and load.body not in bodies:
                 raise InputError(f"unknown body. {suggest(load.body, bodies)}", ("loads", index, "body"), load.body)
         self._check_on()
+        self._check_coordinates()
         return self
+
+    def _check_coordinates(self) -> None:
+        used = set()
+        for index, block in enumerate(self.blocks):
+            for name in (each for corner in block.polygon for each in corner if isinstance(each, str)):
+                used.add(name)
+                if name not in self.free_coordinates:
+                    reason = f"is not among the free_coordinates. {suggest(name, self.free_coordinates)}"
+                    raise InputError(reason, ("blocks", index, "polygon"), name)
+        for name in sorted(set(self.free_coordinates) - used):
+            raise InputError("is used by no block. Use it, or remove it.", ("free_coordinates", name))
 
     def _check_on(self) -> None:
         reaction = self.analysis.find == "reaction"

@@ -129,6 +129,12 @@ def build_soils(
     )
 
 
+def values_at(cohesion: float | Variation | Callable[..., Any], points: Floats) -> Floats:
+    """A cohesion at points (n, 2) in the user's own coordinates, which its data must cover."""
+    extent = shapely.MultiPoint([points.min(axis=0), points.max(axis=0)])
+    return _spatial(cohesion, ("strength",), Frame(np.zeros(2), 1), extent, least=0).at(points)
+
+
 def depth_below(table: Floats, points: Floats) -> Floats:
     return np.asarray(np.interp(points[:, 0], table[:, 0], table[:, 1]) - points[:, 1])
 
@@ -170,7 +176,11 @@ def _marked_levels(levels: Floats, values: Floats) -> Floats:
 
 
 def _spatial(
-    given: float | Variation | Callable[..., Any], key: Key, frame: Frame, zone: shapely.Polygon, least: float
+    given: float | Variation | Callable[..., Any],
+    key: Key,
+    frame: Frame,
+    zone: shapely.Polygon | shapely.MultiPoint,
+    least: float,
 ) -> Spatial:
     if isinstance(given, int | float):
         return Spatial.uniform(given)
@@ -195,6 +205,7 @@ def _spatial(
         # The zone lies between two steps of the profile.
         run = np.append(0, np.cumsum(np.diff(levels) == 0))
         own = run == run[min(int(np.searchsorted(levels, zone.centroid.y)), len(run) - 1)]
+        own |= isinstance(zone, shapely.MultiPoint)
         return Spatial(lambda points: np.interp(points[:, 1], levels[own], values[own]), kinks_y=levels[own])
     if given.grid is not None:
         rows = np.array(sorted(given.grid))

@@ -32,6 +32,9 @@ def headline(result: Result) -> str:
 
 def summary(result: Result) -> str:
     lines = [result.problem.title, headline(result), *_explanation(result)]
+    if result.free_coordinates:
+        chosen = ", ".join(f"{name} = {value:.7g}" for name, value in result.free_coordinates.items())
+        lines.append(f"The best coordinates found: {chosen}.")
     if result.status == "time_limit":
         lines.append("The solve ended before it had finished; more time may give a better answer.")
     lines += [f"Note: {note}" for note in result.notes] + [f"Warning: {warning}" for warning in result.warnings]

@@ -29,11 +29,12 @@ _LEAST_BEND = 1e-5
 
 @dataclass(frozen=True)
 class Layout:
-    """The candidates between `points`."""
+    """The candidates between `points`. Unless `curved`, none has room to bend."""
 
     section: Section
     points: Floats
     candidates: Candidates
+    curved: bool = True
 
     @cached_property
     def outline(self) -> Ints:
@@ -54,7 +55,7 @@ class Layout:
     @cached_property
     def known_room(self) -> Floats:
         """NaN where not yet worked out. A line through several zones stays straight."""
-        return np.where(self.candidates.zone[:, None] == NONE, 0, np.full(2, np.nan))
+        return np.where((self.candidates.zone[:, None] == NONE) | (not self.curved), 0, np.full(2, np.nan))
 
     def fitted(self, slips: Slips, goal: Goal) -> Slips:
         """The slips with no more bend than there is room for. The shape of a spiral changes with the factor."""

@@ -54,7 +54,7 @@ class Network:
         nodes = np.vstack([inner[inside], along])
         zones, segment = np.append(zone, zones), np.append(np.full(len(zone), NONE), segment)
         lines = within_zones(section, points, nodes, zones, segment, column_weights(section, points[nodes]))
-        network = Layout(section, points, lines)
+        network = Layout(section, points, lines, layout.curved)
 
         line = find_pairs(pieces, nodes)
         found = Slips(line, slips.sense[parent], slips.bend[parent]).take(line != NONE)
@@ -85,7 +85,7 @@ class Network:
             points = self.layout.points + np.where(held[:, None], 0, steps)
             strays: Ints = inner.nodes[~shapely.covers(room[inner.zone], as_lines(points[inner.nodes]))]
             if held[strays].all():
-                return Layout(section, points, self.lines_with(points[lines.nodes])), held
+                return replace(self.layout, points=points, candidates=self.lines_with(points[lines.nodes])), held
             held[strays] = True
 
     def carried_to(self, layout: Layout) -> Slips:

@@ -82,7 +82,7 @@ class VelocityElements:
         for sites, value in zip(self.sites, values, strict=True):
             beyond = sites.triangle
             if sites.kind == "joint":
-                twins = self.mesh.twins[self._joints[sites.index // (self.degree + 1)]]
+                twins = self.mesh.twins[self.joints[sites.index // (self.degree + 1)]]
                 beyond = np.where(twins == NONE, sites.triangle, twins // 3)
             np.add.at(total, np.append(sites.triangle, beyond), np.tile(value / 2, 2))
         return total
@@ -93,7 +93,7 @@ class VelocityElements:
         That is never negative, and it adds up to the gap, with the part that is due to the envelopes of strength.
         `goal` and `lower` tell the strength behind the stress.
         """
-        mesh, degree, joints = self.mesh, degree_of(stress.coefficients), self._joints
+        mesh, degree, joints = self.mesh, degree_of(stress.coefficients), self.joints
         xx, yy, xy = (bernstein.weighted_means(self.degree - 1, degree) @ stress.coefficients).reshape(-1, 3).T
         beside = stress.coefficients.reshape(-1, 3)[bernstein.side_terms(joints, degree)]
         tensors = (bernstein.side_weighted_means(self.degree, degree) @ beside)[..., [[0, 2], [2, 1]]]
@@ -127,10 +127,10 @@ class VelocityElements:
         return sorter.soil(strain, weight, bernstein.centres(mesh, degree - 1), np.arange(len(width)))
 
     def _on_joints(self, sorter: Sorter) -> list[Sites]:
-        mesh, degree, joints = self.mesh, self.degree, self._joints
+        mesh, degree, joints = self.mesh, self.degree, self.joints
         sides, (own, facing) = np.repeat(joints, degree + 1), self._on_both_sides(joints)
         points = bernstein.along_sides(mesh, joints, np.arange(degree + 1) / degree)
-        bodies = body_movement(self.section, mesh.segments[sides], points, self._count)
+        bodies = body_movement(self.section, mesh.segments[sides], points, self.unknown_count)
         difference = selection(own, len(self._numbers)) - selection(facing, len(self._numbers))
         jumps = [
             difference @ soil - rows_times(1.0 * (facing == NONE), body)
@@ -149,10 +149,12 @@ class VelocityElements:
         holding = edges.along_bars(bernstein.side_terms(edges.sides, degree)).ravel()
         tangents = np.repeat(self.section.bars.tangents[edges.bar], degree + 1, axis=0)
         sliding = (
-            selection(numbers.ravel(), self._count)
+            selection(numbers.ravel(), self.unknown_count)
             - resolved(tangents, *(each[holding] for each in self._velocities))[1]
         )
-        stretching = selection(numbers[:, 1:].ravel(), self._count) - selection(numbers[:, :-1].ravel(), self._count)
+        stretching = selection(numbers[:, 1:].ravel(), self.unknown_count) - selection(
+            numbers[:, :-1].ravel(), self.unknown_count
+        )
         weight = np.repeat(self.mesh.side_lengths[edges.sides] / (degree + 1), degree + 1)
         return sorter.bars(edges, csr_array(sliding), weight, csr_array(stretching))
 
@@ -169,7 +171,7 @@ class VelocityElements:
         return np.asarray((self.mesh.segments != NONE) | np.isin(self.mesh.sides, self.fans).any(axis=1))
 
     @cached_property
-    def _joints(self) -> Ints:
+    def joints(self) -> Ints:
         """One side of each edge along which the velocity may jump."""
         mesh = self.mesh
         inner = slipping_sides(self.section, mesh)
@@ -189,9 +191,11 @@ class VelocityElements:
         return components(len(self.mesh.triangles) * bernstein.term_count(self.degree), links)
 
     @property
-    def _count(self) -> int:
+    def unknown_count(self) -> int:
         return int(self._bar_numbers.max(initial=self.section.body_free.sum() + 2 * self._numbers.max() + 1)) + 1
 
     @cached_property
     def _velocities(self) -> list[csr_array]:
-        return [selection(self.section.body_free.sum() + 2 * self._numbers + axis, self._count) for axis in range(2)]
+        return [
+            selection(self.section.body_free.sum() + 2 * self._numbers + axis, self.unknown_count) for axis in range(2)
+        ]

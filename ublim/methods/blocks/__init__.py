@@ -1,0 +1,1 @@
+"""Rigid blocks that translate and rotate, with joints whose geometry the solver chooses."""

@@ -1,0 +1,1 @@
+"""The papers' results, recomputed, beside those of the general solver."""
