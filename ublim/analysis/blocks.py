@@ -35,8 +35,8 @@ _FIRST_REACH, _LEAST_REACH, _GREATEST_REACH = 0.1, 2e-4, 0.3
 _MOST_STEPS = 60
 # The steps end when so many in a row have gained less than this share.
 _STEPS_WITHOUT_GAIN, _WORTH_GOING_ON = 10, 2e-5
-# A seed that starts this far behind the best mechanism is not worth moving.
-_HOPELESS = 0.005
+# As shares of the bound: what a simpler seed may cost, and what a curved one must gain to outweigh being cut up.
+_PRICE_OF_SIMPLICITY, _WORTH_CURVING = 0.006, 0.015
 # A safety factor is confirmed this far above its estimate.
 _CLEARANCE = 3e-5
 
@@ -118,14 +118,22 @@ def _seed(search: _Search, curved: bool) -> tuple[Status | None, Blocks | None]:
     )
     own = Record(search.record.clock)
     rounds = _CURVED_ROUNDS if curved else _STRAIGHT_ROUNDS
-    *_, status = dlo_rounds(replace(section, soils=plain), search.solver, own, rounds, curved)
+    status, found = None, []
+    for latest in dlo_rounds(replace(section, soils=plain), search.solver, own, rounds, curved):
+        status = latest
+        if own.upper is not None and isinstance(own.mechanism, Blocks):
+            found.append((own.upper, own.mechanism))
+    best, so_far = own.upper or 0, search.record.upper
+    # Later rounds have more lines, so the first that is nearly as good gives the fewest blocks.
+    seed = next((each for bound, each in found if bound <= best + _PRICE_OF_SIMPLICITY * abs(best)), None)
+    if so_far is not None and so_far - best < _WORTH_CURVING * abs(best):
+        seed = None
     if (soils.ellipse != plain.ellipse).any():
         # Collapse of the stand-in proves nothing for a clay that may be stronger.
-        return (None if status == "unstable" else status), own.mechanism if isinstance(own.mechanism, Blocks) else None
-    search.record.early_collapse = search.record.early_collapse or own.early_collapse
-    if status == "unstable":
-        search.record.early_collapse = search.record.early_collapse or own.mechanism
-    return status, own.mechanism if isinstance(own.mechanism, Blocks) else None
+        return (None if status == "unstable" else status), seed
+    collapse = own.early_collapse or (own.mechanism if status == "unstable" else None)
+    search.record.early_collapse = search.record.early_collapse or collapse
+    return status, seed
 
 
 def _joints_of(seed: Blocks) -> Floats:
@@ -151,7 +159,7 @@ def _move_freely(search: _Search, seed: Blocks) -> Iterator[None]:
             break
     search.end_round(best)
     yield None
-    if best is None or best.trial.estimate - (search.record.upper or 0) > _HOPELESS * abs(best.trial.estimate):
+    if best is None or best.trial.estimate - (search.record.upper or 0) > _WORTH_CURVING * abs(best.trial.estimate):
         return
     last: Floats
     reach, last, values = (
@@ -167,7 +175,7 @@ def _move_freely(search: _Search, seed: Blocks) -> Iterator[None]:
         places = (2 * node[:, None] + np.arange(2)).ravel(), np.repeat(np.arange(len(node)), 2)
         moves = csr_array((directions[node, axis].ravel(), places), shape=(partition.points.size, len(node)))
         shares = search.step(best, moves, csr_array(eye_array(len(node))))
-        steps = 0 * last if shares is None else np.reshape(moves @ shares, (-1, 2))
+        steps = 0 * last if shares is None else np.asarray(moves @ shares).reshape(-1, 2)
         moved = replace(partition, points=partition.points + steps)
         solved = search.attempt(moved, best)
         reach = _next_reach(reach, dot(steps, last), solved is not None)

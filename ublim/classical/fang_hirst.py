@@ -39,7 +39,7 @@ def three_zone_field(friction_angle: float) -> Figure:
 
 
 def log_spiral(slope_angle: float, friction_angle: float, backslope: float = 0, below_toe: bool = False) -> Figure:
-    """The least upper bound from a block that turns on a log spiral through the toe, or with `below_toe`, in front of it.
+    """The least upper bound from a block that turns on a log spiral through the toe or, with `below_toe`, under it.
 
     The spiral r = r₀ exp((θ − θ₀) tanφ) runs from the backslope at θ₀ to its `exit` at θh, with θ clockwise from
     the x axis. The weight's moment is that of the spiral's sector less the triangles between the pole and the ground.
@@ -66,11 +66,11 @@ def log_spiral(slope_angle: float, friction_angle: float, backslope: float = 0, 
 
 
 def friction_circle(slope_angle: float, friction_angle: float) -> Figure:
-    """Limit equilibrium of a toe circle, whose frictional reaction touches a circle of radius R sinφ. It is no bound."""
+    """Limit equilibrium of a toe circle, whose reaction touches a circle of radius R sinφ. It is no bound."""
     sine = math.sin(math.radians(friction_angle))
 
     def factor(radius: Floats, start: Floats, end: Floats, weights: Floats, x: Floats) -> Floats:
-        """The cohesion's resultant C is parallel to the chord. Moments: W x − C a = R sinφ |W + C|, a quadratic in C."""
+        """The cohesion's resultant C lies along the chord: W x − C a = R sinφ |W + C|, a quadratic in C."""
         weight, moment, half = weights.sum(axis=-1), (weights * x).sum(axis=-1), (end - start) / 2
         arm, reach, upwards = radius * half / np.sin(half), (radius * sine) ** 2, np.cos(start + half)
         first, second, third = arm**2 - reach, moment * arm - reach * weight * upwards, moment**2 - reach * weight**2

@@ -121,7 +121,7 @@ def green(shear: float) -> float:
 
 
 def rupture_figures(shear: float) -> tuple[Figure, ...]:
-    """Five figures of rising complexity for V/(Bc), each at its least. The paper's drawings are lost: these are ours."""
+    """Five figures of rising complexity for V/(Bc), each at its least. They are ours, not the paper's."""
     return circle(shear), wedges(shear, 2), turning_body(shear), wedges(shear, 4), wedge_fan_wedge(shear)
 
 

@@ -17,7 +17,7 @@ from ublim.report.text import plain
 from ublim.report.words import headline
 from ublim.result import Result
 
-_MOST_LABELS = 30
+_MOST_LABELS = 12
 
 
 def write_joints(joints: tuple[Joint, ...], path: Path) -> None:

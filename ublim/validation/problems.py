@@ -48,7 +48,7 @@ def eccentric(ratio: float, width: float, cohesion: Any = 1) -> Problem:
 
 def drawn_wedges(count: int) -> Problem:
     """Wedges round the toe of a footing under a vertical load, with every corner free."""
-    angles = np.linspace(0, math.pi, count + 1)[1:-1]
+    angles = np.linspace(math.pi / 4, 3 * math.pi / 4, count - 1)
     coordinates = {
         f"{axis}{i}": -0.8 * value
         for i, angle in enumerate(angles)
