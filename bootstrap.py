@@ -74,7 +74,7 @@ def main(arguments: list[str]) -> int:
     install({"test": "test", "lint": "dev"}.get(task, ""))
     provide_gmsh_libraries()
     if task == "test":
-        return subprocess.run([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT).returncode
+        return subprocess.run([PYTHON, "-m", "pytest", "--numprocesses=2", *arguments[1:]], cwd=ROOT).returncode
     if task == "lint":
         checks = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy", "--strict", "ublim"])
         return max(subprocess.run([PYTHON, "-m", *check], cwd=ROOT).returncode for check in checks)

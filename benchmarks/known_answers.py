@@ -26,7 +26,7 @@ def measure(problem: Path, options: list[str]) -> tuple[dict, float, float]:
         while process.poll() is None:
             with suppress(psutil.NoSuchProcess):
                 peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children()]))
-            time.sleep(0.05)
+            time.sleep(0.3)
         return json.loads((Path(out) / "result.json").read_text()), time.monotonic() - start, peak / 1e9
 
 

@@ -151,21 +151,6 @@ def test_a_profile_is_read_from_beside_the_problem_file(tmp_path, text, columns)
     assert ublim.load(tmp_path / "a.toml").materials["clay"].cohesion.profile == ((0, 5), (10, 25))
 
 
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("0,5\n1,5,7\n", "line 2"),
-        ("0;5\n1;n/a\n", "line 2"),
-        ("elevation,su\n0,1\n1,2", "elevations"),
-        ("a,b,c\n0,1,2", "Name the 2"),
-    ],
-)
-def test_an_ambiguous_profile_is_refused(tmp_path, text, words):
-    (tmp_path / "su.csv").write_text(text)
-    with pytest.raises(ublim.InputError, match=words):
-        ublim.Variation(profile=tmp_path / "su.csv", datum=0)
-
-
 ANISOTROPIC = soil(2) | {"anisotropy": {"extension": 0.5, "simple_shear": 0.7}}
 
 

@@ -5,8 +5,11 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ublim import classical, standard
-    from ublim.errors import InputError, UblimError
+    from ublim.errors import InputError, UblimError, VerificationError
+    from ublim.io.certificate import load_result
     from ublim.io.problem_file import load
+    from ublim.model.design import Design, PartialFactors
+    from ublim.model.geometry import Geometry
     from ublim.model.materials import Anisotropy, Material, Variation, Water
     from ublim.model.problem import (
         Analysis,
@@ -32,11 +35,14 @@ __all__ = [
     "Block",
     "Body",
     "Crack",
+    "Design",
+    "Geometry",
     "InputError",
     "Interface",
     "Interrupted",
     "Load",
     "Material",
+    "PartialFactors",
     "Problem",
     "Region",
     "Reinforcement",
@@ -45,15 +51,26 @@ __all__ = [
     "Support",
     "UblimError",
     "Variation",
+    "VerificationError",
     "Water",
     "classical",
     "load",
+    "load_result",
     "solve",
     "standard",
 ]
 
 # Lightest first. Names are imported on first use, so that the command and the solver's process start quickly.
-_MODULES = ("errors", "model.materials", "model.problem", "io.problem_file", "result", "solving")
+_MODULES = (
+    "errors",
+    "model.materials",
+    "model.design",
+    "model.problem",
+    "io.problem_file",
+    "result",
+    "io.certificate",
+    "solving",
+)
 
 
 def __getattr__(name: str) -> object:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -60,3 +61,16 @@ def exponents(degree: int) -> Ints:
 
 def degree_of(coefficients: Floats) -> int:
     return (math.isqrt(8 * coefficients.shape[1] + 1) - 3) // 2
+
+
+@dataclass(frozen=True)
+class Proof:
+    """A field that was verified for a named case, with the strength divided by `factor`.
+
+    Its `role` is to give the lower or upper bound, or to show a collapse under the fixed loads alone.
+    """
+
+    case: str
+    role: Literal["lower", "upper", "collapse"]
+    factor: float
+    field: SlipLines | VelocityField | StressField

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
-from ublim.analysis.record import Status, Step, gap_percent
+from ublim.analysis.record import Status, Step, Verdict, gap_percent
+from ublim.fields import Proof
 from ublim.mechanism import Joint, Mechanism
 from ublim.model.problem import Problem
 from ublim.stress import Stress
@@ -33,13 +34,24 @@ class Sums(Mapping[str, float]):
         return repr(self._values)
 
 
+@dataclass(frozen=True)
+class Check:
+    """One combination of partial factors, with the bounds on the safety factor that is left."""
+
+    name: str
+    lower: float | None
+    upper: float | None
+    verdict: Verdict
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """Verified bounds on the quantity asked for. A side that was not asked for, or not reached, is `None`.
 
     `warnings` call for the engineer's attention; `notes` tell what was assumed. `verification` holds the sums
     and residuals from which the bounds were recomputed, and `history` the best bounds after each round.
-    The method "blocks" also gives its `joints`, and the best values of any `free_coordinates`.
+    The method "blocks" also gives its `joints`, and the best values of any `free_coordinates`. `checks` are
+    those of a design, and `proofs` the fields as verification saw them, which `save` stores.
     """
 
     quantity: Literal["safety_factor", "load_factor", "reaction"]
@@ -55,6 +67,8 @@ class Result:
     stress: Stress | None = field(repr=False)
     joints: tuple[Joint, ...] = field(repr=False)
     free_coordinates: Mapping[str, float] = field(repr=False)
+    checks: tuple[Check, ...] = field(repr=False)
+    proofs: tuple[Proof, ...] = field(repr=False)
     history: tuple[Step, ...] = field(repr=False)
     verification: Mapping[str, float] = field(repr=False)
 
@@ -68,6 +82,18 @@ class Result:
         """Whether the bounds are those of an associated stand-in for soil that dilates less."""
         return any(self.problem.materials[region.material].is_non_associated for region in self.problem.regions)
 
+    @property
+    def verdict(self) -> Verdict | None:
+        """Of the design check, if one was asked for: that of its worst combination."""
+        found = {check.verdict for check in self.checks}
+        worst_first: tuple[Verdict, ...] = ("fails", "undecided", "passes")
+        return next((each for each in worst_first if each in found), None)
+
+    def _repr_html_(self) -> str:
+        from ublim.report.html import notebook_view
+
+        return notebook_view(self)
+
     def summary(self) -> str:
         """The answer in a few sentences, with its warnings."""
         from ublim.report.words import summary
@@ -76,18 +102,18 @@ class Result:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the section and its mechanism, on a new pyplot figure unless `ax` is given."""
-        from ublim.report.figures import plot_mechanism
+        from ublim.report.figures import plot_result
 
-        return plot_mechanism(self, ax)
+        return plot_result(self, ax)
 
     def plot_stress(self, ax: "Axes | None" = None) -> "Axes":
         """Draw how much of the strength the lower bound's stress uses, and its principal directions."""
-        from ublim.report.figures import plot_stress
+        from ublim.report.figures import plot_result
 
-        return plot_stress(self, ax)
+        return plot_result(self, ax, stress=True)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write `result.json`, the pictures and the fields into a folder."""
+        """Write the report, the pictures and the certificate into a folder."""
         from ublim.io.result_folder import save
 
         save(self, folder)

@@ -5,37 +5,26 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from numbers import Real
 
-import numpy as np
-import shapely
-
 from ublim.analysis.blocks import block_rounds
 from ublim.analysis.bracket import bracket_rounds
 from ublim.analysis.cases import Case, Worst
 from ublim.analysis.dlo import dlo_rounds, refuse_what_slip_lines_cannot
 from ublim.analysis.record import Record, Status, Step
-from ublim.arrays import norm
 from ublim.clock import Clock, OutOfTime
 from ublim.conic import workers
 from ublim.conic.retries import Solver
-from ublim.errors import InputError, MeshError, VerificationError, suggest
-from ublim.mechanism import Joint, Mechanism
+from ublim.errors import InputError, MeshError, suggest
 from ublim.methods.blocks.drawn import Drawn
-from ublim.model.build import build_sections
-from ublim.model.outline import far_sides
+from ublim.model.build import build_sections, design_sections
 from ublim.model.problem import Problem
-from ublim.model.section import NONE, Section
-from ublim.result import Interrupted, Result, Sums
-from ublim.shapes import as_lines, as_points
-from ublim.stress import Stress
-from ublim.verify.slip_lines import Blocks
+from ublim.model.section import Section
+from ublim.outcome import UPPER_ONLY, make_result
+from ublim.result import Interrupted, Result
 
 METHODS = ("bracket", "upper", "lower", "dlo", "blocks")
-_UPPER_ONLY = ("dlo", "blocks")
 _DEFAULT_GAP = 1
-_MANY_ROWS = 20
-
-# The mechanism reaches a support if soil at this share of its typical speed comes within this share of its size.
-_MOVING, _NEAR = 0.03, 0.01
+# A design check whose bounds are this close, in percent, and still on both sides of 1, is left undecided.
+_CLOSEST_CALL = 0.1
 
 
 def solve(
@@ -65,26 +54,34 @@ def solve(
     warnings, aim = list(first.warnings), _DEFAULT_GAP if gap is None else gap
     if problem.blocks and method != "blocks":
         warnings.append("The drawn blocks are used by the method 'blocks' only, and have no effect here.")
-    if method in _UPPER_ONLY:
+    if method in UPPER_ONLY:
         refuse_what_slip_lines_cannot(problem, first, method)
         if gap is not None:
             warnings.append(f"The gap has no effect on the method {method!r}, which gives an upper bound alone.")
-    workers.warm_up(1 if method in _UPPER_ONLY else 2)
-    chosen, worst = Solver(_check_solver(solver, method, Clock(math.inf)), clock), Worst([])
+    workers.warm_up(1 if method in UPPER_ONLY else 2)
+    chosen = Solver(_check_solver(solver, method, Clock(math.inf)), clock)
     status: Status = "time_limit"
     interrupted = False
     with ThreadPoolExecutor(2) as pool:
-        for name, section in sections.items():
+
+        def case(name: str, section: Section, width: float) -> Case:
             record = Record(clock)
             if method == "blocks":
                 rounds = block_rounds(section, chosen, record, Drawn.of(problem, section) if problem.blocks else None)
             elif method == "dlo":
                 rounds = dlo_rounds(section, chosen, record)
             else:
-                rounds = bracket_rounds(section, chosen, record, aim, pool)
-            worst.cases.append(Case(name, section, record, rounds))
+                rounds = bracket_rounds(section, chosen, record, width, pool)
+            return Case(name, section, record, rounds)
+
+        worst = Worst([case(name, section, aim) for name, section in sections.items()])
+        design = Worst([case(name, section, _CLOSEST_CALL) for name, section in design_sections(problem).items()])
         try:
-            status = worst.run(aim, progress)
+            # The verdict must not starve if the bracket is slow, so that gets half the time at first.
+            ended = worst.run(aim, progress, pause_at=time_limit / 2 if design.cases else math.inf)
+            status = ended or status
+            design.decide()
+            status = ended or worst.run(aim, progress) or status
         except OutOfTime:
             pass
         except MeshError as error:
@@ -96,7 +93,7 @@ def solve(
             warnings.append("The solve was interrupted.")
         finally:
             clock.stop()  # or the pool would wait for the other side's solve
-    result = _result(problem, method, status, worst, warnings)
+    result = make_result(problem, method, status, worst, design, warnings)
     if interrupted:
         raise Interrupted(result)
     return result
@@ -110,96 +107,3 @@ def _check_solver(name: str | None, method: str, clock: Clock) -> str | None:
         reason = f"is not an installed solver that suits this method. Choose from: {', '.join(usable)}."
         raise InputError(reason, ("solver",), name)
     return name.upper()
-
-
-def _result(problem: Problem, method: str, status: Status, worst: Worst, warnings: list[str]) -> Result:
-    (lower, upper), section, record, weakest = worst.bounds, worst.failing.section, worst.failing.record, worst.weakest
-    if lower is not None and upper is not None and lower > upper:
-        raise VerificationError("The two bounds contradict each other, so neither is given. This is a fault in ublim.")
-    finite = status not in ("no_collapse", "unstable")
-    shown = record.mechanism if finite else record.early_collapse or record.mechanism
-    notes = list(section.notes)
-    if worst.failing.name and shown is not None:
-        notes.append(f"The earthquake was tried both ways. The mechanism is that towards the {worst.failing.name}.")
-    if status == "stalled":
-        warnings.append(f"The analysis could go no further. {weakest.record.last_failure}".strip())
-    tabulated = any(len(each.kinks_y) > _MANY_ROWS for each in (*section.soils.cohesion, *section.soils.pore))
-    if tabulated and method not in _UPPER_ONLY and status in ("time_limit", "stalled"):
-        warnings.append(
-            "Scatter in a profile or grid that is finer than the mesh stays in the gap: the lower bound takes its "
-            "troughs and the upper bound its peaks. If it is only noise, smooth the data."
-        )
-    if finite and record.early_collapse is not None:
-        warnings.append(
-            "The ground collapses under the fixed loads alone. The multiplied loads hold it up, "
-            "so a factor that is too small fails as well as one that is too large."
-        )
-    verification, mechanism = {}, None
-    joints: tuple[Joint, ...] = ()
-    coordinates = [] if record.coordinates is None or not finite else record.coordinates.tolist()
-    if shown is not None:
-        if isinstance(shown, Blocks):
-            mechanism = Mechanism.of_blocks(section, shown)
-        elif method == "blocks":
-            mechanism, joints = Mechanism.of_rigid_flow(section, shown)
-        else:
-            mechanism = Mechanism.of_flow(section, shown)
-        _report_edges(section, mechanism, warnings, notes)
-        balance = shown.balance
-        total = max(balance.dissipation, abs(balance.fixed_work), abs(balance.multiplied_work))
-        verification = {
-            "mechanism_strength_divided_by": balance.factor,
-            "mechanism_dissipation": balance.dissipation / total,
-            "mechanism_fixed_work": balance.fixed_work / total,
-            "mechanism_multiplied_work": balance.multiplied_work / total,
-            "mechanism_flow_rule_residual": balance.breach / balance.movement,
-        }
-    standing = weakest.record.standing if finite and method != "upper" else None
-    if standing is not None:
-        verification |= {
-            "stress_strength_divided_by": standing.factor,
-            "stress_equilibrium_residual": standing.imbalance,
-            "stress_yield_residual": standing.overstress,
-        }
-    return Result(
-        quantity=section.quantity,
-        method=method,
-        lower=lower if finite and method != "upper" else None,
-        upper=upper if finite and method != "lower" else None,
-        status=status,
-        warnings=tuple(warnings),
-        notes=tuple(notes),
-        problem=problem,
-        mechanism=mechanism,
-        stress=None if standing is None else Stress.of(weakest.section, standing),
-        joints=joints,
-        free_coordinates=Sums(dict(zip(problem.free_coordinates, coordinates, strict=False))),
-        history=tuple(worst.steps),
-        verification=Sums(verification),
-        seconds=record.clock.elapsed,
-    )
-
-
-def _report_edges(section: Section, mechanism: Mechanism, warnings: list[str], notes: list[str]) -> None:
-    """Say where the mechanism meets the supports: there the model's extent decides the answer."""
-    contacts, side = section.contacts, far_sides(section.ends)
-    moving = section.frame.to_local(mechanism.points[norm(mechanism.velocities) > _MOVING])
-    if not len(moving):
-        return
-    near = shapely.STRtree(as_points(moving)).query(
-        as_lines(section.ends), "dwithin", _NEAR * np.ptp(moving, axis=0).max()
-    )
-    reached = contacts.present & (contacts.body == NONE) & (np.bincount(near[0], minlength=len(side)) > 0)
-    # A roller from which a load or a body starts is a line of symmetry.
-    touched = np.isin(section.segments, section.segments[section.loaded])
-    for sign, name in ((-1, "left"), (1, "right")):
-        here = reached & (side == sign)
-        smooth = not contacts.roughness[here].any()
-        if here.any() and not (smooth and touched[side == sign].any()):
-            unless = "Unless that is a line of symmetry, the" if smooth else "The"
-            warnings.append(
-                f"The mechanism reaches the {name} side of the model. {unless} model may be too narrow, "
-                "and the answer too high: widen it and solve again."
-            )
-    if (reached & (side == 0)).any():
-        notes.append("The mechanism reaches the base or another support, which is taken to be rigid ground.")

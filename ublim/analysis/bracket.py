@@ -8,15 +8,14 @@ from typing import TypeVar
 import numpy as np
 
 from ublim.analysis.marking import next_mesh
-from ublim.analysis.record import GREATEST_FACTOR, Record, Status, gap_percent
-from ublim.analysis.sides import CEILING, Sides, Trial
+from ublim.analysis.record import Record, Status, gap_percent
+from ublim.analysis.sides import Sides, Trial
 from ublim.conic.retries import Solver
 from ublim.meshing.fans import Fans
 from ublim.meshing.sizes import first_sizes
 from ublim.meshing.triangulate import triangulate
 from ublim.methods.elements.stress import StressElements
 from ublim.methods.elements.velocity import VelocityElements
-from ublim.methods.goal import load_scale
 from ublim.model.section import Section
 from ublim.verify.mesh import check_mesh
 
@@ -41,7 +40,9 @@ def bracket_rounds(
 ) -> Iterator[Status | None]:
     """Yields after each round: `None` to go on, and at last the status. The `pool` needs two threads."""
     fans = Fans.of(section)
-    mesh = fans.opened(triangulate(section, first_sizes(section, _FIRST_NODES, per_load=2)), _WIDEST_RAYS)
+    mesh = fans.opened(
+        triangulate(section, first_sizes(section, _FIRST_NODES, per_load=2), section.nodes), _WIDEST_RAYS
+    )
     rays, factors, idle = _WIDEST_RAYS, (1.0, 1.0), 0
     earlier: tuple[float, float] | None = None
     while True:
@@ -106,8 +107,7 @@ def _verdict(section: Section, record: Record, upper: Trial | None, gap: float) 
         return "unstable"
     if record.gap <= gap:
         return "converged"
-    endless = GREATEST_FACTOR if section.quantity == "safety_factor" else CEILING / load_scale(section)
-    return "no_collapse" if record.lower is not None and record.lower > 0.99 * endless else None
+    return "no_collapse" if record.stands_under_anything(section) else None
 
 
 def _next_factors(

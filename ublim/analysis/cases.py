@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
-from ublim.analysis.record import Record, Status, Step, gap_percent
+from ublim.analysis.record import Record, Status, Step, Verdict, gap_percent
 from ublim.model.section import Section
 
 
@@ -15,6 +15,14 @@ class Case:
     record: Record
     rounds: Iterator[Status | None]
     status: Status | None = None
+
+    @property
+    def verdict(self) -> Verdict:
+        """Of a factored combination: it passes only by its lower bound, and fails only by its upper."""
+        record = self.record
+        if record.early_collapse is not None or (record.upper is not None and record.upper < 1):
+            return "fails"
+        return "passes" if record.lower is not None and record.lower >= 1 else "undecided"
 
 
 @dataclass
@@ -42,9 +50,12 @@ class Worst:
     def bounds(self) -> tuple[float | None, float | None]:
         return self.weakest.record.lower, self.failing.record.upper
 
-    def run(self, gap: float, progress: Callable[[Step], None] | None) -> Status:
+    def run(self, gap: float, progress: Callable[[Step], None] | None, pause_at: float = math.inf) -> Status | None:
+        """Gives `None` if the clock has passed `pause_at`, and can then be called again."""
         while waiting := [case for case in self.cases if case.status is None and not self._is_moot(case)]:
             case = min(waiting, key=lambda each: (each.record.lower or -math.inf, len(each.record.steps)))
+            if case.record.clock.elapsed > pause_at:
+                return None
             case.status = next(case.rounds)
             lower, upper = self.bounds
             self.steps.append(replace(case.record.steps[-1], lower=lower, upper=upper))
@@ -56,6 +67,12 @@ class Worst:
                 return "converged"
         statuses = {case.status for case in self.cases if not self._is_moot(case)}
         return "no_collapse" if statuses == {"no_collapse"} else "stalled" if "stalled" in statuses else "converged"
+
+    def decide(self) -> None:
+        """Refine each case in turn until its bounds are clear of 1, or can get no closer."""
+        while waiting := [case for case in self.cases if case.status is None and case.verdict == "undecided"]:
+            case = min(waiting, key=lambda each: len(each.record.steps))
+            case.status = next(case.rounds)
 
     def _is_moot(self, case: Case) -> bool:
         upper = self.bounds[1]

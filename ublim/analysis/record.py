@@ -12,9 +12,12 @@ from ublim.verify.stress import Standing
 from ublim.verify.velocity import Flow
 
 Status = Literal["converged", "time_limit", "stalled", "no_collapse", "unstable"]
+Verdict = Literal["passes", "fails", "undecided"]
 
 # A safety factor outside this range is reported as no finite answer.
 LEAST_FACTOR, GREATEST_FACTOR = 0.01, 1e4
+# Ground that is shown to carry this load, in units of its typical strength, counts as never collapsing.
+CEILING = 1e5
 # A load below this share of the soil's typical strength is none.
 _NO_LOAD = 1e-6
 
@@ -65,6 +68,12 @@ class Record:
         if section.quantity == "safety_factor":
             return self.upper <= LEAST_FACTOR
         return self.upper * section.stress_of(section.multiplied) <= _NO_LOAD
+
+    def stands_under_anything(self, section: Section) -> bool:
+        """Whether the lower bound has reached what counts as never collapsing."""
+        scale = section.stress_of(section.multiplied) or 1
+        endless = GREATEST_FACTOR if section.quantity == "safety_factor" else CEILING / scale
+        return self.lower is not None and self.lower > 0.99 * endless
 
     def end_round(self, nodes: int, triangles: int) -> None:
         self.steps.append(Step(self.clock.elapsed, nodes, triangles, self.lower, self.upper))

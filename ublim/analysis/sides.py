@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from ublim.analysis.record import LEAST_FACTOR, Record, next_factor
+from ublim.analysis.record import CEILING, LEAST_FACTOR, Record, next_factor
 from ublim.conic.retries import Solver
 from ublim.errors import VerificationError
 from ublim.fields import StressField
@@ -20,8 +20,6 @@ from ublim.verify.balance import round_down, round_up, upper_bound
 from ublim.verify.stress import Strength, verify_stress
 from ublim.verify.velocity import verify_velocity
 
-# Ground that is shown to carry this load, in units of its typical strength, counts as never collapsing.
-CEILING = 1e5
 # Newton's step is trusted once it changes the factor by less than this.
 _CLOSE = 0.08
 _MOST_STEPS = 10

@@ -89,3 +89,34 @@ def validate(
     from ublim.cli.validate import run
 
     raise typer.Exit(run(full, write))
+
+
+@app.command()
+def check(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The problem, as TOML.", readable=False)],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Where model.png goes.  [default: FILE's name + -results]")
+    ] = None,
+) -> None:
+    """Check a problem file and draw its model, without solving."""
+    from ublim.cli import inspect
+
+    raise typer.Exit(inspect.check(file, out or Path(f"{file.stem}-results")))
+
+
+@app.command()
+def verify(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="What ublim solve wrote.", readable=False)],
+) -> None:
+    """Derive the bounds of a saved result again, without a solver. Exits with 1 if it does not prove them."""
+    from ublim.cli import inspect
+
+    raise typer.Exit(inspect.verify(folder))
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of problem files, for editors."""
+    from ublim.io.schema import schema_text
+
+    typer.echo(schema_text())

@@ -13,7 +13,7 @@ from ublim.analysis.record import Step, gap_percent
 from ublim.errors import InputError, UblimError
 from ublim.io.folders import check_folder
 from ublim.report.text import plain
-from ublim.report.words import bounds
+from ublim.report.words import bounds, headline
 
 _OPTIONS = ("method", "gap", "time_limit", "solver", "out")
 
@@ -30,7 +30,7 @@ def run(
     except ublim.Interrupted as interruption:
         result = interruption.result
     except InputError as error:
-        if error.file is None and error.key[0] in _OPTIONS:
+        if error.file is None and error.key[:1] and error.key[0] in _OPTIONS:
             error.key = (f"--{error.key[0]}".replace("_", "-"),)
         else:
             error.file = str(file)
@@ -40,18 +40,22 @@ def run(
         say(f"Error: {error}", sys.stderr)
         return 1
 
-    from ublim.io.result_folder import as_json, save  # only now: it brings matplotlib, and bad input needs none
+    # Only now: it brings matplotlib, and bad input needs none.
+    from ublim.io.result_folder import save
 
     bounded = result.lower is not None or result.upper is not None
-    say(as_json(result) if json else result.summary(), sys.stdout)
-    if json and not bounded:
-        say(result.summary(), sys.stderr)
+    if not json or not bounded:
+        say(result.summary(), sys.stderr if json else sys.stdout)
     try:
-        names = ", ".join(path.name for path in save(result, out))
+        written = save(result, out)
     except OSError as error:
-        say(plain(f"Error: the result could not be written to {out} ({error.strerror})."), sys.stderr)
+        say(
+            plain(f"Error: the result could not be written to {out} ({error.strerror}). {headline(result)}"), sys.stderr
+        )
         return 1
-    say(plain(f"Saved in {out}: {names}"), sys.stderr if json else sys.stdout)
+    if json:
+        say(written[0].read_text(encoding="utf-8").rstrip(), sys.stdout)
+    say(plain(f"Saved in {out}: {', '.join(path.name for path in written)}"), sys.stderr if json else sys.stdout)
     return 0 if bounded else 3 if result.status in ("no_collapse", "unstable") else 1
 
 

@@ -1,10 +1,7 @@
-"""Writing into folders safely."""
+"""Whether a folder can be written to."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from uuid import uuid4
 
 from ublim.errors import InputError
 
@@ -18,14 +15,3 @@ def check_folder(folder: Path) -> None:
     if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
         reason = f"{existing} is not a folder that can be written to. Choose another."
         raise InputError(reason, ("out",), str(folder))
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A path to write to, which takes the place of `path` only once it is complete."""
-    unfinished = path.with_name(f".{uuid4().hex}-{path.name}")
-    try:
-        yield unfinished
-        unfinished.replace(path)
-    finally:
-        unfinished.unlink(missing_ok=True)

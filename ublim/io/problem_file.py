@@ -6,16 +6,19 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from ublim import limits
 from ublim.errors import InputError
 from ublim.model.build import build_section
 from ublim.model.problem import Problem
-from ublim.model.text_file import read_text
+from ublim.readers.text import decode
 
 
 def load(path: str | os.PathLike[str]) -> Problem:
     """Read and check a problem file. Raises `InputError`, which names the file, for any mistake in it."""
     try:
-        problem = Problem(**_anchored(_parse(read_text(Path(path))), Path(path).parent))
+        problem = Problem(
+            **_anchored(_parse(decode(limits.read_bytes(Path(path), limits.PROBLEM_FILE_BYTES))), Path(path).parent)
+        )
         build_section(problem)
     except InputError as error:
         error.file = os.fspath(path)
@@ -24,11 +27,13 @@ def load(path: str | os.PathLike[str]) -> Problem:
 
 
 def _anchored(value: Any, folder: Path) -> Any:
-    """The same data, with the paths of profiles and grids taken from the problem file's folder."""
+    """The same data, with the paths of other files taken from the problem file's folder."""
     if not isinstance(value, dict):
         return value
     return {
-        key: folder / each if key in ("profile", "grid") and isinstance(each, str) else _anchored(each, folder)
+        key: folder / each.replace("\\", "/")
+        if key in ("profile", "grid", "file") and isinstance(each, str)
+        else _anchored(each, folder)
         for key, each in value.items()
     }
 

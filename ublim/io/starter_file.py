@@ -62,7 +62,7 @@ def starter_file(kind: str) -> str:
 
 def _entries(table: dict[str, Any]) -> Iterator[str]:
     for key, value in table.items():
-        if value != () and value is not False:
+        if value != () and value is not False and key != "action":
             text = f"{key} = {_toml(value)}"
             if key not in _COMMENTS:
                 yield text

@@ -8,12 +8,13 @@ import shapely
 from ublim.arrays import Bools, Floats, Ints, norm, turn_left
 from ublim.errors import InputError, Key, key_name
 from ublim.model.cutting import add_vertices, find_zones
+from ublim.model.design import UNFACTORED, Combination, combinations
 from ublim.model.doubts import doubts, drawn_regions
 from ublim.model.inclusions import body_centre, body_segments, insert, inside_segments
 from ublim.model.linework import Linework, components, node_regions
 from ublim.model.loading import apply_loads
 from ublim.model.outline import Stretch, cover, default_supports, place
-from ublim.model.problem import FREEDOMS, Problem
+from ublim.model.problem import FREEDOMS, Analysis, Problem
 from ublim.model.section import NONE, Bars, Contacts, Frame, Loading, Section, Soils
 from ublim.model.soils import build_soils, cut_at_kinks, water_table
 
@@ -26,9 +27,20 @@ def build_sections(problem: Problem) -> dict[str, Section]:
     return {way: build_section(problem, way) for way in ("left", "right")}
 
 
-def build_section(problem: Problem, way: str = "left") -> Section:
+def design_sections(problem: Problem) -> dict[str, Section]:
+    """One section for each combination of partial factors, whose safety factor must be at least 1."""
+    if problem.design is None:
+        return {}
+    heavy = any(body.unit_weight for body in problem.bodies)
+    # A body that was moved for a reaction is now left to its loads.
+    bodies = tuple(body.model_copy(update={"velocity": None}) for body in problem.bodies)
+    plain = problem.model_copy(update={"analysis": Analysis(), "bodies": bodies})
+    return {name: build_section(plain, factors=each) for name, each in combinations(problem.design, heavy).items()}
+
+
+def build_section(problem: Problem, way: str = "left", factors: Combination = UNFACTORED) -> Section:
     """Check the geometry and place everything on it. Raises `InputError` for what does not fit."""
-    notes: list[str] = []
+    notes = list(problem.imported.notes if problem.imported else ())
     frame = _frame(problem)
     linework, stretches = insert(problem, frame, node_regions(problem, frame, notes), notes)
     for name in ("supports", "loads"):
@@ -62,20 +74,23 @@ def build_section(problem: Problem, way: str = "left") -> Section:
         slit=slit,
         zones=tuple(zones),
         voids=voids,
-        soils=soils.in_units_of(frame.stress),
+        soils=soils.in_units_of(frame.stress).weakened(
+            factors.ground.friction, factors.ground.cohesion, factors.ground.undrained
+        ),
         contacts=contacts,
-        bars=_bars(problem, stretches, linework, frame, claims),
+        bars=_bars(problem, stretches, linework, frame, claims, factors.ground.friction),
         body_centres=np.array([body_centre(stretches["bodies", i]) for i in range(len(free))]).reshape(-1, 2),
         body_modes=modes,
         body_free=free,
         fixed=unloaded,
         multiplied=unloaded,
         applied=np.zeros(0),
+        nodes=frame.to_local(np.reshape(problem.imported.nodes if problem.imported else (), (-1, 2))),
         notes=(),
         warnings=(),
     )
     sway = -1 if ((problem.seismic.direction if problem.seismic else None) or way) == "left" else 1
-    section = apply_loads(problem, section, stretches, linework, table, cracks, sway)
+    section = apply_loads(problem, section, stretches, linework, table, cracks, sway, factors)
     _refuse_loose_parts(problem, section)
     if problem.water is not None and any(region.holes for region in problem.regions):
         notes.append("Cavities are dry: no water presses on their walls.")
@@ -138,7 +153,9 @@ def _contacts(
     return contacts
 
 
-def _bars(problem: Problem, stretches: dict[Key, Stretch], linework: Linework, frame: Frame, claims: _Claims) -> Bars:
+def _bars(
+    problem: Problem, stretches: dict[Key, Stretch], linework: Linework, frame: Frame, claims: _Claims, factor: float
+) -> Bars:
     of_segment, ends = np.full(len(linework.segments), NONE), np.zeros((len(problem.reinforcement), 2, 2))
     for index in range(len(ends)):
         stretch = stretches["reinforcement", index]
@@ -149,7 +166,7 @@ def _bars(problem: Problem, stretches: dict[Key, Stretch], linework: Linework, f
         tangents=chords / norm(chords)[:, None],
         lengths=norm(chords),
         capacity=np.array([each.capacity for each in problem.reinforcement]) / (frame.stress * frame.length),
-        bond=np.array([each.bond for each in problem.reinforcement]) / frame.stress,
+        bond=np.array([each.bond for each in problem.reinforcement]) / (frame.stress * factor),
     )
 
 

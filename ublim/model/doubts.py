@@ -12,7 +12,12 @@ from ublim.model.section import NONE, Frame, Section
 
 
 def doubts(problem: Problem, section: Section) -> tuple[str, ...]:
-    return (*_of_materials(problem, section), *_of_geometry(problem, section), *_of_bodies(problem, section))
+    return (
+        *_of_materials(problem, section),
+        *_of_geometry(problem, section),
+        *_of_bodies(problem, section),
+        *_of_design(problem),
+    )
 
 
 def drawn_regions(problem: Problem, frame: Frame) -> list[shapely.Polygon]:
@@ -56,6 +61,7 @@ def _of_materials(problem: Problem, section: Section) -> Iterator[str]:
 
 def _of_geometry(problem: Problem, section: Section) -> Iterator[str]:
     frame = section.frame
+    yield from problem.imported.warnings if problem.imported else ()
     solid = [shapely.Polygon(each.exterior) for each in drawn_regions(problem, frame)]
     solid += [shapely.Polygon(frame.to_local(body.polygon)) for body in problem.bodies if body.polygon]
     for void in section.voids[~shapely.contains_xy(shapely.union_all(solid), *section.voids.T)]:
@@ -83,6 +89,14 @@ def _of_bodies(problem: Problem, section: Section) -> Iterator[str]:
         for freedom, part in zip(FREEDOMS, size, strict=True):
             if loads and freedom not in body.free and part > ROUND_OFF * size.max():
                 yield f"The body {body.name!r} is not free in {freedom}, so its restraint takes that part of its load."
+
+
+def _of_design(problem: Problem) -> Iterator[str]:
+    if problem.design is not None and problem.design.approach == "DA2":
+        yield (
+            "Limit analysis has no separate resistance for DA2 to divide. Its 1.4 goes on the loads and its 1.1 on the "
+            "strength, in separate combinations; passive earth resistance against the soil's own thrust gets only 1.1."
+        )
 
 
 def _bare_load_ends(section: Section) -> Ints:

@@ -7,6 +7,7 @@ import shapely
 
 from ublim.arrays import Bools, Floats, Ints, cross, find_pairs, turn_left
 from ublim.errors import Key
+from ublim.model.design import Combination
 from ublim.model.linework import Linework, ring_edges
 from ublim.model.outline import Stretch, cover
 from ublim.model.problem import GRAVITY, SEISMIC, Problem
@@ -22,15 +23,22 @@ def apply_loads(
     table: Floats | None,
     cracks: list[Ints],
     sway: float,
+    factors: Combination,
 ) -> Section:
     """The section with its loadings. `sway` is −1 or +1 for an earthquake that pushes left or right."""
     on = problem.analysis.on if problem.analysis.find == "load_factor" else ()
-    named = [
-        (load.name, _load(problem, section, stretches, linework, index)) for index, load in enumerate(problem.loads)
-    ]
+    named = []
+    for index, load in enumerate(problem.loads):
+        structural = load.body is not None if load.structural is None else load.structural
+        factor = (factors.structural if structural else factors.ground).on_load(load.action, load.favourable)
+        named.append((load.name, _load(problem, section, stretches, linework, index).times(factor)))
     applied = sum((np.abs(each.tractions).sum(axis=2) for _, each in named), np.zeros(section.segments.shape))
     water = _standing_water(problem, section, stretches, table, cracks)
-    named.append((GRAVITY, _inertia(problem, section, stretches, np.array([0.0, -1])).plus(water)))
+    weight = _inertia(problem, section, stretches, np.array([0.0, -1]))
+    weight = replace(
+        weight, acceleration=weight.acceleration * factors.soil_weight, on_bodies=weight.on_bodies * factors.body_weight
+    )
+    named.append((GRAVITY, weight.plus(water.times(factors.soil_weight))))
     if problem.seismic is not None:
         shaking = np.array([sway * problem.seismic.kh, -problem.seismic.kv], dtype=float)
         named.append((SEISMIC, _inertia(problem, section, stretches, shaking)))

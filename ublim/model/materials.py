@@ -2,14 +2,15 @@
 
 import os
 from collections.abc import Callable
-from typing import Annotated, Any, ClassVar, Self
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, PlainSerializer, PlainValidator, StrictBool, field_validator, model_validator
 
 from ublim.errors import InputError
-from ublim.model.data_file import read_columns
 from ublim.model.table import NonNegative, Number, Point, Polyline, Table, as_number
+from ublim.readers.spreadsheet import read_table
 
 Positive = Annotated[NonNegative, Field(gt=0)]
 
@@ -21,7 +22,8 @@ class Variation(Table):
     - A `profile` of (depth below `datum`, value), linear in between. A depth given twice is a step.
     - A `grid` of (x, y, value) with every x at every y, bilinear in between.
 
-    A profile or grid may be the path of a CSV file, whose `columns` may be named.
+    A profile or grid may be the path of a CSV or xlsx file, whose `columns` may be named. Where its headings give
+    units, the values are converted to `units`, which are those of the problem.
     """
 
     value: Number | None = None
@@ -30,6 +32,7 @@ class Variation(Table):
     profile: Annotated[tuple[Point, ...], Field(min_length=2)] | None = None
     grid: Annotated[tuple[tuple[Number, Number, Number], ...], Field(min_length=4)] | None = None
     columns: tuple[str, ...] | None = None
+    units: Literal["SI", "US"] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -37,14 +40,14 @@ class Variation(Table):
         for key, places in (("profile", ("depth",)), ("grid", ("x", "y"))):
             if isinstance(path := data.get(key), str | os.PathLike):
                 try:
-                    return data | {key: read_columns(path, places, data.get("columns")), "columns": None}
+                    return data | _from_file(Path(path), key, places, data)
                 except InputError as error:
-                    raise InputError(error.reason, (key,), os.fspath(path)) from None
+                    raise InputError(error.reason, (key,), Path(path).name) from None
         return data
 
     @model_validator(mode="after")
     def _check_kind(self) -> Self:
-        given = {key for key, value in self if value is not None}
+        given = {key for key, value in self if value is not None} - {"units"}
         if given not in ({"value", "gradient", "datum"}, {"profile", "datum"}, {"grid"}):
             raise InputError(
                 f"has the keys {', '.join(sorted(given)) or 'none'}. Give value, gradient and datum; or profile and "
@@ -66,6 +69,20 @@ class Variation(Table):
         return self
 
 
+def _from_file(path: Path, key: str, places: tuple[str, ...], data: dict[str, Any]) -> dict[str, Any]:
+    units, named = "US" if data.get("units") == "US" else "SI", data.get("columns")
+    if named is not None and not (isinstance(named, list | tuple) and all(isinstance(each, str) for each in named)):
+        raise InputError("'columns' must be a list of headings. Put each in quotes.")
+    table = read_table(path, places, None if named is None else tuple(named), units)
+    found: dict[str, Any] = {key: table.rows, "columns": None, "units": units if table.converted else None}
+    if key == "profile" and table.elevations:
+        datum = found["datum"] = as_number(data.get("datum", 0))
+        found[key] = [[datum - level, value] for level, value in table.rows]
+    if key == "profile" and found[key][0][0] > found[key][-1][0]:
+        found[key] = found[key][::-1]
+    return found
+
+
 def _varying(value: object) -> object:
     if isinstance(value, dict):
         return Variation(**value)
@@ -76,7 +93,11 @@ def _dumped(value: object) -> object:
     return value.model_dump(exclude_none=True) if isinstance(value, Variation) else value
 
 
-Varying = Annotated[float | Variation | Callable[..., Any], PlainValidator(_varying), PlainSerializer(_dumped)]
+Varying = Annotated[
+    float | Variation | Callable[..., Any],
+    PlainValidator(_varying, json_schema_input_type=float | Variation),
+    PlainSerializer(_dumped),
+]
 
 
 class Anisotropy(Table):

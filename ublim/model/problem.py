@@ -3,14 +3,18 @@
 Plane strain, x to the right, y up, angles in degrees, any consistent units.
 """
 
-from typing import Annotated, ClassVar, Literal, Self
+import os
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, PlainValidator, StrictBool, field_validator, model_validator
 
+from ublim import limits
 from ublim.errors import InputError, suggest
-from ublim.model.materials import Material, Positive, Water
-from ublim.model.table import NonNegative, Number, Point, Polyline, Ring, Table, as_number
+from ublim.model.design import Design
+from ublim.model.geometry import Geometry, Imported, import_geometry
+from ublim.model.materials import Material, Positive, Variation, Water
+from ublim.model.table import Line, NonNegative, Number, Point, Ring, Table, as_number
 
 FORMAT = 1
 GRAVITY, SEISMIC = "gravity", "seismic"
@@ -46,7 +50,7 @@ class Region(Table):
 class Support(Table):
     """A rigid stretch of the outline: "fixed" is rough and "roller" is smooth."""
 
-    line: Polyline
+    line: Line
     type: Literal["fixed", "roller"] = "fixed"
 
 
@@ -65,7 +69,7 @@ class Body(Table):
     """
 
     name: str
-    line: Polyline | None = None
+    line: Line | None = None
     polygon: Ring | None = None
     unit_weight: NonNegative | None = None
     free: tuple[Literal["x", "y", "rotation"], ...] = ("x", "y", "rotation")
@@ -90,7 +94,7 @@ class Crack(Table):
     """An open crack along a `line` in the soil. Water stands in it up to `water_level`, to the top if `filled`,
     and otherwise up to the water table."""
 
-    line: Polyline
+    line: Line
     water_level: Number | None = None
     filled: StrictBool = False
 
@@ -107,7 +111,7 @@ class Reinforcement(Table):
     `bond` is the most that its force can change per unit of its own length. Its ends carry no force.
     """
 
-    line: Annotated[Polyline, Field(max_length=2)]
+    line: Line
     capacity: Positive
     bond: Positive
 
@@ -116,7 +120,7 @@ def _coordinate(value: object) -> object:
     return value if isinstance(value, str) else as_number(value)
 
 
-Coordinate = Annotated[float | str, PlainValidator(_coordinate)]
+Coordinate = Annotated[float | str, PlainValidator(_coordinate, json_schema_input_type=float | str)]
 
 
 class Block(Table):
@@ -140,17 +144,21 @@ class Load(Table):
     """A `pressure` or `traction` along a `line` of the outline, or a `force` and `moment` on a `body`.
 
     A pressure pushes in, and a pair of them varies linearly along the line. A moment is anticlockwise.
-    A force acts `at` a point, by default the body's centre.
+    A force acts `at` a point, by default the body's centre. `action`, `favourable` and `structural` choose its
+    partial factor in a design check; a load on a body is by default structural.
     """
 
     name: str | None = None
-    line: Polyline | None = None
+    line: Line | None = None
     pressure: tuple[Number, Number] | None = None
     traction: Point | None = None
     body: str | None = None
     force: Point | None = None
     moment: Number | None = None
     at: Point | None = None
+    action: Literal["permanent", "variable"] = "permanent"
+    favourable: StrictBool = False
+    structural: StrictBool | None = None
 
     @field_validator("pressure", mode="before")
     @classmethod
@@ -180,15 +188,28 @@ class Load(Table):
         return self
 
 
+def _in_us_units(value: Any) -> Any:
+    """The same data, with every profile and grid that comes from a file told which units to read into."""
+    if not isinstance(value, dict):
+        return value
+    from_file = any(isinstance(value.get(key), str | os.PathLike) for key in ("profile", "grid"))
+    return {"units": "US"} | value if from_file else {key: _in_us_units(each) for key, each in value.items()}
+
+
 class Problem(Table):
-    """A cross-section with its supports and loads, and the question asked of it."""
+    """A cross-section with its supports and loads, and the question asked of it.
+
+    A `geometry` file is read at once: the problem then holds its `regions`, and what was `imported`.
+    """
 
     format: Annotated[int, Field(strict=True)] = FORMAT
     title: str = ""
     units: Literal["SI", "US"] = "SI"
     analysis: Analysis = Analysis()
     materials: Annotated[dict[str, Material], Field(min_length=1)]
-    regions: Annotated[tuple[Region, ...], Field(min_length=1)]
+    regions: tuple[Region, ...] = ()
+    geometry: Geometry | None = None
+    imported: Imported | None = None
     supports: tuple[Support, ...] = ()
     bodies: tuple[Body, ...] = ()
     loads: tuple[Load, ...] = ()
@@ -198,8 +219,41 @@ class Problem(Table):
     free_coordinates: dict[str, Number] = Field(default_factory=dict)
     water: Water | None = None
     seismic: Seismic | None = None
+    design: Design | None = None
 
-    unsupported: ClassVar[dict[str, str]] = {"geometry": "geometry from another file"}
+    @model_validator(mode="before")
+    @classmethod
+    def _read_files(cls, data: dict[str, Any]) -> dict[str, Any]:
+        if data.get("units") == "US":
+            data = _in_us_units(data)
+        return data if data.get("geometry") is None else import_geometry(data)
+
+    @model_validator(mode="after")
+    def _check_whole(self) -> Self:
+        if not self.regions:
+            raise InputError("is missing. Give regions, or a geometry file.", ("regions",))
+        count = sum(len(ring) for region in self.regions for ring in (region.polygon, *region.holes))
+        limits.require_at_most(count, limits.VERTICES, "vertices", ("regions",))
+        for table in ("supports", "bodies", "loads", "cracks", "reinforcement"):
+            for index, entry in enumerate(getattr(self, table)):
+                if isinstance(entry.line, str):
+                    raise InputError(
+                        "names a curve, but there is no geometry file. Give its points.",
+                        (table, index, "line"),
+                        entry.line,
+                    )
+        for index, bar in enumerate(self.reinforcement):
+            if len(bar.line) > 2:
+                raise InputError("must be straight. Give its two ends.", ("reinforcement", index, "line"), bar.line)
+        varying = {("materials", name, "cohesion"): each.cohesion for name, each in self.materials.items()}
+        for key, each in [*varying.items(), (("water", "pore_pressure"), self.water and self.water.pore_pressure)]:
+            if isinstance(each, Variation) and each.units not in (None, self.units):
+                raise InputError(
+                    f"was read into {each.units} units. Give it units = {self.units!r}, as the problem has.", key
+                )
+        if self.design is not None and self.seismic is not None:
+            raise InputError("is for static loads. Check the earthquake in a problem of its own.", ("design",))
+        return self
 
     @field_validator("format")
     @classmethod

@@ -68,6 +68,16 @@ class Soils:
             cutoff=self.cutoff / stress,
         )
 
+    def weakened(self, friction: float, cohesion: float, undrained: float) -> "Soils":
+        """With tanφ, effective cohesion and undrained strength each divided by its own factor."""
+        factors = np.where(self.friction > 0, cohesion, undrained)
+        return replace(
+            self,
+            cohesion=tuple(each.times(1 / factor) for each, factor in zip(self.cohesion, factors, strict=True)),
+            typical_cohesion=self.typical_cohesion / factors,
+            friction=self.friction / friction,
+        )
+
     def at(self, zones: Ints, points: Floats) -> Floats:
         """The cohesion and the pore pressure (n, 2) at each point."""
         values = np.zeros(points.shape)
@@ -127,7 +137,8 @@ class Section:
     left, and the right is `NONE`. A `slit` parts the soil on its two sides: it is a crack or a buried body.
     `voids` has a point in each cavity. `body_free` (bodies, 3) tells whether a body may move in each of its
     `body_modes`, which are usually x, y and rotation. `applied` (segments, 2 ends) is the size of the user's own
-    tractions, without the water. A reaction is found as the factor on a unit force along the body's velocity.
+    tractions, without the water. `nodes` (n, 2) are those of the user's own mesh, if any.
+    A reaction is found as the factor on a unit force along the body's velocity.
     """
 
     frame: Frame
@@ -147,6 +158,7 @@ class Section:
     fixed: Loading
     multiplied: Loading
     applied: Floats
+    nodes: Floats
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 

@@ -3,7 +3,16 @@
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    SerializeAsAny,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
 from pydantic_core import ErrorDetails
 
 from ublim.errors import InputError, suggest
@@ -31,6 +40,14 @@ Number = Annotated[float, BeforeValidator(as_number)]
 NonNegative = Annotated[float, Field(ge=0), BeforeValidator(as_number)]
 Point = Annotated[tuple[Number, Number], BeforeValidator(_pair)]
 Polyline = Annotated[tuple[Point, ...], Field(min_length=2)]
+
+
+def _line(value: object, check: ValidatorFunctionWrapHandler) -> object:
+    return value if isinstance(value, str) else check(value)
+
+
+# Points, or the name of a curve in the problem's geometry file, which the problem replaces by its points.
+Line = Annotated[Polyline, WrapValidator(_line, json_schema_input_type=Polyline | str), SerializeAsAny()]
 Ring = Annotated[tuple[Point, ...], Field(min_length=3)]
 
 _REASONS = {
@@ -44,6 +61,7 @@ _REASONS = {
     "tuple_type": "must be a list. Put it in square brackets; a list of tables is headed [[like_this]].",
     "dict_type": "must be a table of named entries. Head each one [like.this].",
     "model_type": "must be a table. Give its keys under a heading or in braces.",
+    "path_type": "must be a path. Put it in quotes.",
     "string_type": "must be text. Put it in quotes.",
     "bool_type": "must be true or false. Write it without quotes.",
 }
@@ -54,8 +72,6 @@ class Table(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    # Keys of the file format that no method honours, with the feature that each stands for.
-    unsupported: ClassVar[dict[str, str]] = {}
     # Other common names of the keys, to suggest the right one.
     synonyms: ClassVar[dict[str, str]] = {}
 
@@ -78,10 +94,7 @@ class Table(BaseModel):
             return InputError(_REASONS[kind], key)
         if kind == "extra_forbidden":
             name = str(key[-1])
-            if name in cls.unsupported:
-                reason = f"no method of this version can honour {cls.unsupported[name]}. Remove it to solve without."
-            else:
-                reason = f"unknown key. {suggest(cls.synonyms.get(name.lower(), name), cls.model_fields)}"
+            reason = f"unknown key. {suggest(cls.synonyms.get(name.lower(), name), cls.model_fields)}"
         elif kind in _REASONS:
             reason = _REASONS[kind].format(**context)
         else:

@@ -1,7 +1,7 @@
 """Whole figures: the view, the title and the legend around a drawing."""
 
 import textwrap
-from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,7 +11,10 @@ from matplotlib.transforms import offset_copy
 
 from ublim.arrays import Floats
 from ublim.errors import UblimError
+from ublim.mechanism import Mechanism
 from ublim.model.build import build_section
+from ublim.model.problem import Problem
+from ublim.model.section import Section
 from ublim.report.draw_fields import draw_flow, draw_stress
 from ublim.report.draw_ground import draw_contours, draw_ground
 from ublim.report.draw_mechanism import draw_mechanism, moving_extent
@@ -19,59 +22,67 @@ from ublim.report.draw_section import INK, Drawing
 from ublim.report.text import plain
 from ublim.report.words import headline
 from ublim.result import Result
+from ublim.stress import Stress
 
 _WIDTH_INCHES = 9.0
 # A mechanism smaller than this share of the model gets a second, closer view.
 _SMALL = 0.3
 
 
-def plot_mechanism(result: Result, ax: Axes | None) -> Axes:
-    return _plot(result, ax, _paint_mechanism)
+@dataclass(frozen=True)
+class _Subject:
+    """What a figure shows: a problem, with words, and whatever is painted on its section."""
+
+    problem: Problem
+    answer: str
+    warnings: tuple[str, ...]
+    mechanism: Mechanism | None = None
+    stress: Stress | None = None
+
+    @classmethod
+    def of(cls, result: Result, stress: bool = False) -> "_Subject":
+        if stress and result.stress is None:
+            raise UblimError("This result has no lower bound, and so no stress field to draw.")
+        unsafe = " An upper bound alone errs on the unsafe side." * (result.upper is not None and result.lower is None)
+        return cls(
+            result.problem,
+            headline(result) + unsafe,
+            result.warnings,
+            result.mechanism,
+            result.stress if stress else None,
+        )
 
 
-def plot_stress(result: Result, ax: Axes | None) -> Axes:
-    if result.stress is None:
-        raise UblimError("This result has no lower bound, and so no stress field to draw.")
-    return _plot(result, ax, _paint_stress)
-
-
-def mechanism_figure(result: Result) -> Figure:
-    return _figure(result, _paint_mechanism)
-
-
-def stress_figure(result: Result) -> Figure:
-    return _figure(result, _paint_stress)
-
-
-def _paint_mechanism(result: Result, drawing: Drawing) -> None:
-    drawing.materials()
-    draw_contours(drawing)
-    if result.mechanism is not None:
-        draw_flow(drawing, result.mechanism)
-        draw_mechanism(drawing, result.mechanism)
-
-
-def _paint_stress(result: Result, drawing: Drawing) -> None:
-    if result.stress is not None:
-        draw_stress(drawing, result.stress)
-
-
-def _plot(result: Result, ax: Axes | None, paint: Callable[[Result, Drawing], None]) -> Axes:
+def plot_result(result: Result, ax: Axes | None, stress: bool = False) -> Axes:
+    subject = _Subject.of(result, stress)
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.subplots(figsize=(_WIDTH_INCHES, 6), layout="constrained")[1]
-    drawing = _view(result, ax, paint, None)
-    _caption(result, drawing, drawing)
+    drawing = _view(subject, build_section(result.problem), ax, None)
+    _caption(subject, drawing, drawing)
     return ax
 
 
-def _figure(result: Result, paint: Callable[[Result, Drawing], None]) -> Figure:
+def mechanism_figure(result: Result) -> Figure:
+    return _figure(_Subject.of(result))
+
+
+def stress_figure(result: Result) -> Figure:
+    return _figure(_Subject.of(result, stress=True))
+
+
+def section_figure(problem: Problem) -> Figure:
+    return _figure(_Subject(problem, "", build_section(problem).warnings))
+
+
+def _figure(subject: _Subject) -> Figure:
     """The whole section, and below it a closer view if the mechanism is small. It needs no pyplot, nor a screen."""
-    size = np.ptp(np.vstack([region.polygon for region in result.problem.regions]), axis=0)
+    size = np.ptp(np.vstack([region.polygon for region in subject.problem.regions]), axis=0)
+    section = build_section(subject.problem)
     windows: list[Floats | None] = [None]
-    if result.mechanism is not None:
-        extent = moving_extent(result.mechanism)
+    if subject.mechanism is not None:
+        extent = moving_extent(subject.mechanism)
         reach = float(np.ptp(extent, axis=0).max())
         if 0 < reach < _SMALL * size.max():
             windows.append(extent + np.array([[-0.3, -0.12], [0.3, 0.22]]) * reach)
@@ -79,19 +90,25 @@ def _figure(result: Result, paint: Callable[[Result, Drawing], None]) -> Figure:
     heights = [min(_WIDTH_INCHES * height / width, 8) + 0.6 for width, height in shapes]
     figure = Figure(figsize=(_WIDTH_INCHES + 0.6, sum(heights)))
     grid = figure.add_gridspec(len(windows), height_ratios=heights, left=0.06, right=1, bottom=0, top=1, hspace=0.05)
-    drawings = [_view(result, figure.add_subplot(grid[row]), paint, each) for row, each in enumerate(windows)]
+    drawings = [_view(subject, section, figure.add_subplot(grid[row]), each) for row, each in enumerate(windows)]
     if (window := windows[-1]) is not None:
         box = Rectangle(tuple(window[0]), *np.ptp(window, axis=0), fill=False, linestyle="--", linewidth=0.6, zorder=9)
         drawings[0].ax.add_artist(box)
-    _caption(result, drawings[0], drawings[-1])
+    _caption(subject, drawings[0], drawings[-1])
     return figure
 
 
-def _view(result: Result, ax: Axes, paint: Callable[[Result, Drawing], None], window: Floats | None) -> Drawing:
-    section = build_section(result.problem)
+def _view(subject: _Subject, section: Section, ax: Axes, window: Floats | None) -> Drawing:
     span = section.frame.length if window is None else float(np.ptp(window, axis=0).max())
-    drawing = Drawing(ax, result.problem, section, span, window)
-    paint(result, drawing)
+    drawing = Drawing(ax, subject.problem, section, span, window)
+    if subject.stress is not None:
+        draw_stress(drawing, subject.stress)
+    else:
+        drawing.materials()
+        draw_contours(drawing)
+        if subject.mechanism is not None:
+            draw_flow(drawing, subject.mechanism)
+            draw_mechanism(drawing, subject.mechanism)
     drawing.outline()
     draw_ground(drawing)
     drawing.supports()
@@ -109,13 +126,10 @@ def _view(result: Result, ax: Axes, paint: Callable[[Result, Drawing], None], wi
     return drawing
 
 
-def _caption(result: Result, first: Drawing, last: Drawing) -> None:
+def _caption(subject: _Subject, first: Drawing, last: Drawing) -> None:
     """The title and the answer above the first view; the legend and any warnings below the last."""
-    answer = headline(result)
-    if result.upper is not None and result.lower is None:
-        answer += " An upper bound alone errs on the unsafe side."
-    lines = [*textwrap.wrap(plain(result.problem.title), 95, max_lines=3), answer]
-    first.ax.set_title("\n".join(lines), loc="left", fontsize=11, color=INK, parse_math=False)
+    lines = [*textwrap.wrap(plain(subject.problem.title), 95, max_lines=3), subject.answer]
+    first.ax.set_title("\n".join(filter(None, lines)), loc="left", fontsize=11, color=INK, parse_math=False)
     handles, labels = zip(*last.legend, strict=True)
     legend = last.ax.legend(
         handles,
@@ -130,8 +144,8 @@ def _caption(result: Result, first: Drawing, last: Drawing) -> None:
     )
     for text in legend.get_texts():
         text.set_parse_math(False)
-    if result.warnings:
-        warnings = "\n".join(textwrap.fill(f"Warning: {plain(each)}", 135) for each in result.warnings)
+    if subject.warnings:
+        warnings = "\n".join(textwrap.fill(f"Warning: {plain(each)}", 135) for each in subject.warnings)
         last.ax.annotate(
             warnings, (0, 0), xycoords=legend, va="top", fontsize=8.5, color="#a01010", parse_math=False
         ).set_annotation_clip(False)

@@ -31,17 +31,28 @@ def headline(result: Result) -> str:
 
 
 def summary(result: Result) -> str:
-    lines = [result.problem.title, headline(result), *_explanation(result)]
+    lines = [result.problem.title, headline(result), *explanation(result)]
     if result.free_coordinates:
         chosen = ", ".join(f"{name} = {value:.7g}" for name, value in result.free_coordinates.items())
         lines.append(f"The best coordinates found: {chosen}.")
     if result.status == "time_limit":
         lines.append("The solve ended before it had finished; more time may give a better answer.")
+    if result.checks:
+        lines.append(design_verdict(result))
+        lines += [
+            f"  {each.name}: {each.verdict}; safety factor {bounds(each.lower, each.upper)}" for each in result.checks
+        ]
     lines += [f"Note: {note}" for note in result.notes] + [f"Warning: {warning}" for warning in result.warnings]
     return "\n".join(plain(line) for line in lines if line)
 
 
-def _explanation(result: Result) -> list[str]:
+def design_verdict(result: Result) -> str:
+    if result.verdict == "undecided":
+        return "The design check is undecided: the bounds are not clear of 1."
+    return f"The design check {result.verdict}{', by estimate' * result.is_estimate}."
+
+
+def explanation(result: Result) -> list[str]:
     on, pushed = result.problem.analysis.on, result.quantity == "reaction"
     names = {GRAVITY: "the weight of soil, water and bodies", SEISMIC: "the earthquake's kh and kv"}
     loads = " and ".join(names.get(name, f"the load {name!r}") for name in dict.fromkeys(on))

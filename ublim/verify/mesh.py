@@ -1,14 +1,32 @@
 """Checking that a mesh is a conforming triangulation of the section."""
 
 import numpy as np
+import shapely
 
-from ublim.arrays import Bools, cross, norm
+from ublim.arrays import Bools, Floats, Ints, cross, norm
 from ublim.errors import MeshError
-from ublim.meshing.mesh import Mesh
+from ublim.meshing.mesh import Mesh, sides_of
 from ublim.model.section import NONE, Section
+from ublim.shapes import as_lines, as_points
 
 # Of the model's size: above the rounding of coordinates, and far below any feature.
 TOLERANCE = 1e-9
+
+
+def mesh_on(section: Section, points: Floats, triangles: Ints) -> Mesh:
+    """A mesh from bare triangles: their zones and segments are found from where they lie, and not taken on trust."""
+    if not np.isfinite(points).all() or triangles.min() < 0:
+        raise MeshError("The mesh does not fit the section: it has a node that is nowhere.")
+    triangle, zone = shapely.STRtree(section.zones).query_nearest(
+        as_points(points[triangles].mean(axis=1)), all_matches=False
+    )
+    ends = points[sides_of(triangles)]
+    lines = as_lines(section.ends)
+    side, segment = shapely.STRtree(lines).query(as_points(ends.mean(axis=1)), "dwithin", TOLERANCE)
+    on = (shapely.distance(lines[segment, None], as_points(ends[side])) < TOLERANCE).all(axis=1)
+    segments = np.full(len(ends), NONE)
+    segments[side[on]] = segment[on]
+    return Mesh(points, triangles, zone[np.argsort(triangle)].astype(np.intp), segments, np.flatnonzero(section.slit))
 
 
 def check_mesh(section: Section, mesh: Mesh) -> None:

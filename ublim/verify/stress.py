@@ -53,6 +53,8 @@ def verify_stress(section: Section, field: StressField, factor: float) -> Standi
     check_coefficients(field.mesh, field.coefficients, 3)
     if section.quantity != "safety_factor" and factor != 1:
         raise VerificationError("A load factor is found at full strength.")
+    if section.quantity == "safety_factor" and field.load_factor:
+        raise VerificationError("A safety factor is found with the loads as they are.")
     multiplied = section.stress_of(section.multiplied)
     # Without any load, residuals are measured against the strength, which is of order one.
     applied = (section.stress_of(section.fixed) + abs(field.load_factor) * multiplied) or 1

@@ -1,7 +1,6 @@
 """Reading a user's text file."""
 
 import codecs
-from pathlib import Path
 
 from ublim.errors import InputError
 
@@ -14,17 +13,18 @@ _MARKED_ENCODINGS = {
 }
 
 
-def read_text(path: Path) -> str:
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror}). Check the path.") from None
+def decode(content: bytes, fallback: str | None = None) -> str:
+    """Text with plain line ends. Without a `fallback` encoding, what is not Unicode is refused."""
     encoding = next((name for mark, name in _MARKED_ENCODINGS.items() if content.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and content[:2].count(0) == 1:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line} is not valid Unicode text. Save the file as UTF-8.") from None
+        if fallback is None:
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(f"line {line} is not valid Unicode text. Save the file as UTF-8.") from None
+        text = content.decode(fallback)
     if "\0" in text:
-        raise InputError("is not UTF-8 text. Save it as a UTF-8 text file.")
+        raise InputError("is not a text file. Save it as UTF-8 text.")
     return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,48 @@
+"""`ublim check` and `ublim verify`: looking at a problem or a result without solving."""
+
+import sys
+from pathlib import Path
+
+import ublim
+from ublim.cli.solve import say
+from ublim.errors import InputError, VerificationError
+from ublim.io.folders import check_folder
+from ublim.model.build import build_section
+from ublim.report.text import UNITS, plain
+
+
+def check(file: Path, out: Path) -> int:
+    try:
+        problem = ublim.load(file)
+        check_folder(out)
+    except InputError as error:
+        say(f"Error: {plain(str(error))}", sys.stderr)
+        return 2
+    from ublim.report.figures import section_figure
+    from ublim.report.pictures import as_png
+
+    section, unit = build_section(problem), UNITS[problem.units]["length"]
+    width, height = (section.vertices.max(axis=0) - section.vertices.min(axis=0)) * section.frame.length
+    lines = [
+        f"{file} is sound: {len(problem.regions)} region(s), {width:.6g} {unit} wide and {height:.6g} {unit} high."
+    ]
+    lines += [f"Note: {each}" for each in section.notes] + [f"Warning: {each}" for each in section.warnings]
+    say("\n".join(map(plain, lines)), sys.stdout)
+    out.mkdir(parents=True, exist_ok=True)
+    (out / "model.png").write_bytes(as_png(section_figure(problem)))
+    say(plain(f"Saved in {out}: model.png"), sys.stdout)
+    return 0
+
+
+def verify(folder: Path) -> int:
+    try:
+        result = ublim.load_result(folder)
+    except InputError as error:
+        say(f"Error: {plain(str(error))}", sys.stderr)
+        return 2
+    except VerificationError as error:
+        say(plain(f"Rejected: {folder}: {error}"), sys.stderr)
+        return 1
+    say(plain(f"Verified: {folder} proves what it says, from {len(result.proofs)} field(s)."), sys.stdout)
+    say(result.summary(), sys.stdout)
+    return 0

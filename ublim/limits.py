@@ -1,0 +1,29 @@
+"""Limits on input, far above real use. What exceeds them is refused before any work is done on it."""
+
+from pathlib import Path
+
+from ublim.errors import InputError, Key
+
+FILE_BYTES = 100_000_000
+PROBLEM_FILE_BYTES = 10_000_000
+# Of the regions, and of a drawing with its blocks expanded.
+VERTICES = 100_000
+ELEMENTS = 500_000
+ROWS = 1_000_000
+
+
+def require_at_most(count: int, most: int, what: str, key: Key = ()) -> None:
+    if count > most:
+        raise InputError(f"has {count:,} {what}, and the limit is {most:,}. Simplify it.", key)
+
+
+def read_bytes(path: Path, most: int = FILE_BYTES) -> bytes:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError("is not a file. Check the path.")
+        require_at_most(path.stat().st_size, most, "bytes")
+        return path.read_bytes()
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"cannot be read ({getattr(error, 'strerror', error)}). Check the path.") from None

@@ -1,0 +1,32 @@
+"""What a drawing or a mesh gives a problem."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from ublim.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """`areas` by material, `curves` by name, the `nodes` (n, 2) of a mesh, and `notes` on what was done to them."""
+
+    areas: dict[str, list[shapely.Polygon]]
+    curves: dict[str, list[Floats]]
+    notes: list[str]
+    nodes: Floats = field(default_factory=lambda: np.empty((0, 2)))
+
+
+def chains(ends: Floats) -> list[Floats]:
+    """Segments (k, 2 ends, 2) joined into polylines, each from left to right, or else upwards."""
+    merged = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(list(ends))))
+    lines = [
+        shapely.get_coordinates(each)
+        for each in shapely.simplify(merged, 1e-9 * np.ptp(ends.reshape(-1, 2), axis=0).max())
+    ]
+    return [line if tuple(line[0]) <= tuple(line[-1]) else line[::-1] for line in lines]
+
+
+def spell(point: Floats) -> str:
+    return f"[{point[0]:.10g}, {point[1]:.10g}]"
