@@ -15,6 +15,7 @@ from ublim.model.problem import Problem
 from ublim.model.table import as_number
 
 _CLAY = Material(unit_weight=18, cohesion=50)
+_SAND = Material(unit_weight=18, cohesion=0, friction_angle=30)
 _STIFF_CLAY = Material(unit_weight=20, cohesion=10, friction_angle=25)
 _FILL = Material(unit_weight=19, cohesion=5, friction_angle=32)
 
@@ -113,7 +114,7 @@ def tunnel(diameter: float = 6, cover: float = 6, soil: Soil = _CLAY, sides: int
     return _problem("Circular tunnel", soil, outline, tables, holes=[_tidy(hole.tolist())])
 
 
-def trapdoor(width: float = 2, cover: float = 4, soil: Soil = _CLAY, rising: bool = False, **tables: Any) -> Problem:
+def trapdoor(width: float = 2, cover: float = 4, soil: Soil = _SAND, rising: bool = False, **tables: Any) -> Problem:
     """The force that a rigid door in the base exerts along its movement, as it sinks or rises."""
     _require_positive(width=width, cover=cover)
     reach = width + 2 * cover
