@@ -235,3 +235,11 @@ def test_the_schema_takes_every_example_and_refuses_a_misspelling(command):
         data = tomllib.loads(path.read_text(encoding="utf-8"))
         validator.validate(data)
         assert not validator.is_valid(data | {"titel": "x"})
+
+
+@pytest.mark.parametrize("row", ["#N/A,40", "#DIV/0!,40", "#¡VALOR!,40", "#####,40", "#REF!,#REF!"])
+def test_a_failed_formula_is_not_taken_for_a_comment(tmp_path, row):
+    path = tmp_path / "profile.csv"
+    path.write_text(f"# Borehole 2\ndepth,su\n0,20\n#1,99\n{row}\n3,30\n", encoding="utf-8")
+    with pytest.raises(ublim.InputError, match="line 5"):
+        ublim.Variation(profile=str(path), datum=0)

@@ -36,6 +36,7 @@ _STRESSES = {
     "psi": 144 * _PSF,
 }
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_FAILED_CELL = re.compile(r"#{3,}|#[¡¿]?[^\W\d]\S*")
 _LIKE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -100,7 +101,16 @@ def _text_rows(content: bytes) -> tuple[Rows, str]:
     except csv.Error as error:
         raise InputError(f"is not a CSV file: {error}. Save it as CSV or xlsx.") from None
     rows: Rows = [(line, [cell.strip() for cell in row]) for line, row in enumerate(cells, 1)]
-    return [(line, row) for line, row in rows if any(row) and not str(row[0]).startswith(("#", "sep="))], delimiter
+    return [(line, row) for line, row in rows if any(row) and not _is_comment(row)], delimiter
+
+
+def _is_comment(row: list[Cell]) -> bool:
+    """A failed formula starts with # too, in every language (#N/A, #WERT!), but its row is data."""
+    first = str(row[0])
+    failed = _FAILED_CELL.fullmatch(first) and first == first.upper()
+    if failed and any(_is_number(each) or _FAILED_CELL.fullmatch(str(each)) for each in row[1:]):
+        return False
+    return first.startswith(("#", "sep="))
 
 
 def _sheet(content: bytes) -> Rows:
