@@ -1,6 +1,7 @@
 """Problems with known answers, and ways to vary them."""
 
 import math
+import tomllib
 
 import numpy as np
 
@@ -9,6 +10,19 @@ import ublim
 PRANDTL = 2 + math.pi
 # Kammoun, Pastor, Smaoui and Pastor (2010): bounds on γH/c of a vertical cut in clay.
 VERTICAL_CUT = (3.7752, 3.7776)
+
+# The smallest of problems. It collapses under a pressure of exactly 2c.
+SQUEEZED_BLOCK = """
+analysis = { find = "load_factor", on = ["top"] }
+materials.clay = { cohesion = 10, unit_weight = 0 }
+regions = [{ material = "clay", polygon = [[0, 0], [1, 0], [1, 1], [0, 1]] }]
+supports = [{ line = [[0, 1], [0, 0], [1, 0]], type = "roller" }]
+loads = [{ name = "top", line = [[0, 1], [1, 1]], pressure = 1 }]
+"""
+
+
+def squeezed_block(cohesion=10):
+    return ublim.Problem(**tomllib.loads(SQUEEZED_BLOCK) | {"materials": {"clay": soil(cohesion)}})
 
 
 def box(left, bottom, right, top):

@@ -9,7 +9,7 @@ import pytest
 from problems import PRANDTL
 
 import ublim
-from ublim.io.starter_file import KINDS
+from ublim.standard import KINDS
 
 ROOT = Path(__file__).parent.parent
 
@@ -34,6 +34,13 @@ def test_the_tunnel_in_code(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     result = runpy.run_path(str(ROOT / "examples/circular_tunnel.py"))["result"]
     assert (result.status, result.warnings) == ("converged", ())
+
+
+def test_the_slope_chart_lies_just_under_the_spiral(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    study, spirals = runpy.run_path(str(ROOT / "examples/slope_chart.py"))["main"]((45, 90), (20,), gap=5)
+    assert (study.runs[0].lower < 16.11) & (study.runs[0].upper > 16.02)  # bounds from other finite elements
+    assert all(0.9 * spiral < run.lower < spiral for run, spiral in zip(study.runs, spirals, strict=True))
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -26,6 +26,12 @@ if TYPE_CHECKING:
     )
     from ublim.result import Interrupted, Result
     from ublim.solving import solve
+    from ublim.studies.envelope import Envelope, envelope
+    from ublim.studies.random_clay import RandomField
+    from ublim.studies.reliability import Reliability, reliability
+    from ublim.studies.run import Run
+    from ublim.studies.runner import Progress
+    from ublim.studies.sweep import Sweep, sweep
 
 __version__ = "0.1.0"
 
@@ -36,6 +42,7 @@ __all__ = [
     "Body",
     "Crack",
     "Design",
+    "Envelope",
     "Geometry",
     "InputError",
     "Interface",
@@ -44,20 +51,28 @@ __all__ = [
     "Material",
     "PartialFactors",
     "Problem",
+    "Progress",
+    "RandomField",
     "Region",
     "Reinforcement",
+    "Reliability",
     "Result",
+    "Run",
     "Seismic",
     "Support",
+    "Sweep",
     "UblimError",
     "Variation",
     "VerificationError",
     "Water",
     "classical",
+    "envelope",
     "load",
     "load_result",
+    "reliability",
     "solve",
     "standard",
+    "sweep",
 ]
 
 # Lightest first. Names are imported on first use, so that the command and the solver's process start quickly.
@@ -70,6 +85,10 @@ _MODULES = (
     "result",
     "io.certificate",
     "solving",
+    "studies.runner",
+    "studies.sweep",
+    "studies.envelope",
+    "studies.reliability",
 )
 
 

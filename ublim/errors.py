@@ -3,6 +3,7 @@
 import difflib
 import reprlib
 from collections.abc import Iterable
+from numbers import Integral
 
 Key = tuple[str | int, ...]
 
@@ -34,6 +35,11 @@ class MeshError(UblimError):
 
 class VerificationError(UblimError):
     """A field does not prove the bound that is claimed for it."""
+
+
+def require_whole(name: str, value: object, least: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"must be a whole number. Give {least} or more.", (name,), value)
 
 
 def key_name(key: Key) -> str:

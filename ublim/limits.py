@@ -10,6 +10,9 @@ PROBLEM_FILE_BYTES = 10_000_000
 VERTICES = 100_000
 ELEMENTS = 500_000
 ROWS = 1_000_000
+RUNS = 1_000_000
+# Of the grid on which a random field is sampled.
+FIELD_POINTS = 250_000
 
 
 def require_at_most(count: int, most: int, what: str, key: Key = ()) -> None:

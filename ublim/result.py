@@ -80,7 +80,7 @@ class Result:
     @property
     def is_estimate(self) -> bool:
         """Whether the bounds are those of an associated stand-in for soil that dilates less."""
-        return any(self.problem.materials[region.material].is_non_associated for region in self.problem.regions)
+        return self.problem.has_non_associated_soil
 
     @property
     def verdict(self) -> Verdict | None:

@@ -5,11 +5,12 @@ keywords are those of `Problem`, and replace its tables: `water`, `seismic`, `lo
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ublim.errors import InputError
+from ublim.errors import InputError, require_whole
 from ublim.model.materials import Material
 from ublim.model.problem import Problem
 from ublim.model.table import as_number
@@ -73,8 +74,9 @@ def retaining_wall(
 
     Its `base` is by default 0.6 of the height, and is set in by an eighth of it.
     """
+    _require_positive(height=height)
     base = 0.6 * height if base is None else base
-    _require_positive(height=height, base=base)
+    _require_positive(base=base)
     foot, margin = -height / 8, 2.5 * (height + base)
     wall = [(0, foot), (base, foot), (base, height), (0.7 * base, height), (0, 0)]
     return _problem(
@@ -103,8 +105,7 @@ def tunnel(diameter: float = 6, cover: float = 6, soil: Soil = _CLAY, sides: int
     The circle is a polygon drawn round it, so the opening is a little too large: with 48 sides, by 0.2% at the corners.
     """
     _require_positive(diameter=diameter, cover=cover)
-    if sides < 8:
-        raise InputError("is too few for a circle. Give 8 or more.", ("sides",), sides)
+    require_whole("sides", sides, 8)
     angles, depth = (np.arange(sides) + 0.5) * 2 * np.pi / sides, cover + diameter
     hole = diameter / 2 / np.cos(np.pi / sides) * np.column_stack([np.sin(angles), np.cos(angles)]) - [
         0,
@@ -117,6 +118,8 @@ def tunnel(diameter: float = 6, cover: float = 6, soil: Soil = _CLAY, sides: int
 def trapdoor(width: float = 2, cover: float = 4, soil: Soil = _SAND, rising: bool = False, **tables: Any) -> Problem:
     """The force that a rigid door in the base exerts along its movement, as it sinks or rises."""
     _require_positive(width=width, cover=cover)
+    if rising not in (True, False):
+        raise InputError("must be true or false.", ("rising",), rising)
     reach = width + 2 * cover
     door = {
         "name": "door",
@@ -132,6 +135,17 @@ def trapdoor(width: float = 2, cover: float = 4, soil: Soil = _SAND, rising: boo
         analysis={"find": "reaction", "on": ["door"]},
         bodies=[door],
     )
+
+
+# By the names that the command knows.
+KINDS: dict[str, Callable[..., Problem]] = {
+    "footing": strip_footing,
+    "slope": slope,
+    "cut": vertical_cut,
+    "wall": retaining_wall,
+    "tunnel": tunnel,
+    "trapdoor": trapdoor,
+}
 
 
 def _problem(title: str, soil: Soil, outline: Any, tables: dict[str, Any], holes: Any = (), **own: Any) -> Problem:

@@ -31,6 +31,7 @@ class Worst:
 
     cases: list[Case]
     steps: list[Step] = field(default_factory=list)
+    clear_of: float | None = None
 
     @property
     def weakest(self) -> Case:
@@ -65,6 +66,8 @@ class Worst:
                 return "unstable"
             if (width := gap_percent(lower, upper)) is not None and width <= gap:
                 return "converged"
+            if self.clear_of is not None and case.status != "no_collapse" and self._is_clear(self.clear_of):
+                return "converged"
         statuses = {case.status for case in self.cases if not self._is_moot(case)}
         return "no_collapse" if statuses == {"no_collapse"} else "stalled" if "stalled" in statuses else "converged"
 
@@ -73,6 +76,10 @@ class Worst:
         while waiting := [case for case in self.cases if case.status is None and case.verdict == "undecided"]:
             case = min(waiting, key=lambda each: len(each.record.steps))
             case.status = next(case.rounds)
+
+    def _is_clear(self, value: float) -> bool:
+        lower, upper = self.bounds
+        return (lower is not None and lower >= value) or (upper is not None and upper < value)
 
     def _is_moot(self, case: Case) -> bool:
         upper = self.bounds[1]

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 import ublim
-from ublim.cli.solve import say
+from ublim.cli.console import refuse, say
 from ublim.errors import InputError, VerificationError
 from ublim.io.folders import check_folder
 from ublim.model.build import build_section
@@ -16,8 +16,7 @@ def check(file: Path, out: Path) -> int:
         problem = ublim.load(file)
         check_folder(out)
     except InputError as error:
-        say(f"Error: {plain(str(error))}", sys.stderr)
-        return 2
+        return refuse(error)
     from ublim.report.figures import section_figure
     from ublim.report.pictures import as_png
 
@@ -38,8 +37,7 @@ def verify(folder: Path) -> int:
     try:
         result = ublim.load_result(folder)
     except InputError as error:
-        say(f"Error: {plain(str(error))}", sys.stderr)
-        return 2
+        return refuse(error)
     except VerificationError as error:
         say(plain(f"Rejected: {folder}: {error}"), sys.stderr)
         return 1

@@ -1,13 +1,36 @@
 """The command's arguments. The library is imported only once a command runs, so that help is quick."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import ublim
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="The problem, as TOML.", readable=False)]
+Method = Annotated[
+    str,
+    typer.Option(
+        metavar="NAME", help="bracket: both bounds. upper, lower: one of them. dlo: slip lines. blocks: rigid blocks."
+    ),
+]
+Gap = Annotated[
+    float | None, typer.Option(metavar="PERCENT", help="Stop when the bounds are this close.  [default: 1]")
+]
+SolverName = Annotated[str | None, typer.Option(metavar="NAME", help="A cvxpy solver, such as MOSEK.")]
+RunLimit = Annotated[float, typer.Option(metavar="SECONDS", help="For each run.")]
+StudyFolder = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FOLDER", help="Where the study goes, and resumes from.  [default: FILE's name + the command's]"
+    ),
+]
+Workers = Annotated[int | None, typer.Option(metavar="COUNT", help="Runs at once.  [default: one for each core]")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Restart = Annotated[bool, typer.Option("--restart", help="Set the folder's runs aside, and start again.")]
 
 
 def _show_version(asked: bool) -> None:
@@ -27,19 +50,11 @@ def main(
 
 @app.command()
 def solve(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The problem, as TOML.", readable=False)],
-    method: Annotated[
-        str,
-        typer.Option(
-            metavar="NAME",
-            help="bracket: both bounds. upper, lower: one of them. dlo: slip lines. blocks: rigid blocks.",
-        ),
-    ] = "bracket",
-    gap: Annotated[
-        float | None, typer.Option(metavar="PERCENT", help="Stop when the bounds are this close.  [default: 1]")
-    ] = None,
+    file: File,
+    method: Method = "bracket",
+    gap: Gap = None,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="Then stop with the best bounds so far.")] = 120,
-    solver: Annotated[str | None, typer.Option(metavar="NAME", help="A cvxpy solver, such as MOSEK.")] = None,
+    solver: SolverName = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Where the result goes.  [default: FILE's name + -results]")
     ] = None,
@@ -53,6 +68,93 @@ def solve(
     from ublim.cli.solve import run
 
     raise typer.Exit(run(file, method, gap, time_limit, solver, out or Path(f"{file.stem}-results"), as_json))
+
+
+@app.command()
+def sweep(
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="The problem, as TOML; or a kind that ublim new knows.", readable=False),
+    ],
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUES", help="Such as materials.clay.cohesion=10,20,30 or angle=30:90:15."),
+    ] = None,
+    method: Method = "bracket",
+    gap: Gap = None,
+    time_limit: RunLimit = 120,
+    solver: SolverName = None,
+    out: StudyFolder = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    restart: Restart = False,
+) -> None:
+    """Solve for every combination of values, and draw a design chart."""
+    from ublim.cli import studies
+
+    runs = {"time_limit": time_limit, "solver": solver, "workers": workers, "scheduler": scheduler, "restart": restart}
+    out = out or Path(f"{file.stem}-sweep")
+    raise typer.Exit(studies.sweep(file, settings or [], method=method, gap=gap, out=out, **runs))
+
+
+@app.command()
+def envelope(
+    file: File,
+    body: Annotated[str | None, typer.Option(metavar="NAME", help="The footing, if there are several bodies.")] = None,
+    plane: Annotated[list[str] | None, typer.Option(metavar="NAME", help="VH or VM.  [default: both]")] = None,
+    gap: Annotated[float, typer.Option(metavar="PERCENT", help="Stop when the polygons are this close.")] = 5,
+    directions: Annotated[int, typer.Option(metavar="COUNT", help="Or after this many in each plane.")] = 48,
+    time_limit: RunLimit = 120,
+    solver: SolverName = None,
+    out: StudyFolder = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    restart: Restart = False,
+) -> None:
+    """Find the V-H and V-M failure envelopes of a footing."""
+    from ublim.cli import studies
+
+    runs = {"time_limit": time_limit, "solver": solver, "workers": workers, "scheduler": scheduler, "restart": restart}
+    out = out or Path(f"{file.stem}-envelope")
+    raise typer.Exit(studies.envelope(file, body=body, planes=plane, gap=gap, directions=directions, out=out, **runs))
+
+
+@app.command()
+def reliability(
+    file: File,
+    cov: Annotated[list[float], typer.Option(metavar="RATIO", help="Of the cohesion: standard deviation over mean.")],
+    horizontal: Annotated[
+        list[float], typer.Option(metavar="LENGTH", help="Correlation length (scale of fluctuation).")
+    ],
+    vertical: Annotated[list[float], typer.Option(metavar="LENGTH", help="The same, in depth.")],
+    material: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Each that varies.  [default: the one with cohesion]")
+    ] = None,
+    correlation: Annotated[str, typer.Option(metavar="NAME", help="exponential or gaussian.")] = "exponential",
+    samples: Annotated[int, typer.Option(metavar="COUNT", help="More can be added later.")] = 100,
+    seed: Annotated[int, typer.Option(metavar="NUMBER", help="The same seed gives the same samples.")] = 0,
+    refine_all: Annotated[bool, typer.Option("--refine-all", help="Go on to the gap, even when clear of 1.")] = False,
+    gap: Gap = None,
+    time_limit: RunLimit = 120,
+    solver: SolverName = None,
+    out: StudyFolder = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    restart: Restart = False,
+) -> None:
+    """Bracket the probability of failure in spatially variable clay."""
+    from ublim.cli import studies
+
+    runs = {"time_limit": time_limit, "solver": solver, "workers": workers, "scheduler": scheduler, "restart": restart}
+    field: dict[str, list[Any]] = {
+        "cov": cov,
+        "horizontal": horizontal,
+        "vertical": vertical,
+        "correlation": [correlation],
+    }
+    own = {"samples": samples, "seed": seed, "refine_all": refine_all, "gap": gap}
+    out = out or Path(f"{file.stem}-reliability")
+    raise typer.Exit(studies.reliability(file, material or [], field, out=out, **own, **runs))
 
 
 @app.command()
@@ -93,7 +195,7 @@ def validate(
 
 @app.command()
 def check(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The problem, as TOML.", readable=False)],
+    file: File,
     out: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Where model.png goes.  [default: FILE's name + -results]")
     ] = None,

@@ -4,18 +4,16 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
 
 from rich.console import Console
 
 import ublim
 from ublim.analysis.record import Step, gap_percent
+from ublim.cli.console import refuse, say
 from ublim.errors import InputError, UblimError
 from ublim.io.folders import check_folder
 from ublim.report.text import plain
 from ublim.report.words import bounds, headline
-
-_OPTIONS = ("method", "gap", "time_limit", "solver", "out")
 
 
 def run(
@@ -30,12 +28,7 @@ def run(
     except ublim.Interrupted as interruption:
         result = interruption.result
     except InputError as error:
-        if error.file is None and error.key[:1] and error.key[0] in _OPTIONS:
-            error.key = (f"--{error.key[0]}".replace("_", "-"),)
-        else:
-            error.file = str(file)
-        say(f"Error: {plain(str(error))}", sys.stderr)
-        return 2
+        return refuse(error, file)
     except UblimError as error:
         say(f"Error: {error}", sys.stderr)
         return 1
@@ -57,13 +50,6 @@ def run(
         say(written[0].read_text(encoding="utf-8").rstrip(), sys.stdout)
     say(plain(f"Saved in {out}: {', '.join(path.name for path in written)}"), sys.stderr if json else sys.stdout)
     return 0 if bounded else 3 if result.status in ("no_collapse", "unstable") else 1
-
-
-def say(text: str, stream: TextIO) -> None:
-    # A console that cannot show a user's letters must not cost the answer.
-    encoding = stream.encoding or "utf-8"
-    stream.write(text.encode(encoding, "backslashreplace").decode(encoding) + "\n")
-    stream.flush()
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from ublim.cli.solve import say
+from ublim.cli.console import say
 from ublim.errors import InputError, UblimError
 from ublim.io.folders import check_folder
 from ublim.validation.checks import Row, all_rows

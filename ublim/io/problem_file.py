@@ -3,6 +3,8 @@
 import os
 import re
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +17,28 @@ from ublim.readers.text import decode
 
 def load(path: str | os.PathLike[str]) -> Problem:
     """Read and check a problem file. Raises `InputError`, which names the file, for any mistake in it."""
-    try:
-        problem = Problem(
-            **_anchored(_parse(decode(limits.read_bytes(Path(path), limits.PROBLEM_FILE_BYTES))), Path(path).parent)
-        )
+    with _naming(path):
+        problem = from_data(read_data(path), Path(path).parent)
         build_section(problem)
+    return problem
+
+
+def read_data(path: str | os.PathLike[str]) -> dict[str, Any]:
+    with _naming(path):
+        return _parse(decode(limits.read_bytes(Path(path), limits.PROBLEM_FILE_BYTES)))
+
+
+def from_data(data: dict[str, Any], folder: Path) -> Problem:
+    return Problem(**_anchored(data, folder))
+
+
+@contextmanager
+def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         error.file = os.fspath(path)
         raise
-    return problem
 
 
 def _anchored(value: Any, folder: Path) -> Any:

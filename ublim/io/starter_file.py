@@ -1,21 +1,11 @@
 """A standard problem as a commented problem file, for the user to go on from."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
-from ublim import standard
 from ublim.errors import InputError, suggest
-from ublim.model.problem import Problem
-
-KINDS: dict[str, Callable[[], Problem]] = {
-    "footing": standard.strip_footing,
-    "slope": standard.slope,
-    "cut": standard.vertical_cut,
-    "wall": standard.retaining_wall,
-    "tunnel": standard.tunnel,
-    "trapdoor": standard.trapdoor,
-}
+from ublim.standard import KINDS
 
 _COMMENTS = {
     "units": '"SI" (m, kPa, kN/m³) or "US" (ft, psf, pcf)',

@@ -221,6 +221,10 @@ class Problem(Table):
     seismic: Seismic | None = None
     design: Design | None = None
 
+    @property
+    def has_non_associated_soil(self) -> bool:
+        return any(self.materials[region.material].is_non_associated for region in self.regions)
+
     @model_validator(mode="before")
     @classmethod
     def _read_files(cls, data: dict[str, Any]) -> dict[str, Any]:

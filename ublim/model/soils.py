@@ -129,10 +129,10 @@ def build_soils(
     )
 
 
-def values_at(cohesion: float | Variation | Callable[..., Any], points: Floats) -> Floats:
+def values_at(cohesion: float | Variation | Callable[..., Any], points: Floats, least: float = 0) -> Floats:
     """A cohesion at points (n, 2) in the user's own coordinates, which its data must cover."""
     extent = shapely.MultiPoint([points.min(axis=0), points.max(axis=0)])
-    return _spatial(cohesion, ("strength",), Frame(np.zeros(2), 1), extent, least=0).at(points)
+    return _spatial(cohesion, ("strength",), Frame(np.zeros(2), 1), extent, least).at(points)
 
 
 def depth_below(table: Floats, points: Floats) -> Floats:

@@ -1,13 +1,12 @@
-"""The solver's process: calls arrive on standard input and answers leave on standard output."""
+"""A child process's side of `processes.py`: calls arrive on standard input and answers leave on standard output."""
 
 import os
 import pickle
 import queue
 import sys
 import threading
+from importlib import import_module
 from typing import Any
-
-from ublim.conic import cvxpy_call
 
 
 def _listen(calls: "queue.SimpleQueue[Any]") -> None:
@@ -15,20 +14,21 @@ def _listen(calls: "queue.SimpleQueue[Any]") -> None:
         while True:
             calls.put(pickle.load(sys.stdin.buffer))
     finally:
-        # The parent has gone, so a solve that is still running has no reader.
+        # The parent has gone, so a call that is still running has no reader.
         os._exit(0)
 
 
-def _serve() -> None:
+def _serve(module_name: str) -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a solver prints must not mix with the answers
+    module = import_module(module_name)
     calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(calls,), daemon=True).start()
     while True:
         name, arguments = calls.get()
-        pickle.dump(getattr(cvxpy_call, name)(*arguments), answers)
+        pickle.dump(getattr(module, name)(*arguments), answers)
         answers.flush()
 
 
 if __name__ == "__main__":
-    _serve()
+    _serve(sys.argv[1])

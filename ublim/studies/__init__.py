@@ -1,0 +1,1 @@
+"""Many runs of `solve`: sweeps, failure envelopes and random clay, all through `runner.py`."""

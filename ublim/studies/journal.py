@@ -1,0 +1,114 @@
+"""The saved runs of a study: a line of JSON for the study, then one for each run, forced to disk as it ends."""
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ublim.errors import InputError
+from ublim.model.problem import Problem
+from ublim.model.soils import values_at
+from ublim.studies.run import Job, Run
+
+FORMAT = 1
+NAME = "runs.jsonl"
+_REMEDY = "Choose another folder, or restart the study, which sets its runs aside."
+
+
+class Journal:
+    """Without a `folder` nothing is saved. `identity` is all that the runs of one study must have in common."""
+
+    def __init__(self, folder: Path | None, identity: Mapping[str, Any]) -> None:
+        self._path = folder and folder / NAME
+        self._entries: dict[str, dict[str, Any]] = {}
+        head = {"format": FORMAT} | json.loads(json.dumps(identity))
+        if self._path is None:
+            return
+        content = self._path.read_bytes() if self._path.exists() else b""
+        # A kill in mid-write leaves a last line without its end.
+        whole = content[: content.rfind(b"\n") + 1]
+        if whole:
+            self._read(whole, head)
+        if whole != content:
+            os.truncate(self._path, len(whole))
+        if not whole:
+            self._append(head)
+
+    def saved(self, job: Job) -> Run | None:
+        """The run of this job, unless it failed, or ran out of less time than it has now."""
+        entry = self._entries.get(_key(job.values))
+        if entry is None:
+            return None
+        if entry["fingerprint"] != job.fingerprint:
+            raise self._error(f"holds runs of a problem that has since changed. {_REMEDY}")
+        run: Run = entry["run"]
+        again = run.status == "failed" or (run.status == "time_limit" and entry["time_limit"] < _time_limit(job))
+        return None if again else run
+
+    def add(self, job: Job, run: Run) -> None:
+        self._append({"fingerprint": job.fingerprint, "time_limit": _time_limit(job), "run": asdict(run)})
+
+    def _read(self, content: bytes, head: dict[str, Any]) -> None:
+        for number, line in enumerate(content.splitlines(), 1):
+            try:
+                entry = json.loads(line)
+                if number == 1:
+                    changed = [name for name in head if entry.get(name) != head[name]]
+                    continue
+                run = entry["run"]
+                run |= {
+                    "warnings": tuple(run["warnings"]),
+                    "body_velocities": tuple(map(tuple, run["body_velocities"])),
+                }
+                kept = {"fingerprint": entry["fingerprint"], "time_limit": float(entry["time_limit"])}
+                self._entries[_key(run["values"])] = kept | {"run": Run(**run)}
+            except (ValueError, KeyError, TypeError, AttributeError):
+                raise self._error(f"has a damaged {NAME}, at line {number}. {_REMEDY}") from None
+        if changed:
+            raise self._error(f"holds a study whose {changed[0].replace('_', ' ')} has since changed. {_REMEDY}")
+
+    def _append(self, entry: dict[str, Any]) -> None:
+        if self._path is not None:
+            with self._path.open("a", encoding="utf-8") as file:
+                file.write(json.dumps(entry) + "\n")
+                file.flush()
+                os.fsync(file.fileno())
+
+    def _error(self, reason: str) -> InputError:
+        return InputError(reason, ("out",), str(self._path and self._path.parent))
+
+
+def fingerprint(problem: Problem) -> str:
+    """A digest of all that can change an answer. A function counts by its values across the soil that it is for."""
+    data = problem.model_dump(exclude_defaults=True, exclude={"title"})
+    functions: list[tuple[Any, set[str]]] = [(each.cohesion, {name}) for name, each in problem.materials.items()]
+    functions += [(problem.water.pore_pressure, set(problem.materials))] if problem.water else []
+    samples = []
+    for function, names in functions:
+        for region in problem.regions if callable(function) else ():
+            if region.material in names:
+                outline = shapely.Polygon(region.polygon, region.holes)
+                along = np.linspace(outline.bounds[:2], outline.bounds[2:], 64).T
+                points = np.stack(np.meshgrid(*along), axis=-1).reshape(-1, 2)
+                points = np.vstack([points[shapely.contains_xy(outline, *points.T)], region.polygon])
+                samples.append(values_at(function, points, least=-np.inf).astype(np.float32).tolist())
+    return digest([data, samples])
+
+
+def digest(data: object) -> str:
+    return hashlib.sha256(json.dumps(data, default=lambda each: type(each).__name__).encode()).hexdigest()[:16]
+
+
+def _key(values: Mapping[str, Any]) -> str:
+    # 10 and 10.0 are the same value.
+    return json.dumps(json.loads(json.dumps(dict(values)), parse_int=float), sort_keys=True)
+
+
+def _time_limit(job: Job) -> float:
+    return min(float(job.options["time_limit"]), 1e30)

@@ -1,0 +1,52 @@
+"""A study's runs as CSV."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from ublim.report.text import plain
+from ublim.studies.run import Run
+
+NAME = "results.csv"
+_HEADINGS = ("lower", "upper", "status", "gap_percent", "verdict", "seconds", "reason", "warnings")
+
+
+def heading(keys: Sequence[str]) -> bytes:
+    return lines([[*keys, *_HEADINGS]])
+
+
+def rows(runs: Iterable[Run], keys: Sequence[str]) -> bytes:
+    return lines(
+        [
+            *(run.values[key] for key in keys),
+            *(run.lower, run.upper, run.status, run.gap_percent and round(run.gap_percent, 4), run.verdict),
+            *(round(run.seconds, 2), run.reason, " ".join(run.warnings)),
+        ]
+        for run in runs
+    )
+
+
+def lines(table: Iterable[Sequence[object]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_cell, row) for row in table)
+    return text.getvalue().encode()
+
+
+def spell(value: object) -> str:
+    """A value as it would be typed."""
+    return plain(value) if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    """A kill leaves the old content or the new, whole."""
+    aside = path.with_name(f".unfinished-{path.name}")
+    aside.write_bytes(content)
+    aside.replace(path)
+
+
+def _cell(value: object) -> str:
+    # A spreadsheet would run such text as a formula.
+    formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return "" if value is None else "'" * formula + spell(value)

@@ -1,0 +1,46 @@
+"""What a worker does with a job, on this machine or in a cluster."""
+
+import pickle
+import time
+
+from ublim.analysis.record import Verdict
+from ublim.errors import UblimError
+from ublim.result import Result
+from ublim.solving import solve
+from ublim.studies.run import Job, Run
+
+
+def perform(pickled: bytes) -> Run:
+    """Solve on one core. Whatever goes wrong becomes the reason of a failed run, which the caller gives its values."""
+    start = time.monotonic()
+    try:
+        job: Job = pickle.loads(pickled)
+        result = solve(job.vary(job.problem) if job.vary else job.problem, cores=1, **job.options)
+    except Exception as error:  # the user's own functions may raise anything
+        reason = str(error) if isinstance(error, UblimError) else f"{type(error).__name__}: {error}"
+        return Run({}, "failed", seconds=time.monotonic() - start, reason=reason)
+    unbounded = result.lower is None and result.upper is None and result.status in ("time_limit", "stalled")
+    moving = result.mechanism is not None and result.upper is not None
+    return Run(
+        values={},
+        status=result.status,
+        lower=result.lower,
+        upper=result.upper,
+        verdict=_against_one(result) if job.vary else result.verdict,
+        seconds=time.monotonic() - start,
+        reason="No bound could be verified." * unbounded,
+        warnings=result.warnings,
+        body_velocities=tuple(map(tuple, result.mechanism.body_velocities.tolist()))
+        if result.mechanism and moving
+        else (),
+    )
+
+
+def _against_one(result: Result) -> Verdict:
+    if result.status == "unstable" or (result.upper is not None and result.upper < 1):
+        return "fails"
+    # Where the multiplied loads hold the ground up, that it stands under more of them does not show that it does now.
+    if any(proof.role == "collapse" for proof in result.proofs):
+        return "undecided"
+    stands = result.status == "no_collapse" or (result.lower is not None and result.lower >= 1)
+    return "passes" if stands else "undecided"
