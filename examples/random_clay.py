@@ -27,7 +27,9 @@ def main(covs=(0, 0.03, 0.1, 0.2, 0.4), samples=12, gap=4):
     figure, ax = pyplot.subplots(layout="constrained")
     for cov, own in brackets.items():
         bars = ax.vlines(cov + 0.002 * (np.arange(samples) - samples / 2), *own.T, linewidth=1.5)
-    ax.legend([bars, ax.axhline(PRANDTL, color="k", linewidth=0.8)], ["each sample's bracket", "2 + π"])
+    ax.legend(
+        [bars, ax.axhline(PRANDTL, color="k", linewidth=0.8)], ["each sample's bracket", "2 + π"], loc="lower left"
+    )
     ax.set(xlabel="coefficient of variation of c", ylabel="Nc = V / B mean(c)", xticks=covs)
     figure.savefig("random_clay.png", dpi=150)
     return brackets

@@ -36,9 +36,9 @@ def find_pairs(wanted: Ints, among: Ints) -> Ints:
     if not len(among) or not len(wanted):
         return np.full(len(wanted), -1, dtype=np.intp)
     base = max(wanted.max(), among.max()) + 1
-    keys, sought = among @ [base, 1], wanted @ [base, 1]
+    keys, sought = (each[:, 0] * np.intp(base) + each[:, 1] for each in (among, wanted))
     order = np.argsort(keys)
-    rows = order[np.minimum(np.searchsorted(keys, sought, sorter=order), len(keys) - 1)]
+    rows = order[np.minimum(np.searchsorted(keys[order], sought), len(keys) - 1)]
     return np.where(keys[rows] == sought, rows, -1)
 
 

@@ -1,5 +1,6 @@
 """A child process's side of `processes.py`: calls arrive on standard input and answers leave on standard output."""
 
+import gc
 import os
 import pickle
 import queue
@@ -21,7 +22,10 @@ def _listen(calls: "queue.SimpleQueue[Any]") -> None:
 def _serve(module_name: str) -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a solver prints must not mix with the answers
+    gc.disable()  # it would only scan the new modules, again and again
     module = import_module(module_name)
+    gc.freeze()
+    gc.enable()
     calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(calls,), daemon=True).start()
     while True:

@@ -11,7 +11,7 @@ from ublim.analysis.cases import Case, Worst
 from ublim.analysis.dlo import dlo_rounds, refuse_what_slip_lines_cannot
 from ublim.analysis.record import Record, Status, Step
 from ublim.clock import Clock, OutOfTime
-from ublim.conic import workers
+from ublim.conic import SOLVERS, workers
 from ublim.conic.retries import Solver
 from ublim.errors import InputError, MeshError, require_whole, suggest
 from ublim.methods.blocks.drawn import Drawn
@@ -59,7 +59,8 @@ def solve(
         warnings.append("The drawn blocks are used by the method 'blocks' only, and have no effect here.")
     if method in UPPER_ONLY and gap is not None:
         warnings.append(f"The gap has no effect on the method {method!r}, which gives an upper bound alone.")
-    workers.warm_up(1 if method in UPPER_ONLY else min(cores, 2))
+    # They import cvxpy while the mesh is made.
+    SOLVERS.warm_up(1 if method in UPPER_ONLY else min(cores, 2))
     chosen = Solver(solver and solver.upper(), clock)
     status: Status = "time_limit"
     interrupted = False

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
-import numpy as np
-
 from ublim.analysis.marking import next_mesh
 from ublim.analysis.record import Record, Status, gap_percent
 from ublim.analysis.sides import Sides, Trial
@@ -16,6 +14,7 @@ from ublim.meshing.sizes import first_sizes
 from ublim.meshing.triangulate import triangulate
 from ublim.methods.elements.stress import StressElements
 from ublim.methods.elements.velocity import VelocityElements
+from ublim.methods.goal import Goal
 from ublim.model.section import Section
 from ublim.verify.mesh import check_mesh
 
@@ -25,7 +24,13 @@ _FIRST_NODES = 50
 _WIDEST_RAYS = 0.3
 # The part of the next gap that the fans may cause.
 _FANS_SHARE = 0.3
-_LEAST_GROWTH, _GREATEST_GROWTH = 1.25, 1.9
+# The part of the wanted gap by which each solve may stop short.
+_SOLVERS_SHARE = 2e-3
+# A mesh aims at this share of the wanted gap: to miss it narrowly would cost a whole round.
+_AIM = 0.75
+# Up to so many triangles a mesh is still finding the mechanism, and gains more by a new round than by size.
+_SETTLED = 500
+_LEAST_GROWTH, _EARLY_GROWTH, _GREATEST_GROWTH = 1.25, 1.9, 3.2
 # About 4 GB for the two sides together.
 _MOST_TRIANGLES = 40_000
 # Rounds in a row that may pass without the bracket closing.
@@ -43,13 +48,15 @@ def bracket_rounds(
     mesh = fans.opened(
         triangulate(section, first_sizes(section, _FIRST_NODES, per_load=2), section.nodes), _WIDEST_RAYS
     )
-    rays, factors, idle = _WIDEST_RAYS, (1.0, 1.0), 0
+    rays, factors, idle = _WIDEST_RAYS, (1.0, 1.0), 0.0
     earlier: tuple[float, float] | None = None
     while True:
         started, before = record.clock.elapsed, record.gap
         check_mesh(section, mesh)
         elements = VelocityElements(section, mesh, degree, fans.nodes(mesh)), StressElements(section, mesh, degree - 1)
-        sides = Sides(*elements, solver, record)
+        sides = Sides(*elements, solver, record, slack=_SOLVERS_SHARE * min(gap, 1) / 100)
+        # The stress takes the longer to solve, so its assembly must not share the interpreter with the other's.
+        sides.stresses.program(Goal("margin"))
         futures = pool.submit(sides.lower, factors[0]), pool.submit(sides.upper, factors[1], record.lower is None)
         lower, upper = map(_result, futures)
         if section.quantity == "safety_factor":
@@ -61,9 +68,11 @@ def bracket_rounds(
         if status := _verdict(section, record, upper, gap):
             yield status
             return
-        if idle > _PATIENCE or len(mesh.triangles) > _MOST_TRIANGLES / _LEAST_GROWTH:
-            if idle <= _PATIENCE:
-                record.last_failure = f"The mesh has reached its limit of {_MOST_TRIANGLES} triangles."
+        if len(mesh.triangles) > _MOST_TRIANGLES / _LEAST_GROWTH:
+            record.last_failure, idle = f"The mesh has reached its limit of {_MOST_TRIANGLES} triangles.", math.inf
+        elif record.is_creeping:
+            record.last_failure, idle = "Finer meshes have all but stopped narrowing the bracket.", math.inf
+        if idle > _PATIENCE:
             yield "stalled"
             return
         spent = record.clock.elapsed - started
@@ -71,8 +80,7 @@ def bracket_rounds(
 
         # The gap falls about in proportion to the number of triangles, and the time grows a little faster.
         affordable = (0.85 * max(record.clock.remaining, 0) / spent) ** 0.75
-        wanted = min(reachable / (0.75 * gap), affordable, _MOST_TRIANGLES / len(mesh.triangles))
-        growth = float(np.clip(wanted, _LEAST_GROWTH, _GREATEST_GROWTH))
+        growth = _growth(reachable / (_AIM * gap), len(mesh.triangles), affordable)
         # A fan's error goes with the square of the angle between its rays, and grows with friction.
         rays = min(
             rays, math.sqrt(_FANS_SHARE * max(reachable / 2, gap) / 100 / (0.15 + 0.8 * section.soils.friction.max()))
@@ -84,6 +92,15 @@ def bracket_rounds(
         mesh = next_mesh(sides, fans, lower, upper, growth, rays, gain)
         if section.quantity == "safety_factor":
             factors = _next_factors(factors, lower, upper, gap, within_reach=reachable / growth < 1.15 * gap)
+
+
+def _growth(needed: float, triangles: int, affordable: float) -> float:
+    """Reach the `needed` multiple of the triangles in the fewest equal steps."""
+    most = _EARLY_GROWTH
+    needed = min(needed, _MOST_TRIANGLES / triangles)
+    if triangles > _SETTLED and needed > 1:
+        most = needed ** (1 / math.ceil(math.log(needed, _GREATEST_GROWTH)))
+    return max(min(needed, most, affordable), _LEAST_GROWTH)
 
 
 def _result(future: Future[T]) -> T:
@@ -105,7 +122,7 @@ def _verdict(section: Section, record: Record, upper: Trial | None, gap: float) 
         return "unstable"
     if record.early_collapse is not None and record.upper is None and (upper is None or upper.goal.kind == "collapse"):
         return "unstable"
-    if record.gap <= gap:
+    if record.gap <= gap or record.is_nil(section):
         return "converged"
     return "no_collapse" if record.stands_under_anything(section) else None
 

@@ -20,6 +20,10 @@ LEAST_FACTOR, GREATEST_FACTOR = 0.01, 1e4
 CEILING = 1e5
 # A load below this share of the soil's typical strength is none.
 _NO_LOAD = 1e-6
+# An answer that is known to be within this share of the fixed loads from zero is settled.
+_NIL = 1e-4
+# A bracket is not given up for being slow before this time, nor while it is wider than this, in percent.
+_SHORT_SECONDS, _WIDE = 15, 5
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,21 @@ class Record:
         if section.quantity == "safety_factor":
             return self.upper <= LEAST_FACTOR
         return self.upper * section.stress_of(section.multiplied) <= _NO_LOAD
+
+    def is_nil(self, section: Section) -> bool:
+        """Whether the bounds lie closely either side of zero, where their relative gap can never close."""
+        if self.lower is None or self.upper is None or not self.lower <= 0 <= self.upper:
+            return False
+        width = (self.upper - self.lower) * section.stress_of(section.multiplied)
+        return width <= _NIL * (section.stress_of(section.fixed) or 1)
+
+    @property
+    def is_creeping(self) -> bool:
+        """Whether four times the time has bought so little that more is wasted. It usually buys two thirds."""
+        now = self.steps[-1].seconds - self.steps[0].seconds
+        earlier = [step for step in self.steps if step.seconds - self.steps[0].seconds <= now / 4]
+        gap = gap_percent(earlier[-1].lower, earlier[-1].upper)
+        return now > _SHORT_SECONDS and gap is not None and gap < _WIDE and self.gap > 0.75 * gap
 
     def stands_under_anything(self, section: Section) -> bool:
         """Whether the lower bound has reached what counts as never collapsing."""

@@ -50,6 +50,7 @@ class Sides:
     """The two discretisations of one mesh. Each side gives `None` if nothing could be solved.
 
     Unless `patient`, only the first two means of solving are tried: the caller has other candidates.
+    A solve may stop short of the optimum by the share `slack`.
     """
 
     velocities: VelocityElements
@@ -57,6 +58,7 @@ class Sides:
     solver: Solver
     record: Record
     patient: bool = True
+    slack: float = 0
 
     @property
     def section(self) -> Section:
@@ -165,9 +167,8 @@ class Sides:
 
     def _trials(self, program: StaticProgram | KinematicProgram) -> Iterator[Trial]:
         goal, claims = program.goal, []
-        for solution in islice(
-            self.solver.for_cones(program.program, _COST_WEIGHTS[type(program)]), None if self.patient else 2
-        ):
+        solutions = self.solver.for_cones(program.program, _COST_WEIGHTS[type(program)], self.slack)
+        for solution in islice(solutions, None if self.patient else 2):
             claims.append(solution.status)
             if solution.status == "solved":
                 outcome = program.read(solution)

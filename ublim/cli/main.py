@@ -65,6 +65,9 @@ def solve(
     Exit status: 0 with a bound, 1 if none could be verified, 2 for bad input, 3 if the ground never collapses
     or already has.
     """
+    from ublim.conic import SOLVERS
+
+    SOLVERS.warm_up(2)  # they import cvxpy while the library is imported here
     from ublim.cli.solve import run
 
     raise typer.Exit(run(file, method, gap, time_limit, solver, out or Path(f"{file.stem}-results"), as_json))

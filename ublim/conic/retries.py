@@ -40,11 +40,15 @@ class Solver:
         ]
         return (each for each in self._solutions(program, attempts) if each.status == "solved")
 
-    def for_cones(self, program: Program, weight: float) -> Iterator[Solution]:
-        """Solutions of a cone program to try in turn: the quickest means first, then ever more careful ones."""
+    def for_cones(self, program: Program, weight: float, slack: float = 0) -> Iterator[Solution]:
+        """Solutions of a cone program to try in turn: the quickest means first, then ever more careful ones.
+
+        The first may stop short of the optimum by the share `slack`, which costs its bound no more than that.
+        """
+        quick = {"iterative_refinement_enable": False, "tol_gap_rel": max(slack, 1e-8)}
         own: dict[str, object] = _CLARABEL if program.matrix.shape[0] > _LARGE else {"direct_solve_method": "qdldl"}
         attempts = [
-            Attempt("CLARABEL", own | {"iterative_refinement_enable": False}, weight=weight),
+            Attempt("CLARABEL", own | quick, weight=weight),
             Attempt("CLARABEL", own),
             Attempt("CLARABEL", own, dual=True, weight=weight),
             Attempt("CLARABEL", own | {"equilibrate_enable": False, "static_regularization_constant": 1e-7}),

@@ -64,22 +64,29 @@ def adapt(section: Section, mesh: Mesh, metric: Metric, fans: Floats) -> Mesh:
     return _flip(mesh, logarithm, fans)
 
 
-def _squared_lengths(vectors: Floats, logarithm: Floats) -> Floats:
-    mean, difference, shear = np.moveaxis(logarithm, -1, 0)
-    x, y, radius = vectors[..., 0], vectors[..., 1], np.hypot(difference, shear) + 1e-12
-    turned = (difference * (x**2 - y**2) + 2 * shear * x * y) / radius
-    return np.asarray(np.exp(mean) * (np.cosh(radius) * (x**2 + y**2) + np.sinh(radius) * turned))
+def _tensors(logarithm: Floats) -> tuple[Floats, Floats, Floats]:
+    """The metric's xx, yy and twice its xy, over the root of its determinant."""
+    _, difference, shear = logarithm.T
+    radius = np.sqrt(difference**2 + shear**2) + 1e-12
+    round_part, stretched = np.cosh(radius), np.sinh(radius) / radius
+    return round_part + stretched * difference, round_part - stretched * difference, 2 * stretched * shear
 
 
 def _side_lengths(mesh: Mesh, logarithm: Floats) -> Floats:
-    return tie_proof(np.sqrt(_squared_lengths(mesh.side_vectors, logarithm[mesh.sides].mean(axis=1))))
+    middle, (x, y) = (logarithm[mesh.sides[:, 0]] + logarithm[mesh.sides[:, 1]]) / 2, mesh.side_vectors.T
+    xx, yy, xy = _tensors(middle)
+    return tie_proof(np.sqrt(np.exp(middle[:, 0]) * (xx * x * x + yy * y * y + xy * x * y)))
 
 
 def _quality(points: Floats, triangles: Ints, logarithm: Floats) -> Floats:
     """1 for a triangle that is equilateral in the metric, and negative for one that is inside out."""
-    edges, middle = np.roll(points[triangles], -1, axis=1) - points[triangles], logarithm[triangles].mean(axis=1)
-    areas = cross(edges[:, 0], edges[:, 1]) * np.exp(middle[:, 0])
-    return tie_proof(np.sqrt(12) * areas / _squared_lengths(edges, middle[:, None]).sum(axis=1))
+    first, second, third = triangles.T
+    xx, yy, xy = _tensors((logarithm[first] + logarithm[second] + logarithm[third]) / 3)
+    (ax, ay), (bx, by) = (points[second] - points[first]).T, (points[third] - points[second]).T
+    # Over the edges a, b and −(a + b).
+    squares = 2 * xx * (ax * ax + bx * bx + ax * bx) + 2 * yy * (ay * ay + by * by + ay * by)
+    squares += xy * (2 * ax * ay + 2 * bx * by + ax * by + bx * ay)
+    return tie_proof(np.sqrt(12) * (ax * by - ay * bx) / squares)
 
 
 def _winners(claims: Ints, claimant: Ints, merit: Floats, places: int) -> Bools:
@@ -92,18 +99,23 @@ def _winners(claims: Ints, claimant: Ints, merit: Floats, places: int) -> Bools:
 
 def _flip(mesh: Mesh, logarithm: Floats, fans: Floats) -> Mesh:
     """Swap the diagonals that leave the worse of their two triangles better."""
+    old, at_fan = _quality(mesh.points, mesh.triangles, logarithm), mesh.is_node(fans)
+    unsettled = np.ones(len(old), bool)
     for _ in range(4):
         side = np.flatnonzero((mesh.segments == NONE) & (mesh.twins > np.arange(len(mesh.twins))))
-        twin, old = mesh.twins[side], _quality(mesh.points, mesh.triangles, logarithm)
+        side = side[unsettled[side // 3] | unsettled[mesh.twins[side] // 3]]
+        twin = mesh.twins[side]
         (start, end), left, right = mesh.sides[side].T, mesh.sides[next_side(side), 1], mesh.sides[next_side(twin), 1]
         first, second = np.c_[left, start, right], np.c_[right, end, left]
-        new = np.minimum(*(_quality(mesh.points, each, logarithm) for each in (first, second)))
-        gain = new / np.minimum(old[side // 3], old[twin // 3])
-        chosen = np.flatnonzero((gain > 1.02) & ~mesh.is_node(fans)[np.c_[start, end, left, right]].any(axis=1))
+        new = _quality(mesh.points, np.vstack([first, second]), logarithm).reshape(2, -1)
+        gain = new.min(axis=0) / np.minimum(old[side // 3], old[twin // 3])
+        chosen = np.flatnonzero((gain > 1.02) & ~(at_fan[start] | at_fan[end] | at_fan[left] | at_fan[right]))
         claims = np.append(side[chosen], twin[chosen]) // 3
+        unsettled = np.bincount(claims, minlength=len(old)) > 0
         chosen = chosen[_winners(claims, np.tile(np.arange(len(chosen)), 2), gain[chosen], len(old))]
         if not len(chosen):
             break
+        old[side[chosen] // 3], old[twin[chosen] // 3] = new[:, chosen]
         triangles, segments = mesh.triangles.copy(), mesh.segments.reshape(-1, 3).copy()
         for own, other, corners in ((side[chosen], twin[chosen], first), (twin[chosen], side[chosen], second)):
             triangles[own // 3] = corners[chosen]
@@ -158,11 +170,11 @@ def _smooth(section: Section, mesh: Mesh, logarithm: Floats, fans: Floats) -> Me
     pinned, segment = _freedom(section, mesh, fans)
     for _ in range(2):
         stiffness = _side_lengths(mesh, logarithm) ** 2
-        pull, total = np.zeros(mesh.points.shape), np.full(len(mesh.points), 1e-30)
-        for node, sign in zip(mesh.sides.T, (1, -1), strict=True):
-            acting = stiffness * ((segment[node] == NONE) | (mesh.segments != NONE))
-            np.add.at(pull, node, sign * acting[:, None] * mesh.side_vectors)
-            np.add.at(total, node, acting)
+        nodes = mesh.sides.T.ravel()
+        acting = np.tile(stiffness, 2) * ((segment[nodes] == NONE) | np.tile(mesh.segments != NONE, 2))
+        outwards = np.vstack([mesh.side_vectors, -mesh.side_vectors]).T
+        pull = np.column_stack([np.bincount(nodes, acting * each, len(pinned)) for each in outwards])
+        total = np.bincount(nodes, acting, len(pinned)) + 1e-30
         steps = np.where(pinned[:, None], 0, 0.5 * pull / total[:, None])
         least = np.minimum(_quality(mesh.points, mesh.triangles, logarithm), 0.4)
         while (spoilt := _quality(mesh.points + steps, mesh.triangles, logarithm) < least).any():

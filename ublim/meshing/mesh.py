@@ -72,7 +72,7 @@ class Mesh:
 
 
 def sides_of(triangles: Ints) -> Ints:
-    return np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=-1).reshape(-1, 2)
+    return triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
 
 
 def next_side(sides: Ints, steps: int = 1) -> Ints:

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import shapely
-from scipy.interpolate import RegularGridInterpolator
 
 from ublim.arrays import Floats, Ints, cross
 from ublim.errors import InputError, Key
@@ -208,6 +207,8 @@ def _spatial(
         own |= isinstance(zone, shapely.MultiPoint)
         return Spatial(lambda points: np.interp(points[:, 1], levels[own], values[own]), kinks_y=levels[own])
     if given.grid is not None:
+        from scipy.interpolate import RegularGridInterpolator  # slow to import, and seldom needed
+
         rows = np.array(sorted(given.grid))
         x, y = (np.unique(each) for each in frame.to_local(rows[:, :2]).T)
         require_cover(0, x, "grid")

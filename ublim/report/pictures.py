@@ -2,13 +2,20 @@
 
 import io
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.image import imsave
+from numpy.typing import NDArray
 
 from ublim.report.blocks import hodograph_figure
 from ublim.report.convergence import convergence_figure
 from ublim.report.figures import mechanism_figure, stress_figure
 from ublim.result import Result
+
+_DPI = 200
 
 
 def pictures(result: Result) -> dict[str, bytes]:
@@ -19,12 +26,32 @@ def pictures(result: Result) -> dict[str, bytes]:
         "stress.png": (stress_figure, result.stress),
         "convergence.png": (convergence_figure, result.history and (result.lower, result.upper) != (None, None)),
     }
-    return {name: as_png(draw(result)) for name, (draw, present) in wanted.items() if present}
+    # One picture is compressed while the next is drawn.
+    with ThreadPoolExecutor(1) as pool:
+        found = {
+            name: pool.submit(_compress, _pixels(draw(result), _DPI), _DPI)
+            for name, (draw, present) in wanted.items()
+            if present
+        }
+    return {name: each.result() for name, each in found.items()}
 
 
-def as_png(figure: Figure, dpi: int = 200) -> bytes:
-    buffer = io.BytesIO()
+def as_png(figure: Figure, dpi: int = _DPI) -> bytes:
+    return _compress(_pixels(figure, dpi), dpi)
+
+
+def _pixels(figure: Figure, dpi: int) -> NDArray[np.uint8]:
+    """Cropped to what is drawn. Asking `savefig` for that would draw it twice."""
+    canvas = FigureCanvasAgg(figure)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        figure.savefig(buffer, format="png", dpi=dpi, bbox_inches="tight", pad_inches=0.15)
+        figure.set_dpi(dpi)
+        box = None if figure.get_layout_engine() else figure.get_tightbbox().padded(0.15)
+        figure.savefig(io.BytesIO(), format="raw", dpi=dpi, bbox_inches=box)
+    return np.asarray(canvas.renderer.buffer_rgba())
+
+
+def _compress(pixels: NDArray[np.uint8], dpi: int) -> bytes:
+    buffer = io.BytesIO()
+    imsave(buffer, pixels, format="png", dpi=dpi)
     return buffer.getvalue()

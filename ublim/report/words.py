@@ -80,6 +80,9 @@ def explanation(result: Result) -> list[str]:
         lines.append("This is an upper bound alone, which errs on the unsafe side: the true value may be lower.")
     elif result.upper is None:
         lines.append("This is a lower bound alone, which errs on the safe side: the true value may be higher.")
+    elif result.lower <= 0 <= result.upper:
+        settled = "It is zero, as nearly as can be computed" if result.status == "converged" else "It may be zero"
+        lines.append(f"{settled}, so the gap between the bounds has no meaning as a percentage.")
     else:
         lines.append(f"The bounds are {result.gap_percent:.2g}% apart. The lower one is on the safe side.")
     return lines

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, vstack
+from scipy.sparse import csr_array, vstack
 
 from ublim.arrays import Bools, Floats, Ints, turn_left, velocity_at
 from ublim.meshing.edges import BarEdges
@@ -130,7 +130,11 @@ def body_work(section: Section, loading: Loading) -> Floats:
 
 
 def rows_times(values: Floats, matrix: csr_array) -> csr_array:
-    return csr_array(diags_array(values, shape=(len(values), len(values))) @ matrix)
+    """Products that are zero are dropped, as they would be by a diagonal matrix, which is several times slower."""
+    data = matrix.data * np.repeat(values, np.diff(matrix.indptr))
+    scaled = csr_array((data, matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)
+    scaled.eliminate_zeros()
+    return scaled
 
 
 def resolved(tangents: Floats, along_x: csr_array, along_y: csr_array) -> list[csr_array]:
@@ -142,5 +146,6 @@ def resolved(tangents: Floats, along_x: csr_array, along_y: csr_array) -> list[c
 
 def selection(columns: Ints, unknowns: int) -> csr_array:
     """A matrix that picks these unknowns, or gives zero for `NONE`."""
-    rows = np.flatnonzero(columns != NONE)
-    return csr_array((np.ones(len(rows)), (rows, columns[rows])), shape=(len(columns), unknowns))
+    picked = columns != NONE
+    starts = np.append(0, np.cumsum(picked))
+    return csr_array((np.ones(starts[-1]), columns[picked], starts), shape=(len(columns), unknowns))

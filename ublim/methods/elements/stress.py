@@ -49,7 +49,7 @@ class StressElements:
         sides, terms = np.repeat(weak, degree + 1), bernstein.side_terms(weak, degree)
         tangents = mesh.side_vectors[sides] / mesh.side_lengths[sides, None]
         # `resolved` looks along the inward normal, and so must the traction.
-        contact = resolved(tangents, *(-each[:, :-1] for each in self._tractions(weak, terms)))
+        contact = resolved(tangents, *(-each[:, :-1] for each in self._tractions(weak, self._picked(terms))))
         stressed = np.flatnonzero(self._stressed[terms.ravel()])
         found += sorter.joints(sides, contact, np.ones(len(sides)), points[terms.ravel()], stressed)
         return found + sorter.bars(
@@ -60,8 +60,7 @@ class StressElements:
         section = self.section
         load_factor = outcome.objective / load_scale(section) if goal.kind == "load_factor" else 0
         values = np.append(outcome.unknowns, section.fixed.water + load_factor * section.multiplied.water)
-        mean, difference, shear = (each @ values for each in self._components)
-        stress = np.column_stack([mean + difference, mean - difference, shear]).reshape(len(self.mesh.triangles), -1, 3)
+        stress = np.column_stack([each @ values for each in self._tensor]).reshape(len(self.mesh.triangles), -1, 3)
         return StressField(self.mesh, stress, load_factor, (self._bar_forces @ values).reshape(-1, self.degree + 2))
 
     def flow_shares(self, outcome: Outcome) -> Floats:
@@ -153,18 +152,22 @@ class StressElements:
             *others,
         ]
 
+    @cached_property
+    def _tensor(self) -> tuple[csr_array, csr_array, csr_array]:
+        mean, difference, shear = self._components
+        return csr_array(mean + difference), csr_array(mean - difference), shear
+
     def _contract(self, by_x: csr_array, by_y: csr_array) -> list[csr_array]:
         """The x and y components of σ · (by_x, by_y), where those are operators on the coefficients."""
-        mean, difference, shear = self._components
-        return [
-            csr_array(by_x @ (mean + difference) + by_y @ shear),
-            csr_array(by_x @ shear + by_y @ (mean - difference)),
-        ]
+        xx, yy, xy = self._tensor
+        return [csr_array(by_x @ xx + by_y @ xy), csr_array(by_x @ xy + by_y @ yy)]
 
-    def _tractions(self, sides: Ints, terms: Ints) -> list[csr_array]:
-        """On the soil left of `sides`, from the coefficients in `terms`."""
+    def _picked(self, terms: Ints) -> csr_array:
+        return selection(terms.ravel(), len(self._stressed))
+
+    def _tractions(self, sides: Ints, picked: csr_array) -> list[csr_array]:
+        """On the soil left of `sides`, from the coefficients that are picked."""
         outwards = -turn_left(self.mesh.side_vectors[sides]) / self.mesh.side_lengths[sides, None]
-        picked = selection(terms.ravel(), len(self._stressed))
         return self._contract(*(rows_times(each, picked) for each in np.repeat(outwards, self.degree + 1, axis=0).T))
 
     def _applied(self, sides: Ints) -> Floats:
@@ -180,7 +183,7 @@ class StressElements:
     def _across(self, sides: Ints) -> csr_array:
         """The x, then the y force per unit length that these edges need from outside the soil."""
         own, facing = bernstein.side_terms(sides, self.degree), bernstein.facing_terms(self.mesh, sides, self.degree)
-        return csr_array(vstack(self._tractions(sides, own)) - vstack(self._tractions(sides, facing)))
+        return csr_array(vstack(self._tractions(sides, self._picked(own) - self._picked(facing))))
 
     @cached_property
     def _equations(self) -> tuple[csr_array, Floats]:
