@@ -10,7 +10,7 @@ from ublim.analysis.record import Record, Status, gap_percent
 from ublim.analysis.sides import Sides, Trial
 from ublim.conic.retries import Solver
 from ublim.meshing.fans import Fans
-from ublim.meshing.sizes import first_sizes
+from ublim.meshing.sizes import first_sizes, surface_detail
 from ublim.meshing.triangulate import triangulate
 from ublim.methods.elements.stress import StressElements
 from ublim.methods.elements.velocity import VelocityElements
@@ -18,8 +18,9 @@ from ublim.methods.goal import Goal
 from ublim.model.section import Section
 from ublim.verify.mesh import check_mesh
 
-# Of the velocity; the stress has one less.
-DEGREE = 4
+# The degree of the velocity, for first meshes of up to so many triangles; the stress has one less. A mesh that the
+# geometry makes fine gains little from a high degree, and pays for it on every triangle.
+_DEGREES = ((1000, 4), (math.inf, 3))
 _FIRST_NODES = 50
 _WIDEST_RAYS = 0.3
 # The part of the next gap that the fans may cause.
@@ -41,13 +42,12 @@ T = TypeVar("T")
 
 
 def bracket_rounds(
-    section: Section, solver: Solver, record: Record, gap: float, pool: ThreadPoolExecutor, degree: int = DEGREE
+    section: Section, solver: Solver, record: Record, gap: float, pool: ThreadPoolExecutor
 ) -> Iterator[Status | None]:
     """Yields after each round: `None` to go on, and at last the status. The `pool` needs two threads."""
-    fans = Fans.of(section)
-    mesh = fans.opened(
-        triangulate(section, first_sizes(section, _FIRST_NODES, per_load=2), section.nodes), _WIDEST_RAYS
-    )
+    fans, detail = Fans.of(section), surface_detail(section)
+    mesh = fans.opened(triangulate(section, first_sizes(section, _FIRST_NODES, 2, detail), section.nodes), _WIDEST_RAYS)
+    degree = next(degree for most, degree in _DEGREES if len(mesh.triangles) <= most)
     rays, factors, idle = _WIDEST_RAYS, (1.0, 1.0), 0.0
     earlier: tuple[float, float] | None = None
     while True:
@@ -89,7 +89,7 @@ def bracket_rounds(
         if estimates and earlier:
             gain = (earlier[1] - estimates[1]) / max(estimates[1] - estimates[0], 1e-12)
         earlier = estimates
-        mesh = next_mesh(sides, fans, lower, upper, growth, rays, gain)
+        mesh = next_mesh(sides, fans, detail, lower, upper, growth, rays, gain)
         if section.quantity == "safety_factor":
             factors = _next_factors(factors, lower, upper, gap, within_reach=reachable / growth < 1.15 * gap)
 

@@ -12,7 +12,7 @@ from ublim.arrays import Floats, Ints, norm
 from ublim.conic.retries import Solver
 from ublim.errors import InputError, Key, MeshError, VerificationError
 from ublim.meshing.mesh import Mesh
-from ublim.meshing.sizes import first_sizes, graded, uniform_size
+from ublim.meshing.sizes import first_sizes, Grading, graded, uniform_size
 from ublim.meshing.triangulate import triangulate
 from ublim.methods.dlo.candidates import find_candidates
 from ublim.methods.dlo.layout import Layout
@@ -180,7 +180,7 @@ def _concentrated(section: Section, ends: Floats, kept: Floats | None, nodes: in
     # The vertices of a surveyed line come on top, with the nodes that gmsh needs beside them.
     surveyed = len(section.vertices) if len(section.vertices) > 40 else 0
     for _ in range(5):
-        mesh = triangulate(section, graded(spots, size * detail, 0.5, largest), kept)
+        mesh = triangulate(section, graded(largest, Grading(spots, size * detail, 0.5)), kept)
         ratio = max(len(mesh.points) - surveyed, 1) / wanted
         if abs(ratio - 1) < 0.08:
             break

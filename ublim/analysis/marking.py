@@ -8,6 +8,7 @@ from ublim.fields import degree_of
 from ublim.meshing.adapt import Metric, adapt
 from ublim.meshing.fans import Fans
 from ublim.meshing.mesh import Mesh
+from ublim.meshing.sizes import Grading
 from ublim.methods.elements import bernstein
 
 # The gap's shares show where the stress falls short. What holds it back may lie outside the mechanism, and shows
@@ -17,6 +18,7 @@ _LEAST_FLOW, _MOST_FLOW = 0.3, 0.8
 _ORDER = 3
 # How far the density of triangles may change in one round.
 _COARSER, _FINER = 0.7, 6
+_HELD_WEIGHT = 0.2
 _MOST_HALVINGS = 3
 # A fan with less than this share gains no rays.
 _IDLE_FAN = 0.01
@@ -25,7 +27,14 @@ _EQUILATERAL = np.sqrt(3) / 4
 
 
 def next_mesh(
-    sides: Sides, fans: Fans, lower: Trial | None, upper: Trial | None, growth: float, angle: float, gain: float
+    sides: Sides,
+    fans: Fans,
+    detail: Grading,
+    lower: Trial | None,
+    upper: Trial | None,
+    growth: float,
+    angle: float,
+    gain: float,
 ) -> Mesh:
     """A mesh that evens out the triangles' shares of the gap, with `growth` times as many, and rays `angle` apart.
 
@@ -36,12 +45,15 @@ def next_mesh(
     weight = np.clip(1 - 2 * gain, _LEAST_FLOW, _MOST_FLOW)
     shares = (1 - weight) * of_gap + weight * of_flow + 1e-6 / len(of_gap)
     share, area, count = (_at_nodes(mesh, each) for each in (shares, mesh.areas, np.ones(len(shares))))
-    low, high = 1e-15, 1.0
+    # What the surface's detail needs must stay, and tells little of how many more triangles the mechanism needs.
+    held = np.sqrt(area / count / _EQUILATERAL) > detail.at(mesh.points) / 2
+    # Adapting overshoots by about a tenth.
+    total = count.sum() + (0.9 * growth - 1) * (count * np.where(held, _HELD_WEIGHT, 1)).sum()
+    low, high, least = 1e-15, 1.0, np.where(held, 1, _COARSER)
     for _ in range(50):
         even = np.sqrt(low * high)
-        wanted = count * np.clip((share / count / even) ** (2 / _ORDER), _COARSER, _FINER)
-        # Adapting overshoots by about a tenth.
-        low, high = (even, high) if wanted.sum() > 0.9 * growth * count.sum() else (low, even)
+        wanted = count * np.clip((share / count / even) ** (2 / _ORDER), least, _FINER)
+        low, high = (even, high) if wanted.sum() > total else (low, even)
     directions = np.zeros((3, len(shares)))
     if upper is not None:
         directions += (1 - weight) * of_gap * _direction(mesh, sides.velocities.field(upper.outcome).coefficients)

@@ -7,10 +7,12 @@ from scipy.spatial import KDTree
 
 from ublim.arrays import Floats
 from ublim.model.linework import components
-from ublim.model.section import Section
+from ublim.model.section import NONE, Section
 
 # An equilateral mesh of unit size has this many nodes per unit area.
 _NODES_PER_AREA = 2 / np.sqrt(3)
+# Segments under this share of the model's size are detail. The mesh starts at so many of their lengths, and grows fast.
+_DETAIL, _DETAIL_SIZE, _DETAIL_GROWTH = 0.01, 1.5, 1.0
 
 
 @dataclass(frozen=True)
@@ -21,8 +23,23 @@ class Sizes:
     values: Floats
 
 
-def graded(spots: Floats, smallest: Floats, growth: float, largest: float) -> Sizes:
+@dataclass(frozen=True)
+class Grading:
     """Sizes that are `smallest` (k,) at the `spots` (k, 2), and gain `growth` times the distance from them."""
+
+    spots: Floats
+    smallest: Floats
+    growth: float
+
+    def at(self, points: Floats) -> Floats:
+        if not len(self.spots):
+            return np.full(len(points), np.inf)
+        distance, spot = KDTree(self.spots).query(points, k=list(range(1, min(len(self.spots), 24) + 1)))
+        return np.asarray((self.smallest[spot] + self.growth * distance).min(axis=1))
+
+
+def graded(largest: float, *gradings: Grading) -> Sizes:
+    spots, smallest = np.vstack([each.spots for each in gradings]), np.concatenate([each.smallest for each in gradings])
     # Sample on a grid around the spots at every scale, so that the sizes are resolved wherever they change.
     coarsest = 2.0**-4
     along = np.arange(-10, 11) * coarsest
@@ -32,11 +49,7 @@ def graded(spots: Floats, smallest: Floats, growth: float, largest: float) -> Si
         cells = np.unique(np.round(spots[smallest < 2 * spacing] / spacing), axis=0)
         samples.append((cells[:, None] + around).reshape(-1, 2) * spacing)
     points = np.unique(np.vstack(samples), axis=0)
-    values = np.full(len(points), largest)
-    if len(spots):
-        distance, spot = KDTree(spots).query(points, k=list(range(1, min(len(spots), 24) + 1)))
-        values = np.minimum(values, (smallest[spot] + growth * distance).min(axis=1))
-    return Sizes(points, values)
+    return Sizes(points, np.minimum(np.min([each.at(points) for each in gradings], axis=0), largest))
 
 
 def uniform_size(section: Section, nodes: int) -> float:
@@ -45,10 +58,21 @@ def uniform_size(section: Section, nodes: int) -> float:
     return float((length + np.sqrt(length**2 + 4 * area * nodes)) / (2 * nodes))
 
 
-def first_sizes(section: Section, nodes: int, per_load: float) -> Sizes:
+def first_sizes(section: Section, nodes: int, per_load: float, *more: Grading) -> Sizes:
     """About `nodes` spread evenly, and `per_load` edges across each loaded stretch, however narrow."""
     loaded = section.segments[section.loaded]
     stretch = components(len(section.vertices), loaded)
     widths = np.bincount(stretch[loaded[:, 0]], section.lengths[section.loaded], len(stretch))
     ends = np.unique(loaded)
-    return graded(section.vertices[ends], widths[stretch[ends]] / per_load, 0.35, uniform_size(section, nodes))
+    at_loads = Grading(section.vertices[ends], widths[stretch[ends]] / per_load, 0.35)
+    return graded(uniform_size(section, nodes), at_loads, *more)
+
+
+def surface_detail(section: Section) -> Grading:
+    """Where the free surface has many short segments. Needles from those to distant nodes could carry no stress."""
+    free = (section.sides[:, 1] == NONE) & ~section.contacts.present
+    longest = np.zeros(len(section.vertices))
+    np.maximum.at(longest, section.segments[free], section.lengths[free, None])
+    between = np.bincount(section.segments[free].ravel(), minlength=len(longest)) == 2
+    short = between & (longest < _DETAIL)
+    return Grading(section.vertices[short], _DETAIL_SIZE * longest[short], _DETAIL_GROWTH)

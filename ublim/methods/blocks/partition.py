@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from ublim.arrays import Floats, Ints, cross, dot, find_pairs, norm
 from ublim.errors import MeshError
 from ublim.meshing.mesh import Mesh, sides_of
-from ublim.meshing.sizes import graded
+from ublim.meshing.sizes import Grading, graded
 from ublim.meshing.triangulate import triangulate
 from ublim.model.cutting import add_lines, add_vertices, find_zones
 from ublim.model.linework import Linework, components, ring_edges
@@ -35,7 +35,7 @@ def mesh_along(section: Section, lines: Floats) -> Mesh:
         contacts=contacts,
         applied=np.zeros(sides.shape),
     )
-    mesh = triangulate(finer, graded(np.empty((0, 2)), np.empty(0), 1, largest=2))
+    mesh = triangulate(finer, graded(2, Grading(np.empty((0, 2)), np.empty(0), 1)))
     zones = np.zeros(len(faces), dtype=np.intp)
     zones[sides[sides != NONE]] = cut.materials[sides != NONE]
     parents = shapely.STRtree(as_lines(section.ends)).nearest(as_points(cut.ends.mean(axis=1)))
