@@ -1,11 +1,18 @@
 import matplotlib
 import pytest
+from hypothesis import HealthCheck, Phase, settings
 from typer.testing import CliRunner
 
 from ublim.analysis import dlo
 from ublim.cli.main import app
 
 matplotlib.use("agg")
+
+# A case takes seconds, which rules out shrinking. For the long run: pytest --hypothesis-profile=long
+_SLOW = {"deadline": None, "phases": [Phase.generate], "suppress_health_check": list(HealthCheck), "database": None}
+settings.register_profile("quick", max_examples=3, derandomize=True, **_SLOW)
+settings.register_profile("long", max_examples=150, derandomize=False, print_blob=True, **_SLOW)
+settings.load_profile("quick")
 
 
 @pytest.fixture

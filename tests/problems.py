@@ -91,6 +91,12 @@ def transformed(problem, mirror=False, shift=(0, 0), length=1, stress=1):
     data = problem.model_dump(exclude_none=True)
     for material in data["materials"].values():
         material.update(cohesion=material["cohesion"] * stress, unit_weight=material["unit_weight"] * stress / length)
+        if "tension_cutoff" in material:
+            material["tension_cutoff"] *= stress
+    if water := data.get("water"):
+        water.update(table=np.array(water["table"]) * flip * length + shift, unit_weight=9.81 * stress / length)
+    if mirror and "direction" in data.get("seismic", {}):
+        data["seismic"]["direction"] = {"left": "right", "right": "left"}[data["seismic"]["direction"]]
     scales = {"pressure": stress, "traction": flip * stress, "force": flip * stress * length}
     scales["moment"] = flip[0] * stress * length**2
     for entry in [*data["regions"], *data["supports"], *data["bodies"], *data["loads"]]:

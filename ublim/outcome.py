@@ -22,6 +22,8 @@ from ublim.verify.velocity import Flow
 UPPER_ONLY = ("dlo", "blocks")
 
 _MANY_ROWS = 20
+# In percent.
+_WIDE = 10
 # The mechanism reaches a support if soil at this share of its typical speed comes within this share of its size.
 _MOVING, _NEAR = 0.03, 0.01
 
@@ -116,6 +118,12 @@ def _cautions(method: str, status: Status, worst: Worst) -> list[str]:
         cautions.append(
             "Scatter in a profile or grid that is finer than the mesh stays in the gap: the lower bound takes its "
             "troughs and the upper bound its peaks. If it is only noise, smooth the data."
+        )
+    loose = ((soils.typical_cohesion == 0) & (soils.friction > 0)).any()
+    if loose and method not in UPPER_ONLY and status in ("time_limit", "stalled") and worst.weakest.record.gap > _WIDE:
+        cautions.append(
+            "Cohesionless soil fails in an ever thinner layer wherever it lies bare in a steep face, however small, "
+            "and the bounds are slow to close on that. If only deep failure matters, give it a little cohesion."
         )
     if status not in ("no_collapse", "unstable") and worst.failing.record.early_collapse is not None:
         cautions.append(

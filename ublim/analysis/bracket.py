@@ -3,18 +3,21 @@
 import math
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import replace
 from typing import TypeVar
 
 from ublim.analysis.marking import next_mesh
-from ublim.analysis.record import Record, Status, gap_percent
+from ublim.analysis.record import LEAST_FACTOR, Record, Status, gap_percent
 from ublim.analysis.sides import Sides, Trial
 from ublim.conic.retries import Solver
 from ublim.meshing.fans import Fans
 from ublim.meshing.sizes import first_sizes, surface_detail
+from ublim.meshing.skin import with_skin
 from ublim.meshing.triangulate import triangulate
 from ublim.methods.elements.stress import StressElements
 from ublim.methods.elements.velocity import VelocityElements
 from ublim.methods.goal import Goal
+from ublim.model.doubts import bare_load_ends
 from ublim.model.section import Section
 from ublim.verify.mesh import check_mesh
 
@@ -31,6 +34,8 @@ _SOLVERS_SHARE = 2e-3
 _AIM = 0.75
 # Up to so many triangles a mesh is still finding the mechanism, and gains more by a new round than by size.
 _SETTLED = 500
+# So is one that seems to need this many times more.
+_UNFORESEEN = 12
 _LEAST_GROWTH, _EARLY_GROWTH, _GREATEST_GROWTH = 1.25, 1.9, 3.2
 # About 4 GB for the two sides together.
 _MOST_TRIANGLES = 40_000
@@ -48,6 +53,8 @@ def bracket_rounds(
     fans, detail = Fans.of(section), surface_detail(section)
     mesh = fans.opened(triangulate(section, first_sizes(section, _FIRST_NODES, 2, detail), section.nodes), _WIDEST_RAYS)
     degree = next(degree for most, degree in _DEGREES if len(mesh.triangles) <= most)
+    # Where a load ends on bare sand, no refinement will bring a lower bound.
+    patience = 1 if len(bare_load_ends(section)) else _PATIENCE
     rays, factors, idle = _WIDEST_RAYS, (1.0, 1.0), 0.0
     earlier: tuple[float, float] | None = None
     while True:
@@ -59,9 +66,11 @@ def bracket_rounds(
         sides.stresses.program(Goal("margin"))
         futures = pool.submit(sides.lower, factors[0]), pool.submit(sides.upper, factors[1], record.lower is None)
         lower, upper = map(_result, futures)
+        if not record.steps and (skinned := with_skin(section, mesh)) is not None:
+            _try_thin_layers(replace(sides, velocities=replace(sides.velocities, mesh=skinned)), upper, gap)
         if section.quantity == "safety_factor":
             lower, upper = _confirm(sides, lower, upper, gap, pool)
-        estimates, reachable = _estimates(section, lower, upper), _reachable(section, lower, upper)
+        estimates, reachable = _estimates(section, lower, upper), min(_reachable(section, lower, upper), record.gap)
         record.end_round(len(mesh.points), len(mesh.triangles))
 
         idle = 0 if record.gap < 0.98 * before else idle + 1
@@ -72,7 +81,7 @@ def bracket_rounds(
             record.last_failure, idle = f"The mesh has reached its limit of {_MOST_TRIANGLES} triangles.", math.inf
         elif record.is_creeping:
             record.last_failure, idle = "Finer meshes have all but stopped narrowing the bracket.", math.inf
-        if idle > _PATIENCE:
+        if idle > patience:
             yield "stalled"
             return
         spent = record.clock.elapsed - started
@@ -85,6 +94,8 @@ def bracket_rounds(
         rays = min(
             rays, math.sqrt(_FANS_SHARE * max(reachable / 2, gap) / 100 / (0.15 + 0.8 * section.soils.friction.max()))
         )
+        if record.lower is None:
+            fans = fans.sharpened()
         gain = 0.25
         if estimates and earlier:
             gain = (earlier[1] - estimates[1]) / max(estimates[1] - estimates[0], 1e-12)
@@ -94,13 +105,22 @@ def bracket_rounds(
             factors = _next_factors(factors, lower, upper, gap, within_reach=reachable / growth < 1.15 * gap)
 
 
+def _try_thin_layers(sides: Sides, upper: Trial | None, gap: float) -> None:
+    """For the upper bound alone: the stress has no use for such triangles, and they would mislead the marking."""
+    trial = sides.upper(upper.estimate if upper else 1, check_fixed_loads=True)
+    if sides.section.quantity == "safety_factor" and trial and (not upper or trial.estimate < 0.99 * upper.estimate):
+        for _ in range(_MOST_CONFIRMATIONS):
+            room = min(gap, 1) / 100 / 8
+            if trial is not None and (sides.record.upper or math.inf) > trial.estimate * (1 + 2 * room):
+                trial = sides.upper(trial.estimate * (1 + room))
+
+
 def _growth(needed: float, triangles: int, affordable: float) -> float:
     """Reach the `needed` multiple of the triangles in the fewest equal steps."""
     most = _EARLY_GROWTH
-    needed = min(needed, _MOST_TRIANGLES / triangles)
-    if triangles > _SETTLED and needed > 1:
+    if triangles > _SETTLED and 1 < needed < _UNFORESEEN:
         most = needed ** (1 / math.ceil(math.log(needed, _GREATEST_GROWTH)))
-    return max(min(needed, most, affordable), _LEAST_GROWTH)
+    return max(min(needed, most, affordable, _MOST_TRIANGLES / triangles), _LEAST_GROWTH)
 
 
 def _result(future: Future[T]) -> T:
@@ -158,7 +178,7 @@ def _confirm(
         below = above = None
         if lower is not None:
             aim = min(lower.estimate, (upper or lower).estimate)
-            if (record.lower or 0) < aim * (1 - 2 * room):
+            if (record.lower or 0) < aim * (1 - 2 * room) and aim > LEAST_FACTOR:
                 below = pool.submit(sides.lower, aim * (1 - room))
         if upper is not None and (record.upper or math.inf) > upper.estimate * (1 + 2 * room):
             above = pool.submit(sides.upper, upper.estimate * (1 + room))

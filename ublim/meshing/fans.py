@@ -1,6 +1,6 @@
 """Where the stress turns through a fan: such a point needs many triangles, however small they are."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -28,6 +28,7 @@ class Fans:
     points: Floats
     spacing: Floats
     corners: Floats
+    widest: float = _AT_OTHER_CORNERS
 
     @classmethod
     def of(cls, section: Section) -> Self:
@@ -38,6 +39,10 @@ class Fans:
         spacing = np.where(cohesive & np.isin(vertices, ends), 1.0, 2.5)
         return cls(section.vertices[vertices], spacing, section.vertices[corners])
 
+    def sharpened(self) -> Self:
+        """With more triangles at every corner, for when no stress field has been found."""
+        return replace(self, widest=max(self.widest / 2.5, 0.1))
+
     def nodes(self, mesh: Mesh) -> Ints:
         return _nodes_at(mesh, self.points)
 
@@ -46,9 +51,7 @@ class Fans:
         return open_fans(
             mesh,
             nodes,
-            np.append(
-                np.minimum(angle * self.spacing, _AT_OTHER_CORNERS), np.full(len(self.corners), _AT_OTHER_CORNERS)
-            ),
+            np.append(np.minimum(angle * self.spacing, self.widest), np.full(len(self.corners), self.widest)),
         )
 
     def shortened(self, mesh: Mesh, halvings: Ints) -> Mesh:

@@ -66,7 +66,7 @@ def _of_geometry(problem: Problem, section: Section) -> Iterator[str]:
     solid += [shapely.Polygon(frame.to_local(body.polygon)) for body in problem.bodies if body.polygon]
     for void in section.voids[~shapely.contains_xy(shapely.union_all(solid), *section.voids.T)]:
         yield f"The regions leave a cavity between them around {frame.spell(void)}."
-    for vertex in _bare_load_ends(section)[:1]:
+    for vertex in bare_load_ends(section)[:1]:
         yield (
             f"A load ends abruptly on cohesionless soil at {frame.spell(section.vertices[vertex])}. Such soil "
             "carries nothing at that point, so the exact answer is zero and there is no lower bound. Taper the load "
@@ -99,7 +99,7 @@ def _of_design(problem: Problem) -> Iterator[str]:
         )
 
 
-def _bare_load_ends(section: Section) -> Ints:
+def bare_load_ends(section: Section) -> Ints:
     """The vertices between a loaded and a free surface that have only cohesionless soil around them."""
     surface = (section.sides[:, 1] == NONE) & ~section.contacts.present
     ends, loaded = section.segments[surface], section.applied[surface] > ROUND_OFF

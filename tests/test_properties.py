@@ -1,0 +1,47 @@
+"""What must hold for any section. Two true brackets of one answer overlap, however wide, so nothing has a tolerance."""
+
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from problems import transformed
+from random_sections import sections, split, steps, stronger
+
+import ublim
+
+changes = st.fixed_dictionaries(
+    {
+        "mirror": st.booleans(),
+        "shift": st.sampled_from([(0, 0), (-17.3, 4.1), (512_345.6, 1_234.5)]),
+        "length": st.sampled_from([1, 1 / 0.3048, 1000]),
+        "stress": st.sampled_from([1, 20.885, 1e-3]),
+    }
+)
+
+
+def interval(problem, method="bracket", time_limit=20):
+    """What the result claims of the answer. Short of a bracket, it must say why."""
+    result = ublim.solve(problem, method, gap=15 if method == "bracket" else None, time_limit=time_limit, cores=1)
+    if result.status == "unstable":
+        return -math.inf, 0.01 if result.quantity == "safety_factor" else 1e-3
+    if result.status == "no_collapse":
+        return (100 if method == "bracket" else -math.inf), math.inf
+    assert result.status != "stalled" or result.warnings
+    assert method != "bracket" or result.status != "converged" or result.lower <= result.upper
+    return -math.inf if result.lower is None else result.lower, math.inf if result.upper is None else result.upper
+
+
+def check(problem, method, change, cut_at, gain):
+    lower, upper = interval(problem)
+    other_lower, other_upper = interval(transformed(split(problem, cut_at), **change))
+    assert max(lower, other_lower) <= min(upper, other_upper)
+    assert interval(stronger(problem, *gain))[1] >= lower
+    if all(each.tension_cutoff is None for each in problem.materials.values()):
+        assert interval(problem, method, time_limit=4)[1] >= lower
+
+
+@pytest.mark.parametrize("method", ["dlo", "blocks"])
+@given(problem=sections(), change=changes, cut_at=steps(1, 35, 0.1), gain=st.tuples(steps(0, 5), steps(0, 3)))
+def test_bounds_agree_across_methods_frames_and_strengths(method, problem, change, cut_at, gain):
+    check(problem, method, change, cut_at, gain)
