@@ -12,7 +12,7 @@ from ublim.arrays import Floats, Ints, norm
 from ublim.conic.retries import Solver
 from ublim.errors import InputError, Key, MeshError, VerificationError
 from ublim.meshing.mesh import Mesh
-from ublim.meshing.sizes import first_sizes, Grading, graded, uniform_size
+from ublim.meshing.sizes import Grading, first_sizes, graded, uniform_size
 from ublim.meshing.triangulate import triangulate
 from ublim.methods.dlo.candidates import find_candidates
 from ublim.methods.dlo.layout import Layout
