@@ -2,7 +2,7 @@
 
 python3 bootstrap.py solve examples/layered_slope.toml    # any ublim command
 python3 bootstrap.py test                                 # the tests; further arguments go to pytest
-python3 bootstrap.py lint                                 # ruff and mypy
+python3 bootstrap.py lint                                 # ruff, mypy and the direction of imports
 """
 
 import hashlib
@@ -76,8 +76,9 @@ def main(arguments: list[str]) -> int:
     if task == "test":
         return subprocess.run([PYTHON, "-m", "pytest", "--numprocesses=2", *arguments[1:]], cwd=ROOT).returncode
     if task == "lint":
-        checks = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy", "--strict", "ublim"])
-        return max(subprocess.run([PYTHON, "-m", *check], cwd=ROOT).returncode for check in checks)
+        checks = ("ruff check .", "ruff format --check .", "mypy --strict ublim", "lint-imports")
+        commands = ([PYTHON.parent / tool, *options] for tool, *options in map(str.split, checks))
+        return max(subprocess.run(command, cwd=ROOT).returncode for command in commands)
     command = subprocess.Popen([PYTHON, "-m", "ublim", *(arguments or ["--help"])])
     while True:
         try:

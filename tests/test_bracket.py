@@ -16,6 +16,7 @@ import pytest
 from problems import PRANDTL, VERTICAL_CUT, awkward, changed, footing, slope, soil, transformed, vertical_cut
 
 import ublim
+from ublim.analysis.record import Record, Step
 from ublim.conic import workers
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -156,3 +157,9 @@ def test_a_new_result_removes_only_the_old_ones_files(tmp_path, two_rounds):
     ublim.solve(vertical_cut(), "dlo").save(tmp_path)
     assert not list(tmp_path.glob("stress.*"))
     assert (tmp_path / "mine.png").read_text() == "kept"
+
+
+@pytest.mark.parametrize(("last_upper", "creeping"), [(1.018, True), (1.008, False)])
+def test_a_bracket_creeps_if_four_times_the_time_has_bought_little(last_upper, creeping):
+    steps = [Step(1, 0, 0, 1, 1.2), Step(5, 0, 0, 1, 1.02), Step(30, 0, 0, 1, last_upper)]
+    assert Record(None, 1, last_upper, steps=steps).is_creeping == creeping

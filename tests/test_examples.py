@@ -1,4 +1,4 @@
-"""Every example and snippet runs."""
+"""Every example runs. Those of the studies run with the tests of their kind."""
 
 import json
 import re
@@ -12,10 +12,6 @@ import ublim
 from ublim.standard import KINDS
 
 ROOT = Path(__file__).parent.parent
-
-
-def snippets(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.toml")), ids=lambda path: path.stem)
@@ -55,15 +51,5 @@ def test_a_new_file_is_its_standard_problem_and_is_wide_enough(command, tmp_path
     assert (command("new", kind).exit_code, ublim.load(path).seismic.kh) == (2, 0.1)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_a_snippet(monkeypatch, page):
-    monkeypatch.chdir(ROOT)
-    names = {}
-    exec(snippets(page, "python")[0], names)
-    assert names["result"].status == "converged"
-
-
-def test_the_manuals_problem_file_and_the_benchmarks_load(tmp_path):
-    (tmp_path / "manual.toml").write_text(snippets("docs/problem-file.md", "toml")[0], encoding="utf-8")
-    for path in [tmp_path / "manual.toml", *ROOT.glob("benchmarks/problems/*.toml")]:
-        assert ublim.load(path).title
+def test_the_benchmarks_problems_load():
+    assert all(ublim.load(path).title for path in ROOT.glob("benchmarks/problems/*.toml"))

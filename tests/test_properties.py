@@ -3,9 +3,10 @@
 import math
 
 import pytest
+from awkward import layers
 from hypothesis import given
 from hypothesis import strategies as st
-from problems import transformed
+from problems import factor_on, soil, transformed
 from random_sections import sections, split, steps, stronger
 
 import ublim
@@ -38,10 +39,26 @@ def check(problem, method, change, cut_at, gain):
     assert max(lower, other_lower) <= min(upper, other_upper)
     assert interval(stronger(problem, *gain))[1] >= lower
     if all(each.tension_cutoff is None for each in problem.materials.values()):
-        assert interval(problem, method, time_limit=4)[1] >= lower
+        assert interval(problem, method, time_limit=3)[1] >= lower
 
 
 @pytest.mark.parametrize("method", ["dlo", "blocks"])
 @given(problem=sections(), change=changes, cut_at=steps(1, 35, 0.1), gain=st.tuples(steps(0, 5), steps(0, 3)))
 def test_bounds_agree_across_methods_frames_and_strengths(method, problem, change, cut_at, gain):
     check(problem, method, change, cut_at, gain)
+
+
+def test_ground_that_its_weight_holds_up_is_not_called_unstable():
+    """The earthquake alone topples it, and on the first mesh gravity has no mechanism."""
+    upper = [(13, 5), (17, 5), (19, 7), (40, 7), (40, 2.5), (17, 4), (12.21875, 4.84375)]
+    lower = [(0, 0), (0, 4), (8, 4), (12.21875, 4.84375), (17, 4), (40, 2.5), (40, 0)]
+    problem = layers(
+        {"a": soil(43, 26, 16) | {"tension_cutoff": 1}, "b": soil(0, 42, 17)},
+        [upper, lower],
+        analysis=factor_on("gravity"),
+        water={"table": [(0, 6), (17, 6), (40, 3)]},
+        seismic={"kh": 0.3, "direction": "left"},
+    )
+    result = ublim.solve(problem, clear_of=1)
+    assert result.lower > 1
+    assert "hold it up" in result.warnings[0]

@@ -69,6 +69,11 @@ class _Search:
         self.record.offer_upper(own.upper, own.mechanism)
         return _Solved(blocks, replace(trial, estimate=own.upper))
 
+    def solve_cells(self, seed: Blocks) -> _Solved | None:
+        """With every cell of a mesh along the seed's lines as a block."""
+        mesh = mesh_along(self.section, _joints_of(seed))
+        return self.solve(mesh, np.arange(len(mesh.areas)), seed.balance.factor)
+
     def step(self, solved: _Solved, moves: csr_array, limits: csr_array) -> Floats | None:
         program = step_program(solved.blocks, solved.trial.goal, solved.trial.outcome, moves, limits)
         solution = next(self.solver.for_cones(program, 1))
@@ -123,6 +128,9 @@ def _seed(search: _Search, curved: bool) -> tuple[Status | None, Blocks | None]:
         status = latest
         if own.upper is not None and isinstance(own.mechanism, Blocks):
             found.append((own.upper, own.mechanism))
+            if search.record.upper is None:
+                with suppress(MeshError):  # an answer for when the time runs out in a later round
+                    search.solve_cells(own.mechanism)
     best, so_far = own.upper or 0, search.record.upper
     # Later rounds have more lines, so the first that is nearly as good gives the fewest blocks.
     seed = next((each for bound, each in found if bound <= best + _PRICE_OF_SIMPLICITY * abs(best)), None)
@@ -146,13 +154,10 @@ def _joints_of(seed: Blocks) -> Floats:
 
 def _move_freely(search: _Search, seed: Blocks) -> Iterator[None]:
     """Every cell of the mesh is a block at first. A node that turns back takes shorter steps."""
-    section = search.section
-    mesh = mesh_along(section, _joints_of(seed))
-    cells = search.solve(mesh, np.arange(len(mesh.areas)), seed.balance.factor)
-    best = None
+    section, cells, best = search.section, search.solve_cells(seed), None
     for tolerance in (_TOGETHER, _TOGETHER / 100) if cells else ():
         assert cells is not None
-        velocities = cells.blocks.field(cells.trial.outcome).coefficients
+        mesh, velocities = cells.blocks.mesh, cells.blocks.field(cells.trial.outcome).coefficients
         partition = Partition.of(section, mesh, blocks_of(mesh, velocities, tolerance))
         best = search.solve(*partition.mesh(), cells.trial.estimate)
         if best is not None and best.trial.estimate < cells.trial.estimate + 0.01 * abs(cells.trial.estimate):

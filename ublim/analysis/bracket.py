@@ -140,7 +140,9 @@ def _estimates(section: Section, lower: Trial | None, upper: Trial | None) -> tu
 def _verdict(section: Section, record: Record, upper: Trial | None, gap: float) -> Status | None:
     if record.carries_nothing(section):
         return "unstable"
-    if record.early_collapse is not None and record.upper is None and (upper is None or upper.goal.kind == "collapse"):
+    # A coarse mesh may have no mechanism for loads that hold the ground up, and yet show that they do.
+    held_up = record.upper is not None or (record.lower or 0) > 0
+    if record.early_collapse is not None and not held_up and (upper is None or upper.goal.kind == "collapse"):
         return "unstable"
     if record.gap <= gap or record.is_nil(section):
         return "converged"

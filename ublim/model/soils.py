@@ -55,7 +55,9 @@ def cut_at_kinks(problem: Problem, frame: Frame, linework: Linework, table: Floa
             linework = add_lines(linework, drops[table[:, 1] > bottom])
         else:
             # The pressure of standing water must still be linear along each segment.
-            crossings = shapely.intersection(shapely.MultiLineString(list(drops)), as_lines(linework.ends))
+            lines = as_lines(linework.ends)
+            drop, line = shapely.STRtree(lines).query(as_lines(drops), "intersects")
+            crossings = shapely.intersection(as_lines(drops)[drop], lines[line])
             linework = add_vertices(linework, shapely.get_coordinates(crossings))
     for number, material in enumerate(problem.materials.values()):
         if material.ru:
@@ -109,6 +111,7 @@ def build_soils(
         else:
             pore = Spatial.uniform(0)
         pores.append(pore)
+    greatest_pore = _at_corners if problem.water is None or problem.water.pore_pressure is None else _greatest
     ratios = [
         (1, 1) if each.anisotropy is None else (each.anisotropy.extension, each.anisotropy.simple_shear)
         for each in materials
@@ -118,7 +121,7 @@ def build_soils(
         cohesion=tuple(cohesions),
         pore=tuple(pores),
         typical_cohesion=np.array([_greatest(each, zone) for each, zone in zip(cohesions, zones, strict=True)]),
-        greatest_pore=max(_greatest(each, zone) for each, zone in zip(pores, zones, strict=True)),
+        greatest_pore=max(greatest_pore(each, zone) for each, zone in zip(pores, zones, strict=True)),
         friction=np.array([math.tan(math.radians(each.friction_angle)) * _davis(each) for each in materials]),
         unit_weight=weights,
         cutoff=np.array(
@@ -152,6 +155,11 @@ def _greatest(spatial: Spatial, zone: shapely.Polygon) -> float:
         return abs(spatial.constant)
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(zone))
     return float(np.abs(spatial.envelope(shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3])).max())
+
+
+def _at_corners(spatial: Spatial, zone: shapely.Polygon) -> float:
+    """The same for what grows with depth, without crossing every triangle of a surveyed line with every kink."""
+    return float(np.abs(spatial.at(shapely.get_coordinates([zone, zone.point_on_surface()]))).max())
 
 
 def _profile(variation: Variation, frame: Frame) -> tuple[Floats, Floats]:
