@@ -12,7 +12,8 @@ import numpy as np
 from scipy.special import exprel
 
 from ublim.arrays import Bools, Complexes, Floats
-from ublim.classical.figure import Figure, axes, least, require
+from ublim.classical.figure import Figure, least, require
+from ublim.plotting import axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -93,7 +94,7 @@ def slices(slope_angle: float, friction_angle: float) -> Figure:
 
 def chart_against_slope(ax: "Axes | None" = None) -> "Axes":
     """The design chart of Ns against β for a level crest, with spirals through and below the toe."""
-    ax = axes(ax)
+    ax = axes_or_new(ax)
     for phi in range(0, 45, 5):
         angles = np.linspace(max(phi + 4, 15), 90, 14)
         ax.plot(angles, [log_spiral(each, phi, below_toe=True).value for each in angles], label=f"φ = {phi}°")
@@ -102,7 +103,7 @@ def chart_against_slope(ax: "Axes | None" = None) -> "Axes":
 
 def chart_against_backslope(ax: "Axes | None" = None, slope_angle: float = 90) -> "Axes":
     """The design chart of Ns against α."""
-    ax = axes(ax)
+    ax = axes_or_new(ax)
     for phi in range(5, min(45, math.ceil(slope_angle) - 4), 5):
         angles = np.linspace(0, phi, 7)
         ax.plot(angles, [log_spiral(slope_angle, phi, each).value for each in angles], label=f"φ = {phi}°")
@@ -111,7 +112,7 @@ def chart_against_backslope(ax: "Axes | None" = None, slope_angle: float = 90) -
 
 def chart_of_methods(ax: "Axes | None" = None, slope_angle: float = 45) -> "Axes":
     """The log spiral beside three methods of limit equilibrium, all through the toe."""
-    ax = axes(ax)
+    ax = axes_or_new(ax)
     angles = np.linspace(0, min(25, slope_angle - 10), 6)
     for method, style in ((plane_wedge, ":"), (log_spiral, "-"), (friction_circle, "o"), (slices, "--")):
         figures = [method(slope_angle, each) for each in angles]

@@ -10,6 +10,7 @@ from scipy.optimize import minimize
 from ublim.arrays import Complexes, Floats
 from ublim.errors import InputError
 from ublim.model.table import as_number
+from ublim.plotting import axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +28,7 @@ class Figure:
     footing: tuple[float, float] | None = field(default=None, repr=False)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        ax = axes(ax)
+        ax = axes_or_new(ax)
         ax.plot(self.ground.real, self.ground.imag, color="#222222", linewidth=1)
         for line in self.lines:
             ax.plot(line.real, line.imag, color="#b3261e", linewidth=0.9)
@@ -37,14 +38,6 @@ class Figure:
         ax.set_aspect("equal")
         ax.set_axis_off()
         return ax
-
-
-def axes(ax: "Axes | None") -> "Axes":
-    if ax is not None:
-        return ax
-    from matplotlib import pyplot
-
-    return pyplot.subplots(layout="constrained")[1]
 
 
 def least(

@@ -12,7 +12,8 @@ from scipy.special import hyp0f1
 
 from ublim.arrays import Complexes, Floats
 from ublim.classical import lift_off
-from ublim.classical.figure import Figure, axes, least, require
+from ublim.classical.figure import Figure, least, require
+from ublim.plotting import axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,7 +54,7 @@ class TwoFans:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The slip-line net, coloured by mean stress."""
-        ax = _net(axes(ax), self.nodes)
+        ax = _net(axes_or_new(ax), self.nodes)
         for centre, arc in ((-1, self.nodes[:, 0]), (1, self.nodes[0])):
             for end in arc:
                 ax.plot([centre, end.real], [0, end.imag], color="#222222", linewidth=0.5)
@@ -66,7 +67,7 @@ class TwoFans:
         return ax
 
     def plot_hodograph(self, ax: "Axes | None" = None) -> "Axes":
-        ax = _net(axes(ax), self.velocities)
+        ax = _net(axes_or_new(ax), self.velocities)
         ax.plot([-1, 0, 1], [0, 0, 0], "+", color="#222222")
         for side, end in ((-1, self.velocities[-1]), (1, self.velocities[:, -1])):
             ax.plot(*zip((side, 0), (end[0].real, end[0].imag), strict=True), color="#b3261e", linewidth=0.7)

@@ -15,6 +15,7 @@ from ublim.mechanism import Mechanism
 from ublim.model.build import build_section
 from ublim.model.problem import Problem
 from ublim.model.section import Section
+from ublim.plotting import axes_or_new
 from ublim.report.draw_fields import draw_flow, draw_stress
 from ublim.report.draw_ground import draw_contours, draw_ground
 from ublim.report.draw_mechanism import draw_mechanism, moving_extent
@@ -55,10 +56,7 @@ class _Subject:
 
 def plot_result(result: Result, ax: Axes | None, stress: bool = False) -> Axes:
     subject = _Subject.of(result, stress)
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.subplots(figsize=(_WIDTH_INCHES, 6), layout="constrained")[1]
+    ax = axes_or_new(ax, (_WIDTH_INCHES, 6))
     drawing = _view(subject, build_section(result.problem), ax, None)
     _caption(subject, drawing, drawing)
     return ax

@@ -27,14 +27,6 @@ _MOST_PANELS, _MOST_LABELS = 12, 12
 _WIDE = 25
 
 
-def axes_or_new(ax: Axes | None) -> Axes:
-    if ax is not None:
-        return ax
-    from matplotlib import pyplot
-
-    return pyplot.subplots(layout="constrained")[1]
-
-
 def sweep_chart(problem: Problem, grid: Grid, runs: Sequence[Run]) -> bytes:
     """A panel for each combination of the keys after the first two that vary."""
     groups = _grouped(runs, _varying(grid)[2:])

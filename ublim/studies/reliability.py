@@ -13,6 +13,7 @@ from scipy.special import betaincinv
 from ublim import limits
 from ublim.errors import InputError, require_whole
 from ublim.model.problem import Problem
+from ublim.plotting import axes_or_new
 from ublim.report.text import plain
 from ublim.solving import check_options, checked_sections
 from ublim.studies.journal import fingerprint
@@ -78,7 +79,7 @@ class Reliability:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The distribution of the factor lies between those of the samples' two bounds."""
-        from ublim.studies.charts import axes_or_new, draw_distribution
+        from ublim.studies.charts import draw_distribution
 
         return draw_distribution(axes_or_new(ax), self.problem, self.runs)
 

@@ -14,6 +14,7 @@ from pydantic import BaseModel
 from ublim import limits
 from ublim.errors import InputError
 from ublim.model.problem import Problem
+from ublim.plotting import axes_or_new
 from ublim.solving import check_options, checked_sections
 from ublim.studies.journal import fingerprint
 from ublim.studies.run import Job, Run
@@ -40,7 +41,7 @@ class Sweep:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The design chart: the first key that varies runs along it, and each bracket is a band."""
-        from ublim.studies.charts import axes_or_new, draw_bands
+        from ublim.studies.charts import draw_bands
 
         return draw_bands(axes_or_new(ax), self.problem, self.grid, self.runs)
 

@@ -1,1 +1,1 @@
-"""Discontinuity layout optimisation: the best translational mechanism on straight lines between nodes."""
+"""Discontinuity layout optimisation: the best mechanism on straight lines and spirals between nodes."""
