@@ -1,8 +1,10 @@
 """Awkward but real models get a bracket that holds their answer."""
 
+import math
+
 import pytest
-from awkward import MODELS, surveyed
-from problems import changed, slope, soil
+from awkward import MODELS, layers, surveyed
+from problems import changed, factor_on, one_soil, slope, soil
 
 import ublim
 
@@ -22,6 +24,7 @@ def test_an_awkward_model_is_bracketed(name):
         assert "It is zero" in result.summary()
     if name == "cohesionless":
         assert (len(result.history), result.gap_percent < 1) == (1, True)
+        assert "thin layer" in result.summary()
 
 
 def test_a_load_on_bare_sand_ends_soon_with_its_cause():
@@ -38,3 +41,33 @@ def test_blocks_have_a_bound_from_their_first_seed(monkeypatch):
     result = ublim.solve(slope(soil(3, 19.6, 20)), "blocks")
     assert result.status == "time_limit"
     assert 0.976 < result.upper < 1.3
+
+
+@pytest.mark.parametrize("find", ["safety_factor", "load_factor"])
+def test_a_sliver_of_bare_sand_decides(find):
+    """Sand at 25° crops out over 10 cm of a 45° face in stiff clay. It cannot stand, whatever the load behind."""
+    clay = [(6.1, 3.1), (12, 9), (40, 9), (40, 3.1)]
+    sand = [(0, 0), (0, 3), (6, 3), (6.1, 3.1), (40, 3.1), (40, 0)]
+    tables = {"loads": [{"name": "q", "line": [(20, 9), (25, 9)], "pressure": 10}]}
+    tables["analysis"] = factor_on("q") if find == "load_factor" else {}
+    result = ublim.solve(
+        layers({"clay": soil(100, 0, 20), "sand": soil(0, 25, 18)}, [clay, sand], **tables), clear_of=1
+    )
+    if find == "load_factor":
+        assert result.status == "unstable"
+    else:
+        # The layer's own sharp angle costs it about a thousandth.
+        assert 1 < result.upper / math.tan(math.radians(25)) < 1.002
+
+
+def test_a_gentle_corner_in_soil_with_a_cut_off_has_a_lower_bound():
+    ground = [(40, 0), (0, 0), (0, 4), (10, 4), (16, 5), (20, 5), (23, 6), (40, 6)]
+    problem = one_soil(
+        ground,
+        soil(11, 14, 20) | {"tension_cutoff": 2},
+        analysis=factor_on("q"),
+        bodies=[{"name": "pad", "line": [(26, 6), (27, 6)]}],
+        loads=[{"name": "q", "body": "pad", "force": (-0.7, -14)}],
+        water={"table": [(0, 7), (17, 1.5), (40, 1.5)]},
+    )
+    assert len(ublim.solve(problem, clear_of=1).history) == 1

@@ -18,6 +18,8 @@ from ublim.verify.velocity import Flow
 
 # As a share of the greatest speed: what the solver leaves between blocks that move as one.
 _SAME_MOTION = 1e-6
+# Of a triangle's length.
+_SKIN = 1e-3
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,15 @@ class Mechanism(Frozen):
     slip_dissipation: Floats
     slip_speeds: Floats
     body_velocities: Floats
+
+    @property
+    def is_thin_layer(self) -> bool:
+        """Whether all the soil that shears is a skin, too thin to be seen."""
+        corners = self.points[self.triangles[self.shear_rates > 0]]
+        edges = np.roll(corners, 1, axis=1) - corners
+        return bool(
+            len(edges) and (np.abs(cross(edges[:, 0], edges[:, 1])) < _SKIN * norm(edges).max(axis=1) ** 2).all()
+        )
 
     @classmethod
     def of_blocks(cls, section: Section, blocks: Blocks) -> Self:

@@ -45,6 +45,10 @@ def make_result(
     mechanism, joints = _mechanism(section, method, shown)
     if mechanism is not None:
         _report_edges(section, mechanism, warnings, notes)
+        if mechanism.is_thin_layer:
+            notes.append(
+                "Cohesionless soil slides in a thin layer. If only deep failure matters, give it a little cohesion."
+            )
         if worst.failing.name:
             notes.append(f"The earthquake was tried both ways. The mechanism is that towards the {worst.failing.name}.")
     coordinates = [] if record.coordinates is None or not finite else record.coordinates.tolist()

@@ -85,7 +85,8 @@ def solve(
             design.decide()
             status = ended or worst.run(aim, progress) or status
         except OutOfTime:
-            pass
+            # One side may have closed the bracket while the other was still being solved.
+            status = "converged" if worst.is_within(aim) else status
         except MeshError as error:
             if not worst.steps:
                 raise

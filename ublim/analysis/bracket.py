@@ -3,23 +3,27 @@
 import math
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import replace
+from contextlib import suppress
 from typing import TypeVar
 
 from ublim.analysis.marking import next_mesh
-from ublim.analysis.record import LEAST_FACTOR, Record, Status, gap_percent
+from ublim.analysis.record import GREATEST_FACTOR, LEAST_FACTOR, Record, Status, gap_percent
 from ublim.analysis.sides import Sides, Trial
 from ublim.conic.retries import Solver
+from ublim.errors import VerificationError
 from ublim.meshing.fans import Fans
+from ublim.meshing.mesh import Mesh
 from ublim.meshing.sizes import first_sizes, surface_detail
-from ublim.meshing.skin import with_skin
 from ublim.meshing.triangulate import triangulate
+from ublim.methods.elements.skin import thin_layers
 from ublim.methods.elements.stress import StressElements
 from ublim.methods.elements.velocity import VelocityElements
 from ublim.methods.goal import Goal
 from ublim.model.doubts import bare_load_ends
 from ublim.model.section import Section
+from ublim.verify.balance import round_up, upper_bound
 from ublim.verify.mesh import check_mesh
+from ublim.verify.velocity import verify_velocity
 
 # The degree of the velocity, for first meshes of up to so many triangles; the stress has one less. A mesh that the
 # geometry makes fine gains little from a high degree, and pays for it on every triangle.
@@ -57,6 +61,11 @@ def bracket_rounds(
     patience = 1 if len(bare_load_ends(section)) else _PATIENCE
     rays, factors, idle = _WIDEST_RAYS, (1.0, 1.0), 0.0
     earlier: tuple[float, float] | None = None
+    _offer_thin_layers(section, mesh, record)
+    if record.carries_nothing(section):
+        record.end_round(len(mesh.points), len(mesh.triangles))
+        yield "unstable"
+        return
     while True:
         started, before = record.clock.elapsed, record.gap
         check_mesh(section, mesh)
@@ -66,8 +75,6 @@ def bracket_rounds(
         sides.stresses.program(Goal("margin"))
         futures = pool.submit(sides.lower, factors[0]), pool.submit(sides.upper, factors[1], record.lower is None)
         lower, upper = map(_result, futures)
-        if not record.steps and (skinned := with_skin(section, mesh)) is not None:
-            _try_thin_layers(replace(sides, velocities=replace(sides.velocities, mesh=skinned)), upper, gap)
         if section.quantity == "safety_factor":
             lower, upper = _confirm(sides, lower, upper, gap, pool)
         estimates, reachable = _estimates(section, lower, upper), min(_reachable(section, lower, upper), record.gap)
@@ -105,14 +112,14 @@ def bracket_rounds(
             factors = _next_factors(factors, lower, upper, gap, within_reach=reachable / growth < 1.15 * gap)
 
 
-def _try_thin_layers(sides: Sides, upper: Trial | None, gap: float) -> None:
-    """For the upper bound alone: the stress has no use for such triangles, and they would mislead the marking."""
-    trial = sides.upper(upper.estimate if upper else 1, check_fixed_loads=True)
-    if sides.section.quantity == "safety_factor" and trial and (not upper or trial.estimate < 0.99 * upper.estimate):
-        for _ in range(_MOST_CONFIRMATIONS):
-            room = min(gap, 1) / 100 / 8
-            if trial is not None and (sides.record.upper or math.inf) > trial.estimate * (1 + 2 * room):
-                trial = sides.upper(trial.estimate * (1 + room))
+def _offer_thin_layers(section: Section, mesh: Mesh, record: Record) -> None:
+    for field, factor in thin_layers(section, mesh, LEAST_FACTOR):
+        with suppress(VerificationError):
+            flow = verify_velocity(section, field, round_up(factor))
+            if section.quantity != "safety_factor" and flow.balance.collapses(section):
+                record.early_collapse = flow
+            elif factor < GREATEST_FACTOR:
+                record.offer_upper(upper_bound(section, flow.balance), flow)
 
 
 def _growth(needed: float, triangles: int, affordable: float) -> float:

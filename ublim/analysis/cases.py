@@ -64,7 +64,7 @@ class Worst:
                 progress(self.steps[-1])
             if case.status == "unstable":
                 return "unstable"
-            if (width := gap_percent(lower, upper)) is not None and width <= gap:
+            if self.is_within(gap):
                 return "converged"
             if self.clear_of is not None and case.status != "no_collapse" and self._is_clear(self.clear_of):
                 return "converged"
@@ -76,6 +76,10 @@ class Worst:
         while waiting := [case for case in self.cases if case.status is None and case.verdict == "undecided"]:
             case = min(waiting, key=lambda each: len(each.record.steps))
             case.status = next(case.rounds)
+
+    def is_within(self, gap: float) -> bool:
+        width = gap_percent(*self.bounds)
+        return width is not None and width <= gap
 
     def _is_clear(self, value: float) -> bool:
         lower, upper = self.bounds

@@ -66,7 +66,12 @@ class Record:
         return math.inf if gap is None else gap
 
     def carries_nothing(self, section: Section) -> bool:
-        """Whether the upper bound shows that there is no positive answer, but for rounding."""
+        """Whether a mechanism shows that there is no positive answer, but for rounding."""
+        if self.early_collapse is not None and self.lower is None:
+            # A collapse that the multiplied loads do nothing to prevent. A reaction may pull, and so must be idle.
+            work = self.early_collapse.balance.multiplied_work
+            if work == 0 or (work > 0 and section.quantity != "reaction"):
+                return True
         if self.upper is None or section.quantity == "reaction":
             return False
         if section.quantity == "safety_factor":

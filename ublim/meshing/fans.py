@@ -22,7 +22,7 @@ class Fans:
     """The `points` (k, 2) of the fans, whose rays are `spacing` (k,) times an angle apart; and other `corners`.
 
     At a corner with too few triangles the tractions on its two faces may leave no stress field at all, above
-    all in cohesionless soil, where the stress must grow from nothing.
+    all in cohesionless soil, where the stress must grow from nothing, and in soil that takes little tension.
     """
 
     points: Floats
@@ -86,7 +86,8 @@ def _fan_vertices(section: Section) -> tuple[Ints, Ints, Ints]:
     sharpest = sharpest[:_MOST_CORNERS]
     exposed = ~(contacts.present[outline] & contacts.present[following])
     loaded = section.loaded[outline] | section.loaded[following]
-    delicate = exposed & (loaded | ~section.is_cohesive_at(vertex)) & (np.abs(turn) > _SHARP / 4)
+    brittle = np.isfinite(section.soils.cutoff)[section.sides[[outline, following], 0]].any(axis=0)
+    delicate = exposed & (loaded | brittle | ~section.is_cohesive_at(vertex)) & (np.abs(turn) > _SHARP / 4)
     # The tips of buried bodies and cracks, and their mouths.
     tips = np.flatnonzero(np.bincount(section.segments[section.slit].ravel()) == 1)
     ends = np.union1d(vertex[changes], np.setdiff1d(tips, vertex))

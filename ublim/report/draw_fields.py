@@ -21,11 +21,17 @@ _FLOW_COLOURS = ListedColormap(np.c_[colormaps["YlOrRd"](0.15 + 0.85 * _SHADES)[
 _FLOW_RANGE = 100
 _UTILISATION_STEPS = (0, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99, 1.000001)
 _UTILISATION_COLOURS = ("#eef3f7", "#cfe0ee", "#a9c9e2", "#fbeeb8", "#fbc980", "#f2935c", "#d9534a")
-_TENSION = "#0b5fa5"
+_TENSION, _SLIDING = "#0b5fa5", "#b3261e"
 
 
 def draw_flow(drawing: Drawing, mechanism: Mechanism) -> None:
     corners = mechanism.points[mechanism.triangles]
+    if mechanism.is_thin_layer:
+        drawing.ax.add_collection(
+            LineCollection(list(corners[mechanism.shear_rates > 0]), colors=_SLIDING, linewidths=2.5, zorder=5)
+        )
+        drawing.legend.append((Line2D([], [], color=_SLIDING, linewidth=2.5), "slides in a thin layer"))
+        return
     areas = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     shearing = mechanism.shear_rates * areas
     # Cohesionless soil dissipates nothing, so there the strain has to stand in.

@@ -64,6 +64,10 @@ class VelocityElements:
             work[-1][: section.body_free.sum()] += body_work(section, loading)[section.body_free]
         return np.column_stack(work)
 
+    def work_on(self, terms: Ints) -> Floats:
+        """That of the fixed and the multiplied loads on a unit velocity of these coefficients (2, k, x and y)."""
+        return np.stack([(each[terms] @ self.work).T for each in self._velocities], axis=-1)
+
     def field(self, outcome: Outcome) -> VelocityField:
         coefficients = np.column_stack([each @ outcome.unknowns for each in self._velocities])
         free = self.section.body_free
