@@ -123,7 +123,7 @@ def _seed(search: _Search, curved: bool) -> tuple[Status | None, Blocks | None]:
     )
     own = Record(search.record.clock)
     rounds = _CURVED_ROUNDS if curved else _STRAIGHT_ROUNDS
-    status, found = None, []
+    status, found, so_far = None, [], search.record.upper
     for latest in dlo_rounds(replace(section, soils=plain), search.solver, own, rounds, curved):
         status = latest
         if own.upper is not None and isinstance(own.mechanism, Blocks):
@@ -131,7 +131,7 @@ def _seed(search: _Search, curved: bool) -> tuple[Status | None, Blocks | None]:
             if search.record.upper is None:
                 with suppress(MeshError):  # an answer for when the time runs out in a later round
                     search.solve_cells(own.mechanism)
-    best, so_far = own.upper or 0, search.record.upper
+    best = own.upper or 0
     # Later rounds have more lines, so the first that is nearly as good gives the fewest blocks.
     seed = next((each for bound, each in found if bound <= best + _PRICE_OF_SIMPLICITY * abs(best)), None)
     if so_far is not None and so_far - best < _WORTH_CURVING * abs(best):
