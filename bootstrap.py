@@ -74,7 +74,10 @@ def main(arguments: list[str]) -> int:
     install({"test": "test", "lint": "dev"}.get(task, ""))
     provide_gmsh_libraries()
     if task == "test":
-        return subprocess.run([PYTHON, "-m", "pytest", "--numprocesses=2", *arguments[1:]], cwd=ROOT).returncode
+        # Two tests at a time fill two cores, so further threads and workers would only compete with them.
+        alone = os.environ | {"OPENBLAS_NUM_THREADS": "1", "LOKY_MAX_CPU_COUNT": "1"}
+        command = [PYTHON, "-m", "pytest", "--numprocesses=2", "--dist=worksteal", *arguments[1:]]
+        return subprocess.run(command, cwd=ROOT, env=alone).returncode
     if task == "lint":
         checks = ("ruff check .", "ruff format --check .", "mypy --strict ublim", "lint-imports")
         commands = ([PYTHON.parent / tool, *options] for tool, *options in map(str.split, checks))
