@@ -1,6 +1,7 @@
 """Sweeps: their keys, their table, and what they refuse."""
 
 import csv
+from itertools import product
 
 import numpy as np
 import pytest
@@ -8,7 +9,8 @@ from problems import SQUEEZED_BLOCK, awkward, squeezed_block
 
 import ublim
 from ublim.cli.values import read_grid
-from ublim.studies import places
+from ublim.studies import charts, places
+from ublim.studies.run import Run
 from ublim.studies.sources import source_of
 
 COHESION = "materials.clay.cohesion"
@@ -169,3 +171,14 @@ def test_text_stays_text_in_the_table_and_chart(tmp_path):
     study = ublim.sweep(squeezed_block(), {"title": titles, COHESION: np.array([1, 2])}, out=tmp_path, workers=1)
     assert [row["title"] for row in rows(tmp_path / "results.csv")][::2] == ["'=1+1", titles[1]]
     assert [label.get_text() for label in study.plot().get_xticklabels()] == titles
+
+
+def test_panels_fill_the_chart(monkeypatch):
+    figures = []
+    monkeypatch.setattr(charts, "as_png", lambda figure, dpi: figures.append(figure))
+    grid = {key: (1, 2) for key in "abc"}
+    runs = [Run(dict(zip(grid, values, strict=True)), "converged", 1, 2) for values in product(*grid.values())]
+    charts.sweep_chart(squeezed_block(), grid, runs)
+    figures[0].draw_without_rendering()
+    assert [ax.get_title() for ax in figures[0].axes] == ["c = 1", "c = 2"]
+    assert sum(ax.get_position().width for ax in figures[0].axes) > 0.8

@@ -59,7 +59,8 @@ def draw_bands(ax: Axes, problem: Problem, grid: Grid, runs: Sequence[Run]) -> A
             (handles[name],) = ax.plot(x, values, "_-" if numeric else "_", color=colour, linewidth=0.8, markersize=6)
             ax.plot(x, np.where(np.isnan(other), values, np.nan), alone, color=colour, markersize=5)
         lost = x[np.isnan(lower) & np.isnan(upper)]
-        ax.plot(lost, 0 * lost, "x", color=colour, transform=ax.get_xaxis_transform(), clip_on=False)
+        if len(lost):  # an empty line that is not clipped claims the figure's corner, and crushes the layout
+            ax.plot(lost, 0 * lost, "x", color=colour, transform=ax.get_xaxis_transform(), clip_on=False)
         missing += len(lost)
     known = np.array([each for run in runs for each in (run.lower, run.upper) if each is not None])
     if len(known) and known.min() > 0 and known.max() > _WIDE * known.min():
