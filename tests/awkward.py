@@ -1,6 +1,7 @@
 """Real models that are hard on a mesher or a solver, each with an interval that holds its answer."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from problems import PRANDTL, box, factor_on, footing, one_soil, slope, soil, vertical_cut
@@ -29,6 +30,13 @@ def pinch_out():
     wedge = [(40, 28), (70, 28), (70, 28.2)]
     rest = [(20, 20), (70, 20), (70, 28), (40, 28), (70, 28.2), (70, 35), (50, 35), (30, 25), (20, 25)]
     return layers({"lens": FILL, "fill": FILL}, [wedge, rest]), ACADS
+
+
+def many_layers(count=60):
+    """The same soil in level layers, each a few hundred times as long as it is thick."""
+    levels = np.linspace(25, 35, count + 1)
+    polygons = [[(2 * low - 20, low), (70, low), (70, high), (2 * high - 20, high)] for low, high in pairwise(levels)]
+    return layers({f"fill {n}": FILL for n in range(count + 1)}, [box(20, 20, 70, 25), *polygons]), ACADS
 
 
 def surveyed(points=2000, scatter=0.005):
@@ -86,7 +94,7 @@ MODELS = {
         each.__name__: each
         for each in (
             *(seam, pinch_out, surveyed, contrast, slab_on_mud, steep_friction, cohesionless, stiff_cut),
-            nothing_to_carry,
+            *(nothing_to_carry, many_layers),
         )
     },
     "factor_of_0.2": lambda: scaled_slope(0.2),

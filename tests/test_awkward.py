@@ -1,6 +1,7 @@
 """Awkward but real models get a bracket that holds their answer."""
 
 import math
+from itertools import pairwise
 
 import pytest
 from awkward import MODELS, layers, surveyed
@@ -9,7 +10,7 @@ from problems import changed, factor_on, one_soil, slope, soil
 import ublim
 
 # Wide enough to be quick: the first meshes are where such models go wrong.
-GAPS = {"slab_on_mud": 60, "steep_friction": 15}
+GAPS = {"slab_on_mud": 60, "many_layers": 4, "steep_friction": 15}
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -22,6 +23,10 @@ def test_an_awkward_model_is_bracketed(name):
     assert result.upper >= least
     if name == "nothing_to_carry":
         assert "It is zero" in result.summary()
+    if name == "many_layers":
+        # A round aims at 3.2 times the triangles at most, and may overshoot by half.
+        assert len(result.history) > 1
+        assert all(after.triangles < 4.8 * before.triangles for before, after in pairwise(result.history))
     if name == "cohesionless":
         assert (len(result.history), result.gap_percent < 1) == (1, True)
         assert "thin layer" in result.summary()

@@ -176,7 +176,7 @@ def test_text_stays_text_in_the_table_and_chart(tmp_path):
 def test_panels_fill_the_chart(monkeypatch):
     figures = []
     monkeypatch.setattr(charts, "as_png", lambda figure, dpi: figures.append(figure))
-    grid = {key: (1, 2) for key in "abc"}
+    grid = dict.fromkeys("abc", (1, 2))
     runs = [Run(dict(zip(grid, values, strict=True)), "converged", 1, 2) for values in product(*grid.values())]
     charts.sweep_chart(squeezed_block(), grid, runs)
     figures[0].draw_without_rendering()

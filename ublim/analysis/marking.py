@@ -10,6 +10,7 @@ from ublim.meshing.fans import Fans
 from ublim.meshing.mesh import Mesh
 from ublim.meshing.sizes import Grading
 from ublim.methods.elements import bernstein
+from ublim.model.section import Section
 
 # The gap's shares show where the stress falls short. What holds it back may lie outside the mechanism, and shows
 # only in the lower bound's own plastic flow. That gets a weight in this range, more as the upper bound settles.
@@ -23,6 +24,8 @@ _MOST_HALVINGS = 3
 # A fan with less than this share gains no rays.
 _IDLE_FAN = 0.01
 _GREATEST_STRETCH = 6
+# A mesh with this many times the triangles wanted is made again, with longer needles.
+_GREATEST_OVERSHOOT, _MOST_TRIES = 1.5, 3
 _EQUILATERAL = np.sqrt(3) / 4
 
 
@@ -60,12 +63,22 @@ def next_mesh(
     if lower is not None:
         directions += weight * of_flow * _direction(mesh, sides.stresses.field(lower.outcome, lower.goal).coefficients)
     stretch = _stretch(np.column_stack([_at_nodes(mesh, each) for each in directions]), share)
-    metric = Metric(mesh, np.column_stack([np.log(wanted * _EQUILATERAL / area), stretch]))
+    size = np.sqrt(area / wanted / _EQUILATERAL)
+    # A layer thinner than that fills with needles, whose number goes with its length and not its area.
+    needle = _at_nodes(mesh, _needle_lengths(sides.section, mesh)) / wanted
     # A fan's share goes with its radius, and often lies in a few of its triangles.
     excess = (np.sqrt(_at_nodes(mesh, shares**2) / count) / even / 2)[fans.nodes(mesh)]
     halvings = np.log2(np.clip(excess, 1, 2**_MOST_HALVINGS)).astype(np.intp)
     angles = np.where(share[fans.nodes(mesh)] > _IDLE_FAN, angle, np.inf)
-    adapted = adapt(sides.section, fans.opened(mesh, angles), metric, fans.points)
+    opened = fans.opened(mesh, angles)
+    for _ in range(_MOST_TRIES):
+        longer = np.maximum(needle / size, 1)
+        metric = Metric(mesh, np.column_stack([-2 * np.log(size * longer), stretch / longer[:, None]]))
+        adapted = adapt(sides.section, opened, metric, fans.points)
+        overshoot = len(adapted.triangles) / (total / 3 + len(opened.triangles) - len(mesh.triangles))
+        if overshoot < _GREATEST_OVERSHOOT or longer.max() == 1:
+            break
+        needle *= overshoot
     return fans.opened(fans.shortened(adapted, halvings), angles)
 
 
@@ -82,6 +95,12 @@ def _shares(sides: Sides, lower: Trial | None, upper: Trial | None) -> tuple[Flo
     elif upper is not None:
         of_gap = velocities.by_triangle([each.shearing for each in upper.outcome.states])
     return of_gap / (of_gap.sum() or 1), of_flow / (of_flow.sum() or 1)
+
+
+def _needle_lengths(section: Section, mesh: Mesh) -> Floats:
+    """How long each triangle would be if it spanned the mean thickness of its zone."""
+    thickness = np.array([2 * zone.area / zone.length for zone in section.zones])
+    return np.asarray(2 * mesh.areas / thickness[mesh.zones])
 
 
 def _at_nodes(mesh: Mesh, values: Floats) -> Floats:
