@@ -59,7 +59,8 @@ def slope(
 
 def vertical_cut(height: float = 5, soil: Soil = _CLAY, **tables: Any) -> Problem:
     """The safety factor of an unsupported cut."""
-    return slope(height, 90, soil, **{"title": "Vertical cut"} | tables)
+    tables.setdefault("title", "Vertical cut")
+    return slope(height, 90, soil, **tables)
 
 
 def retaining_wall(

@@ -27,7 +27,7 @@ class Frame:
     stress: float = 1
 
     def to_local(self, points: object) -> Floats:
-        return (np.asarray(points, dtype=float) - self.origin) / self.length
+        return np.asarray((np.asarray(points, dtype=float) - self.origin) / self.length)
 
     def to_user(self, points: Floats) -> Floats:
         return points * self.length + self.origin

@@ -56,7 +56,7 @@ def read_dxf(path: Path, materials: Sequence[str], units: str, scale: float | No
         lines = [
             np.array(list(each.flattening(max(tolerance, 1e-5 * size) / 5 / scale, segments=8)))[:, :2] for each in own
         ]
-        return np.vstack([np.stack([line[:-1], line[1:]], axis=1) for line in lines]) * scale
+        return np.vstack([scale * np.stack([line[:-1], line[1:]], axis=1) for line in lines])
 
     segments = [flattened(own) for own in by_material.values()]
     limits.require_at_most(sum(map(len, segments)), limits.VERTICES, "vertices")

@@ -43,7 +43,8 @@ class Footing:
         start, down, right, moment = (float(f"{each:.6g}") + 0.0 for each in (start, *along))
         loads = [{"name": _RAY, "body": self.name, "force": (right, -down), "moment": moment}]
         loads += [{"name": _START, "body": self.name, "force": (0, -start)}] * bool(start)
-        problem = Problem(**self.data | {"loads": [*self.data["loads"], *loads]})
+        data: dict[str, Any] = self.data | {"loads": [*self.data["loads"], *loads]}
+        problem = Problem(**data)
         values = dict(zip(KEYS, (plane, start, down, right, moment), strict=True))
         return Job(values, fingerprint(problem), problem, self.options)
 

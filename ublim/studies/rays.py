@@ -33,7 +33,7 @@ def first_rays(plane: str, capacity: float, width: float) -> Floats:
     # On clay and on sand alike, the greatest H is a fifth to an eighth of V, and the greatest M a tenth of V B.
     reach = capacity * np.array([1 / 2, 1 / 6 if plane == "VH" else width / 10])
     turns = 2 * np.pi * np.arange(1, RAYS_AT_FIRST) / RAYS_AT_FIRST
-    return np.column_stack([np.cos(turns), np.sin(turns)]).round(9) * reach
+    return np.asarray(np.column_stack([np.cos(turns), np.sin(turns)]).round(9) * reach)
 
 
 def _ray(run: Run, plane: str) -> tuple[Floats, Floats]:

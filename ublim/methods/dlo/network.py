@@ -125,4 +125,4 @@ def column_weights(section: Section, ends: Floats) -> Floats:
     step = (on_left - on_right) * np.sign(section.ends[segment, 0, 0] - section.ends[segment, 1, 0])
     columns = step[:, None] * (top - base) * np.diff(span) / 2
     sums = [np.bincount(line, (columns * arm).sum(axis=1), len(ends)) for arm in (1, x, (top + base) / 2)]
-    return np.column_stack(sums).astype(float) * np.sign(ends[:, 1, :1] - ends[:, 0, :1])
+    return np.asarray(np.column_stack(sums) * np.sign(ends[:, 1, :1] - ends[:, 0, :1]), dtype=float)

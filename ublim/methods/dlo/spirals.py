@@ -44,7 +44,7 @@ def spirals(sense: Floats, friction: Floats, bend: Floats) -> Spirals:
     jump, rotation = (sense + 1j * friction) / chord, sense * bend * (1 + friction**2)
     slip = _relative_exponential(2 * exponent.real + 0j).real / np.abs(chord) ** 2
     lens, bent = np.zeros(len(bend), complex), bend != 0
-    along = exponent[bent, None] * _POINTS
+    along = np.asarray(exponent[bent, None] * _POINTS, dtype=complex)
     points = _POINTS * _relative_exponential(along) / chord[bent, None]
     areas = (points.conj() * np.exp(along) / chord[bent, None]).imag * _WEIGHTS / 2
     lens[bent] = (areas * (jump[bent, None] + 2j / 3 * rotation[bent, None] * points)).sum(axis=1)

@@ -23,7 +23,7 @@ def term_count(degree: int) -> int:
 def _terms(powers: Ints) -> Ints:
     """The place of each (..., 3) in `exponents`."""
     rest = powers[..., 1] + powers[..., 2]
-    return rest * (rest + 1) // 2 + powers[..., 2]
+    return np.asarray(rest * (rest + 1) // 2 + powers[..., 2])
 
 
 def side_terms(sides: Ints, degree: int) -> Ints:
