@@ -87,11 +87,14 @@ class Record:
 
     @property
     def is_creeping(self) -> bool:
-        """Whether four times the time has bought so little that more is wasted. It usually buys two thirds."""
+        """Whether four times the time, which usually buys two thirds, has bought little; or two rounds nothing."""
         now = self.steps[-1].seconds - self.steps[0].seconds
         earlier = [step for step in self.steps if step.seconds - self.steps[0].seconds <= now / 4]
         gap = gap_percent(earlier[-1].lower, earlier[-1].upper)
-        return now > _SHORT_SECONDS and gap is not None and gap < _WIDE and self.gap > 0.75 * gap
+        slow = gap is not None and gap < _WIDE and self.gap > 0.75 * gap
+        last = [(step.lower, step.upper) for step in self.steps[-3:]]
+        still = self.gap < _WIDE and last.count(last[0]) == 3
+        return now > _SHORT_SECONDS and (slow or still)
 
     def stands_under_anything(self, section: Section) -> bool:
         """Whether the lower bound has reached what counts as never collapsing."""
