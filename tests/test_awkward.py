@@ -10,7 +10,7 @@ from problems import changed, factor_on, one_soil, slope, soil
 import ublim
 
 # Wide enough to be quick: the first meshes are where such models go wrong.
-GAPS = {"slab_on_mud": 60, "many_layers": 4, "steep_friction": 15}
+GAPS = {"slab_on_mud": 60, "many_layers": 2, "steep_friction": 15}
 
 
 @pytest.mark.parametrize("name", MODELS)
