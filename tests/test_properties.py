@@ -6,10 +6,11 @@ import pytest
 from awkward import layers
 from hypothesis import given
 from hypothesis import strategies as st
-from problems import factor_on, soil, transformed
+from problems import changed, factor_on, slope, soil, transformed
 from random_sections import sections, split, steps, stronger
 
 import ublim
+from ublim.outcome import MAY_STAND
 
 changes = st.fixed_dictionaries(
     {
@@ -24,6 +25,8 @@ changes = st.fixed_dictionaries(
 def interval(problem, method="bracket", time_limit=20):
     """What the result claims of the answer. Short of a bracket, it must say why."""
     result = ublim.solve(problem, method, gap=15 if method == "bracket" else None, time_limit=time_limit, cores=1)
+    if MAY_STAND in result.warnings:
+        return -math.inf, math.inf
     if result.status == "unstable":
         return -math.inf, 0.01 if result.quantity == "safety_factor" else 1e-3
     if result.status == "no_collapse":
@@ -62,3 +65,18 @@ def test_ground_that_its_weight_holds_up_is_not_called_unstable():
     result = ublim.solve(problem, clear_of=1)
     assert result.lower > 1
     assert "hold it up" in result.warnings[0]
+
+
+@pytest.mark.parametrize("method", ["bracket", "dlo", "blocks"])
+def test_sand_that_needs_its_weight_is_not_said_simply_to_stand_or_fall(method):
+    """At 26.6° and φ = 35°, the face stands only once gravity is kh / tan 8.4° = 1.35 times as great."""
+    problem = changed(slope(soil(0, 35, 20)), analysis=factor_on("gravity"), seismic={"kh": 0.2})
+    result = ublim.solve(problem, method)
+    if method == "bracket":
+        assert result.status == "no_collapse"
+        assert "does not collapse" not in result.summary()
+        assert "too small fails" in result.warnings[0]
+    else:
+        assert result.status == "unstable"
+        assert "may hold the ground up" in result.warnings[0]
+        assert "already collapsed" not in result.summary()

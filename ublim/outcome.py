@@ -20,6 +20,10 @@ from ublim.verify.stress import Standing
 from ublim.verify.velocity import Flow
 
 UPPER_ONLY = ("dlo", "blocks")
+MAY_STAND = (
+    "The multiplied loads resist this mechanism, and enough of them may hold the ground up. "
+    "Find the safety factor to learn whether it stands as given."
+)
 
 _MANY_ROWS = 20
 # In percent.
@@ -114,7 +118,8 @@ def _sums(shown: Blocks | Flow | None, standing: Standing | None) -> dict[str, f
 
 
 def _cautions(method: str, status: Status, worst: Worst) -> list[str]:
-    soils, cautions = worst.failing.section.soils, []
+    section, record, cautions = worst.failing.section, worst.failing.record, []
+    soils = section.soils
     if status == "stalled":
         cautions.append(f"The analysis could go no further. {worst.weakest.record.last_failure}".strip())
     tabulated = any(len(each.kinks_y) > _MANY_ROWS for each in (*soils.cohesion, *soils.pore))
@@ -129,11 +134,14 @@ def _cautions(method: str, status: Status, worst: Worst) -> list[str]:
             "Cohesionless soil fails in an ever thinner layer wherever it lies bare in a steep face, however small, "
             "and the bounds are slow to close on that. If only deep failure matters, give it a little cohesion."
         )
-    if status not in ("no_collapse", "unstable") and worst.failing.record.early_collapse is not None:
+    if status != "unstable" and any(case.record.early_collapse is not None for case in worst.cases):
         cautions.append(
             "The ground collapses under the fixed loads alone. The multiplied loads hold it up, "
-            "so a factor that is too small fails as well as one that is too large."
+            f"so a factor that is too small fails{' as well as one that is too large' * (status != 'no_collapse')}."
         )
+    resisted = record.early_collapse is not None and record.early_collapse.balance.multiplied_work < 0
+    if status == "unstable" and section.quantity == "load_factor" and resisted and not record.carries_nothing(section):
+        cautions.append(MAY_STAND)
     return cautions
 
 

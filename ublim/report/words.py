@@ -2,6 +2,7 @@
 
 from ublim.analysis.record import GREATEST_FACTOR, LEAST_FACTOR
 from ublim.model.problem import GRAVITY, SEISMIC
+from ublim.outcome import MAY_STAND
 from ublim.report.text import UNITS, plain
 from ublim.result import Result
 from ublim.verify.balance import round_down, round_up
@@ -18,11 +19,19 @@ def bounds(lower: float | None, upper: float | None) -> str:
     return "not yet bounded" if lower is None else f"at least {_figure(round_down(lower, digits), digits)}"
 
 
+def _needs_its_loads(result: Result) -> bool:
+    """Whether no multiple of the loads is too great, but none at all is too little."""
+    return result.status == "no_collapse" and any(proof.role == "collapse" for proof in result.proofs)
+
+
 def headline(result: Result) -> str:
+    if _needs_its_loads(result):
+        return "The ground stands only if the multiplied loads are great enough."
     if result.status == "no_collapse":
         return "The ground does not collapse."
     if result.status == "unstable":
-        return "The ground has already collapsed."
+        alone = MAY_STAND in result.warnings
+        return "The ground collapses under the fixed loads alone." if alone else "The ground has already collapsed."
     if result.lower is None and result.upper is None:
         return "No bound could be verified."
     unit = f" {UNITS[result.problem.units]['force']}" * (result.quantity == "reaction")
@@ -56,6 +65,8 @@ def explanation(result: Result) -> list[str]:
     on, pushed = result.problem.analysis.on, result.quantity == "reaction"
     names = {GRAVITY: "the weight of soil, water and bodies", SEISMIC: "the earthquake's kh and kv"}
     loads = " and ".join(names.get(name, f"the load {name!r}") for name in dict.fromkeys(on))
+    if _needs_its_loads(result):
+        return [f"It collapses without {loads}. Find the safety factor to learn whether it stands as given."]
     if result.status == "no_collapse":
         how = f"however much one multiplies {loads}" if on else f"even with the strength divided by {GREATEST_FACTOR:g}"
         how = f"however hard {on[0]!r} is pushed" if pushed else how

@@ -5,6 +5,7 @@ import time
 
 from ublim.analysis.record import Verdict
 from ublim.errors import UblimError
+from ublim.outcome import MAY_STAND
 from ublim.result import Result
 from ublim.solving import solve
 from ublim.studies.run import Job, Run
@@ -37,7 +38,8 @@ def perform(pickled: bytes) -> Run:
 
 
 def _against_one(result: Result) -> Verdict:
-    if result.status == "unstable" or (result.upper is not None and result.upper < 1):
+    collapsed = result.status == "unstable" and MAY_STAND not in result.warnings
+    if collapsed or (result.upper is not None and result.upper < 1):
         return "fails"
     # Where the multiplied loads hold the ground up, that it stands under more of them does not show that it does now.
     if any(proof.role == "collapse" for proof in result.proofs):
