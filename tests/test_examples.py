@@ -34,9 +34,9 @@ def test_the_tunnel_in_code(tmp_path, monkeypatch):
 
 def test_the_slope_chart_lies_just_under_the_spiral(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    study, spirals = runpy.run_path(str(ROOT / "examples/slope_chart.py"))["main"]((45, 90), (20, 25), gap=8)
+    study, spirals = runpy.run_path(str(ROOT / "examples/slope_chart.py"))["main"]((45, 90), (20, 25), gap=5)
     assert (study.runs[0].lower < 16.11) & (study.runs[0].upper > 16.02)  # bounds from other finite elements
-    assert all(0.85 * spiral < run.lower < spiral for run, spiral in zip(study.runs, spirals, strict=True))
+    assert all(0.9 * spiral < run.lower < spiral for run, spiral in zip(study.runs, spirals, strict=True))
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -126,9 +126,9 @@ def test_a_cluster_needs_no_files_gives_the_same_samples_and_may_be_lost(tmp_pat
     def bounds(**place):
         return [(run.lower, run.upper) for run in ublim.reliability(problem, fields, samples=3, **place).runs]
 
-    of_two_workers = bounds(scheduler=address)
-    assert of_two_workers == bounds(workers=1)
-    assert len(set(of_two_workers)) == 3
+    on_cluster = bounds(scheduler=address)
+    assert on_cluster == bounds(workers=1) == bounds(workers=2)
+    assert len(set(on_cluster)) == 3
 
     monkeypatch.setattr(ublim, "__version__", "0.0.0")
     with pytest.raises(ublim.UblimError, match=r"Install ublim 0\.0\.0 on each"):
