@@ -11,7 +11,7 @@ from problems import PRANDTL, SQUEEZED_BLOCK, box, footing, one_soil, soil, sque
 from scipy.stats import binomtest
 
 import ublim
-from ublim.model.soils import values_at
+from ublim.model.variations import values_at
 from ublim.studies.random_clay import sample
 
 

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from ublim.errors import InputError, UblimError, VerificationError
     from ublim.io.certificate import load_result
     from ublim.io.problem_file import load
-    from ublim.model.design import Design, PartialFactors
+    from ublim.model.design import Design, PartialFactors, StructuralFactors
     from ublim.model.geometry import Geometry
     from ublim.model.materials import Anisotropy, Material, Variation, Water
     from ublim.model.problem import (
@@ -21,7 +21,9 @@ if TYPE_CHECKING:
         Problem,
         Region,
         Reinforcement,
+        Restraint,
         Seismic,
+        Skin,
         Support,
     )
     from ublim.result import Interrupted, Result
@@ -56,9 +58,12 @@ __all__ = [
     "Region",
     "Reinforcement",
     "Reliability",
+    "Restraint",
     "Result",
     "Run",
     "Seismic",
+    "Skin",
+    "StructuralFactors",
     "Support",
     "Sweep",
     "UblimError",

@@ -2,7 +2,8 @@
 
 import difflib
 import reprlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from numbers import Integral
 
 Key = tuple[str | int, ...]
@@ -23,9 +24,12 @@ class InputError(UblimError, ValueError):
         self.key = key
         self.shown_value = None if value is _NO_VALUE else _show(value)
         self.file = file
+        # The user's own name for the entry of a list that the key numbers.
+        self.entry: str | None = None
 
     def __str__(self) -> str:
         subject = " = ".join(filter(None, [key_name(self.key), self.shown_value]))
+        subject += f" (in {_show(self.entry)})" if self.entry else ""
         return ": ".join(filter(None, [self.file, subject, self.reason]))
 
 
@@ -45,6 +49,26 @@ def require_whole(name: str, value: object, least: int) -> None:
 def key_name(key: Key) -> str:
     """Spell a key as `regions[0].polygon`."""
     return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key).lstrip(".")
+
+
+def entry_name(tables: Mapping[str, object], key: Key) -> str | None:
+    """What the user calls the entry of a list that a key leads into, whether that is still plain data or not."""
+    entries, index = (tables.get(str(key[0])), key[1]) if len(key) > 1 else (None, 0)
+    if not (isinstance(entries, list | tuple) and isinstance(index, int) and index < len(entries)):
+        return None
+    entry = entries[index] if isinstance(entries[index], dict) else getattr(entries[index], "__dict__", {})
+    called = next((each for each in ("name", "material", "on") if isinstance(entry.get(each), str)), None)
+    # Where that is the very value at fault, it is shown already.
+    return None if called is None or key[2:] == (called,) else str(entry[called])
+
+
+@contextmanager
+def naming_entries(tables: Mapping[str, object]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        error.entry = error.entry or entry_name(tables, error.key)
+        raise
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

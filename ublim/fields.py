@@ -1,5 +1,6 @@
 """What a method hands to verification. All in the section's dimensionless units."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from typing import Literal
@@ -17,7 +18,7 @@ class SlipLines:
     Each of the `twists` (k, 3) is the motion on the left less that on the right, as the velocity at the origin
     and the rate of rotation. All outside the soil counts as at rest. A jump along a material border takes place in
     the soil on the line's left. A `curved` line is the log spiral about the
-    pole of its twist. `body_velocities` (bodies, 3) is the velocity of each centre and the rate of rotation.
+    pole of its twist. `body_velocities` (bodies, 3) is the velocity of each pivot and the rate of rotation.
     """
 
     mesh: Mesh
@@ -46,12 +47,14 @@ class StressField:
 
     The Bernstein `coefficients` (m, terms, 3) are of the total σxx, σyy and σxy, with tension positive.
     `bar_forces` (edges, degree + 2) are those of the tension in the reinforcement, in the order of `BarEdges`.
+    `abutment_forces` (abutments, 2) act on the first body of each; there are none if it is empty.
     """
 
     mesh: Mesh
     coefficients: Floats
     load_factor: float
     bar_forces: Floats
+    abutment_forces: Floats = dataclasses.field(default_factory=lambda: np.empty((0, 2)))
 
 
 def exponents(degree: int) -> Ints:
@@ -68,9 +71,11 @@ class Proof:
     """A field that was verified for a named case, with the strength divided by `factor`.
 
     Its `role` is to give the lower or upper bound, or to show a collapse under the fixed loads alone.
+    In a design check, `load_factors` are those on the problem's loads, unless they are the combination's first.
     """
 
     case: str
     role: Literal["lower", "upper", "collapse"]
     factor: float
     field: SlipLines | VelocityField | StressField
+    load_factors: tuple[float, ...] = ()

@@ -20,6 +20,8 @@ from ublim.verify.velocity import Flow
 _SAME_MOTION = 1e-6
 # Of a triangle's length.
 _SKIN = 1e-3
+# Of the speed of a body: what the solver leaves of movement in soil at rest.
+_STILL = 0.02
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,18 @@ class Mechanism(Frozen):
         edges = np.roll(corners, 1, axis=1) - corners
         return bool(
             len(edges) and (np.abs(cross(edges[:, 0], edges[:, 1])) < _SKIN * norm(edges).max(axis=1) ** 2).all()
+        )
+
+    @property
+    def lone_bodies(self) -> Ints:
+        """The bodies that move, if they do so without the soil."""
+        still = norm(self.velocities).max() < _STILL
+        return np.flatnonzero(
+            still
+            & (
+                np.abs(self.body_velocities).max(axis=1, initial=0)
+                > _STILL * np.abs(self.body_velocities).max(initial=0)
+            )
         )
 
     @classmethod
@@ -181,7 +195,9 @@ class Mechanism(Frozen):
     @classmethod
     def _in_user_units(cls, section: Section, local: Self) -> Self:
         frame = section.frame
-        bodies = norm(local.body_velocities) + np.abs(local.body_velocities[:, 2]) * section.body_widths / 2
+        drift = velocity_at(local.body_velocities, section.body_centres - section.body_pivots)
+        at_centres = np.column_stack([drift, local.body_velocities[:, 2]])
+        bodies = norm(drift) + np.abs(at_centres[:, 2]) * section.body_widths / 2
         corners, speeds = local.points[local.triangles], norm(local.velocities)[local.triangles].mean(axis=1)
         extent = np.sqrt(speeds) * np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
         # Not the greatest speed: a speck of sand at the edge of a footing may outrun all else a thousandfold.
@@ -198,5 +214,5 @@ class Mechanism(Frozen):
             slip_lines=frame.to_user(local.slip_lines),
             slip_dissipation=local.slip_dissipation * frame.stress * frame.length / speed,
             slip_speeds=local.slip_speeds / speed,
-            body_velocities=local.body_velocities / [speed, speed, speed * frame.length],
+            body_velocities=at_centres / [speed, speed, speed * frame.length],
         )

@@ -1,89 +1,138 @@
 """From the verified records of all cases to a result in the user's terms."""
 
-import numpy as np
-import shapely
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 from ublim.analysis.cases import Case, Worst
-from ublim.analysis.record import Status
-from ublim.arrays import norm
+from ublim.analysis.checks import Combined
+from ublim.analysis.record import Status, Verdict
+from ublim.cautions import MAY_STAND, of_status
 from ublim.errors import VerificationError
 from ublim.fields import Proof
+from ublim.findings import Findings, skin_share
 from ublim.mechanism import Joint, Mechanism
-from ublim.model.outline import far_sides
+from ublim.model.build import design_sections
+from ublim.model.choices import Factors, factor_ranges
+from ublim.model.loading import as_given
 from ublim.model.problem import Problem
-from ublim.model.section import NONE, Section
+from ublim.model.section import Section
 from ublim.result import Check, Result, Sums
-from ublim.shapes import as_lines, as_points
 from ublim.stress import Stress
 from ublim.verify.slip_lines import Blocks
 from ublim.verify.stress import Standing
 from ublim.verify.velocity import Flow
 
+__all__ = ["MAY_STAND", "UPPER_ONLY", "Cases", "make_result"]
+
 UPPER_ONLY = ("dlo", "blocks")
-MAY_STAND = (
-    "The multiplied loads resist this mechanism, and enough of them may hold the ground up. "
-    "Find the safety factor to learn whether it stands as given."
-)
 
-_MANY_ROWS = 20
-# In percent.
-_WIDE = 10
-# The mechanism reaches a support if soil at this share of its typical speed comes within this share of its size.
-_MOVING, _NEAR = 0.03, 0.01
+Start = Callable[[str, Section], Case]
 
 
-def make_result(
-    problem: Problem, method: str, status: Status, worst: Worst, design: Worst, warnings: list[str]
-) -> Result:
-    """`design` holds the factored combinations, if there are any."""
-    for case in (*worst.cases, *design.cases):
-        if case.record.gap < 0:
-            raise VerificationError(
-                "The two bounds contradict each other, so neither is given. This is a fault in ublim."
-            )
+@dataclass(frozen=True)
+class Cases:
+    """Those of the question asked, those of the safety factor under the loads `as_given`, and a design's.
+
+    The loads that stand form a convex set. So only where there are fixed loads can a load factor above 1 be safe
+    while the loads as given are not.
+    """
+
+    worst: Worst
+    as_given: Worst
+    design: list[Combined]
+
+    @classmethod
+    def of(cls, problem: Problem, worst: Worst, for_given: Start, for_design: Start, format_1: bool = False) -> "Cases":
+        given = [
+            for_given(f"as given, {each.name}".strip(", "), as_given(each.section))
+            for each in worst.cases
+            if each.section.quantity == "load_factor" and each.section.stress_of(each.section.fixed) and not format_1
+        ]
+        design = []
+        for name, (section, factors) in design_sections(problem, format_1).items():
+            # In format 1 each load was tried at one factor.
+            design.append(Combined(name, section, factor_ranges(problem, factors)[:, [0, 1 - format_1]], for_design))
+        return cls(worst, Worst(given), design)
+
+    def with_factors(self) -> Iterator[tuple[Case, Factors]]:
+        """All that prove something."""
+        yield from ((case, ()) for case in (*self.worst.cases, *self.as_given.cases))
+        for each in self.design:
+            for factors, case in each.cases.items():
+                if each.is_real(factors) or case.verdict == "passes":
+                    yield case, () if factors == each.first else factors
+
+
+def make_result(problem: Problem, method: str, status: Status, cases: Cases, warnings: list[str]) -> Result:
+    if any(case.record.gap < 0 for case, _ in cases.with_factors()):
+        raise VerificationError("The two bounds contradict each other, so neither is given. This is a fault in ublim.")
+    worst = cases.worst
     (lower, upper), section, record, weakest = worst.bounds, worst.failing.section, worst.failing.record, worst.weakest
     finite = status not in ("no_collapse", "unstable")
     shown = record.mechanism if finite else record.early_collapse or record.mechanism
     standing = weakest.record.standing if finite and method != "upper" else None
-    notes, warnings = list(section.notes), [*warnings, *_cautions(method, status, worst)]
+    given = _as_given(cases)
     mechanism, joints = _mechanism(section, method, shown)
-    if mechanism is not None:
-        _report_edges(section, mechanism, warnings, notes)
-        if mechanism.is_thin_layer:
-            notes.append(
-                "Cohesionless soil slides in a thin layer. If only deep failure matters, give it a little cohesion."
-            )
+    findings = Findings(problem, section, list(section.notes), [*section.warnings, *warnings])
+    findings.warnings.extend(of_status(problem, status, worst, cases.as_given, cases.design, method in UPPER_ONLY))
+    sums = _sums(shown, standing)
+    if mechanism is not None and shown is not None:
+        findings.of_mechanism(mechanism, shown, upper if finite else None, weakest.record.standing)
         if worst.failing.name:
-            notes.append(f"The earthquake was tried both ways. The mechanism is that towards the {worst.failing.name}.")
+            findings.notes.append(
+                f"The earthquake was tried both ways. The mechanism is that towards the {worst.failing.name}."
+            )
+        if problem.skin is not None:
+            sums["mechanism_skin_share"] = skin_share(section, mechanism)
     coordinates = [] if record.coordinates is None or not finite else record.coordinates.tolist()
+    checks = tuple(
+        Check(each.name, each.lower, each.case(each.worst).record.upper, each.verdict, each.worst)
+        for each in cases.design
+    )
     return Result(
         quantity=section.quantity,
         method=method,
         lower=lower if finite and method != "upper" else None,
         upper=upper if finite and method != "lower" else None,
         status=status,
-        warnings=tuple(warnings),
-        notes=tuple(notes),
+        warnings=tuple(findings.warnings),
+        notes=tuple(findings.notes),
         problem=problem,
         mechanism=mechanism,
         stress=None if standing is None else Stress.of(weakest.section, standing),
         joints=joints,
         free_coordinates=Sums(dict(zip(problem.free_coordinates, coordinates, strict=False))),
-        checks=tuple(Check(case.name, case.record.lower, case.record.upper, case.verdict) for case in design.cases),
+        checks=checks,
         history=tuple(worst.steps),
-        verification=Sums(_sums(shown, standing)),
+        verification=Sums(sums),
         seconds=record.clock.elapsed,
-        proofs=tuple(proof for case in (*worst.cases, *design.cases) for proof in _proofs(case)),
+        proofs=tuple(proof for each in cases.with_factors() for proof in _proofs(*each)),
+        as_given=given,
     )
 
 
-def _proofs(case: Case) -> list[Proof]:
+def _as_given(cases: Cases) -> Verdict | None:
+    worst = cases.worst
+    if worst.failing.section.quantity != "load_factor":
+        return None
+    lower, upper = worst.bounds
+    if upper is not None and upper < 1:
+        return "fails"
+    if cases.as_given.cases:
+        return cases.as_given.verdict
+    unloaded = not worst.failing.section.stress_of(worst.failing.section.fixed)
+    return "passes" if unloaded and lower is not None and lower >= 1 else "undecided"
+
+
+def _proofs(case: Case, load_factors: Factors) -> Iterator[Proof]:
     record = case.record
-    proofs = [Proof(case.name, "lower", each.factor, each.field) for each in [record.standing] if each]
-    proofs += [Proof(case.name, "upper", each.balance.factor, each.field) for each in [record.mechanism] if each]
-    return proofs + [
-        Proof(case.name, "collapse", each.balance.factor, each.field) for each in [record.early_collapse] if each
-    ]
+    if record.standing is not None:
+        yield Proof(case.name, "lower", record.standing.factor, record.standing.field, load_factors)
+    if record.mechanism is not None:
+        yield Proof(case.name, "upper", record.mechanism.balance.factor, record.mechanism.field, load_factors)
+    if record.early_collapse is not None:
+        moving = record.early_collapse
+        yield Proof(case.name, "collapse", moving.balance.factor, moving.field, load_factors)
 
 
 def _mechanism(
@@ -115,56 +164,3 @@ def _sums(shown: Blocks | Flow | None, standing: Standing | None) -> dict[str, f
             "stress_yield_residual": standing.overstress,
         }
     return sums
-
-
-def _cautions(method: str, status: Status, worst: Worst) -> list[str]:
-    section, record, cautions = worst.failing.section, worst.failing.record, []
-    soils = section.soils
-    if status == "stalled":
-        cautions.append(f"The analysis could go no further. {worst.weakest.record.last_failure}".strip())
-    tabulated = any(len(each.kinks_y) > _MANY_ROWS for each in (*soils.cohesion, *soils.pore))
-    if tabulated and method not in UPPER_ONLY and status in ("time_limit", "stalled"):
-        cautions.append(
-            "Scatter in a profile or grid that is finer than the mesh stays in the gap: the lower bound takes its "
-            "troughs and the upper bound its peaks. If it is only noise, smooth the data."
-        )
-    loose = ((soils.typical_cohesion == 0) & (soils.friction > 0)).any()
-    if loose and method not in UPPER_ONLY and status in ("time_limit", "stalled") and worst.weakest.record.gap > _WIDE:
-        cautions.append(
-            "Cohesionless soil fails in an ever thinner layer wherever it lies bare in a steep face, however small, "
-            "and the bounds are slow to close on that. If only deep failure matters, give it a little cohesion."
-        )
-    if status != "unstable" and any(case.record.early_collapse is not None for case in worst.cases):
-        cautions.append(
-            "The ground collapses under the fixed loads alone. The multiplied loads hold it up, "
-            f"so a factor that is too small fails{' as well as one that is too large' * (status != 'no_collapse')}."
-        )
-    resisted = record.early_collapse is not None and record.early_collapse.balance.multiplied_work < 0
-    if status == "unstable" and section.quantity == "load_factor" and resisted and not record.carries_nothing(section):
-        cautions.append(MAY_STAND)
-    return cautions
-
-
-def _report_edges(section: Section, mechanism: Mechanism, warnings: list[str], notes: list[str]) -> None:
-    """Say where the mechanism meets the supports: there the model's extent decides the answer."""
-    contacts, side = section.contacts, far_sides(section.ends)
-    moving = section.frame.to_local(mechanism.points[norm(mechanism.velocities) > _MOVING])
-    if not len(moving):
-        return
-    near = shapely.STRtree(as_points(moving)).query(
-        as_lines(section.ends), "dwithin", _NEAR * np.ptp(moving, axis=0).max()
-    )
-    reached = contacts.present & (contacts.body == NONE) & (np.bincount(near[0], minlength=len(side)) > 0)
-    # A roller from which a load or a body starts is a line of symmetry.
-    touched = np.isin(section.segments, section.segments[section.loaded])
-    for sign, name in ((-1, "left"), (1, "right")):
-        here = reached & (side == sign)
-        smooth = not contacts.roughness[here].any()
-        if here.any() and not (smooth and touched[side == sign].any()):
-            unless = "Unless that is a line of symmetry, the" if smooth else "The"
-            warnings.append(
-                f"The mechanism reaches the {name} side of the model. {unless} model may be too narrow, "
-                "and the answer too high: widen it and solve again."
-            )
-    if (reached & (side == 0)).any():
-        notes.append("The mechanism reaches the base or another support, which is taken to be rigid ground.")

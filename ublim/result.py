@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
-from ublim.analysis.record import Status, Step, Verdict, gap_percent
+from ublim.analysis.record import Status, Step, Verdict, gap_percent, worst_of
 from ublim.fields import Proof
 from ublim.mechanism import Joint, Mechanism
 from ublim.model.problem import Problem
@@ -13,6 +13,8 @@ from ublim.stress import Stress
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+FORMAT = 2
 
 
 class Sums(Mapping[str, float]):
@@ -36,12 +38,16 @@ class Sums(Mapping[str, float]):
 
 @dataclass(frozen=True)
 class Check:
-    """One combination of partial factors, with the bounds on the safety factor that is left."""
+    """One combination of partial factors, with the bounds on the safety factor that is left.
+
+    `load_factors` are those on the problem's loads that gave the upper bound: the worst that were found.
+    """
 
     name: str
     lower: float | None
     upper: float | None
     verdict: Verdict
+    load_factors: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +57,8 @@ class Result:
     `warnings` call for the engineer's attention; `notes` tell what was assumed. `verification` holds the sums
     and residuals from which the bounds were recomputed, and `history` the best bounds after each round.
     The method "blocks" also gives its `joints`, and the best values of any `free_coordinates`. `checks` are
-    those of a design, and `proofs` the fields as verification saw them, which `save` stores.
+    those of a design, and `proofs` the fields as verification saw them, which `save` stores. `as_given` tells, for a
+    load factor, whether the ground stands under the loads as they were given. `format` is that of the saved result.
     """
 
     quantity: Literal["safety_factor", "load_factor", "reaction"]
@@ -71,6 +78,8 @@ class Result:
     proofs: tuple[Proof, ...] = field(repr=False)
     history: tuple[Step, ...] = field(repr=False)
     verification: Mapping[str, float] = field(repr=False)
+    as_given: Verdict | None = field(default=None, repr=False)
+    format: int = field(default=FORMAT, repr=False)
 
     @property
     def gap_percent(self) -> float | None:
@@ -85,9 +94,7 @@ class Result:
     @property
     def verdict(self) -> Verdict | None:
         """Of the design check, if one was asked for: that of its worst combination."""
-        found = {check.verdict for check in self.checks}
-        worst_first: tuple[Verdict, ...] = ("fails", "undecided", "passes")
-        return next((each for each in worst_first if each in found), None)
+        return worst_of(check.verdict for check in self.checks)
 
     def _repr_html_(self) -> str:
         from ublim.report.html import notebook_view

@@ -6,14 +6,19 @@ from numpy.typing import NDArray
 
 from ublim.arrays import Floats
 
-Shapes = NDArray[np.object_]
+Geometries = NDArray[np.object_]
 
 
-def as_points(coordinates: Floats) -> Shapes:
+def as_points(coordinates: Floats) -> Geometries:
     """From (n, 2)."""
     return np.asarray(shapely.points(coordinates))
 
 
-def as_lines(coordinates: Floats) -> Shapes:
+def as_lines(coordinates: Floats) -> Geometries:
     """From (n, points, 2)."""
     return np.asarray(shapely.linestrings(coordinates))
+
+
+def as_pieces(points: Floats) -> Floats:
+    """The start and end (n − 1, 2, ...) of each piece of a polyline."""
+    return np.stack([points[:-1], points[1:]], axis=1)

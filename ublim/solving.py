@@ -2,29 +2,36 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Real
 
 from ublim.analysis.blocks import block_rounds
-from ublim.analysis.bracket import bracket_rounds
+from ublim.analysis.bracket import bracket_rounds, first_mesh, outcome_of, try_to_stand
 from ublim.analysis.cases import Case, Worst
+from ublim.analysis.checks import decide
 from ublim.analysis.dlo import dlo_rounds, refuse_what_slip_lines_cannot
 from ublim.analysis.record import Record, Status, Step
+from ublim.analysis.skin_search import choose_skin
 from ublim.clock import Clock, OutOfTime
 from ublim.conic import SOLVERS, workers
 from ublim.conic.retries import Solver
-from ublim.errors import InputError, MeshError, require_whole, suggest
+from ublim.errors import InputError, MeshError, naming_entries, require_whole, suggest
 from ublim.methods.blocks.drawn import Drawn
-from ublim.model.build import build_sections, design_sections
+from ublim.model.build import build_sections
 from ublim.model.problem import Problem
 from ublim.model.section import Section
-from ublim.outcome import UPPER_ONLY, make_result
+from ublim.outcome import UPPER_ONLY, Cases, make_result
 from ublim.result import Interrupted, Result
 
 METHODS = ("bracket", "upper", "lower", "dlo", "blocks")
 _DEFAULT_GAP = 1
 # A design check whose bounds are this close, in percent, and still on both sides of 1, is left undecided.
 _CLOSEST_CALL = 0.1
+# In percent: close enough to size a skin by.
+_ROUGH_GAP = 10
 
 
 def solve(
@@ -53,53 +60,98 @@ def solve(
         raise InputError("must be a number. Give one, or leave it out.", ("clear_of",), clear_of)
     clock = Clock(time_limit)
     sections = checked_sections(problem, method)
-    first = next(iter(sections.values()))
-    warnings, aim = list(first.warnings), _DEFAULT_GAP if gap is None else gap
+    warnings, aim = [], _DEFAULT_GAP if gap is None else gap
     if problem.blocks and method != "blocks":
         warnings.append("The drawn blocks are used by the method 'blocks' only, and have no effect here.")
     if method in UPPER_ONLY and gap is not None:
         warnings.append(f"The gap has no effect on the method {method!r}, which gives an upper bound alone.")
     # They import cvxpy while the mesh is made.
     SOLVERS.warm_up(1 if method in UPPER_ONLY else min(cores, 2))
-    chosen = Solver(solver and solver.upper(), clock)
     status: Status = "time_limit"
-    interrupted = False
+    interrupted, stated, cases = False, problem, None
     with ThreadPoolExecutor(min(cores, 2)) as pool:
-
-        def case(name: str, section: Section, width: float) -> Case:
-            record = Record(clock)
-            if method == "blocks":
-                rounds = block_rounds(section, chosen, record, Drawn.of(problem, section) if problem.blocks else None)
-            elif method == "dlo":
-                rounds = dlo_rounds(section, chosen, record)
-            else:
-                rounds = bracket_rounds(section, chosen, record, width, pool)
-            return Case(name, section, record, rounds)
-
-        worst = Worst([case(name, section, aim) for name, section in sections.items()], clear_of=clear_of)
-        design = Worst([case(name, section, _CLOSEST_CALL) for name, section in design_sections(problem).items()])
+        means = _Means(problem, method, Solver(solver and solver.upper(), clock), pool)
         try:
-            # The verdict must not starve if the bracket is slow, so that gets half the time at first.
-            ended = worst.run(aim, progress, pause_at=time_limit / 2 if design.cases else math.inf)
-            status = ended or status
-            design.decide()
-            status = ended or worst.run(aim, progress) or status
+            if problem.skin is not None and problem.skin.cohesion is None:
+                problem = choose_skin(problem, partial(means.by_elements, gap=_ROUGH_GAP), time_limit / 3)
+                sections = build_sections(problem)
+            cases = means.cases(problem, sections, aim, clear_of)
+            status = means.run(cases, aim, progress)
         except OutOfTime:
             # One side may have closed the bracket while the other was still being solved.
-            status = "converged" if worst.is_within(aim) else status
+            status = "converged" if cases and cases.worst.is_within(aim) else status
         except MeshError as error:
-            if not worst.steps:
+            if not cases or not cases.worst.steps:
                 raise
-            status, worst.weakest.record.last_failure = "stalled", str(error)
+            status, cases.worst.weakest.record.last_failure = "stalled", str(error)
         except KeyboardInterrupt:
             interrupted = True
             warnings.append("The solve was interrupted.")
         finally:
             clock.stop()  # or the pool would wait for the other side's solve
-    result = make_result(problem, method, status, worst, design, warnings)
+    cases = cases or means.cases(problem, sections, aim, clear_of)
+    result = make_result(problem, method, status, cases, warnings)
+    if problem.skin != stated.skin:
+        chosen = "The skin's cohesion was chosen as about the least that keeps failure out of it."
+        result = replace(result, notes=(*result.notes, chosen))
     if interrupted:
         raise Interrupted(result)
     return result
+
+
+@dataclass(frozen=True)
+class _Means:
+    """What the cases of one solve have in common."""
+
+    problem: Problem
+    method: str
+    solver: Solver
+    pool: ThreadPoolExecutor
+
+    def by_elements(self, name: str, section: Section, gap: float = _CLOSEST_CALL) -> Case:
+        record = Record(self.solver.clock)
+        return Case(name, section, record, bracket_rounds(section, self.solver, record, gap, self.pool))
+
+    def by_method(self, name: str, section: Section, gap: float = _CLOSEST_CALL) -> Case:
+        record = Record(self.solver.clock)
+        if self.method == "blocks":
+            drawn = Drawn.of(self.problem, section) if self.problem.blocks else None
+            return Case(name, section, record, block_rounds(section, self.solver, record, drawn))
+        if self.method == "dlo":
+            return Case(name, section, record, dlo_rounds(section, self.solver, record))
+        return self.by_elements(name, section, gap)
+
+    def cases(self, problem: Problem, sections: dict[str, Section], gap: float, clear_of: float | None) -> Cases:
+        worst = Worst([self.by_method(name, section, gap) for name, section in sections.items()], clear_of=clear_of)
+        return Cases.of(problem, worst, self.by_elements, self.by_method)
+
+    def run(self, cases: Cases, gap: float, progress: Callable[[Step], None] | None) -> Status:
+        worst, given, clock = cases.worst, cases.as_given, self.solver.clock
+        limit = clock.elapsed + clock.remaining
+        # Beside the first round, in which the upper bound leaves a core idle for a while.
+        tries = [self._try(case, None, 1) for case in given.cases]
+        # The verdicts must not starve if the bracket is slow, so that gets half the time at first.
+        ended = worst.run(gap, progress, pause_at=limit / 2 if cases.design or given.cases else math.inf)
+        try:
+            for each in tries:
+                outcome_of(each)
+            if ended != "unstable" and (worst.bounds[1] or 1) >= 1 and (self.method in UPPER_ONLY or worst.bounds[0]):
+                with suppress(MeshError):
+                    given.decide(pause_at=0.75 * limit)
+            decide(cases.design, None if self.method in UPPER_ONLY else self._probe)
+        except OutOfTime:
+            if ended is None:
+                raise
+        return ended or worst.run(gap, progress) or "time_limit"
+
+    def _try(self, case: Case, like: Case | None, factor: float) -> Future[None]:
+        standing = like and like.record.standing
+        mesh = standing.field.mesh if standing else first_mesh(case.section)
+        return self.pool.submit(try_to_stand, case.section, mesh, factor, self.solver, case.record)
+
+    def _probe(self, cases: list[Case], like: Case, factors: list[float]) -> None:
+        for each in [self._try(case, like, factor) for case, factor in zip(cases, factors, strict=True)]:
+            outcome_of(each)
 
 
 def check_options(method: str, gap: float | None, time_limit: float, solver: str | None) -> None:
@@ -119,5 +171,6 @@ def checked_sections(problem: Problem, method: str) -> dict[str, Section]:
     """Raises `InputError` for all that can be known to be wrong before solving."""
     sections = build_sections(problem)
     if method in UPPER_ONLY:
-        refuse_what_slip_lines_cannot(problem, next(iter(sections.values())), method)
+        with naming_entries(vars(problem)):
+            refuse_what_slip_lines_cannot(problem, next(iter(sections.values())), method)
     return sections

@@ -15,12 +15,12 @@ from ublim.meshing.fans import Fans
 from ublim.meshing.mesh import Mesh
 from ublim.meshing.sizes import first_sizes, surface_detail
 from ublim.meshing.triangulate import triangulate
-from ublim.methods.elements.skin import thin_layers
 from ublim.methods.elements.stress import StressElements
+from ublim.methods.elements.thin_layers import thin_layers
 from ublim.methods.elements.velocity import VelocityElements
 from ublim.methods.goal import Goal
-from ublim.model.doubts import bare_load_ends
 from ublim.model.section import Section
+from ublim.model.shallow import hopeless_edges
 from ublim.verify.balance import round_up, upper_bound
 from ublim.verify.mesh import check_mesh
 from ublim.verify.velocity import verify_velocity
@@ -46,6 +46,8 @@ _MOST_TRIANGLES = 40_000
 # Rounds in a row that may pass without the bracket closing.
 _PATIENCE = 4
 _MOST_CONFIRMATIONS = 3
+# A solve that only has to show that the ground stands aims this far above its factor, and may stop this far short.
+_CLEARANCE, _ROUGH = 1.003, 0.01
 
 T = TypeVar("T")
 
@@ -55,10 +57,10 @@ def bracket_rounds(
 ) -> Iterator[Status | None]:
     """Yields after each round: `None` to go on, and at last the status. The `pool` needs two threads."""
     fans, detail = Fans.of(section), surface_detail(section)
-    mesh = fans.opened(triangulate(section, first_sizes(section, _FIRST_NODES, 2, detail), section.nodes), _WIDEST_RAYS)
-    degree = next(degree for most, degree in _DEGREES if len(mesh.triangles) <= most)
+    mesh = first_mesh(section)
+    degree = _degree(mesh)
     # Where a load ends on bare sand, no refinement will bring a lower bound.
-    patience = 1 if len(bare_load_ends(section)) else _PATIENCE
+    patience = 1 if len(hopeless_edges(section).vertex) else _PATIENCE
     rays, factors, idle = _WIDEST_RAYS, (1.0, 1.0), 0.0
     earlier: tuple[float, float] | None = None
     _offer_thin_layers(section, mesh, record)
@@ -74,7 +76,7 @@ def bracket_rounds(
         # The stress takes the longer to solve, so its assembly must not share the interpreter with the other's.
         sides.stresses.program(Goal("margin"))
         futures = pool.submit(sides.lower, factors[0]), pool.submit(sides.upper, factors[1], record.lower is None)
-        lower, upper = map(_result, futures)
+        lower, upper = map(outcome_of, futures)
         if section.quantity == "safety_factor":
             lower, upper = _confirm(sides, lower, upper, gap, pool)
         estimates, reachable = _estimates(section, lower, upper), min(_reachable(section, lower, upper), record.gap)
@@ -112,6 +114,22 @@ def bracket_rounds(
             factors = _next_factors(factors, lower, upper, gap, within_reach=reachable / growth < 1.15 * gap)
 
 
+def first_mesh(section: Section) -> Mesh:
+    sizes = first_sizes(section, _FIRST_NODES, 2, surface_detail(section))
+    return Fans.of(section).opened(triangulate(section, sizes, section.nodes), _WIDEST_RAYS)
+
+
+def try_to_stand(section: Section, mesh: Mesh, factor: float, solver: Solver, record: Record) -> None:
+    """One solve for a lower bound on the safety factor, just above `factor`. That is far quicker than a round."""
+    degree = _degree(mesh)
+    elements = VelocityElements(section, mesh, degree, mesh.outline[:0]), StressElements(section, mesh, degree - 1)
+    Sides(*elements, solver, record, patient=False, slack=_ROUGH).lower_at(round_up(factor * _CLEARANCE))
+
+
+def _degree(mesh: Mesh) -> int:
+    return next(degree for most, degree in _DEGREES if len(mesh.triangles) <= most)
+
+
 def _offer_thin_layers(section: Section, mesh: Mesh, record: Record) -> None:
     for field, factor in thin_layers(section, mesh, LEAST_FACTOR):
         with suppress(VerificationError):
@@ -130,7 +148,7 @@ def _growth(needed: float, triangles: int, affordable: float) -> float:
     return max(min(needed, most, affordable, _MOST_TRIANGLES / triangles), _LEAST_GROWTH)
 
 
-def _result(future: Future[T]) -> T:
+def outcome_of(future: Future[T]) -> T:
     # In short waits: on Windows a long one would not notice Ctrl-C.
     while not future.done():
         wait([future], timeout=0.1)
@@ -191,7 +209,7 @@ def _confirm(
                 below = pool.submit(sides.lower, aim * (1 - room))
         if upper is not None and (record.upper or math.inf) > upper.estimate * (1 + 2 * room):
             above = pool.submit(sides.upper, upper.estimate * (1 + room))
-        lower, upper = (below and _result(below)) or lower, (above and _result(above)) or upper
+        lower, upper = (below and outcome_of(below)) or lower, (above and outcome_of(above)) or upper
     return lower, upper
 
 

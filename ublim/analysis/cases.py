@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
-from ublim.analysis.record import Record, Status, Step, Verdict, gap_percent
+from ublim.analysis.record import Record, Status, Step, Verdict, gap_percent, worst_of
 from ublim.model.section import Section
 
 
@@ -71,11 +71,17 @@ class Worst:
         statuses = {case.status for case in self.cases if not self._is_moot(case)}
         return "no_collapse" if statuses == {"no_collapse"} else "stalled" if "stalled" in statuses else "converged"
 
-    def decide(self) -> None:
-        """Refine each case in turn until its bounds are clear of 1, or can get no closer."""
+    def decide(self, pause_at: float) -> None:
+        """Refine the cases in turn until the bounds of one are below 1, or those of all are above it or get no closer."""
         while waiting := [case for case in self.cases if case.status is None and case.verdict == "undecided"]:
             case = min(waiting, key=lambda each: len(each.record.steps))
+            if self.verdict == "fails" or case.record.clock.elapsed > pause_at:
+                return
             case.status = next(case.rounds)
+
+    @property
+    def verdict(self) -> Verdict:
+        return worst_of(case.verdict for case in self.cases) or "undecided"
 
     def is_within(self, gap: float) -> bool:
         width = gap_percent(*self.bounds)

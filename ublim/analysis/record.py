@@ -1,6 +1,7 @@
 """The best verified bounds so far, and what has been learnt on the way."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -97,10 +98,10 @@ class Record:
         return now > _SHORT_SECONDS and (slow or still)
 
     def stands_under_anything(self, section: Section) -> bool:
-        """Whether the lower bound has reached what counts as never collapsing."""
+        """Whether the lower bound has reached what counts as never collapsing, and no mechanism says otherwise."""
         scale = section.stress_of(section.multiplied) or 1
         endless = GREATEST_FACTOR if section.quantity == "safety_factor" else CEILING / scale
-        return self.lower is not None and self.lower > 0.99 * endless
+        return self.upper is None and self.lower is not None and self.lower > 0.99 * endless
 
     def end_round(self, nodes: int, triangles: int) -> None:
         self.steps.append(Step(self.clock.elapsed, nodes, triangles, self.lower, self.upper))
@@ -110,6 +111,10 @@ def next_factor(factor: float, margin: float, shear_work: float) -> float:
     """Newton's step: the margin falls by the work of the shear strength as that strength is taken away."""
     needed = min(max(1 - margin / max(shear_work, 1e-9), 0.1), 4)
     return min(max(factor / needed, LEAST_FACTOR), GREATEST_FACTOR)
+
+
+def worst_of(verdicts: Iterable[Verdict]) -> Verdict | None:
+    return min(verdicts, key=("fails", "undecided", "passes").index, default=None)
 
 
 def gap_percent(lower: float | None, upper: float | None) -> float | None:

@@ -95,6 +95,9 @@ class Sides:
             or self._or_none(self._lower, Goal("margin"))
         )
 
+    def lower_at(self, factor: float) -> Trial | None:
+        return self._or_none(self._lower, Goal("margin", factor))
+
     def _or_none(self, solve: Callable[[Goal], Trial], goal: Goal) -> Trial | None:
         try:
             return solve(goal)

@@ -17,7 +17,7 @@ from ublim.arrays import Complexes, Floats, as_vectors
 from ublim.classical.figure import Figure, least, require
 from ublim.errors import UblimError
 from ublim.model.materials import Material, Variation
-from ublim.model.soils import values_at
+from ublim.model.variations import values_at
 
 Strength = float | Variation | dict[str, Any] | Callable[..., Any]
 

@@ -34,12 +34,17 @@ def check(file: Path, out: Path) -> int:
 
 
 def verify(folder: Path) -> int:
+    from ublim.io.certificate import OUTDATED
+
     try:
         result = ublim.load_result(folder)
     except InputError as error:
         return refuse(error)
     except VerificationError as error:
         say(plain(f"Rejected: {folder}: {error}"), sys.stderr)
+        return 1
+    if OUTDATED in result.warnings:
+        say(plain(f"Rejected: {folder}: {OUTDATED}"), sys.stderr)
         return 1
     say(plain(f"Verified: {folder} proves what it says, from {len(result.proofs)} field(s)."), sys.stdout)
     say(result.summary(), sys.stdout)

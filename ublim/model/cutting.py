@@ -16,6 +16,15 @@ def add_vertices(linework: Linework, points: Floats) -> Linework:
     return _tidy(vertices, segments, linework.materials[parent])
 
 
+def split_lines(ends: Floats, points: Floats) -> tuple[Floats, Ints]:
+    """The pieces (k, 2, 2) into which the points on them split these lines, and the line of each."""
+    if not len(ends):
+        return ends, np.empty(0, np.intp)
+    vertices, number = merge_points(np.vstack([ends.reshape(-1, 2), points]))
+    pieces, parent, _ = split_at_vertices(vertices, number[: 2 * len(ends)].reshape(-1, 2))
+    return vertices[pieces], parent
+
+
 def add_lines(linework: Linework, ends: Floats, material: int | None = None) -> Linework:
     """Add the parts of the lines (k, 2 ends, 2) that lie in the soil, or in one material. They must not overlap."""
     if not len(ends):

@@ -11,6 +11,15 @@ from ublim.model.materials import Positive
 from ublim.model.table import NonNegative, Table
 
 
+class StructuralFactors(Table):
+    """Factors on the loads from a structure, and on the weight of bodies. One that is left out is that of its set."""
+
+    permanent: Positive | None = None
+    permanent_favourable: NonNegative | None = None
+    variable: Positive | None = None
+    variable_favourable: NonNegative | None = None
+
+
 class PartialFactors(Table):
     """Factors that multiply loads, and that divide tanφ, effective cohesion and undrained strength."""
 
@@ -21,6 +30,10 @@ class PartialFactors(Table):
     friction: Positive = 1
     cohesion: Positive = 1
     undrained: Positive = 1
+    structural: StructuralFactors | None = None
+
+    def for_structure(self) -> Self:
+        return self.model_copy(update=self.structural.model_dump(exclude_none=True) if self.structural else {})
 
     def on_load(self, action: str, favourable: bool) -> float:
         return float(getattr(self, action + "_favourable" * favourable))
@@ -74,7 +87,8 @@ _APPROACHES: dict[str | None, _Sets] = {
 
 def combinations(design: Design, heavy_bodies: bool) -> dict[str, Combination]:
     """Whether weight helps or harms depends on the mechanism, so it is tried with both of its factors."""
-    sets = _APPROACHES[design.approach] | {f"Set {name!r}": (each, each, True) for name, each in design.factors.items()}
+    own = {f"Set {name!r}": (each, each.for_structure(), True) for name, each in design.factors.items()}
+    sets = _APPROACHES[design.approach] | own
     found = {}
     for name, (ground, structural, weight_acts) in sets.items():
         of_soil = sorted({ground.permanent_favourable, ground.permanent}) if weight_acts else [1]

@@ -5,17 +5,27 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from ublim.arrays import Ints
-from ublim.model.linework import ROUND_OFF
+from ublim.arrays import dot
+from ublim.model.advice import hopeless_edge
+from ublim.model.bodies import body_heading
+from ublim.model.linework import ROUND_OFF, SAME_POINT
 from ublim.model.problem import FREEDOMS, Problem
+from ublim.model.reading import Reading
 from ublim.model.section import NONE, Frame, Section
+from ublim.model.shallow import hopeless_edges
+from ublim.model.water_doubts import water_doubts
 
 
-def doubts(problem: Problem, section: Section) -> tuple[str, ...]:
+def doubts(reading: Reading, section: Section) -> tuple[str, ...]:
+    """The warnings. What only needs to be known goes into the reading's notes."""
+    problem = reading.problem
     return (
         *_of_materials(problem, section),
+        *water_doubts(problem, section),
         *_of_geometry(problem, section),
+        *_of_cracks(section),
         *_of_bodies(problem, section),
+        *_of_reaction(reading, section),
         *_of_design(problem),
     )
 
@@ -42,7 +52,7 @@ def _of_materials(problem: Problem, section: Section) -> Iterator[str]:
             yield f"The material {name!r} has neither cohesion nor friction, so it acts as a fluid."
         if 0 < material.friction_angle < 1:
             yield f"The friction angle of {name!r} is under 1. It is read in degrees, not radians."
-        if material.saturated_unit_weight is not None and (water is None or water.table is None):
+        if material.saturated_unit_weight not in (None, material.unit_weight) and not len(section.water.table):
             yield f"The saturated unit weight of {name!r} has no effect, as there is no water table."
         if callable(material.cohesion):
             yield f"The cohesion of {name!r} {sampled}"
@@ -53,10 +63,8 @@ def _of_materials(problem: Problem, section: Section) -> Iterator[str]:
             )
     if water is not None and callable(water.pore_pressure):
         yield f"The pore pressure {sampled}"
-    if water is not None and not section.soils.greatest_pore and not section.applied.any():
-        pressing = section.fixed.tractions.any() or section.multiplied.tractions.any()
-        if not pressing and all(each.saturated_unit_weight is None for each in problem.materials.values()):
-            yield "The water gives no pore pressure anywhere in the soil. Check its level."
+    if problem.skin is not None and not section.soils.skin.any():
+        yield "The skin has no effect: no soil under the bare ground surface has less than its cohesion."
 
 
 def _of_geometry(problem: Problem, section: Section) -> Iterator[str]:
@@ -66,29 +74,90 @@ def _of_geometry(problem: Problem, section: Section) -> Iterator[str]:
     solid += [shapely.Polygon(frame.to_local(body.polygon)) for body in problem.bodies if body.polygon]
     for void in section.voids[~shapely.contains_xy(shapely.union_all(solid), *section.voids.T)]:
         yield f"The regions leave a cavity between them around {frame.spell(void)}."
-    for vertex in bare_load_ends(section)[:1]:
-        yield (
-            f"A load ends abruptly on cohesionless soil at {frame.spell(section.vertices[vertex])}. Such soil "
-            "carries nothing at that point, so the exact answer is zero and there is no lower bound. Taper the load "
-            "to zero, put it on a rigid body, or give the soil a little cohesion."
-        )
+    edges = hopeless_edges(section)
+    for first in np.unique(edges.source, return_index=True)[1][:3]:
+        yield hopeless_edge(problem, section, edges.source[first], edges.vertex[first])
     if np.isin(
         section.segments[section.bars.of_segment != NONE], section.segments[section.contacts.body != NONE]
     ).any():
         yield "Reinforcement touches a body, but is not fastened to it: its ends carry no force."
 
 
+def _of_cracks(section: Section) -> Iterator[str]:
+    """A face stands to about twice the depth at which its soil fails in unconfined compression."""
+    segments = np.repeat(np.flatnonzero(section.slit & ~section.contacts.present), 2)
+    zones, signs = section.sides[segments, np.arange(len(segments)) % 2], (-1) ** np.arange(len(segments))
+    lowest = section.ends[segments, section.ends[segments, :, 1].argmin(axis=1)]
+    points = lowest + 1e-3 * (section.ends[segments].mean(axis=1) - lowest)
+    points += SAME_POINT * signs[:, None] * section.inwards[segments]
+    (cohesion, pore), friction = section.soils.at(zones, points).T, section.soils.friction[zones]
+    in_crack = dot(section.traction_at(section.loading_at(1), segments, lowest), section.inwards[segments])
+    passive = np.hypot(1, friction) + friction
+    strength = 4 * cohesion * passive + np.maximum(in_crack - pore, 0) * passive**2
+    weight = section.overburden(points)
+    falls = (np.maximum(weight - pore, 0.3 * weight) > strength) & (
+        section.quantity == "safety_factor" or section.fixed.acceleration.any()
+    )
+    for index in np.flatnonzero(falls | ((cohesion == 0) & (strength < ROUND_OFF) & (weight > 0)))[:1]:
+        yield (
+            f"The crack cannot stand open at {section.frame.near(lowest[index])}, in {section.soils.names[zones[index]]!r}. "
+            "Its faces do not touch, so they fall in, and that may be all that the answer tells. "
+            "End the crack above this, or remove it."
+        )
+
+
 def _of_bodies(problem: Problem, section: Section) -> Iterator[str]:
+    rollers = section.supports.faces.ends[~section.supports.rough]
+    far = np.isclose(rollers[..., :1], np.sort(section.vertices[:, 0])[[0, -1]], 0, SAME_POINT).all(axis=1).any(axis=1)
     for number, body in enumerate(problem.bodies):
-        loads = [load for load in problem.loads if load.body == body.name]
         if body.polygon is not None and body.unit_weight is None:
             yield f"The body {body.name!r} has no unit_weight and is taken as weightless."
-        if body.velocity is not None and any(np.dot(load.force or (0, 0), body.velocity) for load in loads):
-            yield f"The forces on {body.name!r} along its velocity are part of the reaction, and do not change it."
-        size = np.abs(section.fixed.on_bodies[number]) + np.abs(section.multiplied.on_bodies[number])
-        for freedom, part in zip(FREEDOMS, size, strict=True):
-            if loads and freedom not in body.free and part > ROUND_OFF * size.max():
+        own = [load for load in problem.loads if load.body == body.name]
+        for freedom, axis in zip(FREEDOMS, np.eye(3), strict=True):
+            if freedom not in body.free and any(
+                _acts_along(axis, load.force, load.at, load.moment, section, number) for load in own
+            ):
                 yield f"The body {body.name!r} is not free in {freedom}, so its restraint takes that part of its load."
+        # A wall along the edge is no half of anything.
+        touching = section.ends[section.contacts.body == number]
+        across = touching[np.ptp(touching[..., 0], axis=1) > np.ptp(touching[..., 1], axis=1), :, 0]
+        halved = (np.abs(across.reshape(-1, 1) - rollers[far, 0, 0]) < SAME_POINT).any()
+        if halved and (section.body_free[number, 2] or section.body_modes[number, section.body_free[number], 0].any()):
+            yield (
+                f"{body.name!r} ends at a roller, and can turn or move away from it. "
+                'If that is a line of symmetry, give it free = ["y"].'
+            )
+
+
+def _acts_along(
+    axis: np.ndarray,
+    force: tuple[float, float] | None,
+    at: tuple[float, float] | None,
+    moment: float | None,
+    section: Section,
+    body: int,
+) -> bool:
+    x, y = force or (0, 0)
+    arm_x, arm_y = (0, 0) if at is None else section.frame.to_local(at) - section.body_centres[body]
+    wrench = np.array([x, y, arm_x * y - arm_y * x + (moment or 0) / section.frame.length])
+    return bool(abs(wrench @ axis) > SAME_POINT * np.abs(wrench).max())
+
+
+def _of_reaction(reading: Reading, section: Section) -> Iterator[str]:
+    for number, body in enumerate(reading.problem.bodies):
+        if (heading := body_heading(body)) is None:
+            continue
+        along = {each.kind for each in section.sources if abs(heading @ each.loading.on_bodies[number, :2]) > ROUND_OFF}
+        if "load" in along:
+            yield f"The forces on {body.name!r} along its velocity are part of the reaction, and do not change it."
+        if along & {"weight", "earthquake"}:
+            reading.notes.append(
+                f"The weight and inertia of {body.name!r} along its velocity are part of the reaction."
+            )
+        if "water" in along:
+            reading.notes.append(
+                f"Open water presses on {body.name!r}. The reaction is the force that is needed besides."
+            )
 
 
 def _of_design(problem: Problem) -> Iterator[str]:
@@ -97,11 +166,3 @@ def _of_design(problem: Problem) -> Iterator[str]:
             "Limit analysis has no separate resistance for DA2 to divide. Its 1.4 goes on the loads and its 1.1 on the "
             "strength, in separate combinations; passive earth resistance against the soil's own thrust gets only 1.1."
         )
-
-
-def bare_load_ends(section: Section) -> Ints:
-    """The vertices between a loaded and a free surface that have only cohesionless soil around them."""
-    surface = (section.sides[:, 1] == NONE) & ~section.contacts.present
-    ends, loaded = section.segments[surface], section.applied[surface] > ROUND_OFF
-    shared = np.intersect1d(ends[loaded], ends[~loaded])
-    return np.asarray(shared[~section.is_cohesive_at(shared)])

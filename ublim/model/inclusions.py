@@ -1,24 +1,35 @@
 """Putting bodies, cracks and reinforcement into the linework, and finding their segments again."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
-from ublim.arrays import Floats, Ints
+from ublim.arrays import Floats, Ints, norm
 from ublim.errors import Key
+from ublim.model.bodies import refuse_overlaps
 from ublim.model.cutting import add_lines, add_vertices, without
-from ublim.model.linework import Linework, check_ring
+from ublim.model.linework import SAME_POINT, Linework, check_ring
 from ublim.model.outline import Stretch, place, segments_under
-from ublim.model.problem import Problem
-from ublim.model.section import NONE, Frame
+from ublim.model.reading import Reading
+from ublim.model.section import NONE
+from ublim.shapes import as_lines
+
+# As shares of its length: how far the end of a bar or crack may stick out of the soil, or stop short of its face.
+_STICKS_OUT, _STOPS_SHORT = 0.02, 0.005
 
 
-def insert(problem: Problem, frame: Frame, linework: Linework, notes: list[str]) -> tuple[Linework, dict[Key, Stretch]]:
+def insert(reading: Reading, linework: Linework) -> tuple[Linework, dict[Key, Stretch]]:
     """A polygon body takes the place of the soil inside it. Lines may run through the soil."""
+    problem, frame, notes = reading.problem, reading.frame, reading.notes
     stretches: dict[Key, Stretch] = {}
     for index, body in enumerate(problem.bodies):
         if body.polygon is not None:
+            check_ring(body.polygon, ("bodies", index, "polygon"), frame)
+    refuse_overlaps(reading)
+    for index, body in enumerate(problem.bodies):
+        if body.polygon is not None:
             key = ("bodies", index, "polygon")
-            check_ring(body.polygon, key, frame)
             stretch = place([*body.polygon, body.polygon[0]], key, linework, frame, notes, anywhere=True)
             stretches["bodies", index] = stretch
             linework = without(
@@ -30,6 +41,8 @@ def insert(problem: Problem, frame: Frame, linework: Linework, notes: list[str])
         for index, entry in enumerate(getattr(problem, table)):
             if entry.line is not None:
                 stretch = place(entry.line, (table, index, "line"), linework, frame, notes, anywhere=True)
+                if table != "bodies" and reading.mends:
+                    stretch = _to_the_face(reading, stretch, linework)
                 stretches[table, index] = stretch
                 # A line that follows the outline within its tolerance must not cut a sliver off it.
                 beside = segments_under(stretch, add_vertices(linework, stretch.points), outline_only=True)[2]
@@ -44,6 +57,25 @@ def insert(problem: Problem, frame: Frame, linework: Linework, notes: list[str])
     return linework, stretches
 
 
+def _to_the_face(reading: Reading, stretch: Stretch, linework: Linework) -> Stretch:
+    """An end that misses the outline by rounding is moved onto it, along its own line."""
+    points, length = stretch.points.copy(), norm(np.diff(stretch.points, axis=0)).sum()
+    ends = linework.ends[linework.outline]
+    outline = shapely.multilinestrings(as_lines(ends))
+    for end, inner in ((0, 1), (-1, -2)):
+        tip, way = points[end], (points[end] - points[inner]) / norm(points[end] - points[inner])
+        back = min(_STICKS_OUT * length, norm(tip - points[inner]) / 2)
+        reach = shapely.LineString([tip - back * way, tip + _STOPS_SHORT * length * way])
+        crossings = shapely.get_coordinates(reach & outline)
+        if len(crossings) == 1 and outline.distance(shapely.Point(tip)) > SAME_POINT:
+            corners = ends[norm(ends - crossings[0]) <= stretch.tolerance]
+            points[end] = corners[0] if len(corners) else crossings[0]
+    if moved := norm(points - stretch.points).max():
+        name = reading.problem.spell(stretch.key[:2])
+        reading.notes.append(f"An end of {name} was moved by {moved * reading.frame.length:.2g} to meet the face.")
+    return replace(stretch, points=points)
+
+
 def inside_segments(stretch: Stretch, linework: Linework) -> Ints:
     """The segments of a line that must lie wholly inside the soil."""
     segments, _, whole = segments_under(stretch, linework, outline_only=False)
@@ -54,22 +86,17 @@ def inside_segments(stretch: Stretch, linework: Linework) -> Ints:
     return segments
 
 
-def body_segments(stretch: Stretch, linework: Linework, frame: Frame, notes: list[str]) -> Ints:
+def body_segments(reading: Reading, stretch: Stretch, linework: Linework) -> Ints:
     segments, _, whole = segments_under(stretch, linework, outline_only=False)
-    if not len(segments):
-        lines = shapely.MultiLineString(list(linework.ends[linework.outline]))
-        nearest = shapely.get_coordinates(shapely.shortest_line(lines, shapely.LineString(stretch.points)))[0]
-        raise stretch.error(
-            f"does not lie on the outline or in the soil. The nearest soil is at {frame.spell(nearest)}."
-        )
-    if stretch.key[-1] == "line":
+    if stretch.key[-1] == "line" and len(segments):
+        name = reading.body(int(stretch.key[1]))
         if (linework.materials[segments, 1] != NONE).any():
-            notes.append(f"bodies[{stretch.key[1]}] is buried, and touches the soil on both faces there.")
+            reading.notes.append(f"{name} is buried, and touches the soil on both faces there.")
         if not whole.all():
-            notes.append(f"Part of bodies[{stretch.key[1]}] is outside the soil, and touches nothing.")
+            reading.notes.append(f"Part of {name} is outside the soil.")
     return segments
 
 
-def body_centre(stretch: Stretch) -> Floats:
-    shape = shapely.Polygon if stretch.key[-1] == "polygon" else shapely.LineString
-    return np.array(shape(stretch.points).centroid.coords[0])
+def nearest_soil(stretch: Stretch, linework: Linework) -> Floats:
+    lines = shapely.multilinestrings(as_lines(linework.ends[linework.outline]))
+    return np.asarray(shapely.get_coordinates(shapely.shortest_line(lines, shapely.LineString(stretch.points)))[0])

@@ -1,146 +1,162 @@
-"""From loads, weight, earthquakes and standing water to a section's two loadings."""
+"""From loads, weight, earthquakes and water to a section's sources of load, and its two loadings."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
-import shapely
 
-from ublim.arrays import Bools, Floats, Ints, cross, find_pairs, turn_left
+from ublim.arrays import Floats, cross, norm, turn_left
 from ublim.errors import Key
+from ublim.model.bodies import Shapes, body_heading
 from ublim.model.design import Combination
-from ublim.model.linework import Linework, ring_edges
+from ublim.model.linework import Linework
 from ublim.model.outline import Stretch, cover
 from ublim.model.problem import GRAVITY, SEISMIC, Problem
-from ublim.model.section import NONE, Loading, Section
-from ublim.model.soils import depth_below, water_weight
+from ublim.model.reading import Reading
+from ublim.model.section import NONE, Loading, Pressures, Section, Source
 
 
-def apply_loads(
-    problem: Problem,
-    section: Section,
-    stretches: dict[Key, Stretch],
-    linework: Linework,
-    table: Floats | None,
-    cracks: list[Ints],
-    sway: float,
-    factors: Combination,
-) -> Section:
-    """The section with its loadings. `sway` is −1 or +1 for an earthquake that pushes left or right."""
+def find_sources(
+    reading: Reading, section: Section, stretches: dict[Key, Stretch], linework: Linework, shapes: Shapes, head: Floats
+) -> tuple[Source, ...]:
+    """Unfactored. `head` (segments, 2) is that of the open water on the soil; an earthquake pushes to the right."""
+    problem = reading.problem
     on = problem.analysis.on if problem.analysis.find == "load_factor" else ()
-    named = []
+    sources = []
     for index, load in enumerate(problem.loads):
-        structural = load.body is not None if load.structural is None else load.structural
-        factor = (factors.structural if structural else factors.ground).on_load(load.action, load.favourable)
-        named.append((load.name, _load(problem, section, stretches, linework, index).times(factor)))
-    applied = sum((np.abs(each.tractions).sum(axis=2) for _, each in named), np.zeros(section.segments.shape))
-    water = _standing_water(problem, section, stretches, table, cracks)
-    weight = _inertia(problem, section, stretches, np.array([0.0, -1]))
-    weight = replace(
-        weight, acceleration=weight.acceleration * factors.soil_weight, on_bodies=weight.on_bodies * factors.body_weight
+        stretch = stretches.get(("loads", index))
+        loading = (
+            _on_body(problem, section, index) if stretch is None else _on_ground(reading, section, stretch, linework)
+        )
+        sources.append(Source("load", loading, load.name in on, number=index, line=stretch and stretch.points))
+    masses = np.array(
+        [(body.unit_weight or 0) * each.area for body, each in zip(problem.bodies, shapes.geometries, strict=True)]
     )
-    named.append((GRAVITY, weight.plus(water.times(factors.soil_weight))))
+    masses = masses * section.frame.length / section.frame.stress
+
+    def on_bodies(acceleration: Floats) -> Floats:
+        return _wrenches(masses[:, None] * acceleration, section.body_centres - section.body_pivots)
+
+    down = np.array([0.0, -1])
+    sources += [
+        Source("soil", replace(_nothing(section), acceleration=down), GRAVITY in on),
+        Source("weight", replace(_nothing(section), on_bodies=on_bodies(down)), GRAVITY in on),
+        Source("water", _of_water(section, head), GRAVITY in on),
+    ]
     if problem.seismic is not None:
-        shaking = np.array([sway * problem.seismic.kh, -problem.seismic.kv], dtype=float)
-        named.append((SEISMIC, _inertia(problem, section, stretches, shaking)))
-    fixed, multiplied = _nothing(section), _nothing(section)
-    for name, loading in named:
-        if name in on:
-            multiplied = multiplied.plus(loading)
+        for shaking in (np.array([problem.seismic.kh, 0.0]), problem.seismic.kv * down):
+            loading = replace(_nothing(section), acceleration=shaking, on_bodies=on_bodies(shaking))
+            sources.append(Source("earthquake", loading, SEISMIC in on))
+    return tuple(sources)
+
+
+def load_factors(problem: Problem, factors: Combination, index: int) -> tuple[float, float]:
+    """A load's factor if it is unfavourable, and if it is favourable. They are the same if the user has said which."""
+    load = problem.loads[index]
+    structural = load.body is not None if load.structural is None else load.structural
+    own = factors.structural if structural else factors.ground
+    return own.on_load(load.action, load.favourable is True), own.on_load(load.action, load.favourable is not False)
+
+
+def factored(problem: Problem, sources: Sequence[Source], factors: Combination, sway: float) -> tuple[Source, ...]:
+    """`sway` is −1 or +1 for an earthquake that pushes left or right."""
+    of_kind = {"soil": factors.soil_weight, "water": factors.soil_weight, "weight": factors.body_weight}
+    found = []
+    for each in sources:
+        if each.kind == "earthquake":
+            found.append(replace(each, factor=sway if each.loading.acceleration[0] else 1))
         else:
-            fixed = fixed.plus(loading)
-    for number, body in enumerate(problem.bodies):
-        if body.velocity is not None:
-            heading = np.append(body.velocity, 0) / np.hypot(*body.velocity)
-            multiplied.on_bodies[number] = heading / (section.frame.stress * section.frame.length)
-            # The reaction is all the force along the velocity, whatever part of it the body's own loads give.
-            fixed.on_bodies[number] -= heading * (heading @ fixed.on_bodies[number])
-    return replace(section, fixed=fixed, multiplied=multiplied, applied=applied)
+            factor = load_factors(problem, factors, each.number)[0] if each.kind == "load" else of_kind[each.kind]
+            found.append(replace(each, factor=factor))
+    return tuple(found)
+
+
+def loaded(section: Section, sources: tuple[Source, ...]) -> Section:
+    """The section with these sources, and their sums."""
+    fixed, multiplied = (_total(section, [each for each in sources if each.multiplied == which]) for which in (0, 1))
+    sizes = (np.abs(each.loading.tractions).sum(axis=2) * each.factor for each in sources if each.kind == "load")
+    applied = sum(sizes, np.zeros(section.segments.shape))
+    return replace(section, sources=sources, fixed=fixed, multiplied=multiplied, applied=applied)
+
+
+def as_given(section: Section) -> Section:
+    """For the safety factor under the loads as they were given."""
+    sources = tuple(replace(each, multiplied=False) for each in section.sources)
+    return replace(loaded(section, sources), quantity="safety_factor")
+
+
+def with_reaction(problem: Problem, section: Section) -> Section:
+    """With a unit force along the velocity of the body that is moved.
+
+    The reaction is all the force that must be put on it that way, so its own loads, weight and inertia are a part of
+    that. Open water is not: like the soil, it is one of the things that the body pushes against.
+    """
+    fixed, multiplied = section.fixed.on_bodies.copy(), np.zeros(section.body_free.shape)
+    own = _total(section, [each for each in section.sources if each.kind != "water"]).on_bodies
+    for number, heading in enumerate(map(body_heading, problem.bodies)):
+        if heading is not None:
+            unit = _wrenches(heading, section.body_centres[number] - section.body_pivots[number])
+            multiplied[number] = unit / (section.frame.stress * section.frame.length)
+            fixed[number] -= unit * (heading @ own[number, :2])
+    return replace(
+        section,
+        fixed=replace(section.fixed, on_bodies=fixed),
+        multiplied=replace(section.multiplied, on_bodies=multiplied),
+    )
+
+
+def resultants(pressures: Pressures, about: Floats) -> Floats:
+    """The force and moment (bodies, 3) of the heads on each body, about its point, for water of unit weight."""
+    own = pressures.take(pressures.body != NONE)
+    # Each end's share acts a third of the way along.
+    forces = own.head[..., None] * turn_left(own.ends[:, 1] - own.ends[:, 0])[:, None] / 2
+    arms = np.array([[2, 1], [1, 2]]) / 3 @ own.ends - about[own.body, None]
+    total = np.zeros((len(about), 3))
+    np.add.at(total, own.body, _wrenches(forces, arms).sum(axis=1))
+    return total
 
 
 def _nothing(section: Section) -> Loading:
     return Loading(np.zeros(2), np.zeros((len(section.segments), 2, 2)), np.zeros(section.body_free.shape), 0)
 
 
-def _inwards(section: Section) -> Floats:
-    return turn_left(section.ends[:, 1] - section.ends[:, 0]) / section.lengths[:, None]
+def _total(section: Section, sources: Sequence[Source]) -> Loading:
+    return reduce(Loading.plus, (each.loading.times(each.factor) for each in sources), _nothing(section))
 
 
-def _wrench(section: Section, body: int, forces: Floats, points: Floats) -> Floats:
-    return np.append(forces.sum(axis=0), cross(points - section.body_centres[body], forces).sum())
+def _wrenches(forces: Floats, arms: Floats) -> Floats:
+    return np.concatenate([forces, cross(arms, forces)[..., None]], axis=-1)
 
 
-def _load(problem: Problem, section: Section, stretches: dict[Key, Stretch], linework: Linework, index: int) -> Loading:
-    load, loading, frame, contacts = problem.loads[index], _nothing(section), section.frame, section.contacts
-    if load.body is not None:
-        body = [each.name for each in problem.bodies].index(load.body)
-        point = section.body_centres[body] if load.at is None else frame.to_local(load.at)
-        loading.on_bodies[body] = _wrench(section, body, np.array([load.force or (0.0, 0.0)]), point[None])
-        loading.on_bodies[body, 2] += (load.moment or 0) / frame.length
-        return loading.times(1 / (frame.stress * frame.length))
-    stretch = stretches["loads", index]
+def _on_body(problem: Problem, section: Section, index: int) -> Loading:
+    load, loading, frame = problem.loads[index], _nothing(section), section.frame
+    body = [each.name for each in problem.bodies].index(load.body or "")
+    point = section.body_centres[body] if load.at is None else frame.to_local(load.at)
+    loading.on_bodies[body] = _wrenches(np.array(load.force or (0.0, 0.0)), point - section.body_pivots[body])
+    loading.on_bodies[body, 2] += (load.moment or 0) / frame.length
+    return loading.times(1 / (frame.stress * frame.length))
+
+
+def _on_ground(reading: Reading, section: Section, stretch: Stretch, linework: Linework) -> Loading:
+    problem, loading, frame, contacts = reading.problem, _nothing(section), section.frame, section.contacts
+    load = problem.loads[int(stretch.key[1])]
     segments, along = cover(stretch, linework, frame)
-    for other in contacts.body[segments[contacts.present[segments]]][:1]:
+    for other in contacts.body[segments[contacts.present[segments]]][:1].tolist():
         if other != NONE:
-            raise stretch.error(f"overlaps bodies[{other}]. End it there, and put the rest on the body as a force.")
+            name = problem.spell(("bodies", other))
+            raise stretch.error(f"overlaps {name}. End it there, and put the rest on the body as a force.")
         remedy = "Shorten one of them." if problem.supports else "That edge is fixed by default: give the supports."
         raise stretch.error(f"lies on a support, where it could do nothing. {remedy}")
-    pressure = np.interp(along, [0, 1], load.pressure or (0, 0))
-    loading.tractions[segments] = pressure[..., None] * _inwards(section)[segments, None] + (load.traction or (0, 0))
+    pressure, traction = np.interp(along, [0, 1], load.pressure or (0, 0)), np.array(load.traction or (0, 0))
+    if load.force is not None:
+        traction = np.array(load.force) / (norm(np.diff(stretch.points, axis=0)).sum() * frame.length)
+    loading.tractions[segments] = pressure[..., None] * section.inwards[segments, None] + traction
     return loading.times(1 / frame.stress)
 
 
-def _inertia(problem: Problem, section: Section, stretches: dict[Key, Stretch], acceleration: Floats) -> Loading:
-    loading = replace(_nothing(section), acceleration=acceleration)
-    for number, body in enumerate(problem.bodies):
-        if body.unit_weight:
-            weight = body.unit_weight * shapely.Polygon(stretches["bodies", number].points).area
-            loading.on_bodies[number, :2] = acceleration * weight * section.frame.length / section.frame.stress
-    return loading
-
-
-def _standing_water(
-    problem: Problem, section: Section, stretches: dict[Key, Stretch], table: Floats | None, cracks: list[Ints]
-) -> Loading:
+def _of_water(section: Section, head: Floats) -> Loading:
     """The pore pressure, and the pressure of open water on the ground, in cracks and on bodies."""
-    loading, frame, contacts = replace(_nothing(section), water=1), section.frame, section.contacts
-    unit_weight = water_weight(problem) * frame.length / frame.stress
-    depth: Floats = np.zeros(section.segments.shape)
-    if table is not None:
-        depth = np.maximum(depth_below(table, section.ends.reshape(-1, 2)), 0).reshape(-1, 2)
-    exposed = _exterior(section)
-    for crack, segments in zip(problem.cracks, cracks, strict=True):
-        exposed[segments], levels = True, section.ends[segments, :, 1]
-        if crack.water_level is not None or crack.filled:
-            level = levels.max() if crack.water_level is None else (crack.water_level - frame.origin[1]) / frame.length
-            depth[segments] = np.maximum(level - levels, 0)
-    tractions = unit_weight * depth[..., None] * _inwards(section)[:, None]
-    loading.tractions[exposed & ~contacts.present] = tractions[exposed & ~contacts.present]
-    for number, body in enumerate(problem.bodies):
-        # A plate takes on its back what would press on the soil. A solid body is first surrounded by water,
-        # and that same pressure then cancels the part where it touches the soil.
-        own = (contacts.body == number) & (exposed | (body.polygon is not None))
-        forces = tractions[own] * section.lengths[own, None, None] / 2
-        points = np.array([[2, 1], [1, 2]]) / 3 @ section.ends[own]
-        loading.on_bodies[number] = _wrench(section, number, forces.reshape(-1, 2), points.reshape(-1, 2))
-        if body.polygon is not None and table is not None:
-            loading.on_bodies[number] += unit_weight * _buoyancy(section, number, stretches["bodies", number], table)
-    return loading
-
-
-def _exterior(section: Section) -> Bools:
-    """The outline without its cavities."""
-    parts = shapely.get_parts(shapely.union_all(section.zones))
-    edges = ring_edges(shapely.orient_polygons(shapely.polygons(shapely.get_exterior_ring(parts))), section.vertices)[0]
-    return np.asarray(find_pairs(section.segments, edges) != NONE)
-
-
-def _buoyancy(section: Section, body: int, stretch: Stretch, table: Floats) -> Floats:
-    """Minus the gradient of the depth of water, integrated over the part of a body that is under it."""
-    # Beyond its ends the table is level, as it is for `depth_below`.
-    line = np.vstack([table[0] - [1e3, 0], table, table[-1] + [1e3, 0]])
-    tops = np.stack([line[:-1], line[1:]], axis=1)
-    slabs = shapely.polygons(np.concatenate([tops, tops[:, ::-1] * [1, 0] - [0, 1e6]], axis=1))
-    parts = shapely.intersection(np.asarray(slabs), shapely.Polygon(stretch.points))
-    wet, steps = shapely.area(parts) > 0, np.diff(line, axis=0)
-    forces = turn_left(steps)[wet] / steps[wet, :1] * shapely.area(parts)[wet, None]
-    return _wrench(section, body, forces, shapely.get_coordinates(shapely.centroid(parts[wet])))
+    weight = section.water.unit_weight / section.frame.stress
+    tractions = weight * head[..., None] * section.inwards[:, None]
+    return Loading(np.zeros(2), tractions, weight * resultants(section.water.pressures, section.body_pivots), 1)

@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, PlainSerializer, PlainValidator, StrictBool, field_validator, model_validator
 
+from ublim.arrays import Floats, Ints
 from ublim.errors import InputError
 from ublim.model.table import NonNegative, Number, Point, Polyline, Table, as_number
 from ublim.readers.spreadsheet import read_table
@@ -20,7 +21,7 @@ class Variation(Table):
 
     - `value` at the level `datum`, gaining `gradient` for each unit of depth.
     - A `profile` of (depth below `datum`, value), linear in between. A depth given twice is a step.
-    - A `grid` of (x, y, value) with every x at every y, bilinear in between.
+    - A `grid` of (x, y, value) with every x at every y, bilinear in between. An x or y given twice is a step.
 
     A profile or grid may be the path of a CSV or xlsx file, whose `columns` may be named. Where its headings give
     units, the values are converted to `units`, which are those of the problem.
@@ -54,19 +55,40 @@ class Variation(Table):
                 "datum; or grid. Name columns only for a file."
             )
         if self.profile is not None:
-            steps = np.diff(np.array(self.profile)[:, 0])
-            for row in np.flatnonzero(
-                (steps < 0) | ((steps == 0) & (np.append(0, steps[:-1]) * np.append(steps[1:], 0) == 0))
-            )[:1]:
+            for row in _misplaced(np.array(self.profile)[:, 0])[:1]:
                 reason = f"is out of order at depth {self.profile[row + 1][0]:g}. List the depths from the top down."
                 raise InputError(reason, ("profile",))
         if self.grid is not None:
-            places = np.array(self.grid)[:, :2]
-            columns, rows = (len(np.unique(each)) for each in places.T)
-            if min(columns, rows) < 2 or not columns * rows == len(places) == len(np.unique(places, axis=0)):
-                reason = f"has {len(places)} points on {columns} x and {rows} y. Give every x at every y, once each."
-                raise InputError(reason, ("grid",))
+            grid_table(self.grid)
         return self
+
+
+def _misplaced(levels: Floats) -> Ints:
+    """The places after which rising levels fall, or repeat other than once and between two others."""
+    steps = np.diff(levels)
+    return np.flatnonzero((steps < 0) | ((steps == 0) & (np.append(0, steps[:-1]) * np.append(steps[1:], 0) == 0)))
+
+
+def grid_table(grid: tuple[tuple[float, float, float], ...]) -> tuple[Floats, Floats, Floats]:
+    """The rising x and y of a grid, and its values (x, y). Only the order of its rows tells a step's sides apart."""
+    rows = np.array(grid)
+    x, y = (np.unique(each) for each in rows[:, :2].T)
+    if min(len(x), len(y)) > 1 and len(x) * len(y) == len(np.unique(rows[:, :2], axis=0)):
+        if len(rows) == len(x) * len(y):
+            return x, y, rows[np.lexsort(rows[:, 1::-1].T), 2].reshape(len(x), len(y))
+        for count in np.flatnonzero(len(rows) % np.arange(1, len(rows)) == 0) + 1:
+            for table in (rows.reshape(-1, count, 3), rows.reshape(-1, count, 3).transpose(1, 0, 2)):
+                table = table[:: 1 if table[0, 0, 0] < table[-1, 0, 0] else -1]
+                table = table[:, :: 1 if table[0, 0, 1] < table[0, -1, 1] else -1]
+                along, up = table[:, 0, 0], table[0, :, 1]
+                regular = (table[..., 0] == along[:, None]).all() and (table[..., 1] == up).all()
+                if regular and not len(_misplaced(along)) and not len(_misplaced(up)):
+                    return along, up, table[..., 2]
+    reason = (
+        f"has {len(rows)} points on {len(x)} x and {len(y)} y. Give every x at every y, once each. For a step, "
+        "give that whole row or column twice, and list all points in order, row by row or column by column."
+    )
+    raise InputError(reason, ("grid",))
 
 
 def _from_file(path: Path, key: str, places: tuple[str, ...], data: dict[str, Any]) -> dict[str, Any]:
@@ -173,18 +195,32 @@ class Material(Table):
 class Water(Table):
     """A water `table`, from whose vertical depth the pore pressure follows unless `pore_pressure` gives it.
 
-    Where the table is above the ground, the water presses on it.
+    Open water stands where the table is drawn over air, but not in a space closed by soil or supports. `dry` and
+    `wet` overrule that, each with a point in every such space.
     """
 
     table: Polyline | None = None
     pore_pressure: Varying | None = None
     unit_weight: Positive | None = None
+    dry: tuple[Point, ...] = ()
+    wet: tuple[Point, ...] = ()
 
     @field_validator("table")
     @classmethod
     def _check_table(cls, value: Polyline | None) -> Polyline | None:
         if value is not None:
-            steps = np.diff(np.array(value)[:, 0])
-            for point in np.flatnonzero(steps * steps[0] <= 0)[:1]:
-                raise ValueError(f"doubles back or is vertical at {list(value[point])}. Give it one level for each x.")
+            across, up = np.diff(value, axis=0).T
+            if not across.any():
+                raise ValueError("is vertical. Draw it across the section.")
+            backwards = across * across[across != 0][0] < 0
+            backwards[1:] |= (across[1:] == 0) & (across[:-1] == 0) & (up[1:] * up[:-1] < 0)
+            for point in np.flatnonzero(backwards)[:1]:
+                raise ValueError(f"doubles back at {list(value[point])}. Give it one level for each x, or a step.")
         return value
+
+    @model_validator(mode="after")
+    def _check_spaces(self) -> Self:
+        for key in ("dry", "wet"):
+            if getattr(self, key) and self.table is None:
+                raise InputError("has no effect without a table. Give one, or remove this.", (key,), getattr(self, key))
+        return self

@@ -5,15 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ublim.arrays import Bools, Floats, Ints, cross, dot, find_pairs, norm
+from ublim.arrays import Bools, Floats, Ints, cross, dot, norm
 from ublim.errors import InputError, Key, key_name
-from ublim.model.linework import ROUND_OFF, SAME_POINT, Linework, ring_edges
+from ublim.model.linework import ROUND_OFF, SAME_POINT, Linework
 from ublim.model.section import NONE, Frame
-from ublim.shapes import as_lines, as_points
+from ublim.shapes import as_lines, as_pieces, as_points
 
 # A typed point may miss the outline by this much of the model's size, and of its own line's length.
 _MISS_OF_MODEL = 1e-4
 _MISS_OF_LINE = 2e-3
+# The ends of a line load are at least this share of its width apart.
+_STRAIGHT = 0.9
 
 
 @dataclass(frozen=True)
@@ -27,10 +29,14 @@ class Stretch:
 
     @property
     def pieces(self) -> Floats:
-        return np.stack([self.points[:-1], self.points[1:]], axis=1)
+        return as_pieces(self.points)
 
     def error(self, reason: str) -> InputError:
         return InputError(reason, self.key, self.typed)
+
+
+def miss_allowed(length: float) -> float:
+    return max(SAME_POINT, min(_MISS_OF_MODEL, _MISS_OF_LINE * length))
 
 
 def place(
@@ -42,7 +48,7 @@ def place(
     """
     points = frame.to_local(typed)
     length = norm(np.diff(points, axis=0)).sum()
-    tolerance = max(SAME_POINT, min(_MISS_OF_MODEL, _MISS_OF_LINE * length))
+    tolerance = miss_allowed(float(length))
     if length < 10 * SAME_POINT:
         raise InputError("has no length. Give two or more different points on the outline.", key, typed)
     ends = linework.ends[linework.outline]
@@ -95,24 +101,28 @@ def segments_under(stretch: Stretch, linework: Linework, outline_only: bool) -> 
     return segments, np.clip(((np.cumsum(lengths) - lengths)[piece, None] + along) / lengths.sum(), 0, 1), whole
 
 
-def far_sides(ends: Floats) -> Ints:
-    """−1 or +1 for the vertical segments (n, 2 ends, 2) at the far left and right, and 0 for the rest."""
-    x = ends[..., 0]
-    return np.where((x < x.min() + SAME_POINT).all(axis=1), -1, (x > x.max() - SAME_POINT).all(axis=1))
-
-
-def default_supports(linework: Linework, zones: list[shapely.Polygon]) -> Bools:
-    """The far sides, and the base: the underside of each part from its leftmost to its rightmost corner."""
-    fixed: Bools = far_sides(linework.ends) != 0
-    parts = shapely.orient_polygons(shapely.get_parts(shapely.union_all(zones)))
-    for index, part in enumerate(parts):
-        edges = ring_edges([shapely.Polygon(part.exterior)], linework.vertices)[0]
-        x, y = linework.vertices[edges[:, 0]].T
-        start = np.where(x < x.min() + SAME_POINT, y, np.inf).argmin()
-        stop = np.where(x > x.max() - SAME_POINT, y, np.inf).argmin()
-        underside = np.roll(edges, -start, axis=0)[: (stop - start) % len(edges)]
-        floor = linework.vertices[:, 1].min() - 1
-        below = shapely.MultiPoint([*linework.vertices[underside.ravel()], (x.min(), floor), (x.max(), floor)])
-        if not (shapely.area(shapely.intersection(np.delete(parts, index), below.convex_hull)) > 0).any():
-            fixed |= find_pairs(linework.segments, underside) != NONE
-    return fixed
+def around(at: object, width: float, key: Key, linework: Linework, frame: Frame, notes: list[str]) -> Stretch:
+    """The stretch of the outline that has this point in its middle, and this length in the user's units."""
+    point, half = shapely.Point(frame.to_local(at)), width / frame.length / 2
+    rings = shapely.get_parts(
+        shapely.line_merge(shapely.multilinestrings(as_lines(linework.ends[linework.outline])), True)
+    )
+    ring = rings[shapely.distance(rings, point).argmin()]
+    middle = ring.project(point)
+    if ring.distance(point) > _MISS_OF_MODEL:
+        nearest = frame.spell(np.array(ring.interpolate(middle).coords[0]))
+        raise InputError(f"is not on the outline of the regions. The nearest point that is: {nearest}.", key, at)
+    if ring.distance(point) > ROUND_OFF:
+        notes.append(f"{key_name(key)} was moved by {ring.distance(point) * frame.length:.2g} to fit the outline.")
+    corners = shapely.get_coordinates(ring)
+    if ring.is_closed:
+        corners, middle = np.vstack([corners[:-1], corners[:-1], corners]), middle + ring.length
+    along = np.append(0, np.cumsum(norm(np.diff(corners, axis=0)))) - middle
+    stations = np.r_[-half, along[np.abs(along) < half - 3 * SAME_POINT], half]
+    points = np.column_stack([np.interp(stations, along, each) for each in corners.T])
+    if half < 10 * SAME_POINT:
+        raise InputError("is too small beside the model. Give more.", (*key[:-1], "width"), width)
+    if norm(points[-1] - points[0]) < 2 * half * _STRAIGHT:
+        reason = "takes the load round a sharp corner of the outline. Give less, or move the load."
+        raise InputError(reason, (*key[:-1], "width"), width)
+    return Stretch(key, at, points, 3 * SAME_POINT)

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field, PlainValidator, StrictBool, field_validator, model_validator
 
 from ublim import limits
-from ublim.errors import InputError, suggest
+from ublim.errors import InputError, Key, entry_name, key_name, naming_entries, suggest
 from ublim.model.design import Design
 from ublim.model.geometry import Geometry, Imported, import_geometry
 from ublim.model.materials import Material, Positive, Variation, Water
@@ -55,10 +55,14 @@ class Support(Table):
 
 
 class Interface(Table):
-    """The contact under a body: `roughness` times the soil's c and tanφ, and no tension unless `bonded`."""
+    """A body's contact with the soil: `roughness` times the soil's c and tanφ, and no tension unless `bonded`.
+
+    `friction_angle` is that against another body or a fixed support.
+    """
 
     roughness: Annotated[NonNegative, Field(le=1)] = 1
     bonded: StrictBool = False
+    friction_angle: Annotated[NonNegative, Field(lt=90)] | None = None
 
 
 class Body(Table):
@@ -88,6 +92,30 @@ class Body(Table):
                 reason = "must move the body, and only in ways that it is free to. Change it, or 'free'."
                 raise InputError(reason, ("velocity",), self.velocity)
         return self
+
+
+class Restraint(Table):
+    """Holds the point `at` of the body that it is `on`, both ways, in each freedom that it `fixes`."""
+
+    on: str
+    at: Point | None = None
+    fixes: Annotated[tuple[Literal["x", "y", "rotation"], ...], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _check_point(self) -> Self:
+        if self.at is None and set(self.fixes) != {"rotation"}:
+            raise InputError("is missing. Give the point of the body that is held.", ("at",))
+        return self
+
+
+class Skin(Table):
+    """The soil within `depth` of the bare ground surface has at least this `cohesion`, so that deep failure is found.
+
+    Without a cohesion, about the least is chosen that keeps failure out of the skin.
+    """
+
+    depth: Positive
+    cohesion: Positive | None = None
 
 
 class Crack(Table):
@@ -141,11 +169,12 @@ class Seismic(Table):
 
 
 class Load(Table):
-    """A `pressure` or `traction` along a `line` of the outline, or a `force` and `moment` on a `body`.
+    """A `pressure` or `traction` along a `line` of the outline, a `force` and `moment` on a `body`, or a `force`
+    spread over a `width` of the ground around the point `at`.
 
     A pressure pushes in, and a pair of them varies linearly along the line. A moment is anticlockwise.
-    A force acts `at` a point, by default the body's centre. `action`, `favourable` and `structural` choose its
-    partial factor in a design check; a load on a body is by default structural.
+    A force on a body acts `at` a point, by default its centre. `action`, `favourable` and `structural` choose the
+    partial factor in a design check. Without `favourable` both are tried; a load on a body is by default structural.
     """
 
     name: str | None = None
@@ -156,8 +185,9 @@ class Load(Table):
     force: Point | None = None
     moment: Number | None = None
     at: Point | None = None
+    width: Positive | None = None
     action: Literal["permanent", "variable"] = "permanent"
-    favourable: StrictBool = False
+    favourable: StrictBool | None = None
     structural: StrictBool | None = None
 
     @field_validator("pressure", mode="before")
@@ -173,18 +203,32 @@ class Load(Table):
 
     @model_validator(mode="after")
     def _check_kind(self) -> Self:
+        if self.line is None and self.body is None and self.force is not None:
+            return self._check_line_load()
         if (self.line is None) == (self.body is None):
             raise InputError("a load acts on a line or on a body. Give one of 'line' and 'body'.")
         on_line = self.line is not None
         place, amounts = ("line", ("pressure", "traction")) if on_line else ("body", ("force", "moment"))
         choice = " or ".join(map(repr, amounts))
-        for key in ("force", "moment", "at") if on_line else ("pressure", "traction"):
+        for key in ("force", "moment", "at", "width") if on_line else ("pressure", "traction", "width"):
             if getattr(self, key) is not None:
                 raise InputError(f"does not apply to a load on a {place}. Use {choice}.", (key,), getattr(self, key))
         if all(getattr(self, key) is None for key in amounts):
             raise InputError(f"the load has no size. Give {choice}.")
         if self.at is not None and self.force is None:
             raise InputError("places a force, but there is none. Give 'force', or remove it.", ("at",), self.at)
+        return self
+
+    def _check_line_load(self) -> Self:
+        if self.at is None:
+            raise InputError("the force has no place. Give its 'body', or 'at' and 'width' for one on the ground.")
+        if self.width is None:
+            reason = "is missing. A point of the ground can carry nothing: give the width that bears, or a 'body'."
+            raise InputError(reason, ("width",))
+        for key in ("pressure", "traction", "moment"):
+            if getattr(self, key) is not None:
+                reason = "does not apply to a force on the ground. Give it as a load of its own."
+                raise InputError(reason, (key,), getattr(self, key))
         return self
 
 
@@ -220,6 +264,17 @@ class Problem(Table):
     water: Water | None = None
     seismic: Seismic | None = None
     design: Design | None = None
+    restraints: tuple[Restraint, ...] = ()
+    skin: Skin | None = None
+
+    def __init__(self, /, **data: Any) -> None:
+        with naming_entries(data):
+            super().__init__(**data)
+
+    def spell(self, key: Key) -> str:
+        """An entry of a list, by its number and its name: `bodies[0] ('wall')`."""
+        name = entry_name(vars(self), key[:2])
+        return key_name(key) + f" ({name!r})" * bool(name)
 
     @property
     def has_non_associated_soil(self) -> bool:
@@ -281,6 +336,10 @@ class Problem(Table):
                 raise InputError("this name is reserved. Choose another.", ("loads", index, "name"), load.name)
             if load.body is not None and load.body not in bodies:
                 raise InputError(f"unknown body. {suggest(load.body, bodies)}", ("loads", index, "body"), load.body)
+        for index, restraint in enumerate(self.restraints):
+            if restraint.on not in bodies:
+                reason = f"unknown body. {suggest(restraint.on, bodies)}"
+                raise InputError(reason, ("restraints", index, "on"), restraint.on)
         self._check_on()
         self._check_coordinates()
         return self

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 import shapely
 
-from ublim.arrays import Bools, Floats, Ints, dot, norm
+from ublim.arrays import Bools, Columns, Floats, Ints, dot, norm, turn_left
 from ublim.model.spatial import Spatial
 from ublim.shapes import as_lines
 
@@ -38,6 +38,11 @@ class Frame:
         x, y = np.round(self.to_user(point), digits) + 0.0
         return f"[{x:.15g}, {y:.15g}]"
 
+    def near(self, point: Floats) -> str:
+        """The same, to no more digits than finding the place needs."""
+        x, y = np.round(self.to_user(point), 3 - int(np.floor(np.log10(self.length)))) + 0.0
+        return f"[{x:.15g}, {y:.15g}]"
+
 
 @dataclass(frozen=True)
 class Soils:
@@ -45,6 +50,7 @@ class Soils:
 
     `typical_cohesion` is zero only where there is no cohesion at all. `ellipse` (zones, 3) shapes the yield locus
     of anisotropic clay, in units of its cohesion: the half-axes along (σxx − σyy)/2 and σxy, and the first's centre.
+    `skin` marks the zones whose cohesion the skin has raised.
     """
 
     names: tuple[str, ...]
@@ -56,6 +62,7 @@ class Soils:
     unit_weight: Floats
     cutoff: Floats
     ellipse: Floats
+    skin: Bools
 
     def in_units_of(self, stress: float) -> "Soils":
         return replace(
@@ -109,12 +116,87 @@ class Contacts:
 
 
 @dataclass(frozen=True)
+class Faces(Columns):
+    """Straight stretches with these `ends` (k, 2, 2), each with its `body` on the left, or the soil if `NONE`."""
+
+    ends: Floats
+    body: Ints
+
+    @classmethod
+    def of(cls, ends: Floats, body: int = NONE) -> "Faces":
+        return cls(ends.reshape(-1, 2, 2), np.full(len(ends), body))
+
+    @property
+    def outwards(self) -> Floats:
+        chords = self.ends[:, 1] - self.ends[:, 0]
+        return np.asarray(-turn_left(chords) / norm(chords)[:, None])
+
+
+@dataclass(frozen=True)
+class Supports:
+    """The supported `faces` of soil and bodies, and whether each is `rough`."""
+
+    faces: Faces
+    rough: Bools
+
+
+@dataclass(frozen=True)
+class Abutments(Columns):
+    """The `points` (k, 2) at which one of two `bodies` (k, 2) bears on the other, or on a support if that is `NONE`.
+
+    The `normals` (k, 2) point into the first. `friction` is tanδ, and infinite where there can be no slip.
+    Rigid faces that meet along a line have an abutment at each end of it.
+    """
+
+    bodies: Ints
+    points: Floats
+    normals: Floats
+    friction: Floats
+
+
+@dataclass(frozen=True)
+class Holds(Columns):
+    """The `points` (k, 2) at which each `body` is held by `free` or a restraint, and what that `fixes` (k, 3)."""
+
+    body: Ints
+    points: Floats
+    fixes: Bools
+
+
+@dataclass(frozen=True)
+class Pressures(Columns):
+    """Water that pushes to the left of straight stretches with these `ends` (k, 2, 2), by its `head` (k, 2) there.
+
+    It acts on a `body`, or on the soil if that is `NONE`.
+    """
+
+    ends: Floats
+    head: Floats
+    body: Ints
+
+
+@dataclass(frozen=True)
+class OpenWater:
+    """What was derived from the water table: the `table` itself (n, 2), its `pressures`, and where it stands.
+
+    `unit_weight` is in the user's stress per local length. `dry` (k, 2) has a point in each space under the table that
+    holds no water.
+    """
+
+    table: Floats
+    unit_weight: float
+    pressures: Pressures
+    ponds: shapely.Geometry
+    dry: Floats
+
+
+@dataclass(frozen=True)
 class Loading:
     """One set of loads.
 
     `acceleration` (2,) times the unit weight is the body force. `tractions` (segments, 2 ends, 2) vary
     linearly along each segment, and are those on its left face. `on_bodies` (bodies, 3) is the force and the moment
-    about the centre. `water` multiplies the pore pressure.
+    about the pivot. `water` multiplies the pore pressure.
     """
 
     acceleration: Floats
@@ -130,13 +212,30 @@ class Loading:
 
 
 @dataclass(frozen=True)
+class Source:
+    """One cause of load: an entry of the loads, by its `number`; the weight of soil or bodies; water; an earthquake.
+
+    The section carries its `loading` times `factor`. A load on the ground follows the polyline `line`.
+    """
+
+    kind: Literal["load", "soil", "weight", "water", "earthquake"]
+    loading: Loading
+    multiplied: bool
+    factor: float = 1
+    number: int = NONE
+    line: Floats | None = None
+
+
+@dataclass(frozen=True)
 class Section:
     """Zones of one material each, bounded by straight segments that meet only at their ends.
 
     `sides` (segments, 2) holds the zone on the left and on the right. On the outline the soil is on the
     left, and the right is `NONE`. A `slit` parts the soil on its two sides: it is a crack or a buried body.
-    `voids` has a point in each cavity. `body_free` (bodies, 3) tells whether a body may move in each of its
-    `body_modes`, which are usually x, y and rotation. `applied` (segments, 2 ends) is the size of the user's own
+    `surface` marks the bare ground that is open to the sky, and `voids` has a point in each cavity.
+    `body_free` (bodies, 3) tells whether a body may move in each of its `body_modes`: two translations, usually x and
+    y, and rotation about its pivot. That is its centre, unless a restraint holds it elsewhere.
+    `fixed` and `multiplied` are the sums of the `sources`. `applied` (segments, 2 ends) is the size of the user's own
     tractions, without the water. `nodes` (n, 2) are those of the user's own mesh, if any.
     A reaction is found as the factor on a unit force along the body's velocity.
     """
@@ -147,14 +246,22 @@ class Section:
     segments: Ints
     sides: Ints
     slit: Bools
+    surface: Bools
     zones: tuple[shapely.Polygon, ...]
     voids: Floats
     soils: Soils
     contacts: Contacts
     bars: Bars
     body_centres: Floats
+    body_pivots: Floats
+    body_sizes: Floats
     body_modes: Floats
     body_free: Bools
+    holds: Holds
+    abutments: Abutments
+    supports: Supports
+    water: OpenWater
+    sources: tuple[Source, ...]
     fixed: Loading
     multiplied: Loading
     applied: Floats
@@ -182,9 +289,28 @@ class Section:
 
     @cached_property
     def body_widths(self) -> Floats:
-        """The length over which each body touches the soil."""
+        """The length over which each body touches the soil, or its size if it touches none."""
         touching = self.contacts.body != NONE
-        return np.bincount(self.contacts.body[touching], self.lengths[touching], len(self.body_free)).astype(float)
+        widths = np.bincount(self.contacts.body[touching], self.lengths[touching], len(self.body_free))
+        return np.where(widths > 0, widths, self.body_sizes)
+
+    @cached_property
+    def abutment_widths(self) -> Floats:
+        """The length by which the force at each abutment is divided, to be compared with a stress."""
+        return np.asarray(np.append(self.body_widths, 0)[self.abutments.bodies].max(axis=1))
+
+    @cached_property
+    def inwards(self) -> Floats:
+        """The unit normal to the left of each segment, which on the outline points into the soil."""
+        return np.asarray(turn_left(self.ends[:, 1] - self.ends[:, 0]) / self.lengths[:, None])
+
+    @cached_property
+    def bare(self) -> Bools:
+        """Which segments of the outline rest against nothing."""
+        return np.asarray((self.sides[:, 1] == NONE) & ~self.contacts.present)
+
+    def loading_at(self, load_factor: float) -> Loading:
+        return self.fixed.plus(self.multiplied.times(load_factor))
 
     def stress_of(self, loading: Loading) -> float:
         """About the largest stress that these loads apply."""

@@ -105,6 +105,30 @@ class Spatial:
         return triangle[pair][inside], weights[inside]
 
 
+@dataclass(frozen=True, kw_only=True)
+class AtLeast(Spatial):
+    """Another value, `below`, raised to the `floor` wherever it is less."""
+
+    below: Spatial
+    floor: float
+
+    @staticmethod
+    def of(below: Spatial, floor: float) -> Spatial:
+        if below.constant is not None:
+            return Spatial.uniform(max(below.constant, floor))
+        return AtLeast(
+            lambda points: np.maximum(below.at(points), floor), below.kinks_x, below.kinks_y, below=below, floor=floor
+        )
+
+    def times(self, factor: float) -> Spatial:
+        return AtLeast.of(self.below.times(factor), self.floor * factor)
+
+    def envelope(self, corners: Floats) -> tuple[Floats, Floats]:
+        """A plane under either of the two is under the greater; one over both at the corners is so throughout."""
+        low, high = self.below.envelope(corners)
+        return np.where(low.mean(axis=1, keepdims=True) > self.floor, low, self.floor), np.maximum(high, self.floor)
+
+
 def barycentric(corners: Floats, points: Floats) -> Floats:
     """The weights (n, 3) of the corners (n, 3, 2) at each point."""
     offsets = corners - points[:, None]

@@ -56,6 +56,7 @@ _REASONS = {
     "greater_than": "is too small. Give more than {gt:g}.",
     "too_long": "has too many entries. Give {max_length}.",
     "less_than_equal": "is too large. Give {le:g} or less.",
+    "less_than": "is too large. Give less than {lt:g}.",
     "literal_error": "is not a known choice. Use {expected}.",
     "too_short": "has too few entries. Give at least {min_length}.",
     "tuple_type": "must be a list. Put it in square brackets; a list of tables is headed [[like_this]].",

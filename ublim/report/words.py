@@ -4,7 +4,7 @@ from ublim.analysis.record import GREATEST_FACTOR, LEAST_FACTOR
 from ublim.model.problem import GRAVITY, SEISMIC
 from ublim.outcome import MAY_STAND
 from ublim.report.text import UNITS, plain
-from ublim.result import Result
+from ublim.result import Check, Result
 from ublim.verify.balance import round_down, round_up
 
 
@@ -21,7 +21,20 @@ def bounds(lower: float | None, upper: float | None) -> str:
 
 def _needs_its_loads(result: Result) -> bool:
     """Whether no multiple of the loads is too great, but none at all is too little."""
-    return result.status == "no_collapse" and any(proof.role == "collapse" for proof in result.proofs)
+    return result.status == "no_collapse" and (
+        result.as_given == "fails"
+        or any(proof.role == "collapse" and proof.case in ("", "left", "right") for proof in result.proofs)
+    )
+
+
+def _lone_bodies(result: Result) -> str:
+    numbers = () if result.mechanism is None else result.mechanism.lone_bodies
+    return " and ".join(repr(result.problem.bodies[each].name) for each in numbers)
+
+
+def _fails_as_given(result: Result) -> bool:
+    """Although its load factor is above 1."""
+    return result.as_given == "fails" and (result.lower or result.upper or 0) >= 1
 
 
 def headline(result: Result) -> str:
@@ -31,12 +44,15 @@ def headline(result: Result) -> str:
         return "The ground does not collapse."
     if result.status == "unstable":
         alone = MAY_STAND in result.warnings
+        if names := _lone_bodies(result):
+            return f"The body {names} lifts off or slides away{' under the fixed loads alone' * alone}."
         return "The ground collapses under the fixed loads alone." if alone else "The ground has already collapsed."
     if result.lower is None and result.upper is None:
         return "No bound could be verified."
     unit = f" {UNITS[result.problem.units]['force']}" * (result.quantity == "reaction")
     name = "estimated " * result.is_estimate + result.quantity.replace("_", " ")
-    return f"The {name} is {bounds(result.lower, result.upper)}{unit}."
+    but = ", but it fails under the loads as given" * _fails_as_given(result)
+    return f"The {name} is {bounds(result.lower, result.upper)}{unit}{but}."
 
 
 def summary(result: Result) -> str:
@@ -49,10 +65,20 @@ def summary(result: Result) -> str:
     if result.checks:
         lines.append(design_verdict(result))
         lines += [
-            f"  {each.name}: {each.verdict}; safety factor {bounds(each.lower, each.upper)}" for each in result.checks
+            f"  {each.name}: {each.verdict}; safety factor {bounds(each.lower, each.upper)}"
+            + f"; worst with {worst_loads(result, each)}" * bool(each.load_factors)
+            for each in result.checks
         ]
     lines += [f"Note: {note}" for note in result.notes] + [f"Warning: {warning}" for warning in result.warnings]
     return "\n".join(plain(line) for line in lines if line)
+
+
+def worst_loads(result: Result, check: Check) -> str:
+    """The factors on the loads with which the check came out worst."""
+    names = [
+        f"loads[{index}]" if load.name is None else repr(load.name) for index, load in enumerate(result.problem.loads)
+    ]
+    return ", ".join(f"{name} × {factor:g}" for name, factor in zip(names, check.load_factors, strict=False))
 
 
 def design_verdict(result: Result) -> str:
@@ -66,12 +92,18 @@ def explanation(result: Result) -> list[str]:
     names = {GRAVITY: "the weight of soil, water and bodies", SEISMIC: "the earthquake's kh and kv"}
     loads = " and ".join(names.get(name, f"the load {name!r}") for name in dict.fromkeys(on))
     if _needs_its_loads(result):
-        return [f"It collapses without {loads}. Find the safety factor to learn whether it stands as given."]
+        endings = {"passes": "It stands as given.", "fails": "It fails as given, too."}
+        ending = endings.get(result.as_given or "", "Find the safety factor to learn whether it stands as given.")
+        return [f"It collapses without {loads}. {ending}"]
     if result.status == "no_collapse":
         how = f"however much one multiplies {loads}" if on else f"even with the strength divided by {GREATEST_FACTOR:g}"
         how = f"however hard {on[0]!r} is pushed" if pushed else how
         return [f"No mechanism was found, {how}. Check the loads, their directions and the supports."]
     if result.status == "unstable":
+        if _lone_bodies(result):
+            return [
+                "Nothing holds it, and the soil does not move. Check its loads and restraints, or bond its interface."
+            ]
         if on:
             nothing = "" if pushed else f", or can carry no part of {loads}"
             return [f"It fails under the fixed loads{nothing}. The picture shows how."]
@@ -87,6 +119,8 @@ def explanation(result: Result) -> list[str]:
         lines = [
             f"It divides the strength, c and tan(phi), of all soils and interfaces{bond}; the loads stay as given."
         ]
+    if not pushed and result.upper is not None and result.upper < 1:
+        lines.append("It is below 1, so the ground fails under the loads as given.")
     if result.lower is None:
         lines.append("This is an upper bound alone, which errs on the unsafe side: the true value may be lower.")
     elif result.upper is None:

@@ -12,8 +12,10 @@ import numpy as np
 import shapely
 
 from ublim.errors import InputError
+from ublim.model.format_1 import has_load_choices, was_misread
 from ublim.model.problem import Problem
-from ublim.model.soils import values_at
+from ublim.model.variations import values_at
+from ublim.result import FORMAT as RESULT_FORMAT
 from ublim.studies.run import Job, Run
 
 FORMAT = 1
@@ -41,9 +43,11 @@ class Journal:
             self._append(head)
 
     def saved(self, job: Job) -> Run | None:
-        """The run of this job, unless it failed, or ran out of less time than it has now."""
+        """The run of this job, unless it failed, ran out of less time than it has now, or may have misread the model."""
         entry = self._entries.get(_key(job.values))
         if entry is None:
+            return None
+        if entry["result_format"] == 1 and (was_misread(job.problem) or has_load_choices(job.problem)):
             return None
         if entry["fingerprint"] != job.fingerprint:
             raise self._error(f"holds runs of a problem that has since changed. {_REMEDY}")
@@ -52,7 +56,8 @@ class Journal:
         return None if again else run
 
     def add(self, job: Job, run: Run) -> None:
-        self._append({"fingerprint": job.fingerprint, "time_limit": _time_limit(job), "run": asdict(run)})
+        head = {"fingerprint": job.fingerprint, "time_limit": _time_limit(job), "result_format": RESULT_FORMAT}
+        self._append(head | {"run": asdict(run)})
 
     def _read(self, content: bytes, head: dict[str, Any]) -> None:
         for number, line in enumerate(content.splitlines(), 1):
@@ -67,6 +72,7 @@ class Journal:
                     "body_velocities": tuple(map(tuple, run["body_velocities"])),
                 }
                 kept = {"fingerprint": entry["fingerprint"], "time_limit": float(entry["time_limit"])}
+                kept["result_format"] = entry.get("result_format", 1)
                 self._entries[_key(run["values"])] = kept | {"run": Run(**run)}
             except (ValueError, KeyError, TypeError, AttributeError):
                 raise self._error(f"has a damaged {NAME}, at line {number}. {_REMEDY}") from None
@@ -87,6 +93,10 @@ class Journal:
 def fingerprint(problem: Problem) -> str:
     """A digest of all that can change an answer. A function counts by its values across the soil that it is for."""
     data = problem.model_dump(exclude_defaults=True, exclude={"title"})
+    for load in data.get("loads", ()) if problem.design is None else ():
+        # It does nothing without a design check, and the studies of format 1 left it out.
+        if load.get("favourable") is False:
+            del load["favourable"]
     functions: list[tuple[Any, set[str]]] = [(each.cohesion, {name}) for name, each in problem.materials.items()]
     functions += [(problem.water.pore_pressure, set(problem.materials))] if problem.water else []
     samples = []

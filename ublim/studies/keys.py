@@ -8,7 +8,9 @@ from ublim.errors import InputError, Key, suggest
 _PART = re.compile(r"""(?:^|\.)(?:"([^"]*)"|'([^']*)'|([^.\[\]"']+))|\[(\d+)\]""")
 # Tables whose keys are the user's own names. A new one there is a slip, and would have no effect.
 _NAMED = {("materials",), ("free_coordinates",), ("design", "factors")}
-_LISTS = {("regions",), ("supports",), ("bodies",), ("loads",), ("cracks",), ("reinforcement",), ("blocks",)}
+_LISTS = {
+    (name,) for name in ("regions", "supports", "bodies", "restraints", "loads", "cracks", "reinforcement", "blocks")
+}
 
 
 def parts_of(key: str) -> list[str]:

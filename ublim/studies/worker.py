@@ -39,10 +39,10 @@ def perform(pickled: bytes) -> Run:
 
 def _against_one(result: Result) -> Verdict:
     collapsed = result.status == "unstable" and MAY_STAND not in result.warnings
+    if result.as_given in ("passes", "fails"):
+        return result.as_given
     if collapsed or (result.upper is not None and result.upper < 1):
         return "fails"
     # Where the multiplied loads hold the ground up, that it stands under more of them does not show that it does now.
-    if any(proof.role == "collapse" for proof in result.proofs):
-        return "undecided"
     stands = result.status == "no_collapse" or (result.lower is not None and result.lower >= 1)
-    return "passes" if stands else "undecided"
+    return "passes" if stands and result.as_given is None else "undecided"

@@ -32,7 +32,7 @@ def body_twists(section: Section, velocities: Floats) -> Floats:
     if (np.abs(section.along_modes(velocities)[~section.body_free]) > 1e-14 * np.abs(velocities).max(initial=0)).any():
         raise VerificationError("A body moves in a way that it is not free to.")
     twists = velocities.copy()
-    twists[:, :2] -= velocities[:, 2:] * turn_left(section.body_centres)
+    twists[:, :2] -= velocities[:, 2:] * turn_left(section.body_pivots)
     return np.vstack([twists, np.zeros(3)])
 
 

@@ -28,7 +28,8 @@ from ublim.errors import VerificationError
 from ublim.fields import SlipLines
 from ublim.model.ground import Ground
 from ublim.model.section import NONE, Section
-from ublim.shapes import Shapes, as_lines, as_points
+from ublim.shapes import Geometries, as_lines, as_points
+from ublim.verify.abutments import abutment_breach
 from ublim.verify.balance import Balance
 from ublim.verify.joints import Joints, body_twists, joint_dissipation
 from ublim.verify.mesh import TOLERANCE, check_mesh
@@ -98,13 +99,14 @@ def verify_slip_lines(section: Section, field: SlipLines, factor: float) -> Bloc
             )
         )
 
+    pressed_through, parted = abutment_breach(section, bodies, factor)
     balance = Balance(
         factor=factor,
         dissipation=float(joints.dissipation.sum()),
         fixed_work=work[0],
         multiplied_work=work[1],
-        breach=float(joints.breach.sum()) + _tears(section, field),
-        movement=float(joints.movement.sum()),
+        breach=float(joints.breach.sum()) + _tears(section, field) + pressed_through,
+        movement=float(joints.movement.sum()) + parted,
     )
     return Blocks(field, joints.take(joints.movement > 0), balance)
 
@@ -205,7 +207,7 @@ def _through_zones(section: Section, factor: float, ends: Floats, twists: Floats
     return _straight(section, factor, pieces, twists[line[:-1][kept]], zones, np.full(len(zones), NONE))
 
 
-def _zones_of(section: Section, shapes: Shapes) -> Ints:
+def _zones_of(section: Section, shapes: Geometries) -> Ints:
     """The zone that holds each shape whole."""
     zones = np.full(len(shapes), NONE)
     for margin in (TOLERANCE, 0):  # a shape that is strictly inside a zone is assigned last, and so to that one

@@ -14,6 +14,7 @@ from ublim.fields import StressField, degree_of
 from ublim.meshing.edges import BarEdges, side_tractions
 from ublim.model.ground import Ground
 from ublim.model.section import NONE, Section
+from ublim.verify.abutments import abutment_overstress, abutment_wrenches
 from ublim.verify.balance import LARGEST_CHARGE, round_down
 from ublim.verify.mesh import check_mesh
 from ublim.verify.polynomials import (
@@ -97,7 +98,7 @@ def _thin_layer_charge(section: Section, load_factor: float, residual: float, ap
 def imbalance(section: Section, field: StressField) -> float:
     """The greatest residual, as a stress: inside a triangle over its width, across an edge, or under a body."""
     mesh, stress, degree = field.mesh, field.coefficients, degree_of(field.coefficients)
-    loading = section.fixed.plus(section.multiplied.times(field.load_factor))
+    loading = section.loading_at(field.load_factor)
     slopes = gradient(mesh, stress)
     divergence = np.stack([slopes[..., 0, 0] + slopes[..., 2, 1], slopes[..., 2, 0] + slopes[..., 1, 1]], axis=-1)
     weight = section.soils.unit_weight[mesh.zones, None, None] * loading.acceleration
@@ -123,11 +124,11 @@ def imbalance(section: Section, field: StressField) -> float:
     body = section.contacts.body[mesh.segments[under]]
     shares, weights = side_quadrature(degree)
     forces = side_basis(degree, shares) @ tractions[under] * (mesh.side_lengths[under, None] * weights)[..., None]
-    moments = cross(side_points(mesh, under, shares) - section.body_centres[body, None], forces)
+    moments = cross(side_points(mesh, under, shares) - section.body_pivots[body, None], forces)
     carried = np.zeros(loading.on_bodies.shape)
     np.add.at(carried, body, np.column_stack([forces.sum(axis=1), moments.sum(axis=1)]))
     on_bodies = (
-        np.abs(section.along_modes(carried - loading.on_bodies))
+        np.abs(section.along_modes(carried - loading.on_bodies - abutment_wrenches(section, field)))
         * section.body_free
         / section.body_widths[:, None] ** [1, 1, 2]
     )
@@ -152,14 +153,15 @@ class Strength:
         self._bars = BarEdges.of(section, mesh)
 
     def overstress(self, factor: float) -> float:
-        """The most by which the stress exceeds the strength: in the soil, on a contact or in a bar."""
+        """The most by which the stress exceeds the strength: in the soil, on a contact, in a bar or between bodies."""
         section, field, bars, bar = self._section, self._field, self._section.bars, self._bars.bar[:, None]
         demand, strength = mobilisation(section, field.mesh.zones, self.cohesion, self.effective, factor)
         xx, yy, xy = np.moveaxis(self.effective, -1, 0)
         tension = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy) - section.soils.cutoff[field.mesh.zones, None]
         in_bars = np.maximum(field.bar_forces - bars.capacity[bar], -field.bar_forces) / bars.lengths[bar]
         in_bond = np.abs(_pull(field, self._bars)) - bars.bond[bar] / factor
-        parts = demand - strength, tension, self._over_contacts(factor), in_bars, in_bond
+        between = abutment_overstress(section, field, factor)
+        parts = demand - strength, tension, self._over_contacts(factor), in_bars, in_bond, between
         return float(max(each.max(initial=-np.inf) for each in parts))
 
     def _over_contacts(self, factor: float) -> Floats:

@@ -15,6 +15,7 @@ from ublim.fields import VelocityField
 from ublim.meshing.edges import BarEdges, side_tractions, slipping_sides
 from ublim.model.ground import Ground
 from ublim.model.section import NONE, Section
+from ublim.verify.abutments import abutment_breach
 from ublim.verify.balance import Balance
 from ublim.verify.joints import Joints, body_twists, joint_dissipation
 from ublim.verify.mesh import check_mesh
@@ -84,6 +85,7 @@ def verify_velocity(section: Section, field: VelocityField, factor: float) -> Fl
         )
         for loading in (section.fixed, section.multiplied)
     )
+    pressed_through, parted = abutment_breach(section, bodies, factor)
     balance = Balance(
         factor=factor,
         dissipation=float(
@@ -93,8 +95,8 @@ def verify_velocity(section: Section, field: VelocityField, factor: float) -> Fl
         ),
         fixed_work=fixed,
         multiplied_work=multiplied,
-        breach=float(mesh.areas @ breach.mean(axis=1) + joints.breach.sum()),
-        movement=float(mesh.areas @ flow.mean(axis=1) + joints.movement.sum()),
+        breach=float(mesh.areas @ breach.mean(axis=1) + joints.breach.sum()) + pressed_through,
+        movement=float(mesh.areas @ flow.mean(axis=1) + joints.movement.sum()) + parted,
     )
     return Flow(field, dissipation, flow, joints.take(joints.movement > 0), balance)
 

@@ -44,6 +44,10 @@ def step_program(blocks: RigidBlocks, goal: Goal, outcome: Outcome, moves: csr_a
     work = np.array([_carried(blocks, velocities, number) for number in range(2)])
     widened = []
     for sites, state in zip(blocks.sites, outcome.states, strict=True):
+        if sites.kind == "abutment":
+            unmoved = csr_array((sites.operator.shape[0], moves.shape[1]))
+            widened.append(replace(sites, operator=csr_array(hstack([sites.operator, unmoved]))))
+            continue
         side, end = blocks.joints[sites.index // 2], sites.index % 2
         twin, length = mesh.twins[side], mesh.side_lengths[side, None]
         tangent, at_end = mesh.side_vectors[side] / length, np.eye(2)[end][..., None]

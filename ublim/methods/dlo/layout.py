@@ -15,8 +15,17 @@ from ublim.arrays import Floats, Ints, cross, velocity_at
 from ublim.conic.program import Program
 from ublim.fields import SlipLines
 from ublim.meshing.mesh import Mesh
+from ublim.methods.abutments import abutment_movement
 from ublim.methods.dlo.candidates import Candidates
-from ublim.methods.dlo.motions import Motions, Slips, interface_motions, outline_motions, soil_motions
+from ublim.methods.dlo.motions import (
+    Motions,
+    Slips,
+    abutment_jumps,
+    abutment_motions,
+    interface_motions,
+    outline_motions,
+    soil_motions,
+)
 from ublim.methods.dlo.spirals import find_room, fit
 from ublim.methods.goal import Goal
 from ublim.model.section import NONE, Section
@@ -68,6 +77,7 @@ class Layout:
         section, lines = self.section, self.candidates
         return Motions.join(
             outline_motions(section, lines, self.outline),
+            abutment_motions(section, self.outline[0], goal),
             interface_motions(section, lines, self.outline, goal),
             soil_motions(section, lines, slips, goal.factor),
         )
@@ -81,7 +91,18 @@ class Layout:
         objective = np.zeros(matrix.shape[1])
         objective[-1] = -1
         signed = len(cost) - 3 * len(self.outline)
-        return Program(objective, csr_array(-(gather @ matrix)), gather @ cost, gather.shape[0] - signed, signed)
+        rows = gather @ matrix + self._at_abutments(goal, gather.shape[0] - signed, (gather.shape[0], len(objective)))
+        return Program(objective, csr_array(-rows), gather @ cost, gather.shape[0] - signed, signed)
+
+    def _at_abutments(self, goal: Goal, first: int, shape: tuple[int, int]) -> csr_array:
+        """The bodies' relative movement at each, less its own jumps, whose unknowns start at `first`."""
+        section, (abutment, jumps) = self.section, abutment_jumps(self.section, goal.factor)
+        movement = abutment_movement(section, section.body_modes)
+        place = 3 * (len(self.places) - len(section.abutments.points) + np.arange(len(section.abutments.points)))
+        part, point, mode = np.nonzero(movement)
+        rows = np.append(mode, first + np.repeat(np.arange(len(jumps)), 2))
+        columns = np.append(place[point] + part, place[abutment, None] + np.arange(2))
+        return csr_array((np.append(movement[part, point, mode], -jumps), (rows, columns)), shape=shape)
 
     def field(self, mesh: Mesh, slips: Slips, goal: Goal, rates: Floats) -> SlipLines:
         motions = self.motions(self.fitted(slips, goal), goal)
@@ -124,8 +145,8 @@ class Layout:
 
     @cached_property
     def places(self) -> Floats:
-        """Where sums must vanish: the nodes, then the voids. Those at node 0 follow from the others."""
-        return np.vstack([self.points[1:], self.section.voids])
+        """Where sums must vanish: the nodes, the voids and the abutments. Those at node 0 follow from the others."""
+        return np.vstack([self.points[1:], self.section.voids, self.section.abutments.points])
 
     @cached_property
     def incidence(self) -> csr_array:
@@ -136,4 +157,4 @@ class Layout:
         for void in self.section.voids:
             direction = (start[:, 0] <= void[0]).astype(float) - (end[:, 0] <= void[0])
             rows.append(csr_array((direction * (direction * cross(end - start, void - start) > 0))[None]))
-        return csr_array(vstack(rows).T)
+        return csr_array(vstack([*rows, csr_array((len(self.section.abutments.points), len(nodes)))]).T)

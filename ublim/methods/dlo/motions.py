@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ublim.arrays import Columns, Complexes, Floats, Ints, as_complex, as_vectors, cross, dot, turn_left, velocity_at
+from ublim.methods.abutments import abutment_strength
 from ublim.methods.dlo.candidates import Candidates
 from ublim.methods.dlo.spirals import spirals
 from ublim.methods.goal import Goal, contact_strength, scaled_loadings
@@ -100,11 +101,27 @@ def interface_motions(section: Section, lines: Candidates, outline: Ints, goal: 
     return Motions.join(sliding, opening, hinging)
 
 
+def abutment_jumps(section: Section, factor: float) -> tuple[Ints, Floats]:
+    """The ways (k, opening and slip) in which the abutments can move, and the abutment of each."""
+    friction = section.abutments.friction
+    slipping = np.repeat(np.flatnonzero(np.isfinite(friction)), 2)
+    slips = np.column_stack([friction[slipping] / factor, (-1.0) ** np.arange(len(slipping))])
+    return np.append(np.arange(len(friction)), slipping), np.vstack([np.tile([1.0, 0], (len(friction), 1)), slips])
+
+
+def abutment_motions(section: Section, line: int, goal: Goal) -> Motions:
+    """They move no soil, so any `line` will do for them."""
+    abutment, jumps = abutment_jumps(section, goal.factor)
+    grip = abutment_strength(section)[abutment] * np.abs(jumps[:, 1]) / goal.factor if goal.kind == "margin" else 1
+    count, strength = len(abutment), grip * section.abutment_widths[abutment]
+    return Motions(np.full(count, line), np.zeros((count, 3)), np.zeros(count), np.zeros((count, 2)), strength)
+
+
 def outline_motions(section: Section, lines: Candidates, outline: Ints) -> Motions:
     """Three for each edge of the outline: its body's modes, or along x, along y and turning about its middle."""
     segment, ends = lines.segment[outline], lines.ends[outline]
     body, middle, chord = section.contacts.body[segment], ends.mean(axis=1), ends[:, 1] - ends[:, 0]
-    centre = np.where((body == NONE)[:, None], middle, np.vstack([section.body_centres, [0, 0]])[body])
+    centre = np.where((body == NONE)[:, None], middle, np.vstack([section.body_pivots, [0, 0]])[body])
     twists = np.concatenate([section.body_modes, np.eye(3)[None]])[body]
     twists[:, 2, :2] = -turn_left(centre)
     # Two Gauss points are exact for a linear traction on a rigid motion.

@@ -88,6 +88,14 @@ def joint_criterion(
     return Criterion(sliding, cost, yardstick, linear=2)
 
 
+def abutment_criterion(friction: float, strength: Floats, factor: float) -> Criterion:
+    """Two rigid faces part freely, and slip as friction without cohesion allows; not at all if that is infinite."""
+    sliding = np.empty((2, 0)) if np.isinf(friction) else np.array([[friction / factor] * 2, [1, -1]])
+    flow = sliding if 0 < friction < np.inf else np.column_stack([sliding, [1, 0]])
+    yardstick = np.outer(strength / factor, np.abs(flow[1]))
+    return Criterion(flow, 0 * yardstick, yardstick, linear=flow.shape[1])
+
+
 def bond_criterion(bond: Floats, factor: float) -> Criterion:
     """A bar slides through the soil, either way."""
     cost = np.outer(bond / factor, [1, 1])

@@ -18,10 +18,10 @@ class Sites:
 
     `operator` gives their strain or stress from the unknowns: one component for all of them, then the next.
     A strain does work over the site's `weight`, and its first component against the `pore` pressure.
-    Each site has an `index` among all of its `kind`, and lies in or beside a `triangle`.
+    Each site has an `index` among all of its `kind`, and lies in or beside a `triangle`, unless it is an abutment.
     """
 
-    kind: Literal["soil", "joint", "bond", "bar"]
+    kind: Literal["soil", "joint", "bond", "bar", "abutment"]
     criterion: Callable[[float], Criterion]
     operator: csr_array
     weight: Floats

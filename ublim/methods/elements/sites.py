@@ -9,7 +9,14 @@ from scipy.sparse import csr_array, vstack
 from ublim.arrays import Bools, Floats, Ints, turn_left, velocity_at
 from ublim.meshing.edges import BarEdges
 from ublim.meshing.mesh import Mesh
-from ublim.methods.elements.criteria import bar_criterion, bond_criterion, joint_criterion, soil_criterion
+from ublim.methods.abutments import abutment_strength
+from ublim.methods.elements.criteria import (
+    abutment_criterion,
+    bar_criterion,
+    bond_criterion,
+    joint_criterion,
+    soil_criterion,
+)
 from ublim.methods.elements.plastic import Sites
 from ublim.methods.goal import contact_strength, local_strength
 from ublim.model.ground import Ground
@@ -89,13 +96,24 @@ class Sorter:
             )
         return found
 
+    def abutments(self, operator: list[csr_array], weight: Floats) -> list[Sites]:
+        friction, strength = self.section.abutments.friction, abutment_strength(self.section)
+        return [
+            Sites(
+                "abutment",
+                partial(abutment_criterion, friction[own[0]], strength[own]),
+                *_taken(operator, weight, 0 * weight, np.full(len(weight), NONE), own),
+            )
+            for own in _grouped(np.arange(len(weight)), friction)
+        ]
+
     def _inside(self, triangle: Ints, points: Floats) -> Floats:
         """On the outline, the overburden depends on the side that one comes from."""
         return np.asarray(points + 1e-6 * (self.mesh.corners.mean(axis=1)[triangle] - points))
 
 
 def _materials(section: Section) -> Ints:
-    return np.unique(section.soils.names, return_inverse=True)[1]
+    return np.asarray(2 * np.unique(section.soils.names, return_inverse=True)[1] + section.soils.skin)
 
 
 def _grouped(index: Ints, *keys: Floats | Ints | Bools) -> list[Ints]:
@@ -114,7 +132,7 @@ def body_movement(section: Section, segments: Ints, points: Floats, unknowns: in
     free, body = np.vstack([section.body_free, np.zeros(3, bool)]), section.contacts.body[segments]
     row, freedom = np.nonzero(free[body])
     column = (np.cumsum(free) - 1).reshape(-1, 3)[body[row], freedom]
-    velocity = velocity_at(unit_motions(section)[body[row], freedom], points[row] - section.body_centres[body[row]])
+    velocity = velocity_at(unit_motions(section)[body[row], freedom], points[row] - section.body_pivots[body[row]])
     along_x, along_y = (csr_array((each, (row, column)), shape=(len(points), unknowns)) for each in velocity.T)
     return along_x, along_y
 

@@ -14,9 +14,10 @@ from ublim.arrays import Bools, Floats, Ints, turn_left
 from ublim.fields import StressField
 from ublim.meshing.edges import BarEdges, side_tractions
 from ublim.meshing.mesh import Mesh
+from ublim.methods.abutments import abutment_axes, abutment_movement
 from ublim.methods.elements import bernstein
 from ublim.methods.elements.plastic import Outcome, Sites
-from ublim.methods.elements.sites import Sorter, body_movement, body_work, resolved, rows_times, selection
+from ublim.methods.elements.sites import Sorter, body_movement, body_work, resolved, rows_times, selection, unit_motions
 from ublim.methods.elements.static import StaticProgram
 from ublim.methods.goal import Goal, load_scale, scaled_loadings
 from ublim.model.ground import Ground
@@ -30,7 +31,8 @@ _NO_LOAD = 1e-8
 @dataclass(frozen=True)
 class StressElements:
     """Unknowns: the effective (σxx + σyy)/2, (σxx − σyy)/2 and σxy of each coefficient that is not bound to be zero;
-    then the tension in the bars. The pore pressure appears among the loads."""
+    then the tension in the bars, and the tension and shear at the abutments.
+    The pore pressure appears among the loads."""
 
     section: Section
     mesh: Mesh
@@ -52,6 +54,9 @@ class StressElements:
         contact = resolved(tangents, *(-each[:, :-1] for each in self._tractions(weak, self._picked(terms))))
         stressed = np.flatnonzero(self._stressed[terms.ravel()])
         found += sorter.joints(sides, contact, np.ones(len(sides)), points[terms.ravel()], stressed)
+        found += sorter.abutments(
+            [each[:, :-1] for each in self._at_abutments], np.ones(len(self.section.abutment_widths))
+        )
         return found + sorter.bars(
             self._bars, self._pull[:, :-1], np.ones(self._pull.shape[0]), self._bar_forces[:, :-1]
         )
@@ -61,7 +66,10 @@ class StressElements:
         load_factor = outcome.objective / load_scale(section) if goal.kind == "load_factor" else 0
         values = np.append(outcome.unknowns, section.fixed.water + load_factor * section.multiplied.water)
         stress = np.column_stack([each @ values for each in self._tensor]).reshape(len(self.mesh.triangles), -1, 3)
-        return StressField(self.mesh, stress, load_factor, (self._bar_forces @ values).reshape(-1, self.degree + 2))
+        parts = zip(self._at_abutments, abutment_axes(section), strict=True)
+        bearing = -section.abutment_widths[:, None] * sum((each @ values)[:, None] * axis for each, axis in parts)
+        tension = (self._bar_forces @ values).reshape(-1, self.degree + 2)
+        return StressField(self.mesh, stress, load_factor, tension, bearing)
 
     def flow_shares(self, outcome: Outcome) -> Floats:
         """The plastic flow of the dual solution in each triangle: where the mesh holds the stress back."""
@@ -126,7 +134,12 @@ class StressElements:
     @property
     def _columns(self) -> int:
         """The unknowns, and one more for the factor on the pore pressure."""
-        return int(self._bar_numbers.max(initial=3 * self._stressed.sum() - 1)) + 2
+        return int(self._bar_numbers.max(initial=3 * self._stressed.sum() - 1)) + self.section.abutments.points.size + 2
+
+    @cached_property
+    def _at_abutments(self) -> list[csr_array]:
+        numbers = self._columns - 2 - np.arange(self.section.abutments.points.size)
+        return [selection(each, self._columns) for each in numbers.reshape(2, -1)]
 
     @cached_property
     def _bar_forces(self) -> csr_array:
@@ -198,6 +211,9 @@ class StressElements:
         )
         arms = vstack([rows_times(shares, each) for each in body_movement(section, segments, points, free.sum())])
         of_bodies = csr_array(arms.T @ self._across(self._contacts))
+        for movement, stress in zip(abutment_movement(section, unit_motions(section)), self._at_abutments, strict=True):
+            per_width = section.abutment_widths / section.body_widths[np.nonzero(free)[0], None]
+            of_bodies += csr_array(movement.T * per_width) @ stress
         on_bodies = [(body_work(section, each) / section.body_widths[:, None])[free] for each in loadings]
 
         widths = np.repeat(mesh.widths / degree, bernstein.term_count(degree - 1))

@@ -14,6 +14,7 @@ from ublim.arrays import Bools, Floats, Ints, dot, turn_left
 from ublim.fields import StressField, VelocityField, degree_of
 from ublim.meshing.edges import BarEdges, side_tractions, slipping_sides
 from ublim.meshing.mesh import Mesh
+from ublim.methods.abutments import abutment_movement
 from ublim.methods.elements import bernstein
 from ublim.methods.elements.kinematic import KinematicProgram
 from ublim.methods.elements.plastic import Outcome, Sites
@@ -43,7 +44,7 @@ class VelocityElements:
     def sites(self) -> list[Sites]:
         mesh = self.mesh
         sorter = Sorter(self.section, mesh, Ground.over(self.section, mesh.corners, mesh.zones, strong=True))
-        return self._in_soil(sorter) + self._on_joints(sorter) + self._on_bars(sorter)
+        return self._in_soil(sorter) + self._on_joints(sorter) + self._on_bars(sorter) + self._on_abutments(sorter)
 
     @cached_property
     def work(self) -> Floats:
@@ -84,6 +85,8 @@ class VelocityElements:
         """Add up values at the sites of each group. A joint's are shared between its two triangles."""
         total = np.zeros(len(self.mesh.triangles))
         for sites, value in zip(self.sites, values, strict=True):
+            if sites.kind == "abutment":
+                continue
             beyond = sites.triangle
             if sites.kind == "joint":
                 twins = self.mesh.twins[self.joints[sites.index // (self.degree + 1)]]
@@ -109,6 +112,7 @@ class VelocityElements:
             "joint": np.stack([dot(tractions, turn_left(tangents)), dot(tractions, tangents)], axis=-1).reshape(-1, 2),
             "bond": (pull @ bernstein.side_weighted_means(self.degree, degree).T).reshape(-1, 1),
             "bar": (stress.bar_forces @ bernstein.side_weighted_means(self.degree - 1, degree + 1).T).reshape(-1, 1),
+            "abutment": np.zeros(stress.abutment_forces.shape),
         }
         water = self.section.fixed.water + stress.load_factor * self.section.multiplied.water
         shares = []
@@ -161,6 +165,12 @@ class VelocityElements:
         )
         weight = np.repeat(self.mesh.side_lengths[edges.sides] / (degree + 1), degree + 1)
         return sorter.bars(edges, csr_array(sliding), weight, csr_array(stretching))
+
+    def _on_abutments(self, sorter: Sorter) -> list[Sites]:
+        section = self.section
+        of_bodies = selection(np.arange(section.body_free.sum()), self.unknown_count)
+        movement = [csr_array(each) @ of_bodies for each in abutment_movement(section, unit_motions(section))]
+        return sorter.abutments(movement, section.abutment_widths)
 
     @cached_property
     def _bars(self) -> BarEdges:

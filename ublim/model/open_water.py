@@ -1,0 +1,301 @@
+"""The one rule for open water: where it stands, and how it presses on ground, bodies and cracks.
+
+It stands where the table is drawn over air. There is none in a space that soil and supports close, nor outside a body
+on the model's edge that the table is not drawn past. `dry` and `wet` overrule.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ublim.arrays import Bools, Floats, Ints, norm
+from ublim.errors import InputError
+from ublim.model.air import JOINT, SEAL, Air, probes
+from ublim.model.cutting import split_lines
+from ublim.model.linework import SAME_POINT
+from ublim.model.reading import Reading
+from ublim.model.section import NONE, Abutments, Faces, OpenWater, Pressures
+from ublim.model.variations import values_at
+from ublim.model.water_table import WaterTable, water_weight
+from ublim.shapes import Geometries, as_lines, as_pieces, as_points
+
+# A pond's surface is level if it rises by less than this share of the pond's depth.
+_LEVEL = 0.02
+# A given pore pressure is taken as linear on so many parts of a body's base.
+_PARTS = 32
+# The sine of the lean of a face that counts as a side.
+_UPRIGHT = 0.05
+
+
+@dataclass(frozen=True)
+class _Ponds:
+    """The spaces of air under the table, whether or not they hold water, and the `faces` that they may press on."""
+
+    air: Air
+    table: WaterTable
+    faces: Faces
+
+    @cached_property
+    def spaces(self) -> Geometries:
+        line = self.table.extended(1e3)
+        floor = min(line[:, 1].min(), self.air.box.bounds[1]) - 1
+        below = shapely.Polygon([*line, (line[-1, 0], floor), (line[0, 0], floor)])
+        return shapely.get_parts((below & self.air.box).difference(self.air.solid))
+
+    @cached_property
+    def of_face(self) -> Ints:
+        """The space that each face touches, or `NONE`."""
+        return self.at(probes(self.faces), SEAL)
+
+    def at(self, points: Floats, reach: float) -> Ints:
+        found, tree = np.full(len(points), NONE), shapely.STRtree(self.spaces)
+        point, space = tree.query_nearest(as_points(points), reach, all_matches=False)
+        found[point] = space
+        return found
+
+    @cached_property
+    def surfaces(self) -> list[Floats]:
+        """The pieces (k, 2, 2) of the table that bound each space."""
+        line = shapely.LineString(self.table.extended(1e3))
+        parts = shapely.get_parts((line & self.air.box).difference(shapely.buffer(self.air.solid, SEAL)))
+        pieces = np.vstack([np.empty((0, 2, 2)), *(as_pieces(shapely.get_coordinates(each)) for each in parts)])
+        space = self.at(pieces.mean(axis=1), SEAL)
+        return [pieces[space == number] for number in range(len(self.spaces))]
+
+    @cached_property
+    def levels(self) -> Floats:
+        """Of each space's surface, or NaN if it has none or no level one. A last NaN is for `NONE`."""
+        heights = [each[..., 1] for each in self.surfaces]
+        return np.array([*(y.max() if y.size and np.ptp(y) < SAME_POINT else np.nan for y in heights), np.nan])
+
+    def spot(self, space: int) -> Floats:
+        """A point in the space that the user would know: beside the deepest face that it touches."""
+        own = self.faces.take(self.of_face == space)
+        lengths, near = norm(own.ends[:, 1] - own.ends[:, 0]), shapely.box(*self.air.extent.ravel())
+        within = self.spaces[space] & near
+        if within.area > JOINT * lengths.sum():
+            return np.array(within.point_on_surface().coords[0])
+        return np.asarray(own.ends[lengths.argmax()].mean(axis=0) + 0.02 * own.outwards[lengths.argmax()])
+
+
+def find_open_water(
+    reading: Reading, air: Air, table: WaterTable | None, ground: Floats, bare: Faces, abutments: Abutments
+) -> tuple[OpenWater, Floats]:
+    """The water, and its head (k, 2) at the ends of the bare segments `ground` (k, 2, 2)."""
+    unit_weight = water_weight(reading.problem) * reading.frame.length
+    bare = _split_for_water(bare, table, abutments.points)
+    on_support = _lie_on(bare, air.supports.faces.take(air.supports.faces.body != NONE))
+    uplift = _pore_pressure_under(reading, bare.take(on_support & np.isin(bare.body, abutments.bodies)), unit_weight)
+    if table is None:
+        nowhere = np.empty((0, 2))
+        return OpenWater(nowhere, unit_weight, uplift, shapely.Polygon(), nowhere), np.zeros(ground.shape[:2])
+
+    bare, on_support = (bare.take(~on_support), on_support[~on_support]) if len(uplift.body) else (bare, on_support)
+    in_joint = on_support | _against_bodies(air, bare)
+    faces = Faces.join(Faces.of(ground), bare.take(~in_joint))
+    ponds = _Ponds(air, table, faces)
+    head = np.maximum(table.depths(faces.ends, probes(faces)[:, 0]), 0)
+    # Under an overhang of a body, the table may have left the pond's level on its way through that body.
+    level = np.where(faces.body == NONE, np.nan, ponds.levels[ponds.of_face])[:, None]
+    head = np.where(np.isnan(level), head, np.maximum(level - faces.ends[..., 1], 0))
+
+    wet, named = _wet_spaces(reading, ponds)
+    outside = _outside_edge_bodies(reading, ponds, head.any(axis=1), wet, named)
+    head[~np.append(wet, True)[ponds.of_face] | outside] = 0
+    pressed = head.max(axis=1) > SAME_POINT
+    touched, holding = (np.isin(np.arange(len(wet)), each) for each in (ponds.of_face, ponds.of_face[pressed]))
+    _report(reading, ponds, pressed, named, holding)
+
+    standing, joints = shapely.union_all(ponds.spaces[holding]), bare.take(in_joint)
+    pressures = Pressures.join(
+        Pressures(faces.ends, head, faces.body),
+        Pressures(joints.ends, _in_joints(air, table, joints, standing), joints.body),
+        uplift,
+    )
+    dry = np.reshape([ponds.spot(each) for each in np.flatnonzero(touched & ~wet)], (-1, 2))
+    water = OpenWater(table.corners, unit_weight, pressures.take(pressures.head.any(axis=1)), standing, dry)
+    return water, head[: len(ground)]
+
+
+def head_in_crack(reading: Reading, water: OpenWater, index: int, ends: Floats) -> Floats:
+    """At the ends of a crack's segments (k, 2, 2). One that opens into a pond holds at least the pond's pressure."""
+    crack, frame, y = reading.problem.cracks[index], reading.frame, ends[..., 1]
+    of_table = np.zeros(y.shape)
+    if len(water.table):
+        middles, table = ends.mean(axis=1)[:, 0], WaterTable(water.table)
+        of_table = np.maximum(np.maximum(*(table.depths(ends, middles + each) for each in (-SEAL, SEAL))), 0)
+    if crack.water_level is None and not crack.filled:
+        return of_table
+    own = np.maximum(
+        (y.max() if crack.water_level is None else (crack.water_level - frame.origin[1]) / frame.length) - y, 0
+    )
+    pressed = water.pressures.take(water.pressures.body == NONE)
+    mouths = shapely.STRtree(as_lines(pressed.ends)).query(as_points(ends.reshape(-1, 2)), "dwithin", SEAL)[0]
+    if not (of_table.ravel()[mouths] > SAME_POINT).any():
+        if crack.filled and of_table.min() > SAME_POINT:
+            reading.warnings.append(
+                f"cracks[{index}] is filled to its own top, which gives less pressure than the water table above it. "
+                "For that of the table, remove 'filled'."
+            )
+        return np.asarray(own)
+    if crack.water_level is not None and (of_table > own + SAME_POINT).any():
+        reading.warnings.append(f"cracks[{index}] opens into a pond, whose pressure overrules its lower water_level.")
+    return np.asarray(np.maximum(own, of_table))
+
+
+def _split_for_water(faces: Faces, table: WaterTable | None, points: Floats) -> Faces:
+    """So that each piece is all wet or all dry, with a linear pressure."""
+    if table is not None and len(faces.body):
+        uprights = table.corners[:, None] * [1, 0] + [[0, -1e3], [0, 1e3]]
+        cutters = np.append(as_lines(uprights), as_lines(as_pieces(table.extended(1e3))))
+        face, cutter = shapely.STRtree(cutters).query(as_lines(faces.ends), "intersects")
+        crossings = shapely.get_coordinates(shapely.intersection(as_lines(faces.ends)[face], cutters[cutter]))
+        points = np.vstack([points, crossings, table.corners])
+    ends, parent = split_lines(faces.ends, points)
+    return Faces(ends, faces.body[parent])
+
+
+def _lie_on(faces: Faces, others: Faces) -> Bools:
+    face, other = shapely.STRtree(as_lines(others.ends)).query(as_points(faces.ends.mean(axis=1)), "dwithin", SEAL)
+    return np.isin(np.arange(len(faces.body)), face[faces.body[face] == others.body[other]])
+
+
+def _against_bodies(air: Air, faces: Faces) -> Bools:
+    edges = air.bodies.edges
+    face, edge = shapely.STRtree(as_lines(edges.ends)).query(as_points(faces.ends.mean(axis=1)), "dwithin", JOINT)
+    opposed = (faces.outwards[face] * edges.outwards[edge]).sum(axis=1) < -0.99
+    ahead = ((edges.ends[edge, 0] - faces.ends[face, 0]) * faces.outwards[face]).sum(axis=1) > -JOINT
+    solid = np.array([each.area > 0 for each in air.bodies.geometries], dtype=bool)[edges.body[edge]]
+    return np.isin(np.arange(len(faces.body)), face[opposed & ahead & solid & (faces.body[face] != edges.body[edge])])
+
+
+def _in_joints(air: Air, table: WaterTable, joints: Faces, standing: shapely.Geometry) -> Floats:
+    """Water gets between two bodies, or under one on a support, from the soil or from a pond."""
+    seams = shapely.get_parts(shapely.union_all(shapely.buffer(as_lines(joints.ends), 2 * JOINT)))
+    fed = shapely.union_all(seams[shapely.intersects(seams, air.soil) | shapely.intersects(seams, standing)])
+    middles = joints.ends.mean(axis=1)
+    return np.asarray(
+        np.maximum(table.depths(joints.ends, middles[:, 0]), 0) * shapely.contains_xy(fed, *middles.T)[:, None]
+    )
+
+
+def _pore_pressure_under(reading: Reading, faces: Faces, unit_weight: float) -> Pressures:
+    """Where the pore pressure is given, that is what lifts a body on a support."""
+    water = reading.problem.water
+    if water is None or water.pore_pressure is None or not len(faces.body):
+        return Pressures(faces.ends[:0], np.empty((0, 2)), faces.body[:0])
+    points = np.linspace(faces.ends[:, 0], faces.ends[:, 1], _PARTS + 1)
+    ends = np.stack([points[:-1], points[1:]], axis=2).reshape(-1, 2, 2)
+    values = values_at(
+        water.pore_pressure, reading.frame.to_user(ends.reshape(-1, 2)), -np.inf, ("water", "pore_pressure")
+    )
+    return Pressures(ends, np.maximum(values, 0).reshape(-1, 2) / unit_weight, np.tile(faces.body, _PARTS))
+
+
+def _wet_spaces(reading: Reading, ponds: _Ponds) -> tuple[Bools, Bools]:
+    """Which spaces hold water, and of which the user has said so or not."""
+    water, air = reading.problem.water, ponds.air
+    inside = shapely.get_coordinates(shapely.point_on_surface(ponds.spaces))
+    wet, named = ~shapely.contains_xy(air.closed, *inside.T), np.zeros(len(inside), bool)
+    for key in ("wet", "dry"):
+        for index, typed in enumerate(getattr(water, key)):
+            point = np.clip(reading.frame.to_local(typed), *(air.extent + np.array([[-0.2], [0.2]])))
+            spaces = _spaces_meant(ponds, point)
+            if spaces is None:
+                reason = "is in the soil or a body, or on a face. Give a point in the air of the space."
+                raise InputError(reason, ("water", key, index), typed)
+            if not len(spaces):
+                reading.notes.append(f"water.{key}[{index}] has no effect: the table is below that space.")
+            if key == "dry" and (named & wet)[spaces].any():
+                raise InputError("is in a space that 'wet' names too. Remove one.", ("water", key, index), typed)
+            wet[spaces], named[spaces] = key == "wet", True
+    return wet, named
+
+
+def _spaces_meant(ponds: _Ponds, point: Floats) -> Ints | None:
+    """All of a closed space; otherwise the pond in which the point is, or that is straight below it."""
+    air, spot = ponds.air, shapely.Point(point)
+    if air.solid.intersects(spot):
+        on_ray = not shapely.dwithin(shapely.union_all([air.soil, *air.bodies.geometries]), spot, 2 * SEAL)
+        return _spaces_meant(ponds, point + 3 * SEAL) if on_ray else None
+    if air.lidded.intersects(spot):
+        (whole,) = (each for each in shapely.get_parts(air.lidded) if each.intersects(spot))
+        return np.flatnonzero(shapely.area(shapely.intersection(ponds.spaces, whole)) > 0)
+    falls = shapely.get_parts(shapely.LineString([point, point - [0, 1e3]]).difference(air.solid))
+    return np.flatnonzero(shapely.intersects(ponds.spaces, falls[shapely.distance(falls, spot).argmin()]))[:1]
+
+
+def _outside_edge_bodies(reading: Reading, ponds: _Ponds, under: Bools, wet: Bools, named: Bools) -> Bools:
+    """The faces on the outer side of a body at the model's edge, where the table is not drawn past it."""
+    air, faces, table = ponds.air, ponds.faces, ponds.table.corners
+    outside, x = np.zeros(len(under), bool), faces.ends[..., 0]
+    reached, chosen = under & np.append(wet, False)[ponds.of_face], np.append(named, False)[ponds.of_face]
+    for sign, name, edge, end in zip((-1, 1), ("left", "right"), air.extent[:, 0], table[[0, -1], 0], strict=True):
+        lengths = norm(faces.ends[:, 1] - faces.ends[:, 0])
+        upright = (sign * faces.outwards[:, 0] > 1 - _UPRIGHT**2 / 2) & (
+            np.abs(x - edge).max(axis=1) < JOINT + _UPRIGHT * lengths
+        )
+        # A wall that stands out of the water has all that lies between it and the edge on its outer side.
+        outer = np.flatnonzero(sign * (shapely.bounds(ponds.spaces)[:, 1 + sign] - edge) > JOINT)
+        grounded = ponds.of_face[under & (faces.body == NONE)]
+        emerging = np.isin(faces.body, faces.body[~under]) | (
+            ponds.table.depths(faces.ends, x.mean(axis=1)) < JOINT
+        ).any(axis=1)
+        walled = np.setdiff1d(np.intersect1d(outer, ponds.of_face[under & emerging]), grounded)
+        facing = upright | (np.isin(ponds.of_face, walled) & (sign not in air.mirrors))
+        undrawn = sign * (x.mean(axis=1) - end) > JOINT
+        drawn_past = sign * (end - edge) > JOINT
+        own = reached & ~chosen & (faces.body != NONE) & (facing | undrawn)
+        outside |= own & (not drawn_past)
+        for body in np.unique(faces.body[own]):
+            reading.notes.append(
+                f"The water table is drawn past {reading.body(body)}, at the {name} edge, so water presses on its outer side."
+                if drawn_past
+                else f"No water presses on the outer side of {reading.body(body)}, at the {name} edge. "
+                "If some does, draw the water table past it."
+            )
+        if (reached & ~chosen & upright & (faces.body == NONE)).any():
+            reading.notes.append(
+                f"Open water presses on the bare ground at the {name} edge, up to the table. "
+                "If none does, give a point beside it in water.dry."
+            )
+    return outside
+
+
+def _report(reading: Reading, ponds: _Ponds, pressed: Bools, named: Bools, holding: Bools) -> None:
+    air, faces = ponds.air, ponds.faces
+    for space in np.setdiff1d(ponds.of_face, NONE).tolist():
+        own, spot = ponds.of_face == space, ponds.spot(space)
+        place = reading.place(spot)
+        if not holding[space]:
+            if named[space]:
+                start, end = (reading.place(each) for each in np.sort(faces.ends[own].reshape(-1, 2), axis=0)[[0, -1]])
+                reading.notes.append(f"As water.dry says, no open water stands in the space from {start} to {end}.")
+            elif shapely.contains_xy(air.closed, *spot):
+                reading.notes.append(
+                    f"The closed space around {place} is dry. If it is flooded, give a point in water.wet."
+                )
+            continue
+        if not named[space] and shapely.contains_xy(air.lidded, *spot):
+            reading.warnings.append(
+                f"The space around {place} is closed with the help of a body, and is taken to hold water. "
+                "Give a point in it in water.dry, or else in water.wet."
+            )
+        surface = ponds.surfaces[space]
+        run, drop = np.abs(surface[:, 1] - surface[:, 0]).T
+        depth = ponds.table.corners[:, 1].max() - faces.ends[own, :, 1].min()
+        on_body = (pressed & own & (faces.body != NONE)).any()
+        for start, end in surface[(drop > _LEVEL * depth) & (drop > (_LEVEL if on_body else 1) * run)][:1]:
+            reading.warnings.append(
+                f"The water table slopes over air from {reading.place(start)} to {reading.place(end)}. Open water is "
+                "taken to stand under it, with the pressure of its depth. If there is none, draw the table along the "
+                "ground, with a step at any wall."
+            )
+
+
+def with_cracks(water: OpenWater, ends: Floats, head: Floats) -> OpenWater:
+    """With the pressure on both faces of these segments."""
+    both = Pressures(np.vstack([ends, ends[:, ::-1]]), np.vstack([head, head[:, ::-1]]), np.full(2 * len(ends), NONE))
+    return replace(water, pressures=Pressures.join(water.pressures, both.take(both.head.any(axis=1))))
