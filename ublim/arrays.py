@@ -31,6 +31,10 @@ def turn_left(vectors: Floats) -> Floats:
     return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
 
 
+def any_in_row(values: NDArray[Any]) -> Bools:
+    return np.asarray(values.any(axis=1))
+
+
 def find_pairs(wanted: Ints, among: Ints) -> Ints:
     """The row of `among` (k, 2) that equals each row of `wanted` (n, 2), or −1."""
     if not len(among) or not len(wanted):

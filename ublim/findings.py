@@ -9,6 +9,7 @@ from ublim.arrays import Bools, Floats, cross, dot, norm
 from ublim.mechanism import Mechanism
 from ublim.meshing.edges import BarEdges
 from ublim.model.advice import edge_remedy, load_name, skin_remedy
+from ublim.model.doubts import falling_cracks
 from ublim.model.linework import SAME_POINT, components
 from ublim.model.problem import Problem
 from ublim.model.section import NONE, Section
@@ -45,7 +46,8 @@ class Findings:
         if len(moving) and upper is not None and not shallow:
             self._at_supports(mechanism, moving)
         if isinstance(shown, Flow):
-            self._in_cracks(shown)
+            if not len(falling_cracks(self.section)[0]):
+                self._in_cracks(shown)
             if self.section.quantity == "safety_factor" and (upper or 0) > 1:
                 self._at_their_limits(shown, standing)
         if (skin := self.problem.skin) is not None and self.section.soils.skin.any():
@@ -92,6 +94,8 @@ class Findings:
             as_points(moving), return_distance=True, all_matches=False
         )
         faces, skin = bare[np.unique(nearest)], self.problem.skin
+        if mechanism.is_thin_layer and depths.max() > _THIN * size:
+            return True  # on the face of a crack, which has its own warning
         # A veneer on something firmer is thin by nature, and its failure is the one that was asked about.
         names = np.array([*section.soils.names, ""])[section.sides]
         firm = section.ends[(names[:, 0] != names[:, 1]) & ~section.bare]
@@ -134,15 +138,16 @@ class Findings:
             if smooth and halves == [name]:
                 self.notes.append(f"The roller on the {name} is taken to be a line of symmetry.")
                 continue
+            unless = "Unless that is a line of symmetry, the" if smooth else "The"
             self.warnings.append(
-                f"The mechanism reaches the {name} side of the model. {'Unless that is a line of symmetry, the' if smooth else 'The'} "
+                f"The mechanism reaches the {name} side of the model. {unless} "
                 "model may be too narrow, and the answer too high: widen it and solve again."
             )
         if (reached & ~sides["left"] & ~sides["right"]).any():
             self.notes.append("The mechanism reaches the base or another support, which is taken to be rigid ground.")
 
     def _is_halved_by(self, side: Bools, mechanism: Mechanism, moving: Floats) -> bool:
-        """Whether the side cuts through what fails: a cavity, a body that moves, or a strip that sinks into level ground."""
+        """Whether the side cuts through what fails: a cavity, a moving body, or a strip load on level ground."""
         section = self.section
         vertices = np.unique(section.segments[side])
         if len(np.unique(components(len(section.vertices), section.segments[side])[vertices])) > 1:

@@ -130,14 +130,14 @@ class _Means:
         limit = clock.elapsed + clock.remaining
         # Beside the first round, in which the upper bound leaves a core idle for a while.
         tries = [self._try(case, None, 1) for case in given.cases]
-        # The verdicts must not starve if the bracket is slow, so that gets half the time at first.
-        ended = worst.run(gap, progress, pause_at=limit / 2 if cases.design or given.cases else math.inf)
+        # The verdicts must not starve if the bracket is slow, and each round takes longer than all before it.
+        ended = worst.run(gap, progress, pause_at=limit / 5 if cases.design or given.cases else math.inf)
         try:
             for each in tries:
                 outcome_of(each)
             if ended != "unstable" and (worst.bounds[1] or 1) >= 1 and (self.method in UPPER_ONLY or worst.bounds[0]):
                 with suppress(MeshError):
-                    given.decide(pause_at=0.75 * limit)
+                    given.decide(pause_at=limit / 2)
             decide(cases.design, None if self.method in UPPER_ONLY else self._probe)
         except OutOfTime:
             if ended is None:

@@ -81,6 +81,8 @@ def bracket_rounds(
             lower, upper = _confirm(sides, lower, upper, gap, pool)
         estimates, reachable = _estimates(section, lower, upper), min(_reachable(section, lower, upper), record.gap)
         record.end_round(len(mesh.points), len(mesh.triangles))
+        spent = record.clock.elapsed - started
+        record.spent.append(sum(record.spent[-1:]) + spent)
 
         idle = 0 if record.gap < 0.98 * before else idle + 1
         if status := _verdict(section, record, upper, gap):
@@ -93,7 +95,6 @@ def bracket_rounds(
         if idle > patience:
             yield "stalled"
             return
-        spent = record.clock.elapsed - started
         yield None
 
         # The gap falls about in proportion to the number of triangles, and the time grows a little faster.

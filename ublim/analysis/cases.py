@@ -72,7 +72,7 @@ class Worst:
         return "no_collapse" if statuses == {"no_collapse"} else "stalled" if "stalled" in statuses else "converged"
 
     def decide(self, pause_at: float) -> None:
-        """Refine the cases in turn until the bounds of one are below 1, or those of all are above it or get no closer."""
+        """Refine the cases in turn until one is shown to be below 1, or all are above it or can get no closer."""
         while waiting := [case for case in self.cases if case.status is None and case.verdict == "undecided"]:
             case = min(waiting, key=lambda each: len(each.record.steps))
             if self.verdict == "fails" or case.record.clock.elapsed > pause_at:

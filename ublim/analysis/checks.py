@@ -36,7 +36,7 @@ Prober = Callable[[list[Case], Case, list[float]], None]
 
 @dataclass
 class Combined:
-    """One combination. `section` has the first of each load's `ranges` (loads, 2); `start` makes a case of a section."""
+    """One combination. `section` has the first of each load's `ranges` (loads, 2); `start` makes a case."""
 
     name: str
     section: Section

@@ -48,6 +48,8 @@ class Record:
     # A verified collapse under the fixed loads alone, or at the least safety factor.
     early_collapse: Blocks | Flow | None = None
     steps: list[Step] = field(default_factory=list)
+    # The seconds that the bracket's rounds have taken up to each step, without those given to other cases.
+    spent: list[float] = field(default_factory=list)
     last_failure: str = ""
     # The best values of the free coordinates of drawn blocks.
     coordinates: Floats | None = None
@@ -89,8 +91,8 @@ class Record:
     @property
     def is_creeping(self) -> bool:
         """Whether four times the time, which usually buys two thirds, has bought little; or two rounds nothing."""
-        now = self.steps[-1].seconds - self.steps[0].seconds
-        earlier = [step for step in self.steps if step.seconds - self.steps[0].seconds <= now / 4]
+        now = self.spent[-1] - self.spent[0]
+        earlier = [step for step, spent in zip(self.steps, self.spent, strict=True) if spent - self.spent[0] <= now / 4]
         gap = gap_percent(earlier[-1].lower, earlier[-1].upper)
         slow = gap is not None and gap < _WIDE and self.gap > 0.75 * gap
         last = [(step.lower, step.upper) for step in self.steps[-3:]]

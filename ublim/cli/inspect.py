@@ -7,7 +7,9 @@ import ublim
 from ublim.cli.console import refuse, say
 from ublim.errors import InputError, VerificationError
 from ublim.io.folders import check_folder
+from ublim.model.advice import foreseen
 from ublim.model.build import build_section
+from ublim.report.forces import force_lines
 from ublim.report.text import UNITS, plain
 
 
@@ -25,7 +27,8 @@ def check(file: Path, out: Path) -> int:
     lines = [
         f"{file} is sound: {len(problem.regions)} region(s), {width:.6g} {unit} wide and {height:.6g} {unit} high."
     ]
-    lines += [f"Note: {each}" for each in section.notes] + [f"Warning: {each}" for each in section.warnings]
+    lines += force_lines(problem, section) + [f"Note: {each}" for each in section.notes]
+    lines += [f"Warning: {each}" for each in (*section.warnings, *foreseen(problem, section))]
     say("\n".join(map(plain, lines)), sys.stdout)
     out.mkdir(parents=True, exist_ok=True)
     (out / "model.png").write_bytes(as_png(section_figure(problem)))

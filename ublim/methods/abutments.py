@@ -10,7 +10,7 @@ _LEAST_PRESSURE = 1e-3
 
 
 def abutment_movement(section: Section, motions: Floats) -> Floats:
-    """The opening and slip (2, abutments, free modes) in the bodies' `motions` (bodies, modes, 3) about their pivots."""
+    """The opening and slip (2, abutments, free modes) in `motions` (bodies, modes, 3) about the pivots."""
     abutments = section.abutments
     body = np.nonzero(section.body_free)[0]
     velocities = velocity_at(motions[section.body_free], abutments.points[:, None] - section.body_pivots[body])

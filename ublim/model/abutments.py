@@ -37,16 +37,11 @@ def find_abutments(reading: Reading, shapes: Shapes, supports: Supports, freedom
 
     bodies = reading.problem.bodies
     for number, body in enumerate(bodies):
-        angle = (
-            0
-            if body.interface.friction_angle is None and not body.interface.roughness
-            else body.interface.friction_angle
-        )
-        words = (
-            "a fixed support, on which it can tip or lift but not slide. To let it slide, give interface.friction_angle."
-            if angle is None
-            else f"a fixed support, with a friction angle of {angle:g}° and no tension."
-        )
+        # A smooth body slides on a rough support too, as it would on rock.
+        angle = body.interface.friction_angle
+        angle = 0 if angle is None and not body.interface.roughness else angle
+        words = "a fixed support, on which it can tip or lift but not slide. To let it, give interface.friction_angle."
+        words = words if angle is None else f"a fixed support, with a friction angle of {angle:g}° and no tension."
         friction = math.inf if angle is None else math.tan(math.radians(angle))
         add(number, NONE, _on_supports(shapes, number, supports.faces.take(supports.rough)), friction, words)
         add(
@@ -60,7 +55,8 @@ def find_abutments(reading: Reading, shapes: Shapes, supports: Supports, freedom
         miss = touching_distance(shapes.geometries[first], shapes.geometries[second])
         if shapes.geometries[first].distance(shapes.geometries[second]) > miss:
             continue
-        touches = list(_between(*(shapes.edges.take(shapes.edges.body == each) for each in (first, second)), miss))
+        own, other = (shapes.edges.take(shapes.edges.body == each) for each in (first, second))
+        touches = list(_between(own, other, miss))
         given = [bodies[each].interface.friction_angle for each in (first, second)]
         angle = min((each for each in given if each is not None), default=0)
         words = f"{reading.body(second)}, with a friction angle of {angle:g}° and no tension."
@@ -138,10 +134,10 @@ def _at_corner(corner: Floats, own: Faces, other: Faces, miss: float) -> Iterato
         near = other.outwards[shapely.distance(as_lines(other.ends), shapely.Point(corner)) <= miss]
         heights = near @ leaving.T
         yield from near[(heights > -_PARALLEL).all(axis=1) & (heights > _PARALLEL).any(axis=1)]
-    elif len(leaving) == 1 and (beyond @ leaving[0] < _PARALLEL).all():
-        # Two tips at an angle could bear either way.
-        if len(beyond) > 1 or beyond[0] @ leaving[0] < -math.cos(_PARALLEL):
-            yield leaving[0]
+    elif len(leaving) == 1:
+        # Two tips bear only end to end: at an angle, either might pass the other.
+        squarely = _PARALLEL if len(beyond) > 1 else -math.cos(_PARALLEL)
+        yield from leaving[: int((beyond @ leaving[0] < squarely).all())]
 
 
 def _ways_from(point: Floats, edges: Faces, miss: float) -> Floats:

@@ -1,10 +1,12 @@
 """The air round a model, and the spaces into which soil, supports and bodies part it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ublim.arrays import Bools, Floats, norm
 from ublim.model.bodies import Shapes
@@ -24,8 +26,8 @@ _MARGIN = 0.25
 class Air:
     """`drawn` is the soil before any polygon body took its place. `joints` (k, 2) are where bodies touch."""
 
-    drawn: shapely.Geometry
-    soil: shapely.Geometry
+    drawn: BaseGeometry
+    soil: BaseGeometry
     bodies: Shapes
     supports: Supports
     joints: Floats
@@ -36,21 +38,21 @@ class Air:
         return np.reshape(shapely.total_bounds([self.drawn, *self.bodies.geometries]), (2, 2))
 
     @cached_property
-    def box(self) -> shapely.Polygon:
-        return shapely.box(*(self.extent[0] - _MARGIN), *(self.extent[1] + _MARGIN))
+    def box(self) -> BaseGeometry:
+        return shapely.MultiPoint([self.extent[0] - _MARGIN, self.extent[1] + _MARGIN]).envelope
 
     @cached_property
-    def solid(self) -> shapely.Geometry:
+    def solid(self) -> BaseGeometry:
         dots = shapely.buffer(as_points(self.joints), JOINT, cap_style="square")
         return _sealed([self.soil, *self.bodies.geometries, *self._rays, *dots])
 
     @cached_property
-    def closed(self) -> shapely.Geometry:
+    def closed(self) -> BaseGeometry:
         """The spaces that soil and supports close."""
         return self._without_sky(_sealed([self.drawn, *self._rays]))
 
     @cached_property
-    def lidded(self) -> shapely.Geometry:
+    def lidded(self) -> BaseGeometry:
         """Those that are closed, if bodies count too."""
         lines = [shapely.LineString([(x, y) for y in self.extent[:, 1]]) for x in self.mirrors.values()]
         return self._without_sky(shapely.union(self.solid, _sealed(lines)))
@@ -65,12 +67,12 @@ class Air:
     def faces_closed_space(self, faces: Faces) -> Bools:
         return np.asarray(shapely.contains_xy(self.closed, *probes(faces).T))
 
-    def _without_sky(self, solid: shapely.Geometry) -> shapely.Geometry:
+    def _without_sky(self, solid: BaseGeometry) -> BaseGeometry:
         spaces = shapely.get_parts(self.box.difference(solid))
         return shapely.union_all(spaces[shapely.bounds(spaces)[:, 3] < self.extent[1, 1] + _MARGIN / 2])
 
     @cached_property
-    def _rays(self) -> list[shapely.Geometry]:
+    def _rays(self) -> list[BaseGeometry]:
         """Behind a support lies rigid ground, or the model's mirror image. A line out from each run stands for that."""
         faces = self.supports.faces
         if not len(faces.body):
@@ -101,7 +103,7 @@ def probes(faces: Faces) -> Floats:
     return np.asarray(faces.ends.mean(axis=1) + 2 * SEAL * faces.outwards)
 
 
-def _sealed(shapes: list[shapely.Geometry]) -> shapely.Geometry:
+def _sealed(shapes: Sequence[BaseGeometry]) -> BaseGeometry:
     return shapely.union_all(
         shapely.buffer(np.array(shapes, dtype=object), SEAL, cap_style="square", join_style="mitre")
     )

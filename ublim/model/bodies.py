@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 from shapely.ops import substring
 
 from ublim.arrays import Bools, Floats, cross, norm, turn_left
@@ -75,7 +76,7 @@ def _geometry(points: Floats, solid: bool) -> shapely.Polygon | shapely.LineStri
     return shapely.Polygon(points) if solid else shapely.LineString(points)
 
 
-def touching_distance(first: shapely.Geometry, second: shapely.Geometry) -> float:
+def touching_distance(first: BaseGeometry, second: BaseGeometry) -> float:
     """Two bodies that miss or overlap one another by less than this were meant to touch."""
     halves = [each.area / each.length / 2 for each in (first, second) if each.area]
     return max(min(miss_allowed(min(first.length, second.length)), *halves, 1.0), SAME_POINT)
@@ -90,7 +91,7 @@ def refuse_overlaps(reading: Reading) -> None:
         if not first.intersects(second) or min(first.length, second.length) < 10 * miss:
             continue
         if isinstance(first, shapely.LineString) and isinstance(second, shapely.LineString):
-            shared = shapely.intersection(*(substring(each, 2 * miss, -2 * miss) for each in (first, second)))
+            shared = substring(first, 2 * miss, -2 * miss) & substring(second, 2 * miss, -2 * miss)
         else:
             shared = shapely.union(first.buffer(-miss) & second, second.buffer(-miss) & first)
         if not shared.is_empty:
@@ -139,7 +140,7 @@ def find_freedoms(reading: Reading, shapes: Shapes, moved: bool) -> Freedoms:
         if found.free[number, 2] and len(directions):
             # The velocity of the centre in a unit rotation that every hold allows, if there is one.
             levers = cross(arms, directions)
-            drift = np.linalg.lstsq(directions, -levers)[0]
+            drift = np.linalg.lstsq(directions, -levers)[0].astype(float)
             found.free[number, 2] = np.abs(directions @ drift + levers).max() < SAME_POINT
             found.pivots[number] += turn_left(drift) * found.free[number, 2]
         if heading is not None and not found.can_move(number, centre, heading):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ublim.arrays import Bools, Floats, Ints, norm
 from ublim.errors import InputError, Key, naming_entries
@@ -128,7 +129,7 @@ def _plan(reading: Reading) -> _Plan:
     return _Plan(drawn, drawn_zones, cut_at_kinks(reading, linework, table), stretches, shapes, bare, supports, table)
 
 
-def _with_skin(reading: Reading, plan: _Plan, skin: Skin) -> tuple[_Plan, shapely.Geometry]:
+def _with_skin(reading: Reading, plan: _Plan, skin: Skin) -> tuple[_Plan, BaseGeometry]:
     """The surface is known only once the supports are, so the section is first put together without its skin."""
     plain = _assemble(replace(reading, notes=[], warnings=[]), plan, None, 1)
     band = skin_band(plain, skin.depth / reading.frame.length)
@@ -140,7 +141,7 @@ def _with_skin(reading: Reading, plan: _Plan, skin: Skin) -> tuple[_Plan, shapel
     return replace(plan, linework=cut_along(plan.linework, band, sorted(weak))), band
 
 
-def _assemble(reading: Reading, plan: _Plan, band: shapely.Geometry | None, friction_factor: float) -> Section:
+def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, friction_factor: float) -> Section:
     """The section with its sources of load, but without their sums."""
     problem, linework, stretches = reading.problem, plan.linework, plan.stretches
     zones, sides, voids = find_zones(linework)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from ublim.arrays import Floats, Ints
+from ublim.arrays import Bools, Floats, Ints
 from ublim.model.design import Combination
 from ublim.model.linework import ROUND_OFF
 from ublim.model.loading import load_factors, loaded
@@ -53,11 +53,12 @@ def find_choices(section: Section, ranges: Floats) -> list[Choice]:
         loads, effects = np.array([number for number, _ in members]), np.array([effect for _, effect in members])
         low, high = np.sort(ranges[loads], axis=1).T
         raised = _hull_corners(effects * (high - low)[:, None])
-        found.append(Choice(loads, np.where(raised[np.lexsort([*raised.T, raised.sum(axis=1)])], high, low)))
+        raised = raised[np.lexsort([*raised.T, raised.sum(axis=1)])]
+        found.append(Choice(loads, high * raised + low * ~raised))
     return found
 
 
-def _hull_corners(steps: Floats) -> np.ndarray:
+def _hull_corners(steps: Floats) -> Bools:
     """Which of the steps (n, components) are taken (k, n) to reach each corner of the hull of all their sums."""
     taken = np.zeros((1, len(steps)), dtype=bool)
     for number in range(len(steps)):

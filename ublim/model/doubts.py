@@ -1,11 +1,12 @@
 """Input that is allowed, but has no effect, rests on an assumption, or is more often a slip than meant."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 import shapely
 
-from ublim.arrays import dot
+from ublim.arrays import Floats, Ints, dot
 from ublim.model.advice import hopeless_edge
 from ublim.model.bodies import body_heading
 from ublim.model.linework import ROUND_OFF, SAME_POINT
@@ -83,32 +84,38 @@ def _of_geometry(problem: Problem, section: Section) -> Iterator[str]:
         yield "Reinforcement touches a body, but is not fastened to it: its ends carry no force."
 
 
-def _of_cracks(section: Section) -> Iterator[str]:
-    """A face stands to about twice the depth at which its soil fails in unconfined compression."""
+def falling_cracks(section: Section) -> tuple[Floats, Ints]:
+    """The points (k, 2) at which a face of a crack cannot stand, and their zones.
+
+    A face stands to about twice the depth at which its soil fails in unconfined compression.
+    """
     segments = np.repeat(np.flatnonzero(section.slit & ~section.contacts.present), 2)
-    zones, signs = section.sides[segments, np.arange(len(segments)) % 2], (-1) ** np.arange(len(segments))
-    lowest = section.ends[segments, section.ends[segments, :, 1].argmin(axis=1)]
-    points = lowest + 1e-3 * (section.ends[segments].mean(axis=1) - lowest)
-    points += SAME_POINT * signs[:, None] * section.inwards[segments]
+    side = np.arange(len(segments)) % 2
+    zones, ends, inwards = section.sides[segments, side], section.ends[segments], section.inwards[segments]
+    lowest = ends[np.arange(len(ends)), ends[..., 1].argmin(axis=1)]
+    points = lowest + 1e-3 * (ends.mean(axis=1) - lowest) + SAME_POINT * (1 - 2 * side[:, None]) * inwards
     (cohesion, pore), friction = section.soils.at(zones, points).T, section.soils.friction[zones]
-    in_crack = dot(section.traction_at(section.loading_at(1), segments, lowest), section.inwards[segments])
+    propping = dot(section.traction_at(section.loading_at(1), segments, points), inwards) - pore
     passive = np.hypot(1, friction) + friction
-    strength = 4 * cohesion * passive + np.maximum(in_crack - pore, 0) * passive**2
-    weight = section.overburden(points)
-    falls = (np.maximum(weight - pore, 0.3 * weight) > strength) & (
-        section.quantity == "safety_factor" or section.fixed.acceleration.any()
-    )
-    for index in np.flatnonzero(falls | ((cohesion == 0) & (strength < ROUND_OFF) & (weight > 0)))[:1]:
+    strength = 4 * cohesion * passive + np.maximum(propping, 0) * passive**2
+    # Where gravity is multiplied, only soil without any strength is sure to fall.
+    weight = section.overburden(points) * (section.fixed.acceleration.any() | (strength < ROUND_OFF))
+    falls = np.maximum(weight - pore, 0.3 * weight) > strength
+    return lowest[falls], zones[falls]
+
+
+def _of_cracks(section: Section) -> Iterator[str]:
+    for point, zone in islice(zip(*falling_cracks(section), strict=True), 1):
         yield (
-            f"The crack cannot stand open at {section.frame.near(lowest[index])}, in {section.soils.names[zones[index]]!r}. "
-            "Its faces do not touch, so they fall in, and that may be all that the answer tells. "
-            "End the crack above this, or remove it."
+            f"The crack cannot stand open at {section.frame.near(point)}, in {section.soils.names[zone]!r}. Its faces "
+            "do not touch, so they fall in, and that may be all that the answer tells. Shorten or remove it."
         )
 
 
 def _of_bodies(problem: Problem, section: Section) -> Iterator[str]:
     rollers = section.supports.faces.ends[~section.supports.rough]
-    far = np.isclose(rollers[..., :1], np.sort(section.vertices[:, 0])[[0, -1]], 0, SAME_POINT).all(axis=1).any(axis=1)
+    edges = np.sort(section.vertices[:, 0])[[0, -1]]
+    far = (np.abs(rollers[..., :1] - edges) < SAME_POINT).all(axis=1).any(axis=1)
     for number, body in enumerate(problem.bodies):
         if body.polygon is not None and body.unit_weight is None:
             yield f"The body {body.name!r} has no unit_weight and is taken as weightless."

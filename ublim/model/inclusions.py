@@ -17,6 +17,8 @@ from ublim.shapes import as_lines
 
 # As shares of its length: how far the end of a bar or crack may stick out of the soil, or stop short of its face.
 _STICKS_OUT, _STOPS_SHORT = 0.02, 0.005
+# Nor is it lengthened by more than this share of the model's size.
+_OF_MODEL = 1e-3
 
 
 def insert(reading: Reading, linework: Linework) -> tuple[Linework, dict[Key, Stretch]]:
@@ -65,9 +67,9 @@ def _to_the_face(reading: Reading, stretch: Stretch, linework: Linework) -> Stre
     for end, inner in ((0, 1), (-1, -2)):
         tip, way = points[end], (points[end] - points[inner]) / norm(points[end] - points[inner])
         back = min(_STICKS_OUT * length, norm(tip - points[inner]) / 2)
-        reach = shapely.LineString([tip - back * way, tip + _STOPS_SHORT * length * way])
+        reach = shapely.LineString([tip - back * way, tip + min(_STOPS_SHORT * length, _OF_MODEL) * way])
         crossings = shapely.get_coordinates(reach & outline)
-        if len(crossings) == 1 and outline.distance(shapely.Point(tip)) > SAME_POINT:
+        if len(crossings) == 1 and shapely.distance(outline, shapely.Point(tip)) > SAME_POINT:
             corners = ends[norm(ends - crossings[0]) <= stretch.tolerance]
             points[end] = corners[0] if len(corners) else crossings[0]
     if moved := norm(points - stretch.points).max():

@@ -29,7 +29,7 @@ def find_sources(
         loading = (
             _on_body(problem, section, index) if stretch is None else _on_ground(reading, section, stretch, linework)
         )
-        sources.append(Source("load", loading, load.name in on, number=index, line=stretch and stretch.points))
+        sources.append(Source("load", loading, load.name in on, number=index, line=stretch.points if stretch else None))
     masses = np.array(
         [(body.unit_weight or 0) * each.area for body, each in zip(problem.bodies, shapes.geometries, strict=True)]
     )

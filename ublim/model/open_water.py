@@ -9,8 +9,9 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
-from ublim.arrays import Bools, Floats, Ints, norm
+from ublim.arrays import Bools, Floats, Ints, any_in_row, norm
 from ublim.errors import InputError
 from ublim.model.air import JOINT, SEAL, Air, probes
 from ublim.model.cutting import split_lines
@@ -102,7 +103,7 @@ def find_open_water(
     head = np.where(np.isnan(level), head, np.maximum(level - faces.ends[..., 1], 0))
 
     wet, named = _wet_spaces(reading, ponds)
-    outside = _outside_edge_bodies(reading, ponds, head.any(axis=1), wet, named)
+    outside = _outside_edge_bodies(reading, ponds, any_in_row(head), wet, named)
     head[~np.append(wet, True)[ponds.of_face] | outside] = 0
     pressed = head.max(axis=1) > SAME_POINT
     touched, holding = (np.isin(np.arange(len(wet)), each) for each in (ponds.of_face, ponds.of_face[pressed]))
@@ -114,8 +115,8 @@ def find_open_water(
         Pressures(joints.ends, _in_joints(air, table, joints, standing), joints.body),
         uplift,
     )
-    dry = np.reshape([ponds.spot(each) for each in np.flatnonzero(touched & ~wet)], (-1, 2))
-    water = OpenWater(table.corners, unit_weight, pressures.take(pressures.head.any(axis=1)), standing, dry)
+    dry = np.reshape([ponds.spot(each) for each in np.flatnonzero(touched & ~wet).tolist()], (-1, 2))
+    water = OpenWater(table.corners, unit_weight, pressures.take(any_in_row(pressures.head)), standing, dry)
     return water, head[: len(ground)]
 
 
@@ -171,7 +172,7 @@ def _against_bodies(air: Air, faces: Faces) -> Bools:
     return np.isin(np.arange(len(faces.body)), face[opposed & ahead & solid & (faces.body[face] != edges.body[edge])])
 
 
-def _in_joints(air: Air, table: WaterTable, joints: Faces, standing: shapely.Geometry) -> Floats:
+def _in_joints(air: Air, table: WaterTable, joints: Faces, standing: BaseGeometry) -> Floats:
     """Water gets between two bodies, or under one on a support, from the soil or from a pond."""
     seams = shapely.get_parts(shapely.union_all(shapely.buffer(as_lines(joints.ends), 2 * JOINT)))
     fed = shapely.union_all(seams[shapely.intersects(seams, air.soil) | shapely.intersects(seams, standing)])
@@ -198,7 +199,7 @@ def _wet_spaces(reading: Reading, ponds: _Ponds) -> tuple[Bools, Bools]:
     """Which spaces hold water, and of which the user has said so or not."""
     water, air = reading.problem.water, ponds.air
     inside = shapely.get_coordinates(shapely.point_on_surface(ponds.spaces))
-    wet, named = ~shapely.contains_xy(air.closed, *inside.T), np.zeros(len(inside), bool)
+    wet, named = np.asarray(~shapely.contains_xy(air.closed, *inside.T)), np.zeros(len(inside), bool)
     for key in ("wet", "dry"):
         for index, typed in enumerate(getattr(water, key)):
             point = np.clip(reading.frame.to_local(typed), *(air.extent + np.array([[-0.2], [0.2]])))
@@ -251,7 +252,7 @@ def _outside_edge_bodies(reading: Reading, ponds: _Ponds, under: Bools, wet: Boo
         outside |= own & (not drawn_past)
         for body in np.unique(faces.body[own]):
             reading.notes.append(
-                f"The water table is drawn past {reading.body(body)}, at the {name} edge, so water presses on its outer side."
+                f"The water table runs past {reading.body(body)}, at the {name} edge, so water presses on its outer side."
                 if drawn_past
                 else f"No water presses on the outer side of {reading.body(body)}, at the {name} edge. "
                 "If some does, draw the water table past it."
@@ -298,4 +299,4 @@ def _report(reading: Reading, ponds: _Ponds, pressed: Bools, named: Bools, holdi
 def with_cracks(water: OpenWater, ends: Floats, head: Floats) -> OpenWater:
     """With the pressure on both faces of these segments."""
     both = Pressures(np.vstack([ends, ends[:, ::-1]]), np.vstack([head, head[:, ::-1]]), np.full(2 * len(ends), NONE))
-    return replace(water, pressures=Pressures.join(water.pressures, both.take(both.head.any(axis=1))))
+    return replace(water, pressures=Pressures.join(water.pressures, both.take(any_in_row(both.head))))

@@ -10,6 +10,7 @@ from typing import Literal
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ublim.arrays import Bools, Columns, Floats, Ints, dot, norm, turn_left
 from ublim.model.spatial import Spatial
@@ -186,7 +187,7 @@ class OpenWater:
     table: Floats
     unit_weight: float
     pressures: Pressures
-    ponds: shapely.Geometry
+    ponds: BaseGeometry
     dry: Floats
 
 

@@ -34,10 +34,8 @@ class Edges(Columns):
 
 
 def load_edges(section: Section) -> Edges:
-    bare, found = (
-        np.flatnonzero(section.bare),
-        [Edges(*[np.empty(0, np.intp)] * 3, np.empty((0, 2), np.intp), np.empty(0, np.intp))],
-    )
+    bare, none = np.flatnonzero(section.bare), np.empty(0, np.intp)
+    found = [Edges(none, none, none, none.reshape(0, 2), none)]
     leaving = np.full(len(section.vertices), NONE)
     leaving[section.segments[bare, 0]] = bare
     before = bare[leaving[section.segments[bare, 1]] != NONE]

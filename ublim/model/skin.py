@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ublim.arrays import Floats, dot, turn_left
 from ublim.model.cutting import add_lines
@@ -13,7 +14,7 @@ from ublim.shapes import as_lines, as_pieces
 _SMOOTHING = 0.05
 
 
-def skin_band(section: Section, depth: float) -> shapely.Geometry:
+def skin_band(section: Section, depth: float) -> BaseGeometry:
     """All within `depth` of the surface, in the soil and in the air. It ends square where a body covers the ground."""
     runs = shapely.line_merge(shapely.multilinestrings(as_lines(section.ends[section.surface])), directed=True)
     runs = shapely.simplify(shapely.get_parts(runs), _SMOOTHING * depth)
@@ -36,7 +37,7 @@ def _at_ends(section: Section, runs: np.ndarray, depth: float) -> list[shapely.P
     return wedges
 
 
-def cut_along(linework: Linework, band: shapely.Geometry, materials: list[int]) -> Linework:
+def cut_along(linework: Linework, band: BaseGeometry, materials: list[int]) -> Linework:
     """Part the band from the rest of these materials."""
     rings = shapely.get_rings(shapely.get_parts(band))
     edges = np.vstack([np.empty((0, 2, 2)), *(as_pieces(shapely.get_coordinates(each)) for each in rings)])

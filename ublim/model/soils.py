@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ublim.arrays import Floats, Ints
 from ublim.model.cutting import add_lines, add_vertices
@@ -23,7 +24,7 @@ _TOP, _BOTTOM = 1.0, -1.0
 
 
 def cut_at_kinks(reading: Reading, linework: Linework, table: WaterTable | None) -> Linework:
-    """Cut the zones where weight, strength or pore pressure jump or change their slope, so few triangles straddle that."""
+    """Cut the zones where weight, strength or pore pressure jump or kink, so that few triangles straddle that."""
     problem, frame, corners = reading.problem, reading.frame, linework.vertices[:, 0]
     upright = linework.ends[np.ptp(linework.ends[..., 0], axis=1) < ROUND_OFF, 0, 0]
     if table is not None:
@@ -70,7 +71,7 @@ def build_soils(
     zones: list[shapely.Polygon],
     sides: Ints,
     table: WaterTable | None,
-    band: shapely.Geometry | None,
+    band: BaseGeometry | None,
 ) -> Soils:
     """In local lengths, but with stresses in the user's units. The skin's `band` must have been cut out."""
     problem, frame = reading.problem, reading.frame

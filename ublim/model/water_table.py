@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ublim.arrays import Floats, Ints, cross, norm
 from ublim.errors import InputError
@@ -64,7 +65,7 @@ def rounding(linework: Linework) -> float:
     return min(_MISS_OF_SIZE, _MISS_OF_HEIGHT * float(np.ptp(linework.vertices[:, 1])))
 
 
-def read_table(reading: Reading, linework: Linework, soil: shapely.Geometry, bodies: Shapes) -> WaterTable | None:
+def read_table(reading: Reading, linework: Linework, soil: BaseGeometry, bodies: Shapes) -> WaterTable | None:
     """The problem's table, checked to span the section."""
     water, frame = reading.problem.water, reading.frame
     if water is None or water.table is None:
@@ -94,9 +95,7 @@ def _tidied(corners: Floats) -> Floats:
     return np.asarray(corners[np.r_[True, np.abs(cross(pieces[:-1], pieces[1:])) > 1e-14, True]])
 
 
-def _stepped_at_bodies(
-    reading: Reading, corners: Floats, soil: shapely.Geometry, bodies: Shapes, miss: float
-) -> Floats:
+def _stepped_at_bodies(reading: Reading, corners: Floats, soil: BaseGeometry, bodies: Shapes, miss: float) -> Floats:
     """Left as drawn, a steep drop beside a wall would put a sliver of water on its dry face, at the full pressure."""
     edges = bodies.edges.ends
     edges = edges[np.ptp(edges[..., 1], axis=1) > np.ptp(edges[..., 0], axis=1)]
@@ -126,7 +125,7 @@ def _along_the_ground(reading: Reading, corners: Floats, linework: Linework, mis
     """Where the table follows the outline but for rounding, it takes the outline's own corners."""
     ends = linework.ends[linework.outline]
     ground, table = shapely.multilinestrings(as_lines(ends)), shapely.LineString(corners)
-    shapely.prepare([ground, table])
+    shapely.prepare(np.array([ground, table]))
     vertices = np.unique(ends.reshape(-1, 2), axis=0)
     vertices = vertices[shapely.dwithin(table, as_points(vertices), miss)]
     if not len(vertices) and shapely.dwithin(ground, as_points(corners), miss).sum() < 2:

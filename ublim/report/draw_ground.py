@@ -1,22 +1,24 @@
-"""Drawing what is in and on the ground: varying strength, water, cracks, reinforcement and earthquakes."""
+"""Drawing what is in and on the ground: varying strength, the skin, cracks, reinforcement and earthquakes."""
 
 import numpy as np
 import shapely
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
 from matplotlib.ticker import MaxNLocator
 
 from ublim.arrays import Floats
 from ublim.model.materials import Variation
 from ublim.model.problem import SEISMIC
 from ublim.report.draw_section import FIXED, INK, MULTIPLIED, Drawing
+from ublim.report.draw_water import WATER
 
-_WATER, _STRENGTH, _BARS = "#1f78c8", "#7a5c1e", "#116b3a"
+_STRENGTH, _BARS = "#7a5c1e", "#116b3a"
 _CONTOUR_POINTS = 160
 
 
 def draw_ground(drawing: Drawing) -> None:
-    _water(drawing)
+    _skin(drawing)
     _lines(drawing)
     _earthquake(drawing)
 
@@ -29,7 +31,7 @@ def draw_contours(drawing: Drawing) -> None:
     varying = [callable(each.cohesion) or isinstance(each.cohesion, Variation) for each in materials]
     for column, chosen, colour, name in (
         (0, varying, _STRENGTH, "cohesion"),
-        (1, [given or bool(each.ru) for each in materials], _WATER, "pore pressure"),
+        (1, [given or bool(each.ru) for each in materials], WATER, "pore pressure"),
     ):
         if not any(chosen):
             continue
@@ -53,29 +55,20 @@ def draw_contours(drawing: Drawing) -> None:
             )
 
 
-def _water(drawing: Drawing) -> None:
-    water, section = drawing.problem.water, drawing.section
-    if water is None or water.table is None:
-        return
-    soil = shapely.transform(shapely.union_all(section.zones), section.frame.to_user)
-    left, bottom, right, _ = soil.bounds
-    given = np.array(sorted(water.table))
-    x = np.unique(np.clip(given[:, 0], left, right))
-    table = np.column_stack([x, np.interp(x, given[:, 0], given[:, 1])])
-    below = shapely.make_valid(shapely.Polygon([*table, (right, bottom), (left, bottom)]))
-    filled = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(soil))))
-    for pond in shapely.get_parts(below.difference(filled)):
-        # What lies under an uneven base is rigid ground, not water.
-        if pond.area > 0 and pond.distance(shapely.LineString(table)) < 1e-6 * section.frame.length:
-            drawing.ax.fill(
-                *shapely.get_coordinates(pond.exterior).T, color=_WATER, alpha=0.15, linewidth=0, zorder=0.5
-            )
-    line = drawing.ax.plot(*table.T, color=_WATER, linewidth=1.1, linestyle=(0, (6, 2)), zorder=4.5)
-    drawing.legend.append((line[0], "water table"))
+def _skin(drawing: Drawing) -> None:
+    section, skin = drawing.section, drawing.problem.skin
+    if skin is not None and section.soils.skin.any():
+        path = drawing.path(shapely.union_all(np.array(section.zones)[section.soils.skin]))
+        drawing.ax.add_patch(
+            PathPatch(path, facecolor=(_STRENGTH, 0.35), edgecolor=_STRENGTH, linewidth=0.4, zorder=2.2)
+        )
+        cohesion = "chosen in the solve" if skin.cohesion is None else f"≥ {skin.cohesion:g} {drawing.units['stress']}"
+        label = f"skin: {skin.depth:g} {drawing.units['length']} deep, c {cohesion}"
+        drawing.legend.append((Patch(facecolor=(_STRENGTH, 0.35), edgecolor=_STRENGTH, linewidth=0.4), label))
 
 
 def _lines(drawing: Drawing) -> None:
-    problem, section, units = drawing.problem, drawing.section, drawing.units
+    problem, units = drawing.problem, drawing.units
 
     def add(lines: list[Floats], colour: str, width: float, label: str) -> None:
         drawing.ax.add_collection(LineCollection(lines, colors=colour, linewidths=width, zorder=6))
@@ -83,9 +76,6 @@ def _lines(drawing: Drawing) -> None:
 
     if problem.cracks:
         add([np.array(crack.line) for crack in problem.cracks], INK, 2.6, "crack")
-        wet = section.slit & (section.fixed.tractions + section.multiplied.tractions).any(axis=(1, 2))
-        if wet.any():
-            add(list(drawing.ends[wet]), "#58b0ff", 1.6, "water in the crack")
     for capacity, bond in dict.fromkeys((each.capacity, each.bond) for each in problem.reinforcement):
         lines = [
             np.array(each.line) for each in problem.reinforcement if (each.capacity, each.bond) == (capacity, bond)

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch, PathPatch
 from matplotlib.path import Path
 
-from ublim.arrays import Floats, norm, turn_left
+from ublim.arrays import Floats, Ints, norm, turn_left
 from ublim.model.materials import Material
 from ublim.model.problem import Load, Problem
 from ublim.model.section import NONE, Section
@@ -43,6 +43,13 @@ class Drawing:
     def ends(self) -> Floats:
         return self.section.frame.to_user(self.section.ends)
 
+    def path(self, areas: object) -> Path:
+        """Of polygons in the section's units."""
+        rings = shapely.get_rings(shapely.orient_polygons(shapely.get_parts(np.asarray(areas))))
+        return Path.make_compound_path(
+            *(Path(self.section.frame.to_user(shapely.get_coordinates(each))) for each in rings)
+        )
+
     def materials(self) -> None:
         section, units = self.section, self.units
         for number, (name, material) in enumerate(self.problem.materials.items()):
@@ -50,8 +57,7 @@ class Drawing:
             if not zones:
                 continue
             colour = _SOILS[number % len(_SOILS)]
-            rings = [Path(section.frame.to_user(shapely.get_coordinates(each))) for each in shapely.get_rings(zones)]
-            self.ax.add_patch(PathPatch(Path.make_compound_path(*rings), facecolor=colour, linewidth=0, zorder=1))
+            self.ax.add_patch(PathPatch(self.path(zones), facecolor=colour, linewidth=0, zorder=1))
             label = f"{plain(name)}: {', '.join(_properties(material, units))}"
             self.legend.append((Patch(facecolor=colour, edgecolor=INK, linewidth=0.5), label))
 
@@ -63,13 +69,15 @@ class Drawing:
         self.ax.add_collection(LineCollection(list(self.ends[drawn]), colors=INK, linewidths=widths, zorder=4))
 
     def supports(self) -> None:
-        contacts, size = self.section.contacts, self.span / 75
+        supports, size = self.section.supports, self.span / 75
         for rough, label in ((1, "fixed support"), (0, "roller support")):
-            chosen = contacts.present & (contacts.body == NONE) & (contacts.roughness == rough)
-            if not chosen.any():
+            faces = supports.faces.take(supports.rough == rough)
+            if not len(faces.body):
                 continue
-            points, tangents = _spaced(self.ends[chosen], size * (1 if rough else 1.6))
-            outwards = -turn_left(tangents)
+            ends = self.section.frame.to_user(faces.ends)
+            face, share = spaced(ends, size * (1 if rough else 1.6))
+            points, outwards = ends[face, 0] + share[:, None] * (ends[face, 1] - ends[face, 0]), faces.outwards[face]
+            tangents = turn_left(outwards)
             if rough:
                 ticks = np.stack([points, points + 0.8 * size * (outwards - 0.7 * tangents)], axis=1)
                 self.ax.add_collection(LineCollection(list(ticks), colors=INK, linewidths=0.6, zorder=4))
@@ -107,13 +115,16 @@ class Drawing:
                 self.legend.append((_arrow_head(MULTIPLIED), f"movement of {plain(body.name)}"))
 
     def _is_buried(self, body: int) -> bool:
-        return bool(self.section.slit[self.section.contacts.body == body].any())
+        """Or otherwise not all on the ground, and so drawn as a line and not as a slab."""
+        own = self.section.contacts.body == body
+        length = shapely.LineString(self.problem.bodies[body].line).length / self.section.frame.length
+        return bool(self.section.slit[own].any() or self.section.lengths[own].sum() < 0.99 * length)
 
     def loads(self) -> None:
-        for load in self.problem.loads:
-            multiplied = load.name in self.problem.analysis.on
+        for load, source in zip(self.problem.loads, self.section.sources, strict=False):
+            multiplied = source.multiplied
             colour = MULTIPLIED if multiplied else FIXED
-            sizes = self._on_line(load, colour) if load.line else self._on_body(load, colour)
+            sizes = self._on_body(load, colour) if source.line is None else self._on_line(load, source.line, colour)
             label = f"{plain(load.name or 'load')}: {', '.join(sizes)}{' × load factor' if multiplied else ''}"
             self.legend.append((_arrow_head(colour), label))
 
@@ -121,11 +132,14 @@ class Drawing:
     def _thickness(self) -> float:
         return self.span / 90
 
-    def _on_line(self, load: Load, colour: str) -> list[str]:
-        def largest(each: Load) -> float:
-            return float(np.abs(each.pressure or 0).max() + np.hypot(*(each.traction or (0, 0))))
+    def _on_line(self, load: Load, along_ground: Floats, colour: str) -> list[str]:
+        def traction(each: Load) -> Floats:
+            return np.array(each.force) / each.width if each.width else np.array(each.traction or (0.0, 0.0))
 
-        line = shapely.LineString(load.line)
+        def largest(each: Load) -> float:
+            return float(np.abs(each.pressure or 0).max() + np.hypot(*traction(each)))
+
+        line = shapely.LineString(self.section.frame.to_user(along_ground))
         shares = np.linspace(0, 1, int(np.clip(line.length / self.span * 45, 3, 60)))
         points = shapely.get_coordinates(shapely.line_interpolate_point(line, shares, normalized=True))
         # Just inside the ends, so that a corner's other edge is not taken for the loaded one.
@@ -133,7 +147,7 @@ class Drawing:
         outline = self.ends[self.section.sides[:, 1] == NONE]
         along = np.diff(outline[shapely.STRtree(as_lines(outline)).nearest(probes)], axis=1)[:, 0]
         inwards = turn_left(along) / norm(along)[:, None]
-        tractions = np.interp(shares, [0, 1], load.pressure or (0, 0))[:, None] * inwards + (load.traction or (0, 0))
+        tractions = np.interp(shares, [0, 1], load.pressure or (0, 0))[:, None] * inwards + traction(load)
         greatest = max(map(largest, self.problem.loads))
         arrows = tractions / (largest(load) or 1) * self.span / 22 * max(largest(load) / (greatest or 1), 0.45)
         lean = (arrows * inwards).sum(axis=1, keepdims=True)
@@ -143,6 +157,8 @@ class Drawing:
         )
         for tail, arrow in zip(tails, arrows, strict=True):
             self._arrow(tail, tail + arrow, colour, 0.8)
+        if load.force is not None:
+            return [f"{_vector(load.force)} {self.units['force']} over {load.width:g} {self.units['length']}"]
         sizes = [" to ".join(dict.fromkeys(f"{each:g}" for each in load.pressure))] if load.pressure else []
         sizes += [_vector(load.traction)] if load.traction else []
         return [f"{size} {self.units['stress']}" for size in sizes]
@@ -219,11 +235,9 @@ def _vector(components: tuple[float, float]) -> str:
     return f"({components[0]:g}, {components[1]:g})"
 
 
-def _spaced(ends: Floats, spacing: float) -> tuple[Floats, Floats]:
-    """Evenly spaced points along segments, and the unit tangents there."""
-    along = ends[:, 1] - ends[:, 0]
-    lengths = norm(along)
-    distance = np.arange(spacing / 2, lengths.sum(), max(spacing, lengths.sum() / 4000))
+def spaced(ends: Floats, spacing: float) -> tuple[Ints, Floats]:
+    """Evenly spaced places along segments: the segment of each, and its share of the way along that."""
+    lengths = norm(ends[:, 1] - ends[:, 0])
+    distance = np.arange(min(spacing, lengths.sum()) / 2, lengths.sum(), max(spacing, lengths.sum() / 4000))
     segment = np.searchsorted(np.cumsum(lengths), distance)
-    tangents = (along / lengths[:, None])[segment]
-    return ends[segment, 1] - (np.cumsum(lengths)[segment] - distance)[:, None] * tangents, tangents
+    return segment, 1 - (np.cumsum(lengths)[segment] - distance) / lengths[segment]

@@ -4,6 +4,7 @@ import textwrap
 from dataclasses import dataclass
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
@@ -12,14 +13,18 @@ from matplotlib.transforms import offset_copy
 from ublim.arrays import Floats
 from ublim.errors import UblimError
 from ublim.mechanism import Mechanism
+from ublim.model.advice import foreseen
 from ublim.model.build import build_section
 from ublim.model.problem import Problem
 from ublim.model.section import Section
 from ublim.plotting import axes_or_new
 from ublim.report.draw_fields import draw_flow, draw_stress
 from ublim.report.draw_ground import draw_contours, draw_ground
+from ublim.report.draw_holds import draw_holds
 from ublim.report.draw_mechanism import draw_mechanism, moving_extent
 from ublim.report.draw_section import INK, Drawing
+from ublim.report.draw_water import draw_water
+from ublim.report.forces import force_lines
 from ublim.report.text import plain
 from ublim.report.words import headline
 from ublim.result import Result
@@ -39,6 +44,7 @@ class _Subject:
     warnings: tuple[str, ...]
     mechanism: Mechanism | None = None
     stress: Stress | None = None
+    forces: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, result: Result, stress: bool = False) -> "_Subject":
@@ -71,7 +77,9 @@ def stress_figure(result: Result) -> Figure:
 
 
 def section_figure(problem: Problem) -> Figure:
-    return _figure(_Subject(problem, "", build_section(problem).warnings))
+    section = build_section(problem)
+    warnings = (*section.warnings, *foreseen(problem, section))
+    return _figure(_Subject(problem, "", warnings, forces=tuple(force_lines(problem, section))))
 
 
 def _figure(subject: _Subject) -> Figure:
@@ -108,9 +116,11 @@ def _view(subject: _Subject, section: Section, ax: Axes, window: Floats | None) 
             draw_flow(drawing, subject.mechanism)
             draw_mechanism(drawing, subject.mechanism)
     drawing.outline()
+    draw_water(drawing)
     draw_ground(drawing)
     drawing.supports()
     drawing.bodies()
+    draw_holds(drawing)
     drawing.loads()
     if window is None:
         window = ax.dataLim.get_points() + np.array([[-0.02], [0.02]]) * span
@@ -142,8 +152,20 @@ def _caption(subject: _Subject, first: Drawing, last: Drawing) -> None:
     )
     for text in legend.get_texts():
         text.set_parse_math(False)
-    if subject.warnings:
-        warnings = "\n".join(textwrap.fill(f"Warning: {plain(each)}", 135) for each in subject.warnings)
-        last.ax.annotate(
-            warnings, (0, 0), xycoords=legend, va="top", fontsize=8.5, color="#a01010", parse_math=False
-        ).set_annotation_clip(False)
+    warnings = [textwrap.fill(f"Warning: {plain(each)}", 135) for each in subject.warnings]
+    above: Artist = legend
+    for lines, colour, font in ((list(subject.forces), INK, "monospace"), (warnings, "#a01010", "sans-serif")):
+        if lines:
+            above = last.ax.annotate(
+                "\n".join(lines),
+                (0, 0),
+                (0, -5),
+                xycoords=above,
+                textcoords="offset points",
+                va="top",
+                fontsize=8.5,
+                color=colour,
+                family=font,
+                parse_math=False,
+                annotation_clip=False,
+            )

@@ -15,20 +15,23 @@ import ublim
 from ublim.arrays import Floats, find_pairs, norm, velocity_at
 from ublim.meshing.mesh import sides_of
 from ublim.model.build import build_section
-from ublim.model.section import NONE
+from ublim.model.section import NONE, Section
 from ublim.report import words
 from ublim.report.draw_mechanism import moving_extent
 from ublim.report.figures import mechanism_figure
+from ublim.report.forces import forces_on_bodies, headings
 from ublim.report.pictures import as_png
 from ublim.report.text import UNITS, plain
 from ublim.result import Result
 
 _LIBRARIES = ("cvxpy", "clarabel", "highspy", "gmsh", "numpy", "scipy", "shapely")
-_TABLES = ("materials", "regions", "supports", "bodies", "loads", "cracks", "reinforcement", "blocks")
-_SETTINGS = ("analysis", "water", "seismic", "design")
+_TABLES = ("materials", "regions", "supports", "bodies", "restraints", "loads", "cracks", "reinforcement", "blocks")
+_SETTINGS = ("analysis", "water", "skin", "seismic", "design")
 # Longer lists of points are summed up: `result.json` has them whole.
 _MOST_POINTS = 16
 _VIEW_WIDTH = 1000
+# Keys for which "no" is not the same as saying nothing.
+_SAID = ("favourable", "structural")
 
 
 def report_page(result: Result, images: dict[str, bytes]) -> str:
@@ -36,6 +39,7 @@ def report_page(result: Result, images: dict[str, bytes]) -> str:
         loader=PackageLoader("ublim.report", "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     environment.filters |= {"plain": plain, "typed": _typed}
+    section = build_section(result.problem)
     data = result.problem.model_dump(exclude_none=True)
     data["materials"] = [{"name": name} | each for name, each in data["materials"].items()]
     tables = {name: data[name] for name in _TABLES if data[name]} | {
@@ -49,7 +53,10 @@ def report_page(result: Result, images: dict[str, bytes]) -> str:
         bounds=words.bounds,
         units=UNITS[result.problem.units],
         images={name: _data_address(image) for name, image in images.items()},
-        motion=_motion(result),
+        motion=_motion(result, section),
+        forces=forces_on_bodies(result.problem, section),
+        force_headings=headings(result.problem),
+        worst_loads=words.worst_loads,
         tables={name: (_filled_keys(rows), rows) for name, rows in tables.items()},
         versions={"ublim": ublim.__version__, "Python": platform.python_version()}
         | {name: version(name) for name in _LIBRARIES},
@@ -69,7 +76,12 @@ def _data_address(image: bytes) -> str:
 
 def _filled_keys(rows: list[dict[str, Any]]) -> list[str]:
     return list(
-        dict.fromkeys(key for row in rows for key, value in row.items() if value not in ((), {}) and value is not False)
+        dict.fromkeys(
+            key
+            for row in rows
+            for key, value in row.items()
+            if value not in ((), {}) and (value is not False or key in _SAID)
+        )
     )
 
 
@@ -90,9 +102,9 @@ def _typed(value: object) -> str:
     )
 
 
-def _motion(result: Result) -> dict[str, Any] | None:
+def _motion(result: Result, section: Section) -> dict[str, Any] | None:
     """The pieces of the mechanism in the page's coordinates, each point with the way that it travels."""
-    mechanism, section = result.mechanism, build_section(result.problem)
+    mechanism = result.mechanism
     if mechanism is None:
         return None
     extent = moving_extent(mechanism)

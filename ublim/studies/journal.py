@@ -43,7 +43,7 @@ class Journal:
             self._append(head)
 
     def saved(self, job: Job) -> Run | None:
-        """The run of this job, unless it failed, ran out of less time than it has now, or may have misread the model."""
+        """The run of this job, unless it failed, ran out of less time than it has now, or may have been misread."""
         entry = self._entries.get(_key(job.values))
         if entry is None:
             return None

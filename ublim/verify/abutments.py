@@ -38,7 +38,7 @@ def abutment_overstress(section: Section, field: StressField, factor: float) -> 
     stresses = _forces(section, field) / section.abutment_widths[:, None]
     pressure, shear = dot(abutments.normals, stresses), np.abs(cross(abutments.normals, stresses))
     angle = np.arctan(abutments.friction / factor)
-    return np.maximum(-pressure, shear * np.cos(angle) - pressure * np.sin(angle))
+    return np.asarray(np.maximum(-pressure, shear * np.cos(angle) - pressure * np.sin(angle)))
 
 
 def _forces(section: Section, field: StressField) -> Floats:

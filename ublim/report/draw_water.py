@@ -1,0 +1,82 @@
+"""Drawing the water as it was read: the table, where it stands, and every pressure that it puts on a face."""
+
+import numpy as np
+import shapely
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.patches import Patch, PathPatch
+
+from ublim.arrays import Floats, norm, turn_left
+from ublim.model.section import Pressures
+from ublim.model.water_table import WaterTable
+from ublim.report.draw_section import Drawing, spaced
+from ublim.report.forces import pore_pressures
+
+WATER, _PORE = "#1f78c8", "#7b3fa0"
+# As shares of the view: how far the greatest pressure is drawn from its face, and a pond beyond the model's edge.
+_REACH, _BEYOND = 0.06, 0.07
+
+
+def draw_water(drawing: Drawing) -> None:
+    section, water = drawing.section, drawing.section.water
+    if len(water.table):
+        _table_and_ponds(drawing)
+    for x, y in section.frame.to_user(water.dry):
+        drawing.ax.text(
+            x, y, "dry", color=WATER, fontsize=8, style="italic", ha="center", va="center", zorder=7, clip_on=True
+        )
+    on_bodies = pore_pressures(section)
+    greatest = max(np.abs(each.head).max(initial=0) for each in (water.pressures, on_bodies))
+    for pressures, colour, name in (
+        (water.pressures, WATER, "open water"),
+        (on_bodies, _PORE, "pore pressure on a body"),
+    ):
+        if len(pressures.body):
+            _diagram(drawing, pressures, greatest, colour)
+            size = np.abs(pressures.head).max() * water.unit_weight
+            patch = Patch(facecolor=(colour, 0.25), edgecolor=colour, linewidth=0.5, hatch="|||")
+            drawing.legend.append((patch, f"{name}, up to {float(f'{size:.3g}'):g} {drawing.units['stress']}"))
+
+
+def _table_and_ponds(drawing: Drawing) -> None:
+    section, water = drawing.section, drawing.section.water
+    pressed = water.pressures.ends.reshape(-1, 2)
+    left, right = np.sort(np.append(section.vertices[:, 0], pressed[:, 0]))[[0, -1]]
+    chords = water.pressures.ends[:, 1] - water.pressures.ends[:, 0]
+    # The pond is shown past an edge only if it presses on that edge.
+    for sign, edge in ((-1, left), (1, right)):
+        if (
+            (sign * chords[:, 1] > np.abs(chords[:, 0]))
+            & (np.abs(water.pressures.ends[..., 0] - edge).min(axis=1) < 1e-3)
+        ).any():
+            left, right = left - _BEYOND * (sign < 0), right + _BEYOND * (sign > 0)
+    if len(pressed):
+        # What lies under an uneven base is rigid ground, not water.
+        base = section.supports.faces.ends[section.supports.faces.outwards[:, 1] < -0.1]
+        below = shapely.union_all(shapely.polygons(np.concatenate([base, base[:, ::-1] - [0, 1e3]], axis=1)))
+        ponds = shapely.intersection(water.ponds, shapely.box(left, pressed[:, 1].min(), right, 1e9)).difference(below)
+        for pond in shapely.get_parts(ponds):
+            if pond.area > 0:
+                drawing.ax.add_patch(PathPatch(drawing.path(pond), facecolor=(WATER, 0.12), linewidth=0, zorder=0.5))
+    line = shapely.clip_by_rect(
+        shapely.LineString(WaterTable(water.table).extended(1)), left - 1e-9, -1e9, right + 1e-9, 1e9
+    )
+    table = section.frame.to_user(shapely.get_coordinates(line))
+    drawn = drawing.ax.plot(*table.T, color=WATER, linewidth=1.1, linestyle=(0, (6, 2)), zorder=4.5)
+    drawing.legend.append((drawn[0], "water table"))
+
+
+def _diagram(drawing: Drawing, pressures: Pressures, greatest: float, colour: str) -> None:
+    """On the side from which the water presses, as wide as the pressure is great."""
+    ends = drawing.section.frame.to_user(pressures.ends)
+    chords = ends[:, 1] - ends[:, 0]
+    widths: Floats = -pressures.head[..., None] * (turn_left(chords) / norm(chords)[:, None])[:, None]
+    outer = ends + widths * _REACH * drawing.span / greatest
+    shapes = np.concatenate([ends, outer[:, ::-1]], axis=1)
+    drawing.ax.add_collection(
+        PolyCollection(list(shapes), facecolors=(colour, 0.22), linewidths=0, antialiased=False, zorder=5.5)
+    )
+    piece, share = spaced(ends, drawing.span / 110)
+    ticks = np.stack(
+        [each[piece, 0] + share[:, None] * (each[piece, 1] - each[piece, 0]) for each in (ends, outer)], axis=1
+    )
+    drawing.ax.add_collection(LineCollection([*outer, *ticks], colors=colour, linewidths=0.45, zorder=5.5))

@@ -1,0 +1,99 @@
+"""The forces on each body by source, as they were derived, in the user's units."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ublim.arrays import Floats, cross
+from ublim.model.loading import resultants
+from ublim.model.problem import Problem
+from ublim.model.section import NONE, Pressures, Section
+from ublim.report.text import UNITS, plain
+
+# The pore pressure is taken as linear on so many parts of each segment.
+_PARTS = 8
+_PORE = "pore pressure, where it touches the soil"
+
+
+@dataclass(frozen=True)
+class Force:
+    """The `parts` are x, y and the anticlockwise moment about the body's centre."""
+
+    source: str
+    parts: tuple[str, ...]
+
+
+def pore_pressures(section: Section) -> Pressures:
+    """On the faces of bodies in the soil, as heads of water."""
+    segment, side = np.nonzero((section.contacts.body != NONE)[:, None] & (section.sides != NONE))
+    # Turned so that the soil is on the right, and its water pushes to the left.
+    ends = np.where(side[:, None, None] == 0, section.ends[segment, ::-1], section.ends[segment])
+    points = np.linspace(ends[:, 0], ends[:, 1], _PARTS + 1)
+    pieces, zones = (
+        np.stack([points[:-1], points[1:]], axis=2).reshape(-1, 2, 2),
+        np.tile(section.sides[segment, side], _PARTS),
+    )
+    inside = pieces + 1e-6 * (pieces[:, ::-1] - pieces) + 1e-6 * (pieces[:, 1:] - pieces[:, :1])[..., ::-1] * [1, -1]
+    pore = section.soils.at(np.repeat(zones, 2), inside.reshape(-1, 2))[:, 1].reshape(-1, 2)
+    found = Pressures(
+        pieces, pore * section.frame.stress / section.water.unit_weight, np.tile(section.contacts.body[segment], _PARTS)
+    )
+    return found.take(np.abs(found.head).max(axis=1, initial=0) > 1e-5)
+
+
+def forces_on_bodies(problem: Problem, section: Section) -> dict[str, list[Force]]:
+    """By the name of each body. The pore pressure comes last, as it is a part of the ground's own reaction."""
+    frame = section.frame
+    rows: dict[str, Floats] = {}
+    scale = frame.stress * frame.length * np.array([1, 1, frame.length])
+    either_way = problem.seismic is not None and problem.seismic.kh and problem.seismic.direction is None
+    names = {
+        "weight": "its weight",
+        "water": "open water",
+        "earthquake": "the earthquake" + ", to the left" * bool(either_way),
+    }
+    for source in section.sources:
+        load = problem.loads[source.number] if source.kind == "load" else None
+        name = (
+            names.get(source.kind, "")
+            if load is None
+            else f"loads[{source.number}]" + f" {load.name!r}" * bool(load.name)
+        )
+        wrenches = source.loading.on_bodies * source.factor
+        wrenches[:, 2] += cross(section.body_pivots - section.body_centres, wrenches)
+        name += " × load factor" * source.multiplied
+        rows[name] = rows.get(name, 0) + wrenches * scale
+    pore = resultants(pore_pressures(section), section.body_centres)
+    rows[_PORE] = pore * section.water.unit_weight / frame.stress * scale
+    found = {}
+    for number, body in enumerate(problem.bodies):
+        levers = np.array([1, 1, section.body_sizes[number] * frame.length])
+        own = {
+            name: np.where(np.abs(each[number]) > 1e-5 * np.abs(each[number] / levers).max() * levers, each[number], 0)
+            for name, each in rows.items()
+        }
+        found[body.name] = [Force(name, _figures(each)) for name, each in own.items() if each.any()]
+    return found
+
+
+def _figures(parts: Floats) -> tuple[str, ...]:
+    return tuple(f"{float(f'{each:.4g}'):.10g}" for each in parts)
+
+
+def headings(problem: Problem) -> tuple[str, ...]:
+    units = UNITS[problem.units]
+    return f"x ({units['force']})", f"y ({units['force']})", f"moment ({units['moment']})"
+
+
+def force_lines(problem: Problem, section: Section) -> list[str]:
+    """The same as a table for a terminal."""
+    lines = []
+    for number, (name, forces) in enumerate(forces_on_bodies(problem, section).items()):
+        title = f"Forces on {name!r}, about {section.frame.near(section.body_centres[number])}"
+        if not forces:
+            lines.append(f"No force is put on {name!r}.")
+            continue
+        rows = [(plain(title), *headings(problem)), *((f"  {plain(each.source)}", *each.parts) for each in forces)]
+        width = max(len(row[0]) for row in rows)
+        lines += [f"{source:{width}} {x:>11} {y:>11} {moment:>18}" for source, x, y, moment in rows]
+    return lines
