@@ -8,9 +8,10 @@ import shapely
 from ublim.arrays import Bools, Floats, cross, dot, norm
 from ublim.mechanism import Mechanism
 from ublim.meshing.edges import BarEdges
+from ublim.meshing.mesh import sides_of
 from ublim.model.advice import edge_remedy, load_name, skin_remedy
 from ublim.model.doubts import falling_cracks
-from ublim.model.linework import SAME_POINT, components
+from ublim.model.linework import SAME_POINT, components, merge_points
 from ublim.model.problem import Problem
 from ublim.model.section import NONE, Section
 from ublim.model.shallow import edges_fail, hopeless_edges, local_edges
@@ -29,6 +30,8 @@ _FLATTEST_SIDE = 80
 _LOCAL, _THIN = 0.3, 0.05
 # A capacity is at its limit from this share of it.
 _AT_LIMIT = 0.95
+# A mechanism is taken to be the true one if the lower bound is within this share of its own.
+_SETTLED = 0.02
 
 
 @dataclass(frozen=True)
@@ -42,13 +45,14 @@ class Findings:
         self, mechanism: Mechanism, shown: Blocks | Flow, upper: float | None, standing: Standing | None
     ) -> None:
         moving = self.section.frame.to_local(mechanism.points[norm(mechanism.velocities) > _MOVING])
-        shallow = self._at_an_edge(moving, upper) or self._in_a_layer(mechanism, moving)
+        settled = standing is None or upper is None or upper - standing.bound <= _SETTLED * abs(upper)
+        shallow = self._at_an_edge(moving, upper) or self._in_a_layer(mechanism, moving, settled)
         if len(moving) and upper is not None and not shallow:
             self._at_supports(mechanism, moving)
         if isinstance(shown, Flow):
             if not len(falling_cracks(self.section)[0]):
                 self._in_cracks(shown)
-            if self.section.quantity == "safety_factor" and (upper or 0) > 1:
+            if self.section.quantity == "safety_factor" and (upper or 0) > 1 and not shallow:
                 self._at_their_limits(shown, standing)
         if (skin := self.problem.skin) is not None and self.section.soils.skin.any():
             loose = " Cohesionless soil resists too, but dissipates nothing." * (
@@ -81,12 +85,14 @@ class Findings:
             )
         return bool(failing.any() or len(hopeless.vertex))
 
-    def _in_a_layer(self, mechanism: Mechanism, moving: Floats) -> bool:
+    def _in_a_layer(self, mechanism: Mechanism, moving: Floats, settled: bool) -> bool:
         section = self.section
         if mechanism.is_thin_layer:
-            moving = section.frame.to_local(mechanism.points[mechanism.triangles[mechanism.shear_rates > 0]]).reshape(
-                -1, 2
-            )
+            # Of several faces that are alike, the longest is named.
+            corners = section.frame.to_local(mechanism.points[mechanism.triangles[mechanism.shear_rates > 0]])
+            points, number = merge_points(corners.reshape(-1, 2))
+            face = components(len(points), sides_of(number.reshape(-1, 3)))
+            moving = points[face == np.bincount(face).argmax()]
         if not len(moving) or not section.bare.any() or np.abs(mechanism.body_velocities).max(initial=0) > _MOVING:
             return False
         bare, size = np.flatnonzero(section.bare), float(norm(np.ptp(moving, axis=0)))
@@ -114,8 +120,9 @@ class Findings:
             each.number for each in section.sources if each.line is not None and each.loading.tractions[faces].any()
         ]
         under = "".join(f", under {load_name(self.problem, each)}" for each in loads[:1])
-        self.warnings.append(
-            f"What fails is only a thin layer at the surface, from {start} to {end}{under}. "
+        subject = "What fails" if settled else "A deeper failure may come first, but the worst mechanism found"
+        (self.warnings if settled else self.notes).append(
+            f"{subject} is only a thin layer at the surface, from {start} to {end}{under}. "
             f"{skin_remedy(self.problem, section, max(size, 0.1), bool(section.surface[faces].any()))}"
         )
         return True

@@ -91,8 +91,9 @@ class Record:
     @property
     def is_creeping(self) -> bool:
         """Whether four times the time, which usually buys two thirds, has bought little; or two rounds nothing."""
-        now = self.spent[-1] - self.spent[0]
-        earlier = [step for step, spent in zip(self.steps, self.spent, strict=True) if spent - self.spent[0] <= now / 4]
+        times = self.spent or [step.seconds for step in self.steps]
+        now = times[-1] - times[0]
+        earlier = [step for step, time in zip(self.steps, times, strict=True) if time - times[0] <= now / 4]
         gap = gap_percent(earlier[-1].lower, earlier[-1].upper)
         slow = gap is not None and gap < _WIDE and self.gap > 0.75 * gap
         last = [(step.lower, step.upper) for step in self.steps[-3:]]

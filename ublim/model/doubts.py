@@ -115,7 +115,7 @@ def _of_cracks(section: Section) -> Iterator[str]:
 def _of_bodies(problem: Problem, section: Section) -> Iterator[str]:
     rollers = section.supports.faces.ends[~section.supports.rough]
     edges = np.sort(section.vertices[:, 0])[[0, -1]]
-    far = (np.abs(rollers[..., :1] - edges) < SAME_POINT).all(axis=1).any(axis=1)
+    far = (np.abs(rollers[..., :1] - edges).max(axis=1) < SAME_POINT).any(axis=1)
     for number, body in enumerate(problem.bodies):
         if body.polygon is not None and body.unit_weight is None:
             yield f"The body {body.name!r} has no unit_weight and is taken as weightless."

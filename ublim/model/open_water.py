@@ -252,7 +252,7 @@ def _outside_edge_bodies(reading: Reading, ponds: _Ponds, under: Bools, wet: Boo
         outside |= own & (not drawn_past)
         for body in np.unique(faces.body[own]):
             reading.notes.append(
-                f"The water table runs past {reading.body(body)}, at the {name} edge, so water presses on its outer side."
+                f"The water table runs past {reading.body(body)}, at the {name} edge, so water presses on that side."
                 if drawn_past
                 else f"No water presses on the outer side of {reading.body(body)}, at the {name} edge. "
                 "If some does, draw the water table past it."
