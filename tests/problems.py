@@ -87,24 +87,26 @@ def awkward():
 
 def transformed(problem, mirror=False, shift=(0, 0), length=1, stress=1):
     """The same problem mirrored, in other units, or somewhere else on the map."""
-    flip = np.array([-1 if mirror else 1, 1])
+    flip, weight, force = np.array([-1 if mirror else 1, 1]), stress / length, stress * length
+    scales = dict.fromkeys(("cohesion", "tension_cutoff", "pressure", "bond"), stress)
+    scales |= {"unit_weight": weight, "saturated_unit_weight": weight, "depth": length, "width": length}
+    scales |= {"traction": flip * stress, "force": flip * force, "moment": flip[0] * force * length}
+    scales |= {"capacity": force, "velocity": flip}
+
+    def convert(key, value):
+        if isinstance(value, dict):
+            return {name: convert(name, each) for name, each in value.items()}
+        if key in ("polygon", "line", "at", "table", "dry", "wet") and len(value):
+            return np.array(value) * flip * length + shift
+        if key == "holes":
+            return [convert("polygon", hole) for hole in value]
+        if key == "direction" and mirror:
+            return {"left": "right", "right": "left"}[value]
+        if key in scales:
+            return (np.array(value) * scales[key]).tolist()
+        return [convert("", each) for each in value] if isinstance(value, tuple) else value
+
     data = problem.model_dump(exclude_none=True)
-    for material in data["materials"].values():
-        material.update(cohesion=material["cohesion"] * stress, unit_weight=material["unit_weight"] * stress / length)
-        if "tension_cutoff" in material:
-            material["tension_cutoff"] *= stress
-    if water := data.get("water"):
-        water.update(table=np.array(water["table"]) * flip * length + shift, unit_weight=9.81 * stress / length)
-    if mirror and "direction" in data.get("seismic", {}):
-        data["seismic"]["direction"] = {"left": "right", "right": "left"}[data["seismic"]["direction"]]
-    scales = {"pressure": stress, "traction": flip * stress, "force": flip * stress * length}
-    scales["moment"] = flip[0] * stress * length**2
-    for entry in [*data["regions"], *data["supports"], *data["bodies"], *data["loads"]]:
-        for key, value in entry.items():
-            if key in ("polygon", "line", "at"):
-                entry[key] = np.array(value) * flip * length + shift
-            elif key == "holes":
-                entry[key] = [np.array(hole) * flip * length + shift for hole in value]
-            elif key in scales:
-                entry[key] = np.array(value) * scales[key]
-    return ublim.Problem(**data)
+    if "water" in data:
+        data["water"].setdefault("unit_weight", 9.81)
+    return ublim.Problem(**convert("", data))

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from problems import box, one_soil, soil, vertical_cut
+from problems import box, one_soil, soil, squeezed_block, vertical_cut
 
 import ublim
 from ublim.io import result_folder
@@ -22,14 +22,41 @@ def copy(tmp_path, name="format_1_bracket"):
     return Path(shutil.copytree(SAVED / name, tmp_path / name))
 
 
-@pytest.mark.parametrize("folder", sorted(SAVED.iterdir()), ids=lambda each: each.name)
+@pytest.mark.parametrize("folder", sorted(SAVED.glob("format_*")), ids=lambda each: each.name)
 def test_a_result_of_an_earlier_version_opens_without_solver_or_mesher(folder):
     script = "import sys; sys.modules.update(cvxpy=None, gmsh=None); from ublim.cli.main import app; app()"
     run = subprocess.run([sys.executable, "-c", script, "verify", folder], capture_output=True, text=True)
     assert (run.returncode, run.stdout[:8]) == (0, "Verified")
     stated, result = json.loads((folder / "result.json").read_text()), ublim.load_result(folder)
-    assert (result.upper, list(result.warnings)) == (pytest.approx(stated["upper"], rel=1.1e-5), stated["warnings"])
+    added = [each for each in result.warnings if "one factor only" in each and stated["checks"]]
+    assert (result.lower, result.upper) == pytest.approx((stated["lower"], stated["upper"]), rel=1.1e-5)
+    assert (list(result.warnings), result.verdict) == (stated["warnings"] + added, stated["verdict"])
+    assert len(added) == len(stated["checks"])
     assert result.mechanism.velocities.any()
+
+
+@pytest.mark.parametrize("name", ["format_1_design", "format_1_weightless_sand", "misread_wall"])
+def test_an_earlier_result_can_be_saved_again(tmp_path, name):
+    result = ublim.load_result(SAVED / name)
+    result.save(tmp_path)
+    assert ublim.load_result(tmp_path).summary() == result.summary()
+
+
+def test_a_result_whose_model_was_misread_opens_without_its_bounds(command):
+    """It had water on the dry side of its wall."""
+    result, run = ublim.load_result(SAVED / "misread_wall"), command("verify", SAVED / "misread_wall")
+    assert (result.lower, result.upper, len(result.proofs), result.problem.bodies[0].name) == (None, None, 2, "wall")
+    assert "solve its problem again" in result.warnings[0]
+    assert (run.exit_code, run.stdout) == (1, "")
+
+
+def test_a_study_of_format_1_resumes_but_for_what_it_may_have_misread(tmp_path):
+    dry = ublim.sweep(squeezed_block(), {"materials.clay.cohesion": [5, 10]}, out=copy(tmp_path, "study_dry"), gap=10)
+    wall, forces = ublim.load_result(SAVED / "misread_wall").problem, {"loads[0].force": [[50, 0], [60, 0]]}
+    wet = ublim.sweep(wall, forces, out=copy(tmp_path, "study_wet"), gap=10, workers=1)
+    assert (dry.resumed, wet.resumed) == (2, 0)
+    # With Ka (90 − 20) + 20 = 50 for the thrust, Ka is 3/7 at collapse; the misreading gave 3.4.
+    assert wet.runs[0].upper < 1.4
 
 
 def scale(name, factor):

@@ -14,7 +14,7 @@ from ublim.model.doubts import falling_cracks
 from ublim.model.linework import SAME_POINT, components, merge_points
 from ublim.model.problem import Problem
 from ublim.model.section import NONE, Section
-from ublim.model.shallow import edges_fail, hopeless_edges, local_edges
+from ublim.model.shallow import bursting_pressure, edges_fail, hopeless_edges, local_edges
 from ublim.model.supports import far_sides
 from ublim.shapes import as_lines, as_points
 from ublim.verify.polynomials import on_sides
@@ -100,8 +100,10 @@ class Findings:
             as_points(moving), return_distance=True, all_matches=False
         )
         faces, skin = bare[np.unique(nearest)], self.problem.skin
-        if mechanism.is_thin_layer and depths.max() > _THIN * size:
-            return True  # on the face of a crack, which has its own warning
+        middles = section.ends[faces].mean(axis=1)
+        burst = (bursting_pressure(section, section.fixed, faces, middles) > 0).any()
+        if mechanism.is_thin_layer and (burst or depths.max() > _THIN * size):
+            return True  # that, or the face of a crack, has a warning of its own
         # A veneer on something firmer is thin by nature, and its failure is the one that was asked about.
         names = np.array([*section.soils.names, ""])[section.sides]
         firm = section.ends[(names[:, 0] != names[:, 1]) & ~section.bare]

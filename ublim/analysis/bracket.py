@@ -16,7 +16,7 @@ from ublim.meshing.mesh import Mesh
 from ublim.meshing.sizes import first_sizes, surface_detail
 from ublim.meshing.triangulate import triangulate
 from ublim.methods.elements.stress import StressElements
-from ublim.methods.elements.thin_layers import thin_layers
+from ublim.methods.elements.thin_layers import bursts, thin_layers
 from ublim.methods.elements.velocity import VelocityElements
 from ublim.methods.goal import Goal
 from ublim.model.section import Section
@@ -132,7 +132,7 @@ def _degree(mesh: Mesh) -> int:
 
 
 def _offer_thin_layers(section: Section, mesh: Mesh, record: Record) -> None:
-    for field, factor in thin_layers(section, mesh, LEAST_FACTOR):
+    for field, factor in (*thin_layers(section, mesh, LEAST_FACTOR), *bursts(section, mesh, LEAST_FACTOR)):
         with suppress(VerificationError):
             flow = verify_velocity(section, field, round_up(factor))
             if section.quantity != "safety_factor" and flow.balance.collapses(section):

@@ -44,7 +44,8 @@ class Air:
     @cached_property
     def solid(self) -> BaseGeometry:
         dots = shapely.buffer(as_points(self.joints), JOINT, cap_style="square")
-        return _sealed([self.soil, *self.bodies.geometries, *self._rays, *dots])
+        mirrors = [shapely.LineString([(x, y) for y in self.extent[:, 1]]) for x in self.mirrors.values()]
+        return _sealed([self.soil, *self.bodies.geometries, *self._rays, *dots, *mirrors])
 
     @cached_property
     def closed(self) -> BaseGeometry:
@@ -54,8 +55,7 @@ class Air:
     @cached_property
     def lidded(self) -> BaseGeometry:
         """Those that are closed, if bodies count too."""
-        lines = [shapely.LineString([(x, y) for y in self.extent[:, 1]]) for x in self.mirrors.values()]
-        return self._without_sky(shapely.union(self.solid, _sealed(lines)))
+        return self._without_sky(self.solid)
 
     @cached_property
     def mirrors(self) -> dict[int, float]:

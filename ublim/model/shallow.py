@@ -17,6 +17,8 @@ _GROWTH = 1.5
 _MARGIN, _LEAST = 1.3, 0.05
 # In radians: the formula for an edge is that of straight ground.
 _STRAIGHT = 0.3
+# As a share of the greatest pore pressure: less is rounding.
+_TRACE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,16 @@ def layer_stresses(section: Section, segments: Ints, depth: float, load_factor: 
     )
     pore = section.soils.at(zones, section.ends[segments].mean(axis=1) + depth * inwards)[:, 1]
     return np.abs(dot(force, turn_left(inwards))), dot(force, inwards) - loading.water * pore
+
+
+def bursting_pressure(section: Section, loading: Loading, segments: Ints, points: Floats) -> Floats:
+    """By how much the pore pressure at points of the outline exceeds the pressure there and the tensile strength."""
+    soils, zones = section.soils, section.sides[segments, 0]
+    cohesion, pore = soils.at(zones, points).T
+    apex = np.divide(cohesion, soils.friction[zones], out=np.full(len(zones), np.inf), where=soils.friction[zones] > 0)
+    pressing = dot(section.traction_at(loading, segments, points), section.inwards[segments])
+    excess = loading.water * pore - np.maximum(pressing, 0) - np.minimum(apex, soils.cutoff[zones])
+    return np.asarray(excess - _TRACE * soils.greatest_pore)
 
 
 def least_skin_cohesion(section: Section, depth: float, load_factor: float, factor: float) -> float:

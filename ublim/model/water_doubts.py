@@ -9,6 +9,7 @@ from ublim.arrays import dot
 from ublim.model.linework import SAME_POINT
 from ublim.model.problem import Problem
 from ublim.model.section import Section
+from ublim.model.shallow import bursting_pressure
 from ublim.model.soils import least
 from ublim.model.water_table import WaterTable, water_weight
 
@@ -22,7 +23,8 @@ def water_doubts(problem: Problem, section: Section) -> Iterator[str]:
     yield from _of_units(problem, section)
     yield from _of_level(problem, section)
     yield from _of_suction(problem, section)
-    yield from _at_the_surface(problem, section)
+    yield from _of_ru(problem, section)
+    yield from _of_dry_faces(section)
 
 
 def _of_units(problem: Problem, section: Section) -> Iterator[str]:
@@ -75,10 +77,8 @@ def _of_suction(problem: Problem, section: Section) -> Iterator[str]:
         )
 
 
-def _at_the_surface(problem: Problem, section: Section) -> Iterator[str]:
+def _of_ru(problem: Problem, section: Section) -> Iterator[str]:
     soils, pressures = section.soils, section.water.pressures
-    water = next(each.loading for each in section.sources if each.kind == "water")
-    standing = dot(water.tractions, section.inwards[:, None])
     # What stands on a body that lies on the ground bears on the soil below it too.
     on_top = pressures.ends[
         (pressures.ends[:, 1, 0] < pressures.ends[:, 0, 0]) & (pressures.head.max(axis=1) > SAME_POINT)
@@ -92,15 +92,20 @@ def _at_the_surface(problem: Problem, section: Section) -> Iterator[str]:
                     f"{name!r} has ru and lies under open water. Its pore pressure leaves that water out, whose weight "
                     "then presses the soil together and adds to its strength. Remove ru, to use the water table."
                 )
-    segments = np.flatnonzero(
-        section.surface & (soils.friction[section.sides[:, 0]] > 0) & (section.applied == 0).all(axis=1)
-    )
-    points = section.ends[segments].mean(axis=1)
-    excess = soils.at(section.sides[segments, 0], points)[:, 1] - standing[segments].mean(axis=1)
-    if len(section.water.dry) and excess.max(initial=0) > 0.01 * soils.greatest_pore:
-        worst = int(excess.argmax())
+
+
+def _of_dry_faces(section: Section) -> Iterator[str]:
+    """Pore pressure that nothing balances: where it bursts the face, or lifts the floor of a space that was called dry."""
+    soils, segments = section.soils, np.flatnonzero(section.bare)
+    points, loading = section.ends[segments].mean(axis=1), section.loading_at(1)
+    pore = soils.at(section.sides[segments, 0], points)[:, 1]
+    unbalanced = pore - dot(section.traction_at(loading, segments, points), section.inwards[segments])
+    bursts = bursting_pressure(section, loading, segments, points) > 0
+    lifts = section.surface[segments] & (soils.friction[section.sides[segments, 0]] > 0) & bool(len(section.water.dry))
+    for worst in np.flatnonzero(bursts | (lifts & (unbalanced > 0.01 * soils.greatest_pore)))[:1]:
+        effect = "bursts it, whatever the safety factor" if bursts[worst] else "lifts it"
         yield (
-            f"At {section.frame.near(points[worst])} the ground is dry, but its pore pressure is "
-            f"{excess[worst] * section.frame.stress:.3g}, which lifts it. If the water there is pumped down, draw "
-            "the table along that ground."
+            f"At {section.frame.near(points[worst])} too little water presses on the ground to balance its pore "
+            f"pressure of {pore[worst] * section.frame.stress:.3g}, which {effect}. If it drains there, let the table "
+            "or the pore pressure follow that face. If it is lined, add a body; if undrained, give total_stress."
         )

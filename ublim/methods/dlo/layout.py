@@ -22,6 +22,7 @@ from ublim.methods.dlo.motions import (
     Slips,
     abutment_jumps,
     abutment_motions,
+    body_cost_and_measure,
     interface_motions,
     outline_motions,
     soil_motions,
@@ -85,14 +86,16 @@ class Layout:
     def program(self, slips: Slips, goal: Goal) -> Program:
         """The dual program. Its unknowns are the forces, then the objective; its multipliers are the rates."""
         motions = self.motions(self.fitted(slips, goal), goal)
-        cost, measure = motions.cost_and_measure(goal)
-        matrix = hstack([self.closure(motions.line, motions.twist), csr_array(measure[:, None])]).tocsr()
-        gather = self.gather(len(cost))
-        objective = np.zeros(matrix.shape[1])
-        objective[-1] = -1
-        signed = len(cost) - 3 * len(self.outline)
-        rows = gather @ matrix + self._at_abutments(goal, gather.shape[0] - signed, (gather.shape[0], len(objective)))
-        return Program(objective, csr_array(-rows), gather @ cost, gather.shape[0] - signed, signed)
+        gather, signed = self.gather(len(motions.line)), len(motions.line) - 3 * len(self.outline)
+        cost, measure = (gather @ each for each in motions.cost_and_measure(goal))
+        for total, of_bodies in zip((cost, measure), body_cost_and_measure(self.section, goal), strict=True):
+            total[: len(of_bodies)] += of_bodies
+        sums = gather @ self.closure(motions.line, motions.twist)
+        sums += self._at_abutments(goal, len(cost) - signed, sums.shape)
+        objective = np.append(np.zeros(sums.shape[1]), -1)
+        return Program(
+            objective, csr_array(-hstack([sums, csr_array(measure[:, None])])), cost, len(cost) - signed, signed
+        )
 
     def _at_abutments(self, goal: Goal, first: int, shape: tuple[int, int]) -> csr_array:
         """The bodies' relative movement at each, less its own jumps, whose unknowns start at `first`."""

@@ -117,6 +117,14 @@ def abutment_motions(section: Section, line: int, goal: Goal) -> Motions:
     return Motions(np.full(count, line), np.zeros((count, 3)), np.zeros(count), np.zeros((count, 2)), strength)
 
 
+def body_cost_and_measure(section: Section, goal: Goal) -> tuple[Floats, Floats]:
+    """What the loads on the bodies add, in each of their free modes. A body need not touch the soil."""
+    work = np.column_stack(
+        [section.along_modes(each.on_bodies)[section.body_free] for each in scaled_loadings(section)]
+    )
+    return goal.cost_and_measure(np.zeros(len(work)), work, np.zeros(len(work)))
+
+
 def outline_motions(section: Section, lines: Candidates, outline: Ints) -> Motions:
     """Three for each edge of the outline: its body's modes, or along x, along y and turning about its middle."""
     segment, ends = lines.segment[outline], lines.ends[outline]
@@ -127,12 +135,10 @@ def outline_motions(section: Section, lines: Candidates, outline: Ints) -> Motio
     # Two Gauss points are exact for a linear traction on a rigid motion.
     points = [middle + chord * offset for offset in np.array([-1, 1]) / np.sqrt(12)]
     length = np.sqrt(dot(chord, chord))[:, None]
-    shares = np.append(np.bincount(body[body != NONE], minlength=len(section.body_free)), 1)[body, None]
     work = [
         sum(dot(section.traction_at(loading, segment, at)[:, None], velocity_at(twists, at[:, None])) for at in points)
         * (length / 2)
         + np.einsum("kij,kj->ki", twists, weight_wrench(lines.weight[outline], loading.acceleration))
-        + np.vstack([section.along_modes(loading.on_bodies), np.zeros(3)])[body] / shares
         for loading in scaled_loadings(section)
     ]
     zeros = np.zeros(3 * len(outline))

@@ -2,7 +2,8 @@
 
 One thin triangle on the surface moves with the velocity λ₁ λ₂ v, which vanishes on its two inner edges. The flow
 rule holds if v leaves the surface at φ plus the triangle's own sharp angle. Nothing is dissipated, so the layer
-collapses wherever the loads do work on it, and no solver is needed.
+collapses wherever the loads do work on it, and no solver is needed. Nor is one where pore pressure bursts a dry face: the
+same triangle then moves straight out.
 """
 
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ublim.arrays import Floats, Ints, dot, turn_left
+from ublim.arrays import Bools, Floats, Ints, dot, turn_left
 from ublim.fields import VelocityField
 from ublim.meshing.edges import BarEdges
 from ublim.meshing.mesh import Mesh, next_side
@@ -18,6 +19,7 @@ from ublim.meshing.refine import corner_angles
 from ublim.methods.elements import bernstein
 from ublim.methods.elements.velocity import VelocityElements
 from ublim.model.section import NONE, Section
+from ublim.model.shallow import bursting_pressure
 
 # The triangle's sharp angle, in radians. A safety factor comes out too high by a few times this.
 _SHARP = 2e-4
@@ -29,7 +31,8 @@ _ALIKE = 1e-5
 
 def thin_layers(section: Section, mesh: Mesh, least_factor: float) -> Iterator[tuple[VelocityField, float]]:
     """The worst such mechanisms, each with its factor on strength: one for the fixed loads, one for the multiplied."""
-    sides = _loose_sides(section, mesh)
+    loose = (section.soils.typical_cohesion == 0) & (section.soils.friction > 0)
+    sides = _with_room(section, mesh, np.repeat(loose[mesh.zones], 3))
     if not len(sides):
         return
     tangents, friction = (
@@ -70,12 +73,26 @@ def thin_layers(section: Section, mesh: Mesh, least_factor: float) -> Iterator[t
         yield field(np.divide(fixed, multiplied, out=np.full(len(fixed), -np.inf), where=multiplied > 0), 1)
 
 
-def _loose_sides(section: Section, mesh: Mesh) -> Ints:
-    """The free sides of cohesionless soil that have room for a thin triangle, at most one to a triangle."""
-    sides, soils, angles = mesh.outline, section.soils, corner_angles(mesh)
-    loose = ((soils.typical_cohesion == 0) & (soils.friction > 0))[mesh.zones[sides // 3]]
-    loose &= ~section.contacts.present[mesh.segments[sides]] & (mesh.side_lengths[sides] > _SHORTEST)
-    sides = sides[loose & (np.minimum(angles[sides], angles[next_side(sides)]) > 2 * _SHARP)]
+def bursts(section: Section, mesh: Mesh, least_factor: float) -> Iterator[tuple[VelocityField, float]]:
+    """The mechanism of the faces whose pore pressure exceeds the tensile strength, if there are any."""
+    middles = mesh.points[mesh.sides[mesh.outline]].mean(axis=1)
+    segments, bursting = mesh.segments[mesh.outline], np.zeros(len(mesh.sides), bool)
+    bursting[mesh.outline] = section.bare[segments] & (bursting_pressure(section, section.fixed, segments, middles) > 0)
+    if len(sides := _with_room(section, mesh, bursting)):
+        skinned, surface = _with_thin_triangles(mesh, sides)
+        coefficients, bars = np.zeros((6 * len(skinned.triangles), 2)), len(BarEdges.of(section, skinned).sides)
+        coefficients[bernstein.side_terms(surface, 2)[:, 1]] = -section.inwards[mesh.segments[sides]]
+        field = VelocityField(
+            skinned, coefficients.reshape(-1, 6, 2), np.zeros(section.body_free.shape), np.zeros((bars, 3))
+        )
+        yield field, 0.99 * least_factor if section.quantity == "safety_factor" else 1
+
+
+def _with_room(section: Section, mesh: Mesh, wanted: Bools) -> Ints:
+    """Those of the wanted sides that are free and have room for a thin triangle, at most one to a triangle."""
+    sides, angles = mesh.outline, corner_angles(mesh)
+    free = wanted[sides] & ~section.contacts.present[mesh.segments[sides]] & (mesh.side_lengths[sides] > _SHORTEST)
+    sides = sides[free & (np.minimum(angles[sides], angles[next_side(sides)]) > 2 * _SHARP)]
     return np.asarray(sides[np.unique(sides // 3, return_index=True)[1]])
 
 
