@@ -169,3 +169,15 @@ def test_two_props_leave_one_freedom_and_free_says_where_it_holds():
 def test_what_cannot_be_is_refused(bodies, tables, message):
     with pytest.raises(ublim.InputError, match=message):
         build_section(pushed(bodies, **tables))
+
+
+@pytest.mark.parametrize("floor", [-1, -1.5, -2])
+def test_a_slab_props_a_line_wall_that_has_soil_behind_it(floor):
+    ground = [(-8, -6), (8, -6), (8, -1), (0, -1), (0, 2), (-8, 2)]
+    bodies = [{"name": "wall", "line": [(0, -4), (0, 2)]}, block("slab", 0, floor, 3, floor + 0.5)]
+    section = build_section(one_soil(ground, soil(20, 0, 18), bodies=bodies))
+    assert sorted(section.frame.to_user(section.abutments.points)[:, 1]) == pytest.approx([floor, floor + 0.5])
+    assert section.abutments.normals.tolist() == [[-1, 0]] * 2
+    # The wall has lost the soil that the slab took from in front of it.
+    faces = (section.contacts.body == 0) * (1 + section.slit)
+    assert section.lengths @ faces * section.frame.length == pytest.approx(9 - 0.5 * (floor < -1))

@@ -29,7 +29,7 @@ def test_a_result_of_an_earlier_version_opens_without_solver_or_mesher(folder):
     assert (run.returncode, run.stdout[:8]) == (0, "Verified")
     stated, result = json.loads((folder / "result.json").read_text()), ublim.load_result(folder)
     added = [each for each in result.warnings if "one factor only" in each and stated["checks"]]
-    assert (result.lower, result.upper) == pytest.approx((stated["lower"], stated["upper"]), rel=1.1e-5)
+    assert [result.lower or 0, result.upper] == pytest.approx([stated["lower"] or 0, stated["upper"]], rel=1.1e-5)
     assert (list(result.warnings), result.verdict) == (stated["warnings"] + added, stated["verdict"])
     assert len(added) == len(stated["checks"])
     assert result.mechanism.velocities.any()

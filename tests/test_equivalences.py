@@ -124,7 +124,7 @@ def test_line_and_thin_polygon(soil, dredged, levels, propped, seismic, interfac
     angle=steps(15, 35),
 )
 def test_submerged_and_buoyant(soil, kind, depth, seismic, angle):
-    """An earthquake acts on the total weight, so the dry twin needs a stronger one. Its bodies weigh as the soil does."""
+    """An earthquake acts on the total weight, so the dry twin needs a stronger one. Bodies weigh as the soil does."""
 
     def problem(weight, **water):
         ground, solid = [(-8, -4), (14, -4), (14, 5), (2, 5), (0, 0), (-8, 0)], {"unit_weight": weight}

@@ -112,3 +112,10 @@ def test_a_line_load_is_its_force_over_its_width():
 def test_a_line_load_that_is_unclear_is_refused_by_its_name(load, message):
     with pytest.raises(ublim.InputError, match=message):
         build_section(embankment(loads=[{"name": "crane", "force": (0, -30)} | load]))
+
+
+def test_a_skin_that_holds_up_a_cut_in_sand_is_warned_of_and_does_not_grow_with_its_own_effect():
+    cut = one_soil([(-3, -2), (6, -2), (6, 3), (0, 3), (0, 0), (-3, 0)], soil(0, 30, 18), skin={"depth": 1})
+    result = ublim.solve(cut, gap=15)
+    assert any("rests on the skin" in each for each in result.warnings)
+    assert result.problem.skin.cohesion < 3 * 18

@@ -1,5 +1,7 @@
 """Each warning comes with its cause, and not without it."""
 
+import re
+
 import pytest
 from problems import box, changed, factor_on, footing, one_soil, slope, soil, transformed, vertical_cut
 
@@ -10,6 +12,23 @@ from ublim.report.figures import section_figure
 POND = {"table": [(20, 40), (70, 40)]}
 SAND = soil(0, 30, 20)
 CRACK = [{"line": [(55, 35), (55, 33)]}]
+OWN_SET = {"factors": {"mine": {"friction": 1.25}}}
+
+
+def blocks(left):
+    bodies = [{"name": name, "polygon": box(x, 0, x + 2, 2), "unit_weight": 24} for name, x in (("b", 0), ("a", left))]
+    return one_soil(box(-15, -5, 15, 0), SAND, bodies=bodies)
+
+
+def beside_a_block(gap):
+    ground = [(-15, -5), (15, -5), (15, 2), (2 + gap, 2), (2, 0), (-15, 0)]
+    return one_soil(ground, SAND, bodies=[{"name": "a", "polygon": box(0, 0, 2, 2), "unit_weight": 24}])
+
+
+def dam(drop):
+    table = [(-15, 2), (drop[0], 2), (drop[1], 0), (15, 0)]
+    wall = {"name": "a", "polygon": box(0, 0, 3, 3), "unit_weight": 24}
+    return one_soil(box(-15, -5, 15, 0), SAND, bodies=[wall], water={"table": table})
 
 
 @pytest.mark.parametrize(
@@ -28,7 +47,10 @@ CRACK = [{"line": [(55, 35), (55, 33)]}]
         (
             "suction",
             slope(SAND, water={"pore_pressure": {"value": 0, "gradient": 9.81, "datum": 30}}),
-            slope(SAND, water={"pore_pressure": {"value": 0, "gradient": 9.81, "datum": 35}}),
+            slope(
+                SAND,
+                water={"pore_pressure": {"value": 0, "gradient": 9.81, "datum": 35}, "table": [(20, 35), (70, 35)]},
+            ),
         ),
         (
             "has ru",
@@ -69,6 +91,10 @@ CRACK = [{"line": [(55, 35), (55, 33)]}]
                 supports=[{"line": [(-0.5, 0), (-0.5, -2), (3, -2)], "type": "roller"}],
             ),
         ),
+        ("misses 'a' by 0.04", blocks(2.04), blocks(2.01)),
+        ("ground at .* misses 'a'", beside_a_block(0.02), beside_a_block(0)),
+        ("has no 'undrained'", slope(soil(30, 0, 20), design=OWN_SET), slope(SAND, design=OWN_SET)),
+        ("steps near the wet face", dam((0, 0)), dam((0, 3))),
         (
             "skin has no effect",
             slope(soil(9, 30, 20), skin={"depth": 1, "cohesion": 5}),
@@ -77,7 +103,7 @@ CRACK = [{"line": [(55, 35), (55, 33)]}]
     ],
 )
 def test_a_doubtful_model(words, caused, sound):
-    assert any(words in each for each in build_section(caused).warnings)
+    assert any(re.search(words, each) for each in build_section(caused).warnings)
     assert build_section(sound).warnings == ()
 
 

@@ -49,10 +49,33 @@ def test_water_that_slopes_away_from_a_wall_is_warned_of_and_can_be_called_dry()
     assert on_bodies(changed(problem, water=table | {"dry": [(1, 1)]}))[0, 0] == pytest.approx(45)
 
 
-def test_a_wall_that_leans_over_its_pond_is_pressed_by_the_ponds_level():
-    wall = {"name": "wall", "line": [(0, -3), (0, 0), (-2, 4)]}
-    problem = one_soil(GROUND, CLAY, bodies=[wall], water=water((-15, 3), (-1.5, 3), (0, 0), (15, 0)))
-    assert on_bodies(problem)[0, :2] == pytest.approx([45, 22.5])
+@pytest.mark.parametrize("lean", [-2, -0.2, 0.2, 2])
+@pytest.mark.parametrize("drop", [(0, 0), (0.75, 0.75), (1, 1), (-1, 0)], ids=["foot", "waterline", "top", "face"])
+def test_a_wall_that_leans_is_pressed_by_the_ponds_level(lean, drop):
+    """And by the weight of the water above it, or that would be."""
+    start = 0.75 * min(lean, 0) if drop[0] < 0 else drop[0] * lean
+    wall = {"name": "wall", "line": [(0, -3), (0, 0), (lean, 4)]}
+    problem = one_soil(GROUND, CLAY, bodies=[wall], water=water((-15, 3), (start, 3), (drop[1] * lean, 0), (15, 0)))
+    assert on_bodies(problem)[0, :2] == pytest.approx([45, -45 * lean / 4])
+    assert on_soil(problem) == pytest.approx([0, -30 * 15])
+    assert not remarks(problem)[1]
+
+
+def test_a_basement_must_be_called_dry_or_wet():
+    pit = [(-15, -10), (15, -10), (15, 0), (2, 0), (2, -3), (-2, -3), (-2, 0), (-15, 0)]
+    lining = {"name": "box", "line": [(-2, 0), (-2, -3), (2, -3), (2, 0)]}
+    problem = one_soil(pit, CLAY, water=water((-15, -1), (15, -1)))
+    assert "hollow around [0, -2] is filled" in remarks(problem)[0]
+    assert "hollow around [0, -2] is filled" in remarks(changed(problem, bodies=[lining]))[1]
+    assert not remarks(changed(problem, bodies=[lining], water=water((-15, -1), (15, -1), dry=[(0, 0)])))[1]
+
+
+def test_dry_under_half_a_lid_leaves_the_sea_above_it():
+    trench = [(0, -18), (20, -18), (20, 0), (2, 0), (2, -10), (0, -10)]
+    lid, table = {"name": "lid", "line": [(0, 0), (3, 0)], "free": ["y"]}, water((0, 2), (20, 2), dry=[(1, -1)])
+    assert on_bodies(one_soil(trench, CLAY, supports=[BASE, ROLLERS[1]], bodies=[lid], water=table))[
+        0, 1
+    ] == pytest.approx(-60)
 
 
 @pytest.mark.parametrize(

@@ -44,6 +44,14 @@ def of_status(
             )
 
 
+def lone_bodies(problem: Problem, mechanism: Mechanism | None) -> str:
+    """What happens, if only bodies move."""
+    names = [repr(problem.bodies[each].name) for each in (() if mechanism is None else mechanism.lone_bodies)]
+    if len(names) > 1:
+        return f"The bodies {' and '.join(names)} lift off or slide away"
+    return f"The body {names[0]} lifts off or slides away" if names else ""
+
+
 def _why_slow(problem: Problem, worst: Worst) -> Iterator[str]:
     section = worst.failing.section
     varying = [problem.materials[name].cohesion for name in set(section.soils.names)]
@@ -80,9 +88,8 @@ def _of_early_collapse(problem: Problem, status: Status, worst: Worst) -> Iterat
             if isinstance(moving, Blocks)
             else Mechanism.of_flow(case.section, moving)
         )
-        names = " and ".join(repr(problem.bodies[each].name) for each in shown.lone_bodies)
         yield (
-            f"{f'The body {names} lifts off or slides away' if names else 'The ground collapses'} under the fixed "
+            f"{lone_bodies(problem, shown) or 'The ground collapses'} under the fixed "
             "loads alone. The multiplied loads hold it up, "
             f"so a factor that is too small fails{' as well as one that is too large' * (status != 'no_collapse')}."
         )

@@ -9,6 +9,7 @@ from ublim.arrays import Bools, Floats, cross, dot, norm
 from ublim.mechanism import Mechanism
 from ublim.meshing.edges import BarEdges
 from ublim.meshing.mesh import sides_of
+from ublim.methods.goal import local_strength
 from ublim.model.advice import edge_remedy, load_name, skin_remedy
 from ublim.model.doubts import falling_cracks
 from ublim.model.linework import SAME_POINT, components, merge_points
@@ -32,6 +33,8 @@ _LOCAL, _THIN = 0.3, 0.05
 _AT_LIMIT = 0.95
 # A mechanism is taken to be the true one if the lower bound is within this share of its own.
 _SETTLED = 0.02
+# A skin with more than this share of the resistance holds up more than the surface.
+_STRUCTURAL = 0.1
 
 
 @dataclass(frozen=True)
@@ -54,13 +57,22 @@ class Findings:
                 self._in_cracks(shown)
             if self.section.quantity == "safety_factor" and (upper or 0) > 1 and not shallow:
                 self._at_their_limits(shown, standing)
-        if (skin := self.problem.skin) is not None and self.section.soils.skin.any():
-            loose = " Cohesionless soil resists too, but dissipates nothing." * (
-                0 in self.section.soils.typical_cohesion
-            )
-            self.notes.append(
-                f"The skin, {skin.depth:g} deep with a cohesion of at least {skin.cohesion or 0:g}, has "
-                f"{skin_share(self.section, mechanism):.1%} of the dissipation.{loose}"
+        if self.section.soils.skin.any():
+            self._of_skin(mechanism, shown.balance.factor, shallow)
+
+    def _of_skin(self, mechanism: Mechanism, factor: float, shallow: bool) -> None:
+        """Friction dissipates nothing, so in sand the skin has all the dissipation however little it matters."""
+        skin, (own, total) = self.problem.skin, _skin_dissipation(self.section, mechanism)
+        assert skin is not None
+        resisting = own / ((total + _friction_work(self.section, mechanism) / factor) or 1)
+        self.notes.append(
+            f"The skin, {skin.depth:g} deep with a cohesion of at least {skin.cohesion or 0:g}, has "
+            f"{own / (total or 1):.1%} of the dissipation, and roughly {resisting:.0%} of the resistance with friction."
+        )
+        if resisting > _STRUCTURAL and not shallow:
+            self.warnings.append(
+                f"The answer rests on the skin, which gives roughly {resisting:.0%} of the resistance. Ground without "
+                "that cohesion is less safe. Try a thinner or weaker skin, unless it stands for a real facing."
             )
 
     def _at_an_edge(self, moving: Floats, upper: float | None) -> bool:
@@ -232,6 +244,23 @@ class Findings:
 
 def skin_share(section: Section, mechanism: Mechanism) -> float:
     """Of all the dissipation."""
+    own, total = _skin_dissipation(section, mechanism)
+    return own / total if total > 0 else 0.0
+
+
+def _friction_work(section: Section, mechanism: Mechanism) -> float:
+    """Roughly: the effective overburden times tanφ, on all the shearing and slip. It only scales a warning."""
+    corners, lines = mechanism.points[mechanism.triangles], mechanism.slip_lines
+    areas = np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) / 2
+    slips = np.append(mechanism.shear_rates * areas, mechanism.slip_speeds * shapely.length(as_lines(lines)))
+    points = section.frame.to_local(np.vstack([corners.mean(axis=1), lines[:, lines.shape[1] // 2]]))
+    zones = shapely.STRtree(section.zones).nearest(as_points(points))
+    cohesion, pore = section.soils.at(zones, points).T
+    return float(slips @ (local_strength(section, zones, points, cohesion, pore) - cohesion)) * section.frame.stress
+
+
+def _skin_dissipation(section: Section, mechanism: Mechanism) -> tuple[float, float]:
+    """That in the skin, and all."""
     skin = shapely.union_all(np.array(section.zones)[section.soils.skin])
     corners, lines = mechanism.points[mechanism.triangles], section.frame.to_local(mechanism.slip_lines)
     in_soil = mechanism.dissipation * np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) / 2
@@ -240,4 +269,4 @@ def skin_share(section: Section, mechanism: Mechanism) -> float:
     shares = shapely.contains_xy(inner, *np.moveaxis((lines[:, 1:] + lines[:, :-1]) / 2, -1, 0)).mean(axis=1)
     own = in_soil @ shapely.contains_xy(skin, *section.frame.to_local(corners.mean(axis=1)).T)
     total = in_soil.sum() + mechanism.slip_dissipation.sum()
-    return float((own + mechanism.slip_dissipation @ shares) / total) if total > 0 else 0.0
+    return float(own + mechanism.slip_dissipation @ shares), float(total)

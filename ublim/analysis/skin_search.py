@@ -4,9 +4,10 @@ from collections.abc import Callable
 from itertools import islice
 
 from ublim.analysis.cases import Case
-from ublim.model.build import USUAL_FACTOR, build_sections, with_skin_for
+from ublim.model.build import build_sections, with_skin_for
 from ublim.model.problem import Problem
 from ublim.model.section import Section
+from ublim.model.shallow import USUAL_FACTOR
 
 _MOST_TRIALS, _ROUNDS = 6, 3
 # An answer that exceeds the one that its skin was made for by more than this may be the skin's own.
@@ -30,7 +31,11 @@ def choose_skin(problem: Problem, start: Callable[[str, Section], Case], seconds
         answer = min((case.record.upper for case in cases if case.record.upper is not None), default=None)
         if answer is None or answer <= 0:
             break
-        if answer <= _OUTGROWN * guess or cases[0].record.clock.elapsed > seconds:
+        if (
+            answer <= _OUTGROWN * guess
+            or sized_for(answer) == sized_for(guess)
+            or cases[0].record.clock.elapsed > seconds
+        ):
             return sized_for(answer)
         guess = 1.5 * answer
     return sized_for(guess)

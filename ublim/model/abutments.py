@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ublim.arrays import Floats, cross, dot, norm, turn_left
-from ublim.model.bodies import Freedoms, Shapes, touching_distance
+from ublim.model.bodies import HAIRLINE, Freedoms, Shapes, touching_distance
 from ublim.model.linework import SAME_POINT
 from ublim.model.reading import Reading
 from ublim.model.section import NONE, Abutments, Faces, Supports
@@ -53,7 +53,13 @@ def find_abutments(reading: Reading, shapes: Shapes, supports: Supports, freedom
         )
     for first, second in combinations(range(len(bodies)), 2):
         miss = touching_distance(shapes.geometries[first], shapes.geometries[second])
-        if shapes.geometries[first].distance(shapes.geometries[second]) > miss:
+        link = shapely.shortest_line(shapes.geometries[first], shapes.geometries[second])
+        if miss < link.length < HAIRLINE:
+            reading.warnings.append(
+                f"{reading.body(first)} misses {reading.body(second)} by {link.length * reading.frame.length:.2g} at "
+                f"{reading.place(np.array(link.coords[0]))}, so no force passes. If they touch, close the gap."
+            )
+        if link.length > miss:
             continue
         own, other = (shapes.edges.take(shapes.edges.body == each) for each in (first, second))
         touches = list(_between(own, other, miss))
@@ -69,7 +75,7 @@ def find_abutments(reading: Reading, shapes: Shapes, supports: Supports, freedom
     for number, body in enumerate(bodies):
         if body.interface.friction_angle is not None and not any(number in row[:2] for row in rows):
             reading.warnings.append(
-                f"The interface.friction_angle of {body.name!r} has no effect, as it bears on no body or support. "
+                f"The interface.friction_angle of {body.name!r} has no effect: no force passes to a body or support. "
                 "Against the soil, give interface.roughness."
             )
     return Abutments(

@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ublim.arrays import Bools, Floats, norm
-from ublim.model.bodies import Shapes
+from ublim.model.bodies import JOINT, Shapes
 from ublim.model.linework import SAME_POINT, components, merge_points
 from ublim.model.section import Faces, Supports
 from ublim.model.supports import UPRIGHT
@@ -17,8 +17,6 @@ from ublim.shapes import as_lines, as_points
 
 # All that is solid is grown by this, so that lines part the air and rounding leaves no leak.
 SEAL = 2 * SAME_POINT
-# Of the model's size: the most by which two bodies that touch may miss one another.
-JOINT = 1e-4
 _MARGIN = 0.25
 
 

@@ -9,10 +9,10 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import substring
 
-from ublim.arrays import Bools, Floats, cross, norm, turn_left
+from ublim.arrays import Bools, Floats, Ints, cross, norm, turn_left
 from ublim.errors import InputError
 from ublim.model.linework import ROUND_OFF, SAME_POINT, Linework
-from ublim.model.outline import Stretch, miss_allowed, segments_under
+from ublim.model.outline import Stretch, segments_under
 from ublim.model.problem import FREEDOMS, Body
 from ublim.model.reading import Reading
 from ublim.model.section import NONE, Faces, Holds
@@ -20,6 +20,10 @@ from ublim.shapes import as_pieces
 
 # Of a body's size: how far a restraint's point may be from it.
 _ON_THE_BODY = 0.01
+# Two bodies that touch may miss one another by this share of the model's size, and that of their own length.
+JOINT, _MISS_OF_LENGTH = 5e-4, 3e-3
+# A gap that is narrower than this share of the model's size cannot be seen in a picture.
+HAIRLINE = 1.5e-3
 
 
 NO_FACES = Faces.of(np.empty((0, 2, 2)))
@@ -52,13 +56,21 @@ class Shapes:
             parts.append(Faces.of(pieces if geometry.area else np.vstack([pieces, pieces[:, ::-1]]), number))
         return Faces.join(*parts)
 
+    def segments_of(self, number: int, linework: Linework) -> Ints:
+        """Those on which the body touches the soil. A line along a polygon's edge comes between that and the soil."""
+        own = segments_under(self.stretches[number], linework, outline_only=False)[0]
+        for stretch, geometry in zip(self.stretches, self.geometries, strict=True):
+            if self.geometries[number].area and not geometry.area:
+                own = own[~np.isin(own, segments_under(stretch, linework, outline_only=False)[0])]
+        return own
+
     def bare_faces(self, linework: Linework) -> Faces:
         """What the soil leaves of the edges, and the backs of lines that lie on the outline."""
         parts = [NO_FACES]
         for number, (stretch, geometry) in enumerate(zip(self.stretches, self.geometries, strict=True)):
             segments, along, _ = segments_under(stretch, linework, outline_only=False)
             corners = np.append(0, np.cumsum(norm(np.diff(stretch.points, axis=0))))
-            covered = np.sort(along, axis=1) * corners[-1]
+            covered = np.sort(along[np.isin(segments, self.segments_of(number, linework))], axis=1) * corners[-1]
             spans = as_pieces(np.unique(np.append(corners, covered)))
             middles = spans.mean(axis=1)
             depth = np.subtract(*(np.searchsorted(np.sort(each), middles) for each in covered.T))
@@ -79,7 +91,7 @@ def _geometry(points: Floats, solid: bool) -> shapely.Polygon | shapely.LineStri
 def touching_distance(first: BaseGeometry, second: BaseGeometry) -> float:
     """Two bodies that miss or overlap one another by less than this were meant to touch."""
     halves = [each.area / each.length / 2 for each in (first, second) if each.area]
-    return max(min(miss_allowed(min(first.length, second.length)), *halves, 1.0), SAME_POINT)
+    return max(min(JOINT, _MISS_OF_LENGTH * min(first.length, second.length), *halves), SAME_POINT)
 
 
 def refuse_overlaps(reading: Reading) -> None:

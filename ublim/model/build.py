@@ -11,11 +11,11 @@ from ublim.arrays import Bools, Floats, Ints, norm
 from ublim.errors import InputError, Key, naming_entries
 from ublim.model.abutments import find_abutments
 from ublim.model.air import Air
-from ublim.model.bodies import Shapes, find_freedoms
+from ublim.model.bodies import JOINT, Shapes, find_freedoms
 from ublim.model.cutting import add_vertices, find_zones
 from ublim.model.design import UNFACTORED, Combination, combinations
 from ublim.model.doubts import doubts, drawn_regions
-from ublim.model.inclusions import body_segments, insert, inside_segments, nearest_soil
+from ublim.model.inclusions import insert, inside_segments, nearest_soil, note_placing
 from ublim.model.linework import Linework, components, node_regions
 from ublim.model.loading import factored, find_sources, loaded, with_reaction
 from ublim.model.open_water import find_open_water, head_in_crack, with_cracks
@@ -23,14 +23,11 @@ from ublim.model.outline import Stretch, around, place, segments_under
 from ublim.model.problem import Analysis, Problem, Skin
 from ublim.model.reading import Reading
 from ublim.model.section import NONE, Bars, Contacts, Faces, Frame, Loading, Section, Soils, Supports
-from ublim.model.shallow import least_skin_cohesion
+from ublim.model.shallow import USUAL_FACTOR, least_skin_cohesion
 from ublim.model.skin import cut_along, skin_band
 from ublim.model.soils import build_soils, cut_at_kinks, davis_factor, least
 from ublim.model.supports import base_under_bodies, default_supports, place_supports
 from ublim.model.water_table import WaterTable, read_table
-
-# Until a solve has shown more, a skin is made strong enough for this safety factor.
-USUAL_FACTOR = 2
 
 
 def build_sections(problem: Problem, format_1: bool = False) -> dict[str, Section]:
@@ -125,7 +122,7 @@ def _plan(reading: Reading) -> _Plan:
         if ("loads", index) in stretches:
             linework = add_vertices(linework, stretches["loads", index].points)
     drawn_zones = find_zones(drawn)[0]
-    table = read_table(reading, linework, shapely.union_all(drawn_zones), shapes)
+    table = read_table(reading, linework, shapely.union_all(drawn_zones), shapes, bare)
     return _Plan(drawn, drawn_zones, cut_at_kinks(reading, linework, table), stretches, shapes, bare, supports, table)
 
 
@@ -252,7 +249,8 @@ def _contacts(
         claims.take(stretch, segments, shared=contacts.roughness[segments] == roughness)
         contacts.present[segments], contacts.roughness[segments] = True, roughness
     for index, (body, stretch) in enumerate(zip(problem.bodies, plan.shapes.stretches, strict=True)):
-        segments = claims.take(stretch, body_segments(reading, stretch, linework))
+        segments = claims.take(stretch, plan.shapes.segments_of(index, linework))
+        note_placing(reading, stretch, linework)
         contacts.present[segments], contacts.body[segments] = True, index
         contacts.roughness[segments], contacts.bonded[segments] = body.interface.roughness, body.interface.bonded
     given = plan.given_supports
@@ -290,7 +288,7 @@ def _refuse_loose_parts(problem: Problem, plan: _Plan, section: Section) -> None
     of_body = np.append(zones + np.arange(bodies), zones + bodies)
     on_body, between = contacts.body != NONE, section.abutments.bodies[section.abutments.bodies[:, 1] != NONE]
     touching = (
-        shapely.STRtree(plan.shapes.geometries).query(plan.shapes.geometries, "dwithin", 1e-4).T if bodies else between
+        shapely.STRtree(plan.shapes.geometries).query(plan.shapes.geometries, "dwithin", JOINT).T if bodies else between
     )
     in_soil = np.column_stack([section.sides[on_body, 0], of_body[contacts.body[on_body]]])
     links = np.vstack([section.sides[section.sides[:, 1] != NONE], in_soil])

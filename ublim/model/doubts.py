@@ -8,13 +8,17 @@ import shapely
 
 from ublim.arrays import Floats, Ints, dot
 from ublim.model.advice import hopeless_edge
-from ublim.model.bodies import body_heading
+from ublim.model.bodies import HAIRLINE, body_heading
 from ublim.model.linework import ROUND_OFF, SAME_POINT
 from ublim.model.problem import FREEDOMS, Problem
 from ublim.model.reading import Reading
 from ublim.model.section import NONE, Frame, Section
 from ublim.model.shallow import hopeless_edges
 from ublim.model.water_doubts import water_doubts
+from ublim.shapes import as_lines, as_points
+
+# No code puts a greater partial factor on a load.
+_GREATEST_FACTOR = 5
 
 
 def doubts(reading: Reading, section: Section) -> tuple[str, ...]:
@@ -26,8 +30,9 @@ def doubts(reading: Reading, section: Section) -> tuple[str, ...]:
         *_of_geometry(problem, section),
         *_of_cracks(section),
         *_of_bodies(problem, section),
+        *_of_gaps(reading, section),
         *_of_reaction(reading, section),
-        *_of_design(problem),
+        *_of_design(problem, section),
     )
 
 
@@ -150,6 +155,25 @@ def _acts_along(
     return bool(abs(wrench @ axis) > SAME_POINT * np.abs(wrench).max())
 
 
+def _of_gaps(reading: Reading, section: Section) -> Iterator[str]:
+    """Ground that faces a body across a gap too narrow to see."""
+    bare = np.flatnonzero(section.bare & (section.lengths > 5 * HAIRLINE))
+    middles = section.ends[bare].mean(axis=1)
+    rays = as_lines(
+        np.stack([middles - SAME_POINT * section.inwards[bare], middles - HAIRLINE * section.inwards[bare]], axis=1)
+    )
+    for body in reading.problem.bodies:
+        shape = shapely.LineString(
+            section.frame.to_local(body.line or [*(body.polygon or ()), *(body.polygon or ())[:1]])
+        )
+        for index in np.flatnonzero(shapely.intersects(shape, rays))[:1]:
+            gap = shape.distance(as_points(middles)[index]) * section.frame.length
+            yield (
+                f"The ground at {reading.place(middles[index])} misses {body.name!r} by {gap:.2g}, and is taken as a "
+                "free face. If they touch, give both the same points."
+            )
+
+
 def _of_reaction(reading: Reading, section: Section) -> Iterator[str]:
     for number, body in enumerate(reading.problem.bodies):
         if (heading := body_heading(body)) is None:
@@ -167,8 +191,22 @@ def _of_reaction(reading: Reading, section: Section) -> Iterator[str]:
             )
 
 
-def _of_design(problem: Problem) -> Iterator[str]:
-    if problem.design is not None and problem.design.approach == "DA2":
+def _of_design(problem: Problem, section: Section) -> Iterator[str]:
+    if problem.design is None:
+        return
+    if problem.analysis.find == "reaction":
+        yield f"The design check leaves {problem.analysis.on[0]!r} to its loads: the reaction is not one of them."
+    frictional, cohesive = section.soils.friction > 0, section.soils.typical_cohesion > 0
+    used = {"friction": frictional, "cohesion": frictional & cohesive, "undrained": cohesive & ~frictional}
+    for name, factors in problem.design.factors.items():
+        given = factors.model_fields_set & used.keys()
+        for key in (each for each in used if given and each not in given and used[each].any()):
+            yield f"The set {name!r} has no {key!r}, so that strength is not factored. If that is meant, give it as 1."
+        for key in (each for each in used if getattr(factors, each) < 1):
+            yield f"In the set {name!r}, {key!r} is under 1. It divides the strength, and so raises it."
+        if max(factors.permanent, factors.variable) > _GREATEST_FACTOR:
+            yield f"The set {name!r} multiplies a load by more than {_GREATEST_FACTOR}. Its factors are not in percent."
+    if problem.design.approach == "DA2":
         yield (
             "Limit analysis has no separate resistance for DA2 to divide. Its 1.4 goes on the loads and its 1.1 on the "
             "strength, in separate combinations; passive earth resistance against the soil's own thrust gets only 1.1."

@@ -88,7 +88,7 @@ def inside_segments(stretch: Stretch, linework: Linework) -> Ints:
     return segments
 
 
-def body_segments(reading: Reading, stretch: Stretch, linework: Linework) -> Ints:
+def note_placing(reading: Reading, stretch: Stretch, linework: Linework) -> None:
     segments, _, whole = segments_under(stretch, linework, outline_only=False)
     if stretch.key[-1] == "line" and len(segments):
         name = reading.body(int(stretch.key[1]))
@@ -96,7 +96,6 @@ def body_segments(reading: Reading, stretch: Stretch, linework: Linework) -> Int
             reading.notes.append(f"{name} is buried, and touches the soil on both faces there.")
         if not whole.all():
             reading.notes.append(f"Part of {name} is outside the soil.")
-    return segments
 
 
 def nearest_soil(stretch: Stretch, linework: Linework) -> Floats:

@@ -4,8 +4,7 @@ It stands where the table is drawn over air. There is none in a space that soil 
 on the model's edge that the table is not drawn past. `dry` and `wet` overrule.
 """
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -13,14 +12,16 @@ from shapely.geometry.base import BaseGeometry
 
 from ublim.arrays import Bools, Floats, Ints, any_in_row, norm
 from ublim.errors import InputError
-from ublim.model.air import JOINT, SEAL, Air, probes
+from ublim.model.air import SEAL, Air, probes
+from ublim.model.bodies import JOINT
 from ublim.model.cutting import split_lines
 from ublim.model.linework import SAME_POINT
+from ublim.model.ponds import Ponds
 from ublim.model.reading import Reading
 from ublim.model.section import NONE, Abutments, Faces, OpenWater, Pressures
 from ublim.model.variations import values_at
 from ublim.model.water_table import WaterTable, water_weight
-from ublim.shapes import Geometries, as_lines, as_pieces, as_points
+from ublim.shapes import as_lines, as_pieces, as_points
 
 # A pond's surface is level if it rises by less than this share of the pond's depth.
 _LEVEL = 0.02
@@ -28,57 +29,6 @@ _LEVEL = 0.02
 _PARTS = 32
 # The sine of the lean of a face that counts as a side.
 _UPRIGHT = 0.05
-
-
-@dataclass(frozen=True)
-class _Ponds:
-    """The spaces of air under the table, whether or not they hold water, and the `faces` that they may press on."""
-
-    air: Air
-    table: WaterTable
-    faces: Faces
-
-    @cached_property
-    def spaces(self) -> Geometries:
-        line = self.table.extended(1e3)
-        floor = min(line[:, 1].min(), self.air.box.bounds[1]) - 1
-        below = shapely.Polygon([*line, (line[-1, 0], floor), (line[0, 0], floor)])
-        return shapely.get_parts((below & self.air.box).difference(self.air.solid))
-
-    @cached_property
-    def of_face(self) -> Ints:
-        """The space that each face touches, or `NONE`."""
-        return self.at(probes(self.faces), SEAL)
-
-    def at(self, points: Floats, reach: float) -> Ints:
-        found, tree = np.full(len(points), NONE), shapely.STRtree(self.spaces)
-        point, space = tree.query_nearest(as_points(points), reach, all_matches=False)
-        found[point] = space
-        return found
-
-    @cached_property
-    def surfaces(self) -> list[Floats]:
-        """The pieces (k, 2, 2) of the table that bound each space."""
-        line = shapely.LineString(self.table.extended(1e3))
-        parts = shapely.get_parts((line & self.air.box).difference(shapely.buffer(self.air.solid, SEAL)))
-        pieces = np.vstack([np.empty((0, 2, 2)), *(as_pieces(shapely.get_coordinates(each)) for each in parts)])
-        space = self.at(pieces.mean(axis=1), SEAL)
-        return [pieces[space == number] for number in range(len(self.spaces))]
-
-    @cached_property
-    def levels(self) -> Floats:
-        """Of each space's surface, or NaN if it has none or no level one. A last NaN is for `NONE`."""
-        heights = [each[..., 1] for each in self.surfaces]
-        return np.array([*(y.max() if y.size and np.ptp(y) < SAME_POINT else np.nan for y in heights), np.nan])
-
-    def spot(self, space: int) -> Floats:
-        """A point in the space that the user would know: beside the deepest face that it touches."""
-        own = self.faces.take(self.of_face == space)
-        lengths, near = norm(own.ends[:, 1] - own.ends[:, 0]), shapely.box(*self.air.extent.ravel())
-        within = self.spaces[space] & near
-        if within.area > JOINT * lengths.sum():
-            return np.array(within.point_on_surface().coords[0])
-        return np.asarray(own.ends[lengths.argmax()].mean(axis=0) + 0.02 * own.outwards[lengths.argmax()])
 
 
 def find_open_water(
@@ -96,12 +46,13 @@ def find_open_water(
     bare, on_support = (bare.take(~on_support), on_support[~on_support]) if len(uplift.body) else (bare, on_support)
     in_joint = on_support | _against_bodies(air, bare)
     faces = Faces.join(Faces.of(ground), bare.take(~in_joint))
-    ponds = _Ponds(air, table, faces)
+    ponds = Ponds(air, table, faces)
     head = np.maximum(table.depths(faces.ends, probes(faces)[:, 0]), 0)
     # Under an overhang of a body, the table may have left the pond's level on its way through that body.
     level = np.where(faces.body == NONE, np.nan, ponds.levels[ponds.of_face])[:, None]
     head = np.where(np.isnan(level), head, np.maximum(level - faces.ends[..., 1], 0))
 
+    head[ponds.screened] = 0
     wet, named = _wet_spaces(reading, ponds)
     outside = _outside_edge_bodies(reading, ponds, any_in_row(head), wet, named)
     head[~np.append(wet, True)[ponds.of_face] | outside] = 0
@@ -150,7 +101,9 @@ def _split_for_water(faces: Faces, table: WaterTable | None, points: Floats) -> 
     """So that each piece is all wet or all dry, with a linear pressure."""
     if table is not None and len(faces.body):
         uprights = table.corners[:, None] * [1, 0] + [[0, -1e3], [0, 1e3]]
-        cutters = np.append(as_lines(uprights), as_lines(as_pieces(table.extended(1e3))))
+        # A pond may reach a face at its own level where the table has left that.
+        levels = np.unique(table.corners[:, 1])[:, None, None] * [0, 1] + [[-1e3, 0], [1e3, 0]]
+        cutters = as_lines(np.vstack([uprights, levels, as_pieces(table.extended(1e3))]))
         face, cutter = shapely.STRtree(cutters).query(as_lines(faces.ends), "intersects")
         crossings = shapely.get_coordinates(shapely.intersection(as_lines(faces.ends)[face], cutters[cutter]))
         points = np.vstack([points, crossings, table.corners])
@@ -168,8 +121,7 @@ def _against_bodies(air: Air, faces: Faces) -> Bools:
     face, edge = shapely.STRtree(as_lines(edges.ends)).query(as_points(faces.ends.mean(axis=1)), "dwithin", JOINT)
     opposed = (faces.outwards[face] * edges.outwards[edge]).sum(axis=1) < -0.99
     ahead = ((edges.ends[edge, 0] - faces.ends[face, 0]) * faces.outwards[face]).sum(axis=1) > -JOINT
-    solid = np.array([each.area > 0 for each in air.bodies.geometries], dtype=bool)[edges.body[edge]]
-    return np.isin(np.arange(len(faces.body)), face[opposed & ahead & solid & (faces.body[face] != edges.body[edge])])
+    return np.isin(np.arange(len(faces.body)), face[opposed & ahead & (faces.body[face] != edges.body[edge])])
 
 
 def _in_joints(air: Air, table: WaterTable, joints: Faces, standing: BaseGeometry) -> Floats:
@@ -195,7 +147,7 @@ def _pore_pressure_under(reading: Reading, faces: Faces, unit_weight: float) -> 
     return Pressures(ends, np.maximum(values, 0).reshape(-1, 2) / unit_weight, np.tile(faces.body, _PARTS))
 
 
-def _wet_spaces(reading: Reading, ponds: _Ponds) -> tuple[Bools, Bools]:
+def _wet_spaces(reading: Reading, ponds: Ponds) -> tuple[Bools, Bools]:
     """Which spaces hold water, and of which the user has said so or not."""
     water, air = reading.problem.water, ponds.air
     inside = shapely.get_coordinates(shapely.point_on_surface(ponds.spaces))
@@ -215,22 +167,24 @@ def _wet_spaces(reading: Reading, ponds: _Ponds) -> tuple[Bools, Bools]:
     return wet, named
 
 
-def _spaces_meant(ponds: _Ponds, point: Floats) -> Ints | None:
+def _spaces_meant(ponds: Ponds, point: Floats) -> Ints | None:
     """All of a closed space; otherwise the pond in which the point is, or that is straight below it."""
     air, spot = ponds.air, shapely.Point(point)
     if air.solid.intersects(spot):
         on_ray = not shapely.dwithin(shapely.union_all([air.soil, *air.bodies.geometries]), spot, 2 * SEAL)
         return _spaces_meant(ponds, point + 3 * SEAL) if on_ray else None
-    if air.lidded.intersects(spot):
-        (whole,) = (each for each in shapely.get_parts(air.lidded) if each.intersects(spot))
-        return np.flatnonzero(shapely.area(shapely.intersection(ponds.spaces, whole)) > 0)
+    # A point just beyond a line of symmetry is in the mirror image of a closed space.
+    for whole in shapely.get_parts([air.lidded, air.closed]):
+        if whole.intersects(spot) and shapely.dwithin(whole, as_points(probes(ponds.faces)), SEAL).any():
+            return np.flatnonzero(shapely.area(shapely.intersection(ponds.spaces, whole)) > 0)
     falls = shapely.get_parts(shapely.LineString([point, point - [0, 1e3]]).difference(air.solid))
     return np.flatnonzero(shapely.intersects(ponds.spaces, falls[shapely.distance(falls, spot).argmin()]))[:1]
 
 
-def _outside_edge_bodies(reading: Reading, ponds: _Ponds, under: Bools, wet: Bools, named: Bools) -> Bools:
+def _outside_edge_bodies(reading: Reading, ponds: Ponds, under: Bools, wet: Bools, named: Bools) -> Bools:
     """The faces on the outer side of a body at the model's edge, where the table is not drawn past it."""
     air, faces, table = ponds.air, ponds.faces, ponds.table.corners
+    halved = np.array([*("x" not in each.free for each in reading.problem.bodies), False])
     outside, x = np.zeros(len(under), bool), faces.ends[..., 0]
     reached, chosen = under & np.append(wet, False)[ponds.of_face], np.append(named, False)[ponds.of_face]
     for sign, name, edge, end in zip((-1, 1), ("left", "right"), air.extent[:, 0], table[[0, -1], 0], strict=True):
@@ -250,7 +204,8 @@ def _outside_edge_bodies(reading: Reading, ponds: _Ponds, under: Bools, wet: Boo
         drawn_past = sign * (end - edge) > JOINT
         own = reached & ~chosen & (faces.body != NONE) & (facing | undrawn)
         outside |= own & (not drawn_past)
-        for body in np.unique(faces.body[own]):
+        # Half a body, which is held on a line of symmetry, has no outer side to speak of.
+        for body in np.unique(faces.body[own & ~(halved[faces.body] & (sign in air.mirrors))]):
             reading.notes.append(
                 f"The water table runs past {reading.body(body)}, at the {name} edge, so water presses on that side."
                 if drawn_past
@@ -265,7 +220,14 @@ def _outside_edge_bodies(reading: Reading, ponds: _Ponds, under: Bools, wet: Boo
     return outside
 
 
-def _report(reading: Reading, ponds: _Ponds, pressed: Bools, named: Bools, holding: Bools) -> None:
+def _is_pit(ponds: Ponds, space: int) -> bool:
+    """Whether a pond ends within the model, or at a line of symmetry, on both sides."""
+    air, (left, right) = ponds.air, ponds.spaces[space].bounds[::2]
+    margins = np.array([left - air.extent[0, 0], air.extent[1, 0] - right])
+    return bool(margins.min() > 0 and margins.max() > JOINT)
+
+
+def _report(reading: Reading, ponds: Ponds, pressed: Bools, named: Bools, holding: Bools) -> None:
     air, faces = ponds.air, ponds.faces
     for space in np.setdiff1d(ponds.of_face, NONE).tolist():
         own, spot = ponds.of_face == space, ponds.spot(space)
@@ -284,6 +246,13 @@ def _report(reading: Reading, ponds: _Ponds, pressed: Bools, named: Bools, holdi
                 f"The space around {place} is closed with the help of a body, and is taken to hold water. "
                 "Give a point in it in water.dry, or else in water.wet."
             )
+        elif not named[space] and _is_pit(ponds, space):
+            # Water that touches no ground has nowhere to come from.
+            contained = (faces.body[own & pressed] != NONE).all()
+            (reading.warnings if contained else reading.notes).append(
+                f"The hollow around {place} is filled with water up to the table. If it is dry, give a point in it "
+                f"in water.dry{'; if not, in water.wet' * bool(contained)}."
+            )
         surface = ponds.surfaces[space]
         run, drop = np.abs(surface[:, 1] - surface[:, 0]).T
         depth = ponds.table.corners[:, 1].max() - faces.ends[own, :, 1].min()
@@ -291,8 +260,8 @@ def _report(reading: Reading, ponds: _Ponds, pressed: Bools, named: Bools, holdi
         for start, end in surface[(drop > _LEVEL * depth) & (drop > (_LEVEL if on_body else 1) * run)][:1]:
             reading.warnings.append(
                 f"The water table slopes over air from {reading.place(start)} to {reading.place(end)}. Open water is "
-                "taken to stand under it, with the pressure of its depth. If there is none, draw the table along the "
-                "ground, with a step at any wall."
+                "taken to stand only under it, with the pressure of its depth, so check the forces on any wall. "
+                "Draw a pond level, and let it end in a step at the foot of a wall that is high enough."
             )
 
 

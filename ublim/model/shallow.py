@@ -15,6 +15,9 @@ from ublim.model.section import NONE, Loading, Section
 _GROWTH = 1.5
 # A skin gets this many times the cohesion that the formulas ask for, and at least this share of its own weight.
 _MARGIN, _LEAST = 1.3, 0.05
+# A skin is made strong enough for this safety factor until a solve has shown more. On a steep face it never gets
+# more: there it would raise the answer, and so its own cohesion, without end.
+USUAL_FACTOR = 2
 # In radians: the formula for an edge is that of straight ground.
 _STRAIGHT = 0.3
 # As a share of the greatest pore pressure: less is rounding.
@@ -129,7 +132,7 @@ def least_skin_cohesion(section: Section, depth: float, load_factor: float, fact
     slant = np.maximum(*(np.abs(section.inwards[each, 0]) for each in (edges.loaded, edges.other)))
     at_edges = _cohesion_needed(section, edges, load_factor, factor) * (1 + 2 * slant)
     shear, pressure = layer_stresses(section, segments, depth, load_factor)
-    in_layers = factor * shear - section.soils.friction[section.sides[segments, 0]] * pressure
+    in_layers = min(factor, USUAL_FACTOR) * shear - section.soils.friction[section.sides[segments, 0]] * pressure
     least = _LEAST * depth * section.soils.unit_weight.max() or _LEAST
     return float(max(_MARGIN * np.append(at_edges, in_layers).max(initial=0), least))
 

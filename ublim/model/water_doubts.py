@@ -25,6 +25,7 @@ def water_doubts(problem: Problem, section: Section) -> Iterator[str]:
     yield from _of_suction(problem, section)
     yield from _of_ru(problem, section)
     yield from _of_dry_faces(section)
+    yield from _of_uplift(problem, section)
 
 
 def _of_units(problem: Problem, section: Section) -> Iterator[str]:
@@ -94,8 +95,32 @@ def _of_ru(problem: Problem, section: Section) -> Iterator[str]:
                 )
 
 
+def _of_uplift(problem: Problem, section: Section) -> Iterator[str]:
+    """A step runs straight down, so it need not part the pressures on a wall as the wall itself would."""
+    table = WaterTable(section.water.table)
+    for step in table.steps if problem.water and problem.water.pore_pressure is None else ():
+        (x, first), (_, second) = table.corners[step : step + 2]
+        for number in np.unique(section.contacts.body[section.slit & section.contacts.present]):
+            across, up = section.ends[section.slit & (section.contacts.body == number)].reshape(-1, 2).T
+            aside = np.abs(across - x)
+            if aside.min() < SAME_POINT and aside.max() > 0.02 * np.ptp(up) and section.soils.greatest_pore:
+                yield (
+                    f"In the soil the water table's step runs straight down, and {problem.bodies[number].name!r} does "
+                    "not. Where it lies to one side, both its faces get that side's pore pressure."
+                )
+        for body in (each for each in problem.bodies if each.polygon):
+            corners = section.frame.to_local(body.polygon)
+            (left, bottom), right = corners.min(axis=0), corners[:, 0].max()
+            drained = (x - left if second > first else right - x) / (right - left)
+            if 0.6 < drained < 1.001 and right - left > 0.1 * (max(first, second) - bottom) > 0:
+                yield (
+                    f"The water table steps near the wet face of {body.name!r}, so most of its base has only the "
+                    "uplift of the lower level. For uplift that falls evenly, slope the table through the body."
+                )
+
+
 def _of_dry_faces(section: Section) -> Iterator[str]:
-    """Pore pressure that nothing balances: where it bursts the face, or lifts the floor of a space that was called dry."""
+    """Pore pressure that nothing balances: where it bursts the face, or lifts the floor of a dry space."""
     soils, segments = section.soils, np.flatnonzero(section.bare)
     points, loading = section.ends[segments].mean(axis=1), section.loading_at(1)
     pore = soils.at(section.sides[segments, 0], points)[:, 1]

@@ -13,6 +13,7 @@ from ublim.model.bodies import Shapes
 from ublim.model.linework import ROUND_OFF, SAME_POINT, Linework
 from ublim.model.problem import Problem
 from ublim.model.reading import Reading
+from ublim.model.section import Faces
 from ublim.shapes import as_lines, as_pieces, as_points
 
 _WATER_WEIGHTS = {"SI": 9.81, "US": 62.4}
@@ -65,7 +66,9 @@ def rounding(linework: Linework) -> float:
     return min(_MISS_OF_SIZE, _MISS_OF_HEIGHT * float(np.ptp(linework.vertices[:, 1])))
 
 
-def read_table(reading: Reading, linework: Linework, soil: BaseGeometry, bodies: Shapes) -> WaterTable | None:
+def read_table(
+    reading: Reading, linework: Linework, soil: BaseGeometry, bodies: Shapes, bare: Faces
+) -> WaterTable | None:
     """The problem's table, checked to span the section."""
     water, frame = reading.problem.water, reading.frame
     if water is None or water.table is None:
@@ -81,7 +84,7 @@ def read_table(reading: Reading, linework: Linework, soil: BaseGeometry, bodies:
     short = [corners[0, 0] > left + SAME_POINT, corners[-1, 0] < right - SAME_POINT]
     corners = np.vstack([np.column_stack([[left, right], corners[[0, -1], 1]])[short], corners])
     corners = _tidied(corners[np.argsort(corners[:, 0], kind="stable")])
-    corners = _stepped_at_bodies(reading, corners, soil, bodies, miss)
+    corners = _stepped_at_bodies(reading, corners, soil, bodies, bare, miss)
     return WaterTable(_tidied(_along_the_ground(reading, corners, linework, miss) if reading.mends else corners))
 
 
@@ -95,30 +98,53 @@ def _tidied(corners: Floats) -> Floats:
     return np.asarray(corners[np.r_[True, np.abs(cross(pieces[:-1], pieces[1:])) > 1e-14, True]])
 
 
-def _stepped_at_bodies(reading: Reading, corners: Floats, soil: BaseGeometry, bodies: Shapes, miss: float) -> Floats:
+def _stepped_at_bodies(
+    reading: Reading, corners: Floats, soil: BaseGeometry, bodies: Shapes, bare: Faces, miss: float
+) -> Floats:
     """Left as drawn, a steep drop beside a wall would put a sliver of water on its dry face, at the full pressure."""
-    edges = bodies.edges.ends
-    edges = edges[np.ptp(edges[..., 1], axis=1) > np.ptp(edges[..., 0], axis=1)]
+    edges, bare = (
+        each.take(np.abs(each.outwards[:, 0]) > np.abs(each.outwards[:, 1])) for each in (bodies.edges, bare)
+    )
     run, drop = np.abs(np.diff(corners, axis=0)).T
     steep = np.flatnonzero((drop >= _STEEP * run) & (drop > miss))
-    if not len(edges) or not len(steep):
+    if not len(edges.body) or not len(steep):
         return corners
-    tree, corners = shapely.STRtree(as_lines(edges)), corners.copy()
-    solid = shapely.buffer(shapely.union_all([soil, *bodies.geometries]), SAME_POINT)
+    tree, corners = shapely.STRtree(as_lines(edges.ends)), corners.copy()
+    solid = shapely.buffer(shapely.union_all([soil, *(each for each in bodies.geometries if each.area)]), SAME_POINT)
     for first in steep:
         piece = corners[first : first + 2].copy()
         line = shapely.LineString(piece)
-        (x0, y0), (x1, y1) = edges[tree.nearest(as_points(piece))].transpose(1, 2, 0)
+        nearest = edges.take(tree.nearest(as_points(piece)))
+        (x0, y0), (x1, y1) = nearest.ends.transpose(1, 2, 0)
         x = x0 + (x1 - x0) * np.clip((piece[:, 1] - y0) / (y1 - y0), 0, 1)
         in_air = line.difference(solid).length > miss
         gap = _BESIDE * drop[first] if in_air else miss * reading.mends
+        reach, wall = gap + run[first] * in_air, edges.take(np.array([tree.nearest(line)]))
+        beside = bool(len(tree.query(line, "dwithin", gap)))
+        if in_air and (found := _leaning_wall(bodies, bare, piece, gap)) is not None:
+            # A wall without thickness parts the two levels in the ground at its foot, however it leans.
+            wall, beside, reach = found, True, np.inf
+            x = np.full(2, wall.ends.reshape(-1, 2)[wall.ends[..., 1].argmin(), 0])
         moved, order = np.abs(x - piece[:, 0]).max(), [*corners[:first, 0][-1:], *x, *corners[first + 2 :, 0][:1]]
-        beside = len(tree.query(line, "dwithin", gap)) and ROUND_OFF < moved <= gap + run[first] * in_air
-        if beside and (np.diff(order) >= 0).all():
+        if beside and ROUND_OFF < moved <= reach and (np.diff(order) >= 0).all():
             corners[first : first + 2, 0] = x
             start, end = map(reading.place, piece)
-            reading.notes.append(f"The water table's drop from {start} to {end} is read as a step at the body there.")
+            name = reading.body(wall.body[0])
+            reading.notes.append(f"The water table's drop from {start} to {end} is read as a step at {name}.")
     return corners
+
+
+def _leaning_wall(bodies: Shapes, bare: Faces, drop: Floats, gap: float) -> Faces | None:
+    """The steep faces in the air of the line body over, under or beside which the table drops."""
+    lines = bare.take(np.array([not each.area for each in bodies.geometries], dtype=bool)[bare.body])
+    distances = shapely.distance(as_lines(lines.ends), shapely.LineString(drop))
+    apart = np.maximum(lines.ends.min(axis=1) - drop.max(axis=0), drop.min(axis=0) - lines.ends.max(axis=1))
+    near = np.flatnonzero((apart[:, 0] <= gap) & (apart[:, 1] < 0))
+    if not len(near):
+        return None
+    nearest = near[distances[near].argmin()]
+    aside = np.abs((lines.ends - lines.ends[nearest, 0]) @ lines.outwards[nearest]).max(axis=1)
+    return lines.take((lines.body == lines.body[nearest]) & (aside < SAME_POINT))
 
 
 def _along_the_ground(reading: Reading, corners: Floats, linework: Linework, miss: float) -> Floats:

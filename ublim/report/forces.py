@@ -12,6 +12,8 @@ from ublim.report.text import UNITS, plain
 
 # The pore pressure is taken as linear on so many parts of each segment.
 _PARTS = 8
+# What is left of pressures that cancel.
+_ROUNDING = 1e-13
 _PORE = "pore pressure, where it touches the soil"
 
 
@@ -62,9 +64,11 @@ def forces_on_bodies(problem: Problem, section: Section) -> dict[str, list[Force
         wrenches = source.loading.on_bodies * source.factor
         wrenches[:, 2] += cross(section.body_pivots - section.body_centres, wrenches)
         name += " × load factor" * source.multiplied
-        rows[name] = rows.get(name, 0) + wrenches * scale
-    pore = resultants(pore_pressures(section), section.body_centres)
-    rows[_PORE] = pore * section.water.unit_weight / frame.stress * scale
+        rows[name] = rows.get(name, 0) + wrenches * (np.abs(wrenches) > _ROUNDING) * scale
+    pore = resultants(pore_pressures(section), section.body_centres) * section.water.unit_weight / frame.stress
+    # It is read just off each face, so pressures that cancel leave a trace.
+    trace = 1e-5 * section.soils.greatest_pore * section.body_widths[:, None] ** [1, 1, 2]
+    rows[_PORE] = pore * (np.abs(pore) > trace) * scale
     found = {}
     for number, body in enumerate(problem.bodies):
         levers = np.array([1, 1, section.body_sizes[number] * frame.length])

@@ -1,8 +1,8 @@
 """A result in an engineer's words."""
 
 from ublim.analysis.record import GREATEST_FACTOR, LEAST_FACTOR
+from ublim.cautions import MAY_STAND, lone_bodies
 from ublim.model.problem import GRAVITY, SEISMIC
-from ublim.outcome import MAY_STAND
 from ublim.report.text import UNITS, plain
 from ublim.result import Check, Result
 from ublim.verify.balance import round_down, round_up
@@ -27,11 +27,6 @@ def _needs_its_loads(result: Result) -> bool:
     )
 
 
-def _lone_bodies(result: Result) -> str:
-    numbers = () if result.mechanism is None else result.mechanism.lone_bodies
-    return " and ".join(repr(result.problem.bodies[each].name) for each in numbers)
-
-
 def _fails_as_given(result: Result) -> bool:
     """Although its load factor is above 1."""
     return result.as_given == "fails" and (result.lower or result.upper or 0) >= 1
@@ -44,8 +39,8 @@ def headline(result: Result) -> str:
         return "The ground does not collapse."
     if result.status == "unstable":
         alone = MAY_STAND in result.warnings
-        if names := _lone_bodies(result):
-            return f"The body {names} lifts off or slides away{' under the fixed loads alone' * alone}."
+        if moving := lone_bodies(result.problem, result.mechanism):
+            return f"{moving}{' under the fixed loads alone' * alone}."
         return "The ground collapses under the fixed loads alone." if alone else "The ground has already collapsed."
     if result.lower is None and result.upper is None:
         return "No bound could be verified."
@@ -100,7 +95,7 @@ def explanation(result: Result) -> list[str]:
         how = f"however hard {on[0]!r} is pushed" if pushed else how
         return [f"No mechanism was found, {how}. Check the loads, their directions and the supports."]
     if result.status == "unstable":
-        if _lone_bodies(result):
+        if lone_bodies(result.problem, result.mechanism):
             return [
                 "Nothing holds it, and the soil does not move. Check its loads and restraints, or bond its interface."
             ]

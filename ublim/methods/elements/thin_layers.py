@@ -2,8 +2,8 @@
 
 One thin triangle on the surface moves with the velocity λ₁ λ₂ v, which vanishes on its two inner edges. The flow
 rule holds if v leaves the surface at φ plus the triangle's own sharp angle. Nothing is dissipated, so the layer
-collapses wherever the loads do work on it, and no solver is needed. Nor is one where pore pressure bursts a dry face: the
-same triangle then moves straight out.
+collapses wherever the loads do work on it, and no solver is needed. Nor is one where pore pressure bursts a dry
+face: the same triangle then moves straight out.
 """
 
 from collections.abc import Iterator
