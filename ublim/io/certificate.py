@@ -242,6 +242,10 @@ def _derive(content: dict[str, Any], problem: Problem, arrays: list[dict[str, An
         raise VerificationError(f"Its fields do not prove the status {status!r}.")
 
     result = make_result(problem, method, status, cases, [])
+    suction = format_1 and problem.water is not None and problem.water.pore_pressure is not None
+    if suction and None not in (content["upper"], result.upper) and content["upper"] > result.upper:
+        # That format could lower a suction's plane further than need be, and so state less than its field proves.
+        result = replace(result, upper=float(content["upper"]))
     for name in ("lower", "upper", "quantity", "verdict", *["as_given"] * (not format_1)):
         stated, found = content[name], getattr(result, name)
         if stated != found and not (

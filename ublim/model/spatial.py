@@ -78,7 +78,7 @@ class Spatial:
         # A lowered plane may dip so far as to make a strength negative. Then it is levelled until it does not.
         low, floor = own + below[:, None], np.minimum(least, 0)
         dip = np.minimum(low.min(axis=1) - floor, 0)
-        levelling = np.divide(dip, low.min(axis=1) - least, out=np.zeros(count), where=dip < 0)
+        levelling = np.divide(dip, low.min(axis=1) - least, out=np.zeros(count), where=dip < 1e-12 * floor)
         return low + levelling[:, None] * (least[:, None] - low), own + above[:, None]
 
     def _on_edges(self, corners: Floats) -> tuple[Ints, Floats]:
