@@ -228,14 +228,16 @@ class Findings:
                 f"The safety factor does not divide the capacity of {names}, which is at its limit at collapse. "
                 "Give a design value."
             )
-        limited = np.isfinite(soils.cutoff) & (soils.cutoff > 0)
+        limited = np.isfinite(soils.cutoff) & (soils.cutoff > soils.suction)
         for name in dict.fromkeys(np.array(soils.names)[limited].tolist()):
             own, stretched = np.array(soils.names) == name, False
             if standing is not None:
                 mesh, (xx, yy, xy) = standing.field.mesh, Strength(section, standing.field).effective.mean(axis=1).T
                 near = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy) > _AT_LIMIT * soils.cutoff[mesh.zones]
                 stretched = mesh.areas[near & own[mesh.zones]].sum() > 1e-3 * section.area
-            if stretched or gives_way(replace(section, soils=replace(soils, cutoff=np.where(own, 0, soils.cutoff)))):
+            if stretched or gives_way(
+                replace(section, soils=replace(soils, cutoff=np.where(own, soils.suction, soils.cutoff)))
+            ):
                 self.warnings.append(
                     f"The safety factor does not divide the tension_cutoff of {name!r}, which is at its limit at "
                     "collapse. Give a design value, or 0."

@@ -38,5 +38,6 @@ class Stress(Frozen):
         share = np.where(
             apex, share.sum(axis=1, keepdims=True) / np.maximum((~apex).sum(axis=1, keepdims=True), 1), share
         )
-        frame = section.frame
+        frame, water = section.frame, section.loading_at(standing.field.load_factor).water
+        values = values - section.uniform_pressure * water * np.array([1, 1, 0])
         return cls(frame.to_user(points), triangles, values.reshape(-1, 3) * frame.stress, np.minimum(share, 1).ravel())

@@ -16,6 +16,7 @@ from ublim.meshing.mesh import Mesh
 from ublim.meshing.sizes import first_sizes, surface_detail
 from ublim.meshing.triangulate import triangulate
 from ublim.methods.elements.stress import StressElements
+from ublim.methods.elements.strong import Cap
 from ublim.methods.elements.thin_layers import bursts, thin_layers
 from ublim.methods.elements.velocity import VelocityElements
 from ublim.methods.goal import Goal
@@ -62,6 +63,7 @@ def bracket_rounds(
     # Where a load ends on bare sand, no refinement will bring a lower bound.
     patience = 1 if len(hopeless_edges(section).vertex) else _PATIENCE
     rays, factors, idle = _WIDEST_RAYS, (1.0, 1.0), 0.0
+    cap = Cap.of(section)
     earlier: tuple[float, float] | None = None
     _offer_thin_layers(section, mesh, record)
     if record.carries_nothing(section):
@@ -71,7 +73,8 @@ def bracket_rounds(
     while True:
         started, before = record.clock.elapsed, record.gap
         check_mesh(section, mesh)
-        elements = VelocityElements(section, mesh, degree, fans.nodes(mesh)), StressElements(section, mesh, degree - 1)
+        velocities = VelocityElements(section, mesh, degree, fans.nodes(mesh), rigid=cap.blocks)
+        elements = velocities, StressElements(cap.weakened, mesh, degree - 1)
         sides = Sides(*elements, solver, record, slack=_SOLVERS_SHARE * min(gap, 1) / 100)
         # The stress takes the longer to solve, so its assembly must not share the interpreter with the other's.
         sides.stresses.program(Goal("margin"))
@@ -110,6 +113,8 @@ def bracket_rounds(
         if estimates and earlier:
             gain = (earlier[1] - estimates[1]) / max(estimates[1] - estimates[0], 1e-12)
         earlier = estimates
+        if lower is not None:
+            cap = cap.after(mesh.zones, sides.stresses.flow_shares(lower.outcome))
         mesh = next_mesh(sides, fans, detail, lower, upper, growth, rays, gain)
         if section.quantity == "safety_factor":
             factors = _next_factors(factors, lower, upper, gap, within_reach=reachable / growth < 1.15 * gap)
@@ -123,7 +128,10 @@ def first_mesh(section: Section) -> Mesh:
 def try_to_stand(section: Section, mesh: Mesh, factor: float, solver: Solver, record: Record) -> None:
     """One solve for a lower bound on the safety factor, just above `factor`. That is far quicker than a round."""
     degree = _degree(mesh)
-    elements = VelocityElements(section, mesh, degree, mesh.outline[:0]), StressElements(section, mesh, degree - 1)
+    elements = (
+        VelocityElements(section, mesh, degree, mesh.outline[:0]),
+        StressElements(Cap.of(section).weakened, mesh, degree - 1),
+    )
     Sides(*elements, solver, record, patient=False, slack=_ROUGH).lower_at(round_up(factor * _CLEARANCE))
 
 

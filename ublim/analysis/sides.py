@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 
+import numpy as np
+
 from ublim.analysis.record import CEILING, LEAST_FACTOR, Record, next_factor
 from ublim.conic.retries import Solver
 from ublim.errors import VerificationError
@@ -16,7 +18,7 @@ from ublim.methods.elements.stress import StressElements
 from ublim.methods.elements.velocity import VelocityElements
 from ublim.methods.goal import Goal, load_scale
 from ublim.model.section import Section
-from ublim.verify.balance import round_down, round_up, upper_bound
+from ublim.verify.balance import ROUNDING, round_down, round_up, upper_bound
 from ublim.verify.stress import Strength, verify_stress
 from ublim.verify.velocity import verify_velocity
 
@@ -25,8 +27,10 @@ _CLOSE = 0.08
 _MOST_STEPS = 10
 # A margin that is negative by less than this is the solver's inexactness.
 _NO_MARGIN = 1e-6
-# Overstress, as a share of the loads, that costs a bound no more than its last digit.
-_HARMLESS = 1e-8
+# Overstress, as a share of the loads: what no repair could remove, and may still be charged for.
+_CHARGEABLE = 1e-8
+# The most that is kept back from the strength; and the flow that is asked for beyond the rule, as a share of that.
+_GREATEST_ROOM, _SPARE = 2e-5, 1e-2
 # The solver's regularisation pulls the unknowns towards zero. Sand beside a footing moves a thousand times faster
 # than the footing, and unless the cost outweighs that pull, the upper bound stays per cents too high.
 _COST_WEIGHTS = {KinematicProgram: 1e3, StaticProgram: 10.0}
@@ -63,6 +67,11 @@ class Sides:
     @property
     def section(self) -> Section:
         return self.velocities.section
+
+    @property
+    def _room(self) -> float:
+        """The share of the strength that is kept back, so that a repaired field exceeds none."""
+        return min(self.slack, _GREATEST_ROOM)
 
     def upper(self, factor: float, check_fixed_loads: bool = False) -> Trial | None:
         if self.section.quantity == "safety_factor":
@@ -121,10 +130,12 @@ class Sides:
         # Without friction the flow rule does not change with the factor.
         serves_at_any_factor = goal.kind == "margin" and not section.soils.friction.any()
 
+        program = self.velocities.program(goal, _SPARE * self._room)
+
         def accept(trial: Trial) -> None:
             if goal.kind != "load_factor" and trial.outcome.objective > -_NO_MARGIN and not serves_at_any_factor:
                 return
-            field = self.velocities.field(trial.outcome)
+            field = self.velocities.field(program.repaired(trial.outcome))
             flow = verify_velocity(section, field, goal.factor)
             if goal.kind == "load_factor":
                 record.offer_upper(upper_bound(section, flow.balance), flow)
@@ -139,19 +150,21 @@ class Sides:
                     flow = verify_velocity(section, field, round_up(trial.estimate * (1 + 1e-5)))
                     record.offer_upper(upper_bound(section, flow.balance), flow)
 
-        return self._first_accepted(self._trials(self.velocities.program(goal)), accept)
+        return self._first_accepted(self._trials(program), accept)
 
     def _lower(self, goal: Goal, ceiling: float | None = None) -> Trial:
-        section = self.section
+        section, program = self.section, self.stresses.program(goal, ceiling, self._room)
 
         def accept(trial: Trial) -> None:
-            field = self.stresses.field(trial.outcome, goal)
+            if goal.kind != "load_factor" and section.quantity != "safety_factor":
+                return
+            field = self.stresses.field(program.repaired(trial.outcome), goal)
             if goal.kind == "load_factor":
                 self.record.offer_lower(verify_stress(section, field, 1))
-            elif section.quantity == "safety_factor" and (factor := _greatest_factor(section, field, trial)):
+            elif factor := _greatest_factor(section, field, trial):
                 self.record.offer_lower(verify_stress(section, field, factor))
 
-        return self._first_accepted(self._trials(self.stresses.program(goal, ceiling)), accept)
+        return self._first_accepted(self._trials(program), accept)
 
     def _first_accepted(self, trials: Iterator[Trial], accept: Callable[[Trial], None]) -> Trial:
         """If verification rejects them all, the first still serves to steer."""
@@ -186,18 +199,15 @@ class Sides:
 
 def _greatest_factor(section: Section, field: StressField, trial: Trial) -> float | None:
     """The greatest factor on strength at which the field does not exceed yield. It may lie beyond the trial's."""
-    overstress = Strength(section, field).overstress
-    factor, allowed = trial.goal.factor, _HARMLESS * section.stress_of(section.fixed)
-    if trial.outcome.objective > 0:
-        low, high = factor, max(factor, trial.estimate)
-        allowed = max(allowed, overstress(factor))
-    else:
-        low, high = factor / 2, factor
-        if overstress(low) > allowed:
-            return None
+    strength, factor, loads = Strength(section, field), trial.goal.factor, section.stress_of(section.fixed)
+    low, high = (factor, max(factor, trial.estimate)) if trial.outcome.objective > 0 else (factor / 2, factor)
+    # What a place exceeds at the start, it may go on exceeding. None is spent on a greater factor.
+    allowed = np.maximum(strength.excesses(low), ROUNDING / 100 * loads)
+    if trial.outcome.objective <= 0 and allowed.max() > _CHARGEABLE * loads:
+        return None
     while high > low * (1 + 1e-5):
         middle = (low + high) / 2
-        low, high = (middle, high) if overstress(middle) <= allowed else (low, middle)
+        low, high = (middle, high) if (strength.excesses(middle) <= allowed).all() else (low, middle)
     return round_down(low)
 
 

@@ -13,6 +13,7 @@ from ublim.model.abutments import find_abutments
 from ublim.model.air import Air
 from ublim.model.bodies import JOINT, Shapes, find_freedoms
 from ublim.model.cutting import add_vertices, find_zones
+from ublim.model.deep_water import without_deep_water
 from ublim.model.design import UNFACTORED, Combination, combinations
 from ublim.model.doubts import doubts, drawn_regions
 from ublim.model.inclusions import insert, inside_segments, nearest_soil, note_placing
@@ -34,8 +35,8 @@ def build_sections(problem: Problem, format_1: bool = False) -> dict[str, Sectio
     """One section for each way in which an earthquake may push; a single one, under "", if there is no choice."""
     seismic = problem.seismic
     if seismic is None or not seismic.kh or seismic.direction is not None:
-        return {"": build_section(problem, format_1=format_1)}
-    return {way: build_section(problem, way, format_1=format_1) for way in ("left", "right")}
+        return {"": _for_solving(build_section(problem, format_1=format_1))}
+    return {way: _for_solving(build_section(problem, way, format_1=format_1)) for way in ("left", "right")}
 
 
 def design_sections(problem: Problem, format_1: bool = False) -> dict[str, tuple[Section, Combination]]:
@@ -46,9 +47,13 @@ def design_sections(problem: Problem, format_1: bool = False) -> dict[str, tuple
     # A body that was moved for a reaction is now left to its loads.
     plain = problem.model_copy(update={"analysis": Analysis()})
     return {
-        name: (build_section(plain, factors=each, format_1=format_1), each)
+        name: (_for_solving(build_section(plain, factors=each, format_1=format_1)), each)
         for name, each in combinations(problem.design, heavy).items()
     }
+
+
+def _for_solving(section: Section) -> Section:
+    return section if section.format_1 else without_deep_water(section)
 
 
 def build_section(
@@ -72,7 +77,7 @@ def build_section(
         if problem.analysis.find == "reaction":
             section = with_reaction(problem, section)
         soils = section.soils.weakened(factors.ground.friction, factors.ground.cohesion, factors.ground.undrained)
-        section = replace(section, soils=soils)
+        section = replace(section, soils=soils, format_1=format_1)
         warnings = doubts(reading, section)
         return replace(section, notes=tuple(reading.notes), warnings=(*warnings, *reading.warnings))
 

@@ -15,7 +15,7 @@ from ublim.errors import InputError
 from ublim.model.air import SEAL, Air, probes
 from ublim.model.bodies import JOINT
 from ublim.model.cutting import split_lines
-from ublim.model.linework import SAME_POINT
+from ublim.model.linework import ROUND_OFF, SAME_POINT
 from ublim.model.ponds import Ponds
 from ublim.model.reading import Reading
 from ublim.model.section import NONE, Abutments, Faces, OpenWater, Pressures
@@ -67,7 +67,7 @@ def find_open_water(
         uplift,
     )
     dry = np.reshape([ponds.spot(each) for each in np.flatnonzero(touched & ~wet).tolist()], (-1, 2))
-    water = OpenWater(table.corners, unit_weight, pressures.take(any_in_row(pressures.head)), standing, dry)
+    water = OpenWater(table.corners, unit_weight, pressures.take(any_in_row(pressures.head > ROUND_OFF)), standing, dry)
     return water, head[: len(ground)]
 
 

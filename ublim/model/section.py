@@ -51,7 +51,8 @@ class Soils:
 
     `typical_cohesion` is zero only where there is no cohesion at all. `ellipse` (zones, 3) shapes the yield locus
     of anisotropic clay, in units of its cohesion: the half-axes along (σxx − σyy)/2 and σxy, and the first's centre.
-    `skin` marks the zones whose cohesion the skin has raised.
+    `skin` marks the zones whose cohesion the skin has raised. `suction` is the tension that a contact without bond
+    can take: none, unless the pressure of deep water has been taken out of the stresses.
     """
 
     names: tuple[str, ...]
@@ -64,6 +65,7 @@ class Soils:
     cutoff: Floats
     ellipse: Floats
     skin: Bools
+    suction: Floats
 
     def in_units_of(self, stress: float) -> "Soils":
         return replace(
@@ -269,6 +271,10 @@ class Section:
     nodes: Floats
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    # The water pressure that has been taken off every stress and load, for each unit of `Loading.water`.
+    uniform_pressure: float = 0
+    # Whether its fields are those of a result in format 1, which was verified by an allowance.
+    format_1: bool = False
 
     @cached_property
     def ends(self) -> Floats:
@@ -313,14 +319,14 @@ class Section:
     def loading_at(self, load_factor: float) -> Loading:
         return self.fixed.plus(self.multiplied.times(load_factor))
 
-    def stress_of(self, loading: Loading) -> float:
-        """About the largest stress that these loads apply."""
+    def stress_of(self, loading: Loading, height: float | None = None) -> float:
+        """About the largest stress that these loads apply, within this height of the surface or the whole model's."""
         on_bodies = np.abs(self.along_modes(loading.on_bodies) * self.body_free) / self.body_widths[:, None] ** [
             1,
             1,
             2,
         ]
-        weight = norm(loading.acceleration) * self.soils.unit_weight.max() * np.ptp(self.vertices[:, 1])
+        weight = norm(loading.acceleration) * self.soils.unit_weight.max() * (height or np.ptp(self.vertices[:, 1]))
         weight = max(weight, abs(loading.water) * self.soils.greatest_pore)
         return float(weight + np.abs(loading.tractions).max() + on_bodies.max(initial=0))
 

@@ -111,7 +111,7 @@ def build_soils(
         else:
             pore = Spatial.uniform(0)
         pores.append(pore)
-    greatest_pore = _at_corners if problem.water is None or problem.water.pore_pressure is None else _greatest
+    greatest_pore = at_corners if problem.water is None or problem.water.pore_pressure is None else _greatest
     ratios = [
         (1, 1) if each.anisotropy is None else (each.anisotropy.extension, each.anisotropy.simple_shear)
         for each in materials
@@ -129,6 +129,7 @@ def build_soils(
         ),
         ellipse=np.array([((1 + extension) / 2, shear, (1 - extension) / 2) for extension, shear in ratios]),
         skin=skin,
+        suction=np.zeros(len(zones)),
     )
 
 
@@ -157,6 +158,6 @@ def _triangles(zone: shapely.Polygon) -> Floats:
     return np.asarray(shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3])
 
 
-def _at_corners(spatial: Spatial, zone: shapely.Polygon) -> float:
+def at_corners(spatial: Spatial, zone: shapely.Polygon) -> float:
     """The same for what grows with depth, without crossing every triangle of a surveyed line with every kink."""
     return float(np.abs(spatial.at(shapely.get_coordinates([zone, zone.point_on_surface()]))).max())

@@ -54,7 +54,7 @@ def joint_dissipation(
         out=np.full(cohesion.shape, np.inf),
         where=soils.friction[zones, None] > 0,
     )
-    tension = np.minimum(apex, np.where(bonded, soils.cutoff[zones, None], 0))
+    tension = np.minimum(apex, np.where(bonded, soils.cutoff[zones, None], soils.suction[zones, None]))
 
     # Anisotropic clay resists as far as its ellipse reaches towards this shear. An interface takes the less.
     across, shear, centre = soils.ellipse[zones].T[..., None]

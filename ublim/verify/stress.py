@@ -7,6 +7,7 @@ greatest residual among the coefficients bounds the residual at every point.
 from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 
 from ublim.arrays import Floats, Ints, cross, dot, norm, turn_left
 from ublim.errors import VerificationError
@@ -14,8 +15,9 @@ from ublim.fields import StressField, degree_of
 from ublim.meshing.edges import BarEdges, side_tractions
 from ublim.model.ground import Ground
 from ublim.model.section import NONE, Section
+from ublim.shapes import as_lines
 from ublim.verify.abutments import abutment_overstress, abutment_wrenches
-from ublim.verify.balance import LARGEST_CHARGE, round_down
+from ublim.verify.balance import LARGEST_CHARGE, ROUNDING, Kind, round_down
 from ublim.verify.mesh import check_mesh
 from ublim.verify.polynomials import (
     check_coefficients,
@@ -30,6 +32,8 @@ from ublim.verify.polynomials import (
 # A residual stress is charged as if it changed the loads at collapse by this many times itself. That exceeds
 # the bearing capacity factor, by which a little cohesion raises a load, up to φ = 43°.
 LEVERAGE = 100
+# A share of the local strength is charged as this many times that share of the answer.
+_LOCAL_LEVERAGE = 10
 # A slab can topple from a face that overhangs, or leans back by less than this, in radians.
 _STEEP = 0.2
 
@@ -46,6 +50,7 @@ class Standing:
     imbalance: float
     overstress: float
     bound: float
+    kind: Kind
 
 
 def verify_stress(section: Section, field: StressField, factor: float) -> Standing:
@@ -59,44 +64,73 @@ def verify_stress(section: Section, field: StressField, factor: float) -> Standi
     multiplied = section.stress_of(section.multiplied)
     # Without any load, residuals are measured against the strength, which is of order one.
     applied = (section.stress_of(section.fixed) + abs(field.load_factor) * multiplied) or 1
-    unbalanced, excess = (
-        imbalance(section, field) / applied,
-        max(Strength(section, field).overstress(factor), 0) / applied,
-    )
+    strength = Strength(section, field)
+    unbalanced_at, excess_at = imbalances(section, field), np.maximum(strength.excesses(factor), 0)
+    unbalanced, excess = float(unbalanced_at.max()) / applied, float(excess_at.max()) / applied
+    kind: Kind = "allowance" if section.format_1 else "exact" if max(unbalanced, excess) <= ROUNDING else "charged"
     charge = LEVERAGE * (unbalanced + excess)
+    if kind == "charged":
+        # Small beside the loads, a residual may still be all the strength that there is at its own place.
+        beyond_rounding = np.maximum(unbalanced_at + excess_at - 2 * ROUNDING * applied, 0)[:-1]
+        local = strength.local(factor)
+        charge += _LOCAL_LEVERAGE * float((beyond_rounding / np.where(local > 0, local, applied)).max())
     if not charge <= LARGEST_CHARGE:
         fault = "is not in equilibrium" if not unbalanced < excess else "exceeds the strength"
         raise VerificationError(f"The stress field {fault}, by {max(unbalanced, excess):.1g} of the loads.")
-    charge += _thin_layer_charge(section, field.load_factor, unbalanced + excess, applied)
+    load_factor = abs(field.load_factor)
+    if ((section.soils.typical_cohesion == 0) & (section.soils.friction > 0)).any():
+        # A trace of cohesion r raises the factor of a cohesionless slope by about 4 r^⅔.
+        charge += 10 * (unbalanced + excess) ** (2 / 3)
+    toppling, height = _toppling_charge(
+        section, field, (unbalanced_at + excess_at)[:-1], (unbalanced + excess) * applied
+    )
     if section.quantity == "safety_factor":
-        bound = factor * (1 - charge)
+        bound = factor * (1 - charge - toppling)
     else:
-        bound = field.load_factor - charge * applied / (multiplied or 1)
-    return Standing(field, factor, unbalanced, excess, round_down(bound))
+        fixed, growing = (section.stress_of(each, height) for each in (section.fixed, section.multiplied))
+        bound = (
+            field.load_factor - charge * applied / (multiplied or 1) - toppling * (fixed / (growing or 1) + load_factor)
+        )
+    return Standing(field, factor, unbalanced, excess, round_down(bound), kind)
 
 
-def _thin_layer_charge(section: Section, load_factor: float, residual: float, applied: float) -> float:
-    """Where collapse may be that of an ever thinner layer, a residual is worth more than in proportion to itself.
+def _toppling_charge(
+    section: Section, field: StressField, residuals: Floats, greatest: float
+) -> tuple[float, float | None]:
+    """The share of the loads on a steep face that a residual near it could be worth, and the height of that face.
 
-    A trace of cohesion r raises the factor of a cohesionless slope by about 4 r^⅔. A trace of tension raises that of
-    a steep face, from which a slab would topple, by about 1.2 r^⅓. Both are charged with room to spare.
+    A trace of tension r raises the load at which a slab topples from it by about 1.2 r^⅓.
     """
-    soils, charge = section.soils, 0.0
-    if ((soils.typical_cohesion == 0) & (soils.friction > 0)).any():
-        charge += 10 * residual ** (2 / 3)
-    down = section.fixed.acceleration + load_factor * section.multiplied.acceleration
+    soils, mesh, down = section.soils, field.mesh, section.loading_at(field.load_factor).acceleration
     lean = cross(down / (norm(down) or 1), section.ends[:, 1] - section.ends[:, 0]) / section.lengths
     exposed = (section.sides[:, 1] == NONE) | section.slit
     exposed &= ~section.contacts.present | (section.contacts.body != NONE)
-    zones = section.sides[exposed & ((lean > -_STEEP) | section.slit), 0]
-    cutoff = soils.cutoff[zones[soils.typical_cohesion[zones] > 0]].min(initial=np.inf) / applied
-    if np.isfinite(cutoff):
-        charge += 2 * ((cutoff + residual) ** (1 / 3) - cutoff ** (1 / 3))
-    return float(charge)
+    zones = section.sides[:, 0]
+    steep = (
+        exposed
+        & ((lean > -_STEEP) | section.slit)
+        & (soils.typical_cohesion > 0)[zones]
+        & np.isfinite(soils.cutoff)[zones]
+    )
+    if not steep.any():
+        return 0, None
+    height, residual = None, greatest
+    if not section.format_1:
+        height = float(min(section.lengths[steep].sum(), np.ptp(section.vertices[:, 1])))
+        near = shapely.STRtree(shapely.polygons(mesh.corners)).query(as_lines(section.ends[steep]), "dwithin", height)[
+            1
+        ]
+        residual = float(residuals[near].max())
+    stress = (
+        section.stress_of(section.fixed, height)
+        + abs(field.load_factor) * section.stress_of(section.multiplied, height)
+    ) or 1
+    cutoff = float(soils.cutoff[zones[steep]].min())
+    return 2 * (((cutoff + residual) / stress) ** (1 / 3) - (cutoff / stress) ** (1 / 3)), height
 
 
-def imbalance(section: Section, field: StressField) -> float:
-    """The greatest residual, as a stress: inside a triangle over its width, across an edge, or under a body."""
+def imbalances(section: Section, field: StressField) -> Floats:
+    """The greatest residual, as a stress, in and round each triangle; and last, that of any body or bar."""
     mesh, stress, degree = field.mesh, field.coefficients, degree_of(field.coefficients)
     loading = section.loading_at(field.load_factor)
     slopes = gradient(mesh, stress)
@@ -114,11 +148,12 @@ def imbalance(section: Section, field: StressField) -> float:
         ends[np.diff(edges.bar, append=NONE) != 0],
     )
     in_bars = np.abs(leaps) / mesh.side_lengths[edges.sides].min(initial=1)
-    across = norm(tractions[inner] + tractions[mesh.twins[inner], ::-1])
+    across = np.zeros(len(inner))
+    across[inner] = norm(tractions[inner] + tractions[mesh.twins[inner], ::-1]).max(axis=1)
     free = np.flatnonzero(~inner & ~section.contacts.present[mesh.segments])
     points = side_points(mesh, free, np.linspace(0, 1, degree + 1)).reshape(-1, 2)
     applied = side_tractions(section, mesh, loading, np.repeat(free, degree + 1), points)
-    on_surface = norm(tractions[free].reshape(-1, 2) - applied)
+    across[free] = norm(tractions[free] - applied.reshape(-1, degree + 1, 2)).max(axis=1)
 
     under = np.flatnonzero(~inner & (section.contacts.body[mesh.segments] != NONE))
     body = section.contacts.body[mesh.segments[under]]
@@ -132,7 +167,9 @@ def imbalance(section: Section, field: StressField) -> float:
         * section.body_free
         / section.body_widths[:, None] ** [1, 1, 2]
     )
-    return float(max(each.max(initial=0) for each in (inside, across, on_surface, on_bodies, in_bars)))
+    return np.append(
+        np.maximum(inside, across.reshape(-1, 3).max(axis=1)), np.append(on_bodies, in_bars).max(initial=0)
+    )
 
 
 class Strength:
@@ -152,8 +189,8 @@ class Strength:
         self._beside = on_sides(self.cohesion[..., None])[self._sides, :, 0]
         self._bars = BarEdges.of(section, mesh)
 
-    def overstress(self, factor: float) -> float:
-        """The most by which the stress exceeds the strength: in the soil, on a contact, in a bar or between bodies."""
+    def excesses(self, factor: float) -> Floats:
+        """The most by which the stress exceeds the strength in each triangle; and last, in a bar or between bodies."""
         section, field, bars, bar = self._section, self._field, self._section.bars, self._bars.bar[:, None]
         demand, strength = mobilisation(section, field.mesh.zones, self.cohesion, self.effective, factor)
         xx, yy, xy = np.moveaxis(self.effective, -1, 0)
@@ -161,8 +198,16 @@ class Strength:
         in_bars = np.maximum(field.bar_forces - bars.capacity[bar], -field.bar_forces) / bars.lengths[bar]
         in_bond = np.abs(_pull(field, self._bars)) - bars.bond[bar] / factor
         between = abutment_overstress(section, field, factor)
-        parts = demand - strength, tension, self._over_contacts(factor), in_bars, in_bond, between
-        return float(max(each.max(initial=-np.inf) for each in parts))
+        in_soil = np.maximum(demand - strength, tension).max(axis=1)
+        np.maximum.at(in_soil, self._sides // 3, self._over_contacts(factor))
+        return np.append(in_soil, max(each.max(initial=-np.inf) for each in (in_bars, in_bond, between)))
+
+    def local(self, factor: float) -> Floats:
+        """The greatest shear strength in each triangle: under its stress, or else under its own weight."""
+        section, mesh = self._section, self._field.mesh
+        strength = mobilisation(section, mesh.zones, self.cohesion, self.effective, factor)[1].max(axis=1)
+        own_weight = section.soils.unit_weight[mesh.zones] * mesh.widths
+        return np.asarray(np.maximum(strength, own_weight * section.soils.friction[mesh.zones] / factor))
 
     def _over_contacts(self, factor: float) -> Floats:
         """A contact that is as rough as the soil, and bonded, is as strong as it, and needs no check of its own."""
@@ -175,14 +220,14 @@ class Strength:
         double = 2 * np.arctan2(tangents[..., 1], tangents[..., 0])
         least = np.hypot(across * np.sin(double), upright * np.cos(double)) - np.abs(centre * np.sin(double))
         cohesion, friction = roughness * self._beside * least / factor, roughness * soils.friction[zone, None] / factor
-        secant, limit = np.hypot(1, friction), np.where(bonded, soils.cutoff[zone, None], 0)
+        secant, limit = np.hypot(1, friction), np.where(bonded, soils.cutoff[zone, None], soils.suction[zone, None])
         # Under a limit on tension, the envelope ends in the circle that touches it and that limit.
         capped, limit = np.isfinite(limit), np.where(np.isfinite(limit), limit, 0)
         radius = (cohesion - limit * friction) * (secant + friction)
         beyond = pressure + limit - radius
         on_cap = capped & (radius >= 0) & (beyond + shear * friction < 0)
         excess = np.where(on_cap, np.hypot(beyond, shear) - radius, (shear - cohesion - pressure * friction) / secant)
-        return np.asarray(excess[((roughness < 1) | ~bonded)[:, 0]])
+        return np.where(((roughness < 1) | ~bonded)[:, 0], excess.max(axis=1), -np.inf)
 
 
 def mobilisation(

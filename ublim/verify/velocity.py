@@ -16,7 +16,7 @@ from ublim.meshing.edges import BarEdges, side_tractions, slipping_sides
 from ublim.model.ground import Ground
 from ublim.model.section import NONE, Section
 from ublim.verify.abutments import abutment_breach
-from ublim.verify.balance import Balance
+from ublim.verify.balance import STRESS_ALLOWANCE, Balance
 from ublim.verify.joints import Joints, body_twists, joint_dissipation
 from ublim.verify.mesh import check_mesh
 from ublim.verify.polynomials import (
@@ -86,6 +86,8 @@ def verify_velocity(section: Section, field: VelocityField, factor: float) -> Fl
         for loading in (section.fixed, section.multiplied)
     )
     pressed_through, parted = abutment_breach(section, bodies, factor)
+    # Ground that is stronger than this is not stressed to its strength.
+    reach = STRESS_ALLOWANCE * max(section.stress_of(section.fixed), 1) * factor
     balance = Balance(
         factor=factor,
         dissipation=float(
@@ -97,6 +99,10 @@ def verify_velocity(section: Section, field: VelocityField, factor: float) -> Fl
         multiplied_work=multiplied,
         breach=float(mesh.areas @ breach.mean(axis=1) + joints.breach.sum()) + pressed_through,
         movement=float(mesh.areas @ flow.mean(axis=1) + joints.movement.sum()) + parted,
+        breached_strength=float(
+            mesh.areas @ (breach * np.minimum(cohesion, reach)).mean(axis=1)
+            + lengths @ (missing * np.minimum(beside, reach)).mean(axis=1)
+        ),
     )
     return Flow(field, dissipation, flow, joints.take(joints.movement > 0), balance)
 

@@ -3,11 +3,23 @@
 A jump is the motion on the left less that on the right, and all outside the soil counts as at rest.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ublim.arrays import Columns, Complexes, Floats, Ints, as_complex, as_vectors, cross, dot, turn_left, velocity_at
+from ublim.arrays import (
+    Columns,
+    Complexes,
+    Floats,
+    Ints,
+    as_complex,
+    as_vectors,
+    cross,
+    dot,
+    norm,
+    turn_left,
+    velocity_at,
+)
 from ublim.methods.abutments import abutment_strength
 from ublim.methods.dlo.candidates import Candidates
 from ublim.methods.dlo.spirals import spirals
@@ -87,7 +99,9 @@ def interface_motions(section: Section, lines: Candidates, outline: Ints, goal: 
         grip = contact_strength(section, *places, *lines.ground[line].T) / lines.strength[line]
         slip = grip * np.abs(start.real) if goal.kind == "margin" else zeros + 1
         amounts, moments = np.column_stack([cost, start.imag + turn / 2]), np.column_stack([zeros, turn / 12]) + 0j
-        return _in_place(section, lines, line, factor, _Unit(start, turn, amounts, moments, slip, zeros + 0j))
+        found = _in_place(section, lines, line, factor, _Unit(start, turn, amounts, moments, slip, zeros + 0j))
+        opened = amounts[:, 1] * norm(lines.ends[line, 1] - lines.ends[line, 0])
+        return replace(found, dissipation=found.dissipation + section.soils.suction[lines.zone[line]] * opened)
 
     roughness, friction = law(smooth)
     sliding = motions(smooth, np.array([1, -1]) + 1j * friction, 0.0, roughness)

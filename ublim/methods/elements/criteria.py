@@ -63,7 +63,7 @@ def joint_criterion(
 
     A limit T on tension ends this in a circle of radius R, and a jump dissipates R (|jump| − opening) + T opening.
     """
-    friction, cutoff = roughness * soils.friction[zone] / factor, soils.cutoff[zone] if bonded else 0
+    friction, cutoff = roughness * soils.friction[zone] / factor, (soils.cutoff if bonded else soils.suction)[zone]
     apex = cohesion / soils.friction[zone] if soils.friction[zone] else np.full(len(cohesion), np.inf)
     tension = np.minimum(apex, cutoff)
     across, shear, centre = soils.ellipse[zone]
@@ -86,6 +86,14 @@ def joint_criterion(
         flow = np.column_stack([sliding, [1, 0]])
         return Criterion(flow, np.column_stack([cost, tension]), np.pad(yardstick, [(0, 0), (0, 1)]), linear=3)
     return Criterion(sliding, cost, yardstick, linear=2)
+
+
+def rigid_contact_criterion(smooth: bool, tension: Floats, factor: float) -> Criterion:
+    """Beside ground of endless strength, a contact slips only if it is smooth, and opens only against a finite tension."""
+    opens = bool(np.isfinite(tension).all())
+    flow = np.array([[0.0, 0, 1], [1, -1, 0]])[:, [smooth, smooth, opens]]
+    cost = np.outer(tension if opens else np.zeros(len(tension)), flow[0])
+    return Criterion(flow, cost, 0 * cost, linear=flow.shape[1])
 
 
 def abutment_criterion(friction: float, strength: Floats, factor: float) -> Criterion:

@@ -1,6 +1,6 @@
 """The conic program over velocities: the least dissipation less work, with strains that obey the flow rule."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,8 +8,9 @@ from scipy.sparse import block_diag, csr_array, eye_array, kron, vstack
 
 from ublim.arrays import Floats
 from ublim.conic.program import Program, Solution
+from ublim.conic.repair import projected
 from ublim.methods.elements.criteria import Criterion
-from ublim.methods.elements.plastic import Outcome, Sites, State, cone_rows, row_counts, yardstick
+from ublim.methods.elements.plastic import Outcome, Sites, State, cone_rows, in_rows, is_limit, row_counts, yardstick
 from ublim.methods.goal import Goal
 
 # A part of the flow is solved for in terms of the strain only if its pivot is at least this.
@@ -18,11 +19,15 @@ _LEAST_PIVOT = 0.03
 
 @dataclass(frozen=True)
 class KinematicProgram:
-    """`work` (n, 2) is that of the fixed and of the multiplied loads on each unknown."""
+    """`work` (n, 2) is that of the fixed and of the multiplied loads on each unknown.
+
+    Every site must flow by `spare` more than its rule demands, as room in which to repair the solution.
+    """
 
     goal: Goal
     sites: list[Sites]
     work: Floats
+    spare: float = 0
 
     @cached_property
     def _criteria(self) -> list[Criterion]:
@@ -30,6 +35,19 @@ class KinematicProgram:
 
     @cached_property
     def program(self) -> Program:
+        limits = [np.broadcast_to(is_limit(each), each.cost.shape) * self.spare for each in self._criteria]
+        return replace(
+            self._exact, offset=self._exact.offset - in_rows(self._criteria, limits, self._exact.zeros, np.empty(0))
+        )
+
+    def repaired(self, outcome: Outcome) -> Outcome:
+        """With the equations of the flow rule met to rounding. The mechanism's size is free to change."""
+        exact = self._exact
+        free = Program(exact.cost, exact.matrix[1:], exact.offset[1:], exact.zeros - 1, exact.nonnegatives)
+        return replace(outcome, unknowns=projected(free, outcome.whole)[: len(self.work)])
+
+    @cached_property
+    def _exact(self) -> Program:
         ties, flows = self._rows
         dissipation, strength = np.zeros(flows[0].shape[1]), np.zeros(flows[0].shape[1])
         linear, cones = [], []
@@ -53,7 +71,7 @@ class KinematicProgram:
         linear, in_cones = row_counts(self._criteria)
         sizes = [1, *(each.shape[0] for each in ties), *linear, *in_cones]
         parts, groups = np.split(solution.multipliers, np.cumsum(sizes)), len(self.sites)
-        outcome = Outcome(unknowns[: len(self.work)], objective, [])
+        outcome = Outcome(unknowns[: len(self.work)], objective, [], unknowns)
         for number, (sites, flow) in enumerate(zip(self.sites, flows, strict=True)):
             criterion, count = self._criteria[number], len(sites.index)
             slack = np.append(parts[1 + groups + number], parts[1 + 2 * groups + number])

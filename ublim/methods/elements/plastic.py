@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy.sparse import csr_array
 
-from ublim.arrays import Floats, Ints
+from ublim.arrays import Bools, Floats, Ints
 from ublim.methods.elements.criteria import Criterion
 from ublim.methods.goal import Goal
 
@@ -55,6 +55,8 @@ class Outcome:
     unknowns: Floats
     objective: float
     states: list[State]
+    # All of the program's unknowns, of which `unknowns` are the field's.
+    whole: Floats
 
     def slack(self, goal: Goal, criterion: Criterion, stress: Floats) -> Floats:
         """How far stresses (k, components) are inside a criterion that is weakened by this outcome's margin."""
@@ -63,8 +65,20 @@ class Outcome:
 
 
 def yardstick(goal: Goal, criterion: Criterion) -> Floats:
+    return np.asarray(criterion.yardstick + (goal.kind == "collapse") * is_limit(criterion))
+
+
+def is_limit(criterion: Criterion) -> Bools:
+    """The entries of the flow that cannot be negative."""
     place = np.arange(criterion.size) - criterion.linear
-    return np.asarray(criterion.yardstick + (goal.kind == "collapse") * ((place < 0) | (place % 3 == 0)))
+    return np.asarray((place < 0) | (place % 3 == 0))
+
+
+def in_rows(criteria: list[Criterion], values: list[Floats], zeros: int, between: Floats) -> Floats:
+    """Values (k, z) for each group of sites, in the order of a program's rows. `between` follows the linear ones."""
+    linear = [each.T.ravel()[: criterion.linear * len(each)] for criterion, each in zip(criteria, values, strict=True)]
+    cones = [each.T.ravel()[cone_rows(criterion, len(each))] for criterion, each in zip(criteria, values, strict=True)]
+    return np.concatenate([np.zeros(zeros), *linear, between, *cones])
 
 
 def cone_rows(criterion: Criterion, count: int) -> Ints:

@@ -15,6 +15,7 @@ from ublim.methods.elements.criteria import (
     bar_criterion,
     bond_criterion,
     joint_criterion,
+    rigid_contact_criterion,
     soil_criterion,
 )
 from ublim.methods.elements.plastic import Sites
@@ -79,6 +80,22 @@ class Sorter:
             for own in _grouped(index, _materials(section)[zones], roughness, bonded)
         ]
 
+    def rigid_contacts(
+        self, sides: Ints, operator: list[csr_array], weight: Floats, points: Floats, index: Ints
+    ) -> list[Sites]:
+        """The same on the contacts of ground that has no limit to its strength."""
+        contacts, segment, triangle = self.section.contacts, self.mesh.segments[sides], sides // 3
+        smooth, pore = contacts.roughness[segment] == 0, self.ground.at(triangle, points)[1]
+        tension = np.where(contacts.bonded[segment], np.inf, self.section.soils.suction[self.mesh.zones[triangle]])
+        return [
+            Sites(
+                "joint",
+                partial(rigid_contact_criterion, smooth[own[0]], tension[own]),
+                *_taken(operator, weight, pore, triangle, own),
+            )
+            for own in _grouped(index, smooth, np.isinf(tension))
+        ]
+
     def bars(self, edges: BarEdges, bond: csr_array, bond_weight: Floats, axial: csr_array) -> list[Sites]:
         """The same number of sites on each edge, for the bond and for the bar itself. Empty rows are left out."""
         if not len(edges.sides):
@@ -113,7 +130,10 @@ class Sorter:
 
 
 def _materials(section: Section) -> Ints:
-    return np.asarray(2 * np.unique(section.soils.names, return_inverse=True)[1] + section.soils.skin)
+    """A number for each zone, which zones share if they have one criterion."""
+    soils = section.soils
+    keys = np.column_stack([np.unique(soils.names, return_inverse=True)[1], soils.skin, soils.suction])
+    return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
 
 
 def _grouped(index: Ints, *keys: Floats | Ints | Bools) -> list[Ints]:

@@ -1,6 +1,6 @@
 """The conic program over stresses: the greatest load, or margin, at which they balance and stay within yield."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,16 +8,20 @@ from scipy.sparse import csr_array, eye_array, hstack, kron, vstack
 
 from ublim.arrays import Floats
 from ublim.conic.program import Program, Solution
+from ublim.conic.repair import repaired
 from ublim.methods.elements.criteria import Criterion
-from ublim.methods.elements.plastic import Outcome, Sites, State, cone_rows, row_counts, yardstick
+from ublim.methods.elements.plastic import Outcome, Sites, State, cone_rows, in_rows, is_limit, row_counts, yardstick
 from ublim.methods.goal import Goal
+
+_LEAST_STRENGTH = 0.05
 
 
 @dataclass(frozen=True)
 class StaticProgram:
     """`equilibrium @ stresses` equals the fixed and multiplied `loads` (equations, 2).
 
-    The objective stops at the `ceiling`, so that there is a field even where nothing can collapse.
+    The objective stops at the `ceiling`, so that there is a field even where nothing can collapse. The share
+    `shave` is kept back from every limit, as room in which to repair the solution.
     """
 
     goal: Goal
@@ -25,6 +29,7 @@ class StaticProgram:
     equilibrium: csr_array
     loads: Floats
     ceiling: float | None = None
+    shave: float = 0
 
     @cached_property
     def _criteria(self) -> list[Criterion]:
@@ -32,6 +37,26 @@ class StaticProgram:
 
     @cached_property
     def program(self) -> Program:
+        limits = [np.maximum(each.yardstick, each.cost * is_limit(each)) for each in self._criteria]
+        # The solver's error does not shrink with the strength, as that does towards a cohesionless surface.
+        limits = [
+            np.maximum(each, _LEAST_STRENGTH * (each > 0) * (sites.kind == "soil"))
+            for sites, each in zip(self.sites, limits, strict=True)
+        ]
+        ceiling = np.zeros(int(self.ceiling is not None))
+        kept_back = in_rows(self._criteria, limits, len(self.loads), ceiling)
+        return replace(self._exact, offset=self._exact.offset - self.shave * kept_back)
+
+    def repaired(self, outcome: Outcome) -> Outcome:
+        """In equilibrium and within its limits to rounding, if that can be done. Half of a margin is left to spend."""
+        objective = outcome.objective
+        if self.goal.kind == "margin":
+            objective = objective / 2 if objective > 0 else min(objective + self.shave, 0)
+        unknowns = repaired(self._exact, np.append(objective, outcome.whole[1:]), held=1)
+        return replace(outcome, unknowns=unknowns[1 : 1 + self.equilibrium.shape[1]])
+
+    @cached_property
+    def _exact(self) -> Program:
         """The unknowns are the objective, the stresses, and those of the rows that tie a criterion together."""
         margin = self.goal.kind == "margin"
         ties = [
@@ -69,4 +94,4 @@ class StaticProgram:
             flow = np.append(parts[1 + number], in_cones)
             flow[cone_rows(self._criteria[number], count)] = in_cones
             states.append(State(sites, flow.reshape(-1, count).T, (sites.operator @ stresses).reshape(-1, count).T))
-        return Outcome(stresses, float(solution.unknowns[0]), states)
+        return Outcome(stresses, float(solution.unknowns[0]), states, solution.unknowns)

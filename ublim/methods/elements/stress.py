@@ -38,8 +38,8 @@ class StressElements:
     mesh: Mesh
     degree: int
 
-    def program(self, goal: Goal, ceiling: float | None = None) -> StaticProgram:
-        return StaticProgram(goal, self.sites, *self._equations, ceiling)
+    def program(self, goal: Goal, ceiling: float | None = None, shave: float = 0) -> StaticProgram:
+        return StaticProgram(goal, self.sites, *self._equations, ceiling, shave)
 
     @cached_property
     def sites(self) -> list[Sites]:

@@ -4,7 +4,7 @@ The velocity is continuous but for jumps along supports, bodies, material border
 rule is imposed on every Bernstein coefficient of the strain rates and jumps, and so holds at every point.
 """
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
 import numpy as np
@@ -29,16 +29,19 @@ from ublim.model.section import NONE, Section
 class VelocityElements:
     """Unknowns: the bodies' freedoms, x and y of each distinct coefficient, and the bars' own velocities.
 
-    `fans` are nodes of the mesh.
+    `fans` are nodes of the mesh. `rigid` gives the block of each zone that is not to deform, or `NONE`; the motions
+    of those blocks that no fixed support holds come before the coefficients.
     """
 
     section: Section
     mesh: Mesh
     degree: int
     fans: Ints
+    _: KW_ONLY
+    rigid: Ints | None = None
 
-    def program(self, goal: Goal) -> KinematicProgram:
-        return KinematicProgram(goal, self.sites, self.work)
+    def program(self, goal: Goal, spare: float = 0) -> KinematicProgram:
+        return KinematicProgram(goal, self.sites, self.work, spare)
 
     @cached_property
     def sites(self) -> list[Sites]:
@@ -132,7 +135,9 @@ class VelocityElements:
         rates = [stretch_x + stretch_y, stretch_x - stretch_y, by_y @ along_x + by_x @ along_y]
         strain = [rows_times(width, csr_array(each)) for each in rates]
         weight = np.repeat(mesh.areas / terms, terms) / width
-        return sorter.soil(strain, weight, bernstein.centres(mesh, degree - 1), np.arange(len(width)))
+        return sorter.soil(
+            strain, weight, bernstein.centres(mesh, degree - 1), np.flatnonzero(np.repeat(self._block == NONE, terms))
+        )
 
     def _on_joints(self, sorter: Sorter) -> list[Sites]:
         mesh, degree, joints = self.mesh, self.degree, self.joints
@@ -148,8 +153,13 @@ class VelocityElements:
         # Where a jump runs out, the two sides share their coefficient.
         distinct = np.flatnonzero((facing == NONE) | (self._numbers[own] != self._numbers[facing]))
         strain = resolved(mesh.side_vectors[sides] / lengths[:, None], *jumps)
-        return sorter.joints(
-            sides, strain, lengths / (degree + 1), bernstein.side_centres(mesh, joints, degree), distinct
+        places = sides, strain, lengths / (degree + 1), bernstein.side_centres(mesh, joints, degree)
+        # In a rigid block nothing slips, and on its contacts only what needs no strength.
+        rigid = self._block[sides[distinct] // 3] != NONE
+        moves = np.diff(csr_array(abs(strain[0]) + abs(strain[1])).indptr)[distinct] > 0
+        touching = facing[distinct] == NONE
+        return sorter.joints(*places, distinct[~rigid]) + sorter.rigid_contacts(
+            *places, distinct[rigid & moves & touching]
         )
 
     def _on_bars(self, sorter: Sorter) -> list[Sites]:
@@ -178,7 +188,7 @@ class VelocityElements:
 
     @cached_property
     def _bar_numbers(self) -> Ints:
-        return np.asarray(self.section.body_free.sum() + 2 * (self._numbers.max() + 1) + self._bars.chain(self.degree))
+        return np.asarray(self._first + 2 * (self._numbers.max() + 1) + self._bars.chain(self.degree))
 
     @cached_property
     def _jumping(self) -> Bools:
@@ -202,14 +212,38 @@ class VelocityElements:
     def _numbers(self) -> Ints:
         """Which distinct coefficient each triangle's own are."""
         links = np.column_stack(self._on_both_sides(np.flatnonzero(~self._jumping)))
-        return components(len(self.mesh.triangles) * bernstein.term_count(self.degree), links)
+        numbers = components(len(self.mesh.triangles) * bernstein.term_count(self.degree), links)
+        # A rigid block's have no unknowns, and so no numbers.
+        deforming = np.repeat(self._block == NONE, bernstein.term_count(self.degree))
+        return np.where(deforming, np.searchsorted(np.unique(numbers[deforming]), numbers), NONE)
 
     @property
     def unknown_count(self) -> int:
-        return int(self._bar_numbers.max(initial=self.section.body_free.sum() + 2 * self._numbers.max() + 1)) + 1
+        return int(self._bar_numbers.max(initial=self._first + 2 * self._numbers.max() + 1)) + 1
+
+    @cached_property
+    def _block(self) -> Ints:
+        """That of each triangle."""
+        return np.full(len(self.mesh.zones), NONE) if self.rigid is None else self.rigid[self.mesh.zones]
+
+    @cached_property
+    def _loose_blocks(self) -> Ints:
+        contacts, sides = self.section.contacts, self.mesh.outline
+        fixed = (contacts.present & (contacts.body == NONE) & (contacts.roughness > 0))[self.mesh.segments[sides]]
+        return np.setdiff1d(self._block, np.append(self._block[sides[fixed] // 3], NONE))
+
+    @property
+    def _first(self) -> int:
+        return int(self.section.body_free.sum() + 3 * len(self._loose_blocks))
 
     @cached_property
     def _velocities(self) -> list[csr_array]:
-        return [
-            selection(self.section.body_free.sum() + 2 * self._numbers + axis, self.unknown_count) for axis in range(2)
-        ]
+        block = np.repeat(self._block, bernstein.term_count(self.degree))
+        moving = np.flatnonzero(np.isin(block, self._loose_blocks))
+        first = self.section.body_free.sum() + 3 * np.searchsorted(self._loose_blocks, block[moving])
+        turning, found = turn_left(bernstein.domain_points(self.mesh, self.degree)[moving]), []
+        for axis in range(2):
+            own = selection(np.where(block == NONE, self._first + 2 * self._numbers + axis, NONE), self.unknown_count)
+            places = np.tile(moving, 2), np.append(first + axis, first + 2)
+            found.append(own + csr_array((np.append(np.ones(len(moving)), turning[:, axis]), places), shape=own.shape))
+        return found

@@ -1,0 +1,66 @@
+"""Ground that is far stronger than anything asks of it, such as bedrock given as a huge cohesion.
+
+In a program its strength would only magnify the solver's errors. The lower bound is given less of it, and the upper
+bound holds it rigid. Both err on their own side, and verification sees the true strength.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ublim.arrays import Bools, Floats, Ints
+from ublim.model.linework import components
+from ublim.model.section import NONE, Section
+from ublim.model.soils import least
+from ublim.model.spatial import Spatial
+
+# The first cap, in units of the loads or the typical strength; and how it grows when the capped ground yields.
+_FIRST, _GROWTH = 1000, 100
+# Of all plastic flow: less than this in the capped ground is the crushing of a corner.
+_YIELDS = 0.01
+
+
+@dataclass(frozen=True)
+class Cap:
+    """Zones with more cohesion than `level` throughout are strong."""
+
+    section: Section
+    level: float
+
+    @classmethod
+    def of(cls, section: Section) -> "Cap":
+        return cls(section, _FIRST * max(1, section.stress_of(section.fixed)))
+
+    @cached_property
+    def strong(self) -> Bools:
+        soils, found = self.section.soils, self.section.soils.typical_cohesion > self.level
+        for zone in np.flatnonzero(found):
+            found[zone] = least(soils.cohesion[zone], self.section.zones[zone]) > self.level
+        return found
+
+    @cached_property
+    def weakened(self) -> Section:
+        """For the lower bound."""
+        soils, strong = self.section.soils, self.strong
+        cohesion = (
+            Spatial.uniform(self.level) if own else each for each, own in zip(soils.cohesion, strong, strict=True)
+        )
+        capped = replace(
+            soils, cohesion=tuple(cohesion), typical_cohesion=np.where(strong, self.level, soils.typical_cohesion)
+        )
+        return replace(self.section, soils=capped) if strong.any() else self.section
+
+    @cached_property
+    def blocks(self) -> Ints:
+        """For the upper bound: the rigid block of each zone, or `NONE`. Ground that can crack is not rigid."""
+        section = self.section
+        rigid = self.strong & (section.soils.cutoff > self.level)
+        joined = np.append(rigid, False)[section.sides].all(axis=1) & ~section.slit
+        return np.where(rigid, components(len(rigid), section.sides[joined]), NONE)
+
+    def after(self, zones: Ints, flow: Floats) -> "Cap":
+        """For the next round, from the lower bound's plastic flow in triangles of these zones."""
+        return (
+            replace(self, level=self.level * _GROWTH) if flow[self.strong[zones]].sum() > _YIELDS * flow.sum() else self
+        )
