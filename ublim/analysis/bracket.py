@@ -75,7 +75,7 @@ def bracket_rounds(
         check_mesh(section, mesh)
         velocities = VelocityElements(section, mesh, degree, fans.nodes(mesh), rigid=cap.blocks)
         elements = velocities, StressElements(cap.weakened, mesh, degree - 1)
-        sides = Sides(*elements, solver, record, slack=_SOLVERS_SHARE * min(gap, 1) / 100)
+        sides = Sides(*elements, solver, record, slack=_SOLVERS_SHARE * min(gap, 1) / 100, least_load=record.lower or 0)
         # The stress takes the longer to solve, so its assembly must not share the interpreter with the other's.
         sides.stresses.program(Goal("margin"))
         futures = pool.submit(sides.lower, factors[0]), pool.submit(sides.upper, factors[1], record.lower is None)

@@ -30,10 +30,12 @@ _NO_MARGIN = 1e-6
 # Overstress, as a share of the loads: what no repair could remove, and may still be charged for.
 _CHARGEABLE = 1e-8
 # The most that is kept back from the strength; and the flow that is asked for beyond the rule, as a share of that.
-_GREATEST_ROOM, _SPARE = 2e-5, 1e-2
+_GREATEST_ROOM, _SPARE = 2e-5, 2e-3
 # The solver's regularisation pulls the unknowns towards zero. Sand beside a footing moves a thousand times faster
 # than the footing, and unless the cost outweighs that pull, the upper bound stays per cents too high.
 _COST_WEIGHTS = {KinematicProgram: 1e3, StaticProgram: 10.0}
+# In units of the typical strength. Beyond it the cost is large by itself, and more weight only slows the solver.
+_USUAL_LOAD = 10
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ class Sides:
     """The two discretisations of one mesh. Each side gives `None` if nothing could be solved.
 
     Unless `patient`, only the first two means of solving are tried: the caller has other candidates.
-    A solve may stop short of the optimum by the share `slack`.
+    A solve may stop short of the optimum by the share `slack`. The load factor is known to be `least_load` or more.
     """
 
     velocities: VelocityElements
@@ -63,6 +65,7 @@ class Sides:
     record: Record
     patient: bool = True
     slack: float = 0
+    least_load: float = 0
 
     @property
     def section(self) -> Section:
@@ -181,9 +184,13 @@ class Sides:
             raise NoSolution("failed")
         return rejected[0]
 
+    def _weight(self, program: StaticProgram | KinematicProgram) -> float:
+        large = isinstance(program, KinematicProgram) and program.goal.kind == "load_factor"
+        return _COST_WEIGHTS[type(program)] / max(large * self.least_load * load_scale(self.section) / _USUAL_LOAD, 1)
+
     def _trials(self, program: StaticProgram | KinematicProgram) -> Iterator[Trial]:
         goal, claims = program.goal, []
-        solutions = self.solver.for_cones(program.program, _COST_WEIGHTS[type(program)], self.slack)
+        solutions = self.solver.for_cones(program.program, self._weight(program), self.slack)
         for solution in islice(solutions, None if self.patient else 2):
             claims.append(solution.status)
             if solution.status == "solved":

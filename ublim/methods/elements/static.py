@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array, hstack, kron, vstack
+from scipy.sparse import csr_array, diags_array, eye_array, hstack, kron, vstack
 
 from ublim.arrays import Floats
 from ublim.conic.program import Program, Solution
@@ -13,7 +13,8 @@ from ublim.methods.elements.criteria import Criterion
 from ublim.methods.elements.plastic import Outcome, Sites, State, cone_rows, in_rows, is_limit, row_counts, yardstick
 from ublim.methods.goal import Goal
 
-_LEAST_STRENGTH = 0.05
+# In units of the typical strength.
+_LEAST_STRENGTH, _STRONG = 0.05, 5
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,25 @@ class StaticProgram:
         ]
         ceiling = np.zeros(int(self.ceiling is not None))
         kept_back = in_rows(self._criteria, limits, len(self.loads), ceiling)
-        return replace(self._exact, offset=self._exact.offset - self.shave * kept_back)
+        exact, (rows, columns) = self._exact, self._scales
+        matrix = csr_array(diags_array(1 / rows) @ exact.matrix @ diags_array(columns))
+        return replace(exact, matrix=matrix, offset=(exact.offset - self.shave * kept_back) / rows)
+
+    @cached_property
+    def _scales(self) -> tuple[Floats, Floats]:
+        """Of the rows and unknowns. In strong ground they go with its strength, so that all are of one size."""
+        exact = self._exact
+        columns = np.ones(len(exact.cost))
+        for sites, criterion in zip(self.sites, self._criteria, strict=True):
+            if sites.kind == "soil":
+                site, unknown = sites.operator.nonzero()
+                columns[1 + unknown] = np.maximum(criterion.cost[site % len(sites.index), 0] / _STRONG, 1)
+        rows = np.ones(len(exact.offset))
+        row, unknown = exact.matrix.nonzero()
+        np.maximum.at(rows, row, columns[unknown])
+        first_cone = exact.zeros + exact.nonnegatives
+        rows[first_cone:] = np.repeat(rows[first_cone:].reshape(-1, 3).max(axis=1), 3)
+        return rows, columns
 
     def repaired(self, outcome: Outcome) -> Outcome:
         """In equilibrium and within its limits to rounding, if that can be done. Half of a margin is left to spend."""
@@ -85,6 +104,8 @@ class StaticProgram:
         return Program(cost, matrix, offsets, len(fixed), sum(len(offset) for _, offset in linear))
 
     def read(self, solution: Solution) -> Outcome:
+        rows, columns = self._scales
+        solution = replace(solution, unknowns=solution.unknowns * columns, multipliers=solution.multipliers / rows)
         stresses = solution.unknowns[1 : 1 + self.equilibrium.shape[1]]
         linear, cones = row_counts(self._criteria)
         sizes = [len(self.loads), *linear, self.ceiling is not None, *cones]

@@ -16,7 +16,7 @@ from ublim.model.soils import least
 from ublim.model.spatial import Spatial
 
 # The first cap, in units of the loads or the typical strength; and how it grows when the capped ground yields.
-_FIRST, _GROWTH = 1000, 100
+_FIRST, _GROWTH = 100, 10
 # Of all plastic flow: less than this in the capped ground is the crushing of a corner.
 _YIELDS = 0.01
 
@@ -41,15 +41,23 @@ class Cap:
 
     @cached_property
     def weakened(self) -> Section:
-        """For the lower bound."""
+        """For the lower bound. Friction goes too, or nothing would keep the stresses in such ground from growing."""
         soils, strong = self.section.soils, self.strong
-        cohesion = (
-            Spatial.uniform(self.level) if own else each for each, own in zip(soils.cohesion, strong, strict=True)
-        )
+        if not strong.any() and not soils.suction.any():
+            return self.section
+        typical = np.where(strong, self.level / 2 / np.hypot(1, soils.friction), soils.typical_cohesion)
+        own = zip(soils.cohesion, typical, strong, strict=True)
+        # Nor can clay use more of the suction that deep water allows.
+        unused = np.maximum(soils.suction - _FIRST * typical, 0)
         capped = replace(
-            soils, cohesion=tuple(cohesion), typical_cohesion=np.where(strong, self.level, soils.typical_cohesion)
+            soils,
+            cohesion=tuple(Spatial.uniform(value) if is_strong else each for each, value, is_strong in own),
+            typical_cohesion=typical,
+            friction=soils.friction * ~strong,
+            suction=soils.suction - unused,
+            cutoff=soils.cutoff - unused,
         )
-        return replace(self.section, soils=capped) if strong.any() else self.section
+        return replace(self.section, soils=capped)
 
     @cached_property
     def blocks(self) -> Ints:
