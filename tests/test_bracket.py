@@ -14,6 +14,7 @@ import meshio
 import numpy as np
 import pytest
 from problems import PRANDTL, VERTICAL_CUT, awkward, changed, footing, slope, soil, transformed, vertical_cut
+from scipy.sparse import csr_array
 
 import ublim
 from ublim.analysis.record import Record, Step
@@ -117,6 +118,33 @@ def test_the_chosen_solver_is_asked_first(monkeypatch):
     assert result.lower <= VERTICAL_CUT[1]
     with pytest.raises(ublim.InputError, match="suits this method"):
         ublim.solve(vertical_cut(), solver="HIGHS")
+
+
+def test_a_chosen_solver_that_fails_is_not_replaced_in_silence_and_has_all_the_time(monkeypatch, tmp_path):
+    asked = []
+
+    def spoil(attempt, solve):
+        asked.append(attempt)
+        return workers.Solution("failed", None, None, "no licence") if attempt.solver == "SCS" else solve()
+
+    sabotage(monkeypatch, spoil)
+    result = ublim.solve(vertical_cut(), gap=10, solver="scs")
+    assert result.warnings == ("The solver SCS failed (no licence), so the default solvers were used in its place.",)
+    assert "time_limit_secs" not in asked[0].options
+    result.save(tmp_path)
+    assert ublim.load_result(tmp_path).warnings == result.warnings
+
+
+def test_a_solvers_own_error_is_a_failure_with_its_words(monkeypatch):
+    from ublim.conic import cvxpy_call
+
+    def unlicensed(*_, **__):
+        raise KeyError("licence expired")
+
+    monkeypatch.setattr("cvxpy.Problem.solve", unlicensed)
+    program = workers.Program(np.ones(1), csr_array(np.ones((1, 1))), np.zeros(1), 0, 1)
+    solution = cvxpy_call.solve_program(program, workers.Attempt("MOSEK"))
+    assert (solution.status, "licence expired" in solution.reason) == ("failed", True)
 
 
 def test_the_time_limit_keeps_the_best_bracket():

@@ -4,11 +4,14 @@ import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 from jupyter_client.manager import run_kernel
-from problems import VERTICAL_CUT, vertical_cut
+from problems import SQUEEZED_BLOCK, VERTICAL_CUT, vertical_cut
 
 import ublim
+from ublim.clock import Clock
+from ublim.processes import Children
 
 SOLVE = "import ublim\nresult = ublim.solve(ublim.standard.vertical_cut(), gap=10)\n"
 
@@ -40,3 +43,29 @@ def test_a_notebook_shows_a_result(tmp_path):
     (shown,) = [each["content"]["data"] for each in messages if each["msg_type"] == "execute_result"]
     assert "The safety factor is between" in shown["text/html"]
     assert not [each for each in messages if each["msg_type"] == "stream"]
+
+
+def test_a_worker_does_not_listen_on_its_standard_input():
+    """Where it did, loading gmsh beside the listening thread could deadlock on Windows."""
+    children = Children("os")
+    assert children.call("read", (0, 1), Clock(30)) == b""
+    children.close()
+
+
+def test_a_study_goes_on_while_its_table_is_open_in_a_spreadsheet(command, tmp_path, monkeypatch):
+    replace = Path.replace
+
+    def locked(path, target):
+        if Path(target).name == "results.csv":
+            raise PermissionError
+        return replace(path, target)
+
+    (tmp_path / "a.toml").write_text(SQUEEZED_BLOCK)
+    arguments = "sweep", "a.toml", "--set", "materials.clay.cohesion=5", "--gap", "10"
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", locked)
+        done = command(*arguments)
+    assert (done.exit_code, "See results-latest.csv" in done.stderr) == (0, True)
+    table = (tmp_path / "a-sweep/results-latest.csv").read_text()
+    assert "Warning" not in command(*arguments).stderr
+    assert [each.read_text() for each in tmp_path.glob("a-sweep/results*")] == [table]

@@ -12,6 +12,7 @@ from ublim.model.advice import skin_remedy
 from ublim.model.materials import Variation, grid_table
 from ublim.model.problem import Problem
 from ublim.model.shallow import hopeless_edges
+from ublim.result import UPPER_ONLY, Account
 from ublim.verify.slip_lines import Blocks
 
 MAY_STAND = (
@@ -25,17 +26,35 @@ _MANY_TURNS = 10
 _WIDE = 10
 
 
+def of_options(problem: Problem, method: str, account: Account) -> Iterator[str]:
+    if problem.blocks and method != "blocks":
+        yield "The drawn blocks are used by the method 'blocks' only, and have no effect here."
+    if method in UPPER_ONLY and account.gap is not None:
+        yield f"The gap has no effect on the method {method!r}, which gives an upper bound alone."
+    if account.solver_failure:
+        yield f"The solver {account.solver} {account.solver_failure}, so the default solvers were used in its place."
+    if account.interrupted:
+        yield "The solve was interrupted."
+
+
 def of_status(
-    problem: Problem, status: Status, worst: Worst, given: Worst, design: list[Combined], upper_only: bool
+    problem: Problem,
+    status: Status,
+    worst: Worst,
+    given: Worst,
+    design: list[Combined],
+    upper_only: bool,
+    account: Account,
 ) -> Iterator[str]:
     if status == "stalled" and not len(hopeless_edges(worst.failing.section).vertex):
-        yield f"The analysis could go no further. {worst.weakest.record.last_failure}".strip()
+        yield f"The analysis could go no further. {account.last_failure}".strip()
     if status in ("time_limit", "stalled") and not upper_only:
         yield from _why_slow(problem, worst)
     yield from _of_early_collapse(problem, status, worst)
     yield from _of_given_loads(status, worst, given, upper_only)
     for each in design:
-        found = [case.verdict for factors, case in each.cases.items() if each.is_real(factors)]
+        real = [case for factors, case in each.cases.items() if each.is_real(factors)]
+        found = [case.verdict for case in real if case.record.lower is not None or case.record.upper is not None]
         if each.verdict == "undecided" and set(found) == {"passes"} and all(one.verdict != "fails" for one in design):
             yield (
                 f"{each.name} passes with the {len(found)} choice(s) of load factors that were tried, the likeliest "

@@ -10,6 +10,10 @@ import numpy as np
 from ublim.arrays import Bools, Floats, Ints
 from ublim.meshing.mesh import Mesh
 
+# On what a bound rests: a field without residual, but for rounding; one whose residual is charged against the local
+# strength; or, in format 1, an allowance against the loads alone.
+Basis = Literal["exact", "charged", "allowance"]
+
 
 @dataclass(frozen=True)
 class SlipLines:
@@ -79,3 +83,4 @@ class Proof:
     factor: float
     field: SlipLines | VelocityField | StressField
     load_factors: tuple[float, ...] = ()
+    basis: Basis | None = None

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 from ublim.analysis.cases import Case, Worst
 from ublim.analysis.checks import Combined
 from ublim.analysis.record import Status, Verdict
-from ublim.cautions import MAY_STAND, of_status
+from ublim.cautions import MAY_STAND, of_options, of_status
 from ublim.errors import VerificationError
 from ublim.fields import Proof
 from ublim.findings import Findings, skin_share
@@ -16,15 +17,13 @@ from ublim.model.choices import Factors, factor_ranges
 from ublim.model.loading import as_given
 from ublim.model.problem import Problem
 from ublim.model.section import Section
-from ublim.result import Check, Result, Sums
+from ublim.result import UPPER_ONLY, Account, Check, Result, Sums
 from ublim.stress import Stress
 from ublim.verify.slip_lines import Blocks
 from ublim.verify.stress import Standing
 from ublim.verify.velocity import Flow
 
-__all__ = ["MAY_STAND", "UPPER_ONLY", "Cases", "make_result"]
-
-UPPER_ONLY = ("dlo", "blocks")
+__all__ = ["MAY_STAND", "Cases", "make_result"]
 
 Start = Callable[[str, Section], Case]
 
@@ -63,18 +62,26 @@ class Cases:
                     yield case, () if factors == each.first else factors
 
 
-def make_result(problem: Problem, method: str, status: Status, cases: Cases, warnings: list[str]) -> Result:
+def make_result(problem: Problem, method: str, status: Status, cases: Cases, account: Account) -> Result:
     if any(case.record.gap < 0 for case, _ in cases.with_factors()):
         raise VerificationError("The two bounds contradict each other, so neither is given. This is a fault in ublim.")
-    worst = cases.worst
+    worst, upper_only = cases.worst, method in UPPER_ONLY
+    # From the fields alone, so that a saved result comes out the same.
+    for case in worst.cases:
+        collapsed = status == "unstable" and case.record.has_collapsed(case.section, upper_only)
+        case.status = (
+            "unstable" if collapsed else "no_collapse" if case.record.stands_under_anything(case.section) else None
+        )
     (lower, upper), section, record, weakest = worst.bounds, worst.failing.section, worst.failing.record, worst.weakest
     finite = status not in ("no_collapse", "unstable")
     shown = record.mechanism if finite else record.early_collapse or record.mechanism
     standing = weakest.record.standing if finite and method != "upper" else None
     given = _as_given(cases)
     mechanism, joints = _mechanism(section, method, shown)
-    findings = Findings(problem, section, list(section.notes), [*section.warnings, *warnings])
-    findings.warnings.extend(of_status(problem, status, worst, cases.as_given, cases.design, method in UPPER_ONLY))
+    findings = Findings(
+        problem, section, list(section.notes), [*section.warnings, *of_options(problem, method, account)]
+    )
+    findings.warnings.extend(of_status(problem, status, worst, cases.as_given, cases.design, upper_only, account))
     sums = _sums(shown, standing)
     if mechanism is not None and shown is not None:
         findings.of_mechanism(mechanism, shown, upper if finite else None, weakest.record.standing)
@@ -84,6 +91,11 @@ def make_result(problem: Problem, method: str, status: Status, cases: Cases, war
             )
         if problem.skin is not None:
             sums["mechanism_skin_share"] = skin_share(section, mechanism)
+    if account.chose_skin:
+        findings.notes.append("The skin's cohesion was chosen as about the least that keeps failure out of it.")
+    lower, upper = lower if finite and method != "upper" else None, upper if finite and method != "lower" else None
+    # The lower bound holds only if that of every case does.
+    bases = {case.record.standing.basis for case in worst.cases if case.record.standing}
     coordinates = [] if record.coordinates is None or not finite else record.coordinates.tolist()
     checks = tuple(
         Check(each.name, each.lower, each.case(each.worst).record.upper, each.verdict, each.worst)
@@ -92,8 +104,11 @@ def make_result(problem: Problem, method: str, status: Status, cases: Cases, war
     return Result(
         quantity=section.quantity,
         method=method,
-        lower=lower if finite and method != "upper" else None,
-        upper=upper if finite and method != "lower" else None,
+        lower=lower,
+        upper=upper,
+        lower_proof=None if lower is None else "charged" if "charged" in bases else bases.pop(),
+        upper_proof=None if upper is None or shown is None else shown.balance.basis(section),
+        run=account,
         status=status,
         warnings=tuple(findings.warnings),
         notes=tuple(findings.notes),
@@ -126,13 +141,16 @@ def _as_given(cases: Cases) -> Verdict | None:
 
 def _proofs(case: Case, load_factors: Factors) -> Iterator[Proof]:
     record = case.record
-    if record.standing is not None:
-        yield Proof(case.name, "lower", record.standing.factor, record.standing.field, load_factors)
-    if record.mechanism is not None:
-        yield Proof(case.name, "upper", record.mechanism.balance.factor, record.mechanism.field, load_factors)
-    if record.early_collapse is not None:
-        moving = record.early_collapse
-        yield Proof(case.name, "collapse", moving.balance.factor, moving.field, load_factors)
+    if (standing := record.standing) is not None:
+        yield Proof(case.name, "lower", standing.factor, standing.field, load_factors, standing.basis)
+    roles: dict[Literal["upper", "collapse"], Blocks | Flow | None] = {
+        "upper": record.mechanism,
+        "collapse": record.early_collapse,
+    }
+    for role, moving in roles.items():
+        if moving is not None:
+            basis = moving.balance.basis(case.section)
+            yield Proof(case.name, role, moving.balance.factor, moving.field, load_factors, basis)
 
 
 def _mechanism(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from ublim.analysis.record import Status, Step, Verdict, gap_percent, worst_of
-from ublim.fields import Proof
+from ublim.fields import Basis, Proof
 from ublim.mechanism import Joint, Mechanism
 from ublim.model.problem import Problem
 from ublim.stress import Stress
@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FORMAT = 2
+METHODS, UPPER_ONLY = ("bracket", "upper", "lower", "dlo", "blocks"), ("dlo", "blocks")
+# In percent.
+DEFAULT_GAP = 1
 
 
 class Sums(Mapping[str, float]):
@@ -50,6 +53,23 @@ class Check:
     load_factors: tuple[float, ...] = ()
 
 
+@dataclass(frozen=True)
+class Account:
+    """What was asked of a solve, and what happened in it that no field can show.
+
+    `last_failure` is why it could go no further, and `solver_failure` why the chosen `solver` was not always used.
+    """
+
+    gap: float | None = None
+    time_limit: float = 0
+    clear_of: float | None = None
+    solver: str | None = None
+    interrupted: bool = False
+    chose_skin: bool = False
+    last_failure: str = ""
+    solver_failure: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """Verified bounds on the quantity asked for. A side that was not asked for, or not reached, is `None`.
@@ -58,7 +78,8 @@ class Result:
     and residuals from which the bounds were recomputed, and `history` the best bounds after each round.
     The method "blocks" also gives its `joints`, and the best values of any `free_coordinates`. `checks` are
     those of a design, and `proofs` the fields as verification saw them, which `save` stores. `as_given` tells, for a
-    load factor, whether the ground stands under the loads as they were given. `format` is that of the saved result.
+    load factor, whether the ground stands under the loads as they were given. `lower_proof` and `upper_proof`
+    tell on what each bound rests, and `format` is that of the saved result.
     """
 
     quantity: Literal["safety_factor", "load_factor", "reaction"]
@@ -79,6 +100,9 @@ class Result:
     history: tuple[Step, ...] = field(repr=False)
     verification: Mapping[str, float] = field(repr=False)
     as_given: Verdict | None = field(default=None, repr=False)
+    lower_proof: Basis | None = field(default=None, repr=False)
+    upper_proof: Basis | None = field(default=None, repr=False)
+    run: Account = field(default=Account(), repr=False)
     format: int = field(default=FORMAT, repr=False)
 
     @property

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from numbers import Real
 
@@ -23,11 +23,11 @@ from ublim.methods.blocks.drawn import Drawn
 from ublim.model.build import build_sections
 from ublim.model.problem import Problem
 from ublim.model.section import Section
-from ublim.outcome import UPPER_ONLY, Cases, make_result
-from ublim.result import Interrupted, Result
+from ublim.outcome import Cases, make_result
+from ublim.result import DEFAULT_GAP, METHODS, UPPER_ONLY, Account, Interrupted, Result
 
-METHODS = ("bracket", "upper", "lower", "dlo", "blocks")
-_DEFAULT_GAP = 1
+# JSON has no infinity.
+_ENDLESS = 1e30
 # A design check whose bounds are this close, in percent, and still on both sides of 1, is left undecided.
 _CLOSEST_CALL = 0.1
 # In percent: close enough to size a skin by.
@@ -60,17 +60,14 @@ def solve(
         raise InputError("must be a number. Give one, or leave it out.", ("clear_of",), clear_of)
     clock = Clock(time_limit)
     sections = checked_sections(problem, method)
-    warnings, aim = [], _DEFAULT_GAP if gap is None else gap
-    if problem.blocks and method != "blocks":
-        warnings.append("The drawn blocks are used by the method 'blocks' only, and have no effect here.")
-    if method in UPPER_ONLY and gap is not None:
-        warnings.append(f"The gap has no effect on the method {method!r}, which gives an upper bound alone.")
+    aim = DEFAULT_GAP if gap is None else gap
     # They import cvxpy while the mesh is made.
     SOLVERS.warm_up(1 if method in UPPER_ONLY else min(cores, 2))
     status: Status = "time_limit"
+    chosen = Solver(solver and solver.upper(), clock)
     interrupted, stated, cases = False, problem, None
     with ThreadPoolExecutor(min(cores, 2)) as pool:
-        means = _Means(problem, method, Solver(solver and solver.upper(), clock), pool)
+        means = _Means(problem, method, chosen, pool)
         try:
             if problem.skin is not None and problem.skin.cohesion is None:
                 problem = choose_skin(problem, partial(means.by_elements, gap=_ROUGH_GAP), time_limit / 3)
@@ -83,17 +80,24 @@ def solve(
         except MeshError as error:
             if not cases or not cases.worst.steps:
                 raise
-            status, cases.worst.weakest.record.last_failure = "stalled", str(error)
+            status = "converged" if cases.worst.is_within(aim) else "stalled"
+            cases.worst.weakest.record.last_failure = str(error)
         except KeyboardInterrupt:
             interrupted = True
-            warnings.append("The solve was interrupted.")
         finally:
             clock.stop()  # or the pool would wait for the other side's solve
     cases = cases or means.cases(problem, sections, aim, clear_of)
-    result = make_result(problem, method, status, cases, warnings)
-    if problem.skin != stated.skin:
-        chosen = "The skin's cohesion was chosen as about the least that keeps failure out of it."
-        result = replace(result, notes=(*result.notes, chosen))
+    account = Account(
+        gap=None if gap is None else float(min(gap, _ENDLESS)),
+        time_limit=float(min(time_limit, _ENDLESS)),
+        clear_of=None if clear_of is None else float(clear_of),
+        solver=chosen.name,
+        interrupted=interrupted,
+        chose_skin=problem.skin != stated.skin,
+        last_failure=cases.worst.weakest.record.last_failure * (status == "stalled"),
+        solver_failure=next(iter(chosen.failures), ""),
+    )
+    result = make_result(problem, method, status, cases, account)
     if interrupted:
         raise Interrupted(result)
     return result
@@ -108,9 +112,14 @@ class _Means:
     solver: Solver
     pool: ThreadPoolExecutor
 
+    @property
+    def _for_cones(self) -> Solver:
+        """One that was chosen for slip lines need not take cones."""
+        return Solver(None, self.solver.clock) if self.method == "dlo" else self.solver
+
     def by_elements(self, name: str, section: Section, gap: float = _CLOSEST_CALL) -> Case:
         record = Record(self.solver.clock)
-        return Case(name, section, record, bracket_rounds(section, self.solver, record, gap, self.pool))
+        return Case(name, section, record, bracket_rounds(section, self._for_cones, record, gap, self.pool))
 
     def by_method(self, name: str, section: Section, gap: float = _CLOSEST_CALL) -> Case:
         record = Record(self.solver.clock)
@@ -147,7 +156,7 @@ class _Means:
     def _try(self, case: Case, like: Case | None, factor: float) -> Future[None]:
         standing = like and like.record.standing
         mesh = standing.field.mesh if standing else first_mesh(case.section)
-        return self.pool.submit(try_to_stand, case.section, mesh, factor, self.solver, case.record)
+        return self.pool.submit(try_to_stand, case.section, mesh, factor, self._for_cones, case.record)
 
     def _probe(self, cases: list[Case], like: Case, factors: list[float]) -> None:
         for each in [self._try(case, like, factor) for case, factor in zip(cases, factors, strict=True)]:

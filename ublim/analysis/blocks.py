@@ -139,8 +139,9 @@ def _seed(search: _Search, curved: bool) -> tuple[Status | None, Blocks | None]:
     if (soils.ellipse != plain.ellipse).any():
         # Collapse of the stand-in proves nothing for a clay that may be stronger.
         return (None if status == "unstable" else status), seed
-    collapse = own.early_collapse or (own.mechanism if status == "unstable" else None)
-    search.record.early_collapse = search.record.early_collapse or collapse
+    search.record.early_collapse = search.record.early_collapse or own.early_collapse
+    if status == "unstable" and own.upper is not None and own.mechanism is not None:
+        search.record.offer_upper(own.upper, own.mechanism)
     return status, seed
 
 

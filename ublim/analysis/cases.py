@@ -66,7 +66,7 @@ class Worst:
                 return "unstable"
             if self.is_within(gap):
                 return "converged"
-            if self.clear_of is not None and case.status != "no_collapse" and self._is_clear(self.clear_of):
+            if self.clear_of is not None and case.status != "no_collapse" and self.is_clear(self.clear_of):
                 return "converged"
         statuses = {case.status for case in self.cases if not self._is_moot(case)}
         return "no_collapse" if statuses == {"no_collapse"} else "stalled" if "stalled" in statuses else "converged"
@@ -87,7 +87,7 @@ class Worst:
         width = gap_percent(*self.bounds)
         return width is not None and width <= gap
 
-    def _is_clear(self, value: float) -> bool:
+    def is_clear(self, value: float) -> bool:
         lower, upper = self.bounds
         return (lower is not None and lower >= value) or (upper is not None and upper < value)
 

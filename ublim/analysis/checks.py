@@ -44,6 +44,9 @@ class Combined:
     start: Callable[[str, Section], Case]
     cases: dict[Factors, Case] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        self.case(self.first)
+
     def case(self, factors: Factors) -> Case:
         if factors not in self.cases:
             self.cases[factors] = self.start(self.name, with_factors(self.section, factors))

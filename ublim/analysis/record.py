@@ -81,6 +81,13 @@ class Record:
             return self.upper <= LEAST_FACTOR
         return self.upper * section.stress_of(section.multiplied) <= _NO_LOAD
 
+    def has_collapsed(self, section: Section, upper_only: bool) -> bool:
+        """Whether it carries nothing, or fails under the fixed loads with no sign that the others hold it up."""
+        if self.early_collapse is None or self.carries_nothing(section):
+            return self.carries_nothing(section)
+        resisted = self.early_collapse.balance.multiplied_work < 0
+        return (self.upper is None and not (self.lower or 0) > 0) or (upper_only and not resisted)
+
     def is_nil(self, section: Section) -> bool:
         """Whether the bounds lie closely either side of zero, where their relative gap can never close."""
         if self.lower is None or self.upper is None or not self.lower <= 0 <= self.upper:

@@ -37,18 +37,19 @@ def check(file: Path, out: Path) -> int:
 
 
 def verify(folder: Path) -> int:
-    from ublim.io.certificate import OUTDATED
+    from ublim.io.certificate import audit
 
     try:
-        result = ublim.load_result(folder)
+        result, unchecked = audit(folder)
     except InputError as error:
         return refuse(error)
     except VerificationError as error:
         say(plain(f"Rejected: {folder}: {error}"), sys.stderr)
         return 1
-    if OUTDATED in result.warnings:
-        say(plain(f"Rejected: {folder}: {OUTDATED}"), sys.stderr)
-        return 1
     say(plain(f"Verified: {folder} proves what it says, from {len(result.proofs)} field(s)."), sys.stdout)
     say(result.summary(), sys.stdout)
+    bases = {"lower": result.lower_proof, "upper": result.upper_proof}
+    if any(bases.values()):
+        say(f"Proof: {', '.join(f'{side} bound {basis}' for side, basis in bases.items() if basis)}.", sys.stdout)
+    say(plain(f"Not checked: {'; '.join(unchecked)}."), sys.stdout)
     return 0

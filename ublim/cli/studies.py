@@ -17,6 +17,7 @@ from ublim.cli.values import read_grid
 from ublim.errors import InputError, UblimError, suggest
 from ublim.report.text import plain
 from ublim.report.words import bounds
+from ublim.studies.table import stand_in
 from ublim.studies.words import label
 
 _INTERRUPTED = 130
@@ -68,6 +69,12 @@ def _run(file: Path, study: Callable[..., Any], options: dict[str, Any]) -> int:
     say(result.summary(), sys.stdout)
     own = {ublim.Envelope: "envelope.csv, ", ublim.Reliability: "summary.json, "}.get(type(result), "")
     say(plain(f"Saved in {options['out']}: {own}results.csv, chart.png"), sys.stdout)
+    for path in (Path(options["out"]) / name for name in ("results.csv", "envelope.csv", "chart.png", "summary.json")):
+        if stand_in(path).exists():
+            say(
+                f"Warning: {path.name} is open in another program, and out of date. See {stand_in(path).name}.",
+                sys.stderr,
+            )
     if any(run.lower is not None or run.upper is not None for run in result.runs):
         return 0
     return 3 if all(run.status in ("no_collapse", "unstable") for run in result.runs) else 1

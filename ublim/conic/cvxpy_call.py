@@ -24,7 +24,10 @@ def solve_program(program: Program, attempt: Attempt) -> Solution:
         unknowns = cvxpy.Variable(len(program.cost))
         cones = _cones(program, lambda rows: program.matrix[rows] @ unknowns + program.offset[rows], with_zeros=True)
         problem = cvxpy.Problem(cvxpy.Minimize(program.cost @ unknowns), cones)
-    status = _run(problem, attempt)
+    try:
+        status = _run(problem, attempt)
+    except Exception as error:  # each solver has errors of its own, as MOSEK has for a missing licence
+        return Solution("failed", np.empty(0), np.empty(0), " ".join(str(error).split())[:200])
     if status != "solved":
         return Solution(status, np.empty(0), np.empty(0))
     if attempt.dual:
@@ -58,10 +61,7 @@ def _run(problem: Any, attempt: Attempt) -> Literal["solved", "infeasible", "unb
     with warnings.catch_warnings():
         # cvxpy warns of inaccurate answers, but every answer is verified anyway.
         warnings.simplefilter("ignore")
-        try:
-            problem.solve(solver=attempt.solver, **attempt.options)
-        except (cvxpy.SolverError, ValueError):
-            return "failed"
+        problem.solve(solver=attempt.solver, **attempt.options)
     if problem.status.startswith(("infeasible", "unbounded")) and "_or_" not in problem.status:
         return "infeasible" if problem.status.startswith("infeasible") != attempt.dual else "unbounded"
     # A first-order method that was cut short is nowhere near, and would only mislead the search.
@@ -77,7 +77,7 @@ def usable_solvers(with_cones: bool) -> list[str]:
     constraints = [unknowns >= 1, *([cvxpy.SOC(unknowns[0], unknowns[1:])] if with_cones else [])]
     usable = []
     for name in cvxpy.installed_solvers():
-        with suppress(cvxpy.SolverError):
+        with suppress(Exception):
             cvxpy.Problem(cvxpy.Minimize(unknowns[0]), constraints).get_problem_data(name)
             usable.append(name)
     return usable

@@ -45,3 +45,5 @@ class Solution:
     status: Literal["solved", "infeasible", "unbounded", "failed"]
     unknowns: Floats
     multipliers: Floats
+    # The words of a solver that raised an error.
+    reason: str = ""

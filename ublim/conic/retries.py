@@ -1,7 +1,7 @@
 """Which solver to call, with what settings, and what to try when it fails."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ublim.clock import Clock
 from ublim.conic import workers
@@ -9,7 +9,7 @@ from ublim.conic.program import Attempt, Program, Solution
 
 # Rows from which the supernodal factorisation is the quicker.
 _LARGE = 40_000
-# A first-order method may never reach the accuracy that verification needs.
+# A first-order method may never reach the accuracy that verification needs. If it is chosen, it has all the time.
 _LAST_RESORT_SECONDS = 3
 _CLARABEL: dict[str, object] = {"direct_solve_method": "faer", "max_threads": 1}
 _ROUGH = {"iterative_refinement_enable": False, "tol_gap_rel": 1e-6, "tol_gap_abs": 1e-7, "tol_feas": 1e-7}
@@ -18,10 +18,14 @@ _EXACT_SIMPLEX = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolera
 
 @dataclass(frozen=True)
 class Solver:
-    """The user's choice of cvxpy solver, or `None` for ours, and the clock that it runs against."""
+    """The user's choice of cvxpy solver, or `None` for ours, and the clock that it runs against.
+
+    `failures` gathers what was wrong with the user's choice, whenever another's solution was taken in its place.
+    """
 
     name: str | None
     clock: Clock
+    failures: list[str] = field(default_factory=list)
 
     def for_prices(self, program: Program) -> Solution:
         """Solve a linear program for well-centred multipliers, which an interior-point method gives."""
@@ -47,12 +51,13 @@ class Solver:
         """
         quick = {"iterative_refinement_enable": False, "tol_gap_rel": max(slack, 1e-8)}
         own: dict[str, object] = _CLARABEL if program.matrix.shape[0] > _LARGE else {"direct_solve_method": "qdldl"}
+        brief: dict[str, object] = {} if self.name == "SCS" else {"time_limit_secs": _LAST_RESORT_SECONDS}
         attempts = [
             Attempt("CLARABEL", own | quick, weight=weight),
             Attempt("CLARABEL", own),
             Attempt("CLARABEL", own, dual=True, weight=weight),
             Attempt("CLARABEL", own | {"equilibrate_enable": False, "static_regularization_constant": 1e-7}),
-            Attempt("SCS", {"eps_abs": 1e-8, "eps_rel": 1e-8, "time_limit_secs": _LAST_RESORT_SECONDS}),
+            Attempt("SCS", {"eps_abs": 1e-8, "eps_rel": 1e-8} | brief),
         ]
         return self._solutions(program, attempts)
 
@@ -60,5 +65,12 @@ class Solver:
         if self.name is not None:
             own = [attempt for attempt in attempts if attempt.solver == self.name] or [Attempt(self.name)]
             attempts = own + [attempt for attempt in attempts if attempt.solver != self.name]
+        failure = ""
         for attempt in attempts:
-            yield workers.solve(program, attempt, self.clock)
+            solution = workers.solve(program, attempt, self.clock)
+            if attempt.solver == self.name:
+                failure = "gave a solution that could not be used" if solution.status == "solved" else "failed"
+                failure += f" ({solution.reason})" * bool(solution.reason)
+            elif failure and solution.status == "solved":
+                self.failures.append(failure)
+            yield solution

@@ -12,8 +12,8 @@ def solve(program: Program, attempt: Attempt, clock: Clock) -> Solution:
     """Solve in a worker. Raises `OutOfTime`, even in mid-solve."""
     try:
         solution: Solution = SOLVERS.call("solve_program", (program, attempt), clock)
-    except Crashed:
-        return Solution("failed", np.empty(0), np.empty(0))
+    except Crashed as error:
+        return Solution("failed", np.empty(0), np.empty(0), str(error))
     return solution
 
 

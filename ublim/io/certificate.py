@@ -1,46 +1,31 @@
-"""A result as JSON and arrays, from which its bounds can be derived again without a solver or a mesher."""
+"""A result as JSON and arrays, from which all that it claims can be derived again without a solver or a mesher."""
 
 import hashlib
-import io
+import html
 import json
-import math
 import os
 import re
 import zipfile
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-import ublim
 from ublim import limits
-from ublim.analysis.cases import Case, Worst
-from ublim.analysis.record import Record, Step
-from ublim.clock import Clock
 from ublim.errors import InputError, MeshError, VerificationError
-from ublim.fields import Proof, SlipLines, StressField, VelocityField
+from ublim.io.content import FUNCTION, LARGEST_BYTES, NEWER_KEYS, content_of, problem_of, proof_of, unpack_fields
+from ublim.io.replay import derive
 from ublim.meshing.mesh import Mesh
-from ublim.model.build import build_sections
 from ublim.model.format_1 import has_load_choices, was_misread
 from ublim.model.problem import Problem
-from ublim.model.section import NONE, Section
-from ublim.outcome import UPPER_ONLY, Cases, make_result
+from ublim.model.section import NONE
+from ublim.report.words import bounds, headline
 from ublim.result import FORMAT, Check, Result, Sums
-from ublim.verify.balance import upper_bound
-from ublim.verify.mesh import mesh_on
-from ublim.verify.slip_lines import verify_slip_lines
-from ublim.verify.stress import verify_stress
-from ublim.verify.velocity import verify_velocity
 
-SUMMARY = "result.json"
+SUMMARY, REPORT = "result.json", "report.html"
 FIELDS = re.compile(r"fields-[0-9a-f]{12}\.npz")
 
-_KINDS: dict[str, Any] = {"stress": StressField, "velocity": VelocityField, "slip_lines": SlipLines}
-_FUNCTION = "a Python function"
-# One unit in a bound's sixth digit, which another machine may round the other way.
-_LAST_DIGIT = 1.1e-5
-_LARGEST_BYTES = 20 * limits.FILE_BYTES
 OUTDATED = (
     "This result is of format 1, and its fields do not prove its bounds for the model as that is now read. "
     "It is opened without them: solve its problem again."
@@ -51,51 +36,13 @@ _ONE_FACTOR = (
 )
 
 
-def pack_fields(result: Result) -> tuple[str, bytes]:
-    """The file of arrays, and its name. That differs with the content, so that it never replaces an earlier one."""
-    arrays: dict[str, Any] = {}
-    for number, proof in enumerate(result.proofs):
-        parts = vars(proof.field) | {"points": proof.field.mesh.points, "triangles": proof.field.mesh.triangles}
-        arrays |= {f"{number}.{name}": value for name, value in parts.items() if name != "mesh"}
-    buffer = io.BytesIO()
-    np.savez(buffer, allow_pickle=False, **arrays)
-    return f"fields-{hashlib.sha256(buffer.getvalue()).hexdigest()[:12]}.npz", buffer.getvalue()
-
-
-def as_json(result: Result, fields: tuple[str, bytes], files: list[str]) -> str:
-    kinds = {kind: name for name, kind in _KINDS.items()}
-    content = {
-        "format": result.format,
-        "ublim_version": ublim.__version__,
-        "title": result.problem.title,
-        "quantity": result.quantity,
-        "method": result.method,
-        "lower": result.lower,
-        "upper": result.upper,
-        "gap_percent": result.gap_percent,
-        "is_estimate": result.is_estimate,
-        "status": result.status,
-        "verdict": result.verdict,
-        "as_given": result.as_given,
-        "checks": [asdict(each) for each in result.checks],
-        "seconds": round(result.seconds, 3),
-        "warnings": result.warnings,
-        "notes": result.notes,
-        "verification": dict(result.verification),
-        "free_coordinates": dict(result.free_coordinates),
-        "history": [asdict(step) for step in result.history],
-        "files": [fields[0], *files],
-        "proofs": [
-            {"case": each.case, "role": each.role, "factor": each.factor, "kind": kinds[type(each.field)]}
-            | ({"load_factors": each.load_factors} if each.load_factors else {})
-            for each in result.proofs
-        ],
-        "problem": result.problem.model_dump(exclude_none=True),
-    }
-    content = json.loads(json.dumps(content, allow_nan=False, default=lambda _: _FUNCTION))
-    text = json.dumps(content | {"sha256": digest(content, fields[1])}, indent=1)
+def as_json(result: Result, fields: tuple[str, bytes], files: list[str]) -> tuple[str, str]:
+    """The text of `result.json`, and its checksum."""
+    content = content_of(result, [fields[0], *files])
+    checksum = digest(content, fields[1])
+    text = json.dumps(content | {"sha256": checksum}, indent=1)
     # A row of numbers on one line.
-    return re.sub(r"\[\n[-+\d.eE,\s]+\]", lambda row: re.sub(r"\s+", "", row[0]).replace(",", ", "), text)
+    return re.sub(r"\[\n[-+\d.eE,\s]+\]", lambda row: re.sub(r"\s+", "", row[0]).replace(",", ", "), text), checksum
 
 
 def digest(content: dict[str, Any], fields: bytes) -> str:
@@ -105,32 +52,42 @@ def digest(content: dict[str, Any], fields: bytes) -> str:
 
 
 def load_result(folder: str | os.PathLike[str]) -> Result:
-    """Open a saved result, and derive its bounds again from its problem and fields.
+    """Open a saved result, and derive it again from its problem and fields.
 
     Raises `InputError` if the folder holds no result, and `VerificationError` if that does not prove what it says.
     One of format 1 whose model was misread opens with its problem and fields, but no bounds.
     """
-    content, packed = _read(Path(folder))
-    try:
-        if digest(content, packed) != content["sha256"]:
-            raise VerificationError("Its fields, problem or numbers have been changed since it was saved.")
-        problem, arrays = _problem(content), _arrays(packed, len(content["proofs"]))
-        try:
-            return _derive(content, problem, arrays)
-        except (VerificationError, MeshError, InputError):
-            if content["format"] != 1 or not was_misread(problem):
-                raise
-            return _outdated(content, problem, arrays)
-    except MeshError as error:
-        raise VerificationError(str(error)) from None
-    except InputError as error:
-        if _FUNCTION in str(error):
-            raise VerificationError(
-                "Its problem holds a Python function, which cannot be saved. Give it as a grid."
-            ) from None
-        raise VerificationError(f"Its problem is not sound: {error}") from None
-    except (KeyError, IndexError, TypeError, ValueError, OSError, EOFError, zipfile.BadZipFile) as error:
-        raise VerificationError(f"It is damaged or incomplete ({type(error).__name__}: {error}).") from None
+    return _open(*_read(Path(folder)))
+
+
+def audit(folder: Path) -> tuple[Result, list[str]]:
+    """The same for a result that must prove its bounds, with its own report; and what could not be checked."""
+    content, packed = _read(folder)
+    result = _open(content, packed)
+    if OUTDATED in result.warnings:
+        raise VerificationError(OUTDATED)
+    unchecked = ["its warnings, notes and history, in format 1" if result.format == 1 else "its times and options"]
+    if (folder / REPORT).is_file():
+        page = limits.read_bytes(folder / REPORT, LARGEST_BYTES).decode(errors="replace")
+        if not _is_report_of(page, result, content["sha256"]):
+            raise VerificationError(f"Its {REPORT} belongs to another result, or has been changed. The rest is sound.")
+        unchecked.append(f"{REPORT}, but for its answer")
+    checked = {SUMMARY, REPORT, *filter(FIELDS.fullmatch, content["files"])}
+    return result, unchecked + sorted(each.name for each in folder.iterdir() if each.name not in checked)
+
+
+def _is_report_of(page: str, result: Result, checksum: str) -> bool:
+    found = re.search(r'id="answer">(.*?)</p>', page)
+    answer = html.unescape(found[1]) if found else ""
+    if result.format > 1 or "ublim-result" in page:
+        return f'<meta name="ublim-result" content="{checksum}">' in page and answer == headline(result)
+    # That of format 1 has no checksum, and may have other words.
+    unbounded = result.lower is None and result.upper is None
+    return (
+        not re.search(r"between|at most|at least", answer)
+        if unbounded
+        else bounds(result.lower, result.upper) in answer
+    )
 
 
 def _read(folder: Path) -> tuple[dict[str, Any], bytes]:
@@ -142,46 +99,45 @@ def _read(folder: Path) -> tuple[dict[str, Any], bytes]:
     try:
         content = json.loads(text)
         if content["format"] not in range(1, FORMAT + 1):
-            raise InputError(
-                f"this version reads formats up to {FORMAT}. Upgrade ublim.",
-                ("format",),
-                content["format"],
-                str(folder / SUMMARY),
-            )
+            reason = f"this version reads formats up to {FORMAT}. Upgrade ublim."
+            raise InputError(reason, ("format",), content["format"], str(folder / SUMMARY))
         (name,) = filter(FIELDS.fullmatch, content["files"])
-        return content, limits.read_bytes(folder / name, _LARGEST_BYTES)
+        return content, limits.read_bytes(folder / name, LARGEST_BYTES)
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         if isinstance(error, InputError) and error.file:
             raise
         raise VerificationError(f"It is damaged or incomplete ({error}).") from None
 
 
-def _problem(content: dict[str, Any]) -> Problem:
-    data = content["problem"]
-    if content["format"] == 1:
-        # That format wrote `false` where nothing was said.
-        data = data | {"loads": [each | {"favourable": each.get("favourable") or None} for each in data["loads"]]}
-    return Problem(**data)
+def _open(content: dict[str, Any], packed: bytes) -> Result:
+    try:
+        if digest(content, packed) != content["sha256"]:
+            raise VerificationError("Its fields, problem or numbers have been changed since it was saved.")
+        problem, arrays = problem_of(content), unpack_fields(packed, len(content["proofs"]))
+        if content["format"] == 1 and not content.keys() & set(NEWER_KEYS):
+            return _of_format_1(content, problem, arrays)
+        return derive(content, problem, arrays)
+    except MeshError as error:
+        raise VerificationError(str(error)) from None
+    except InputError as error:
+        if FUNCTION in str(error):
+            reason = "Its problem holds a Python function, which cannot be saved. Give it as a grid."
+            raise VerificationError(reason) from None
+        raise VerificationError(f"Its problem is not sound: {error}") from None
+    except (LookupError, TypeError, ValueError, AttributeError, OSError, EOFError, zipfile.BadZipFile) as error:
+        raise VerificationError(f"It is damaged or incomplete ({type(error).__name__}: {error}).") from None
 
 
-def _arrays(packed: bytes, count: int) -> list[dict[str, Any]]:
-    """Those of each proof, by name."""
-    size = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(packed)).infolist())
-    limits.require_at_most(size, _LARGEST_BYTES, "bytes")
-    found: list[dict[str, Any]] = [{} for _ in range(count)]
-    with np.load(io.BytesIO(packed), allow_pickle=False) as arrays:
-        for key in arrays.files:
-            number, _, name = key.partition(".")
-            if int(number) < count:
-                value = arrays[key]
-                found[int(number)][name] = float(value) if value.ndim == 0 else value
-    return found
-
-
-def _proof(entry: dict[str, Any], mesh: Mesh, arrays: dict[str, Any]) -> Proof:
-    parts = {name: value for name, value in arrays.items() if name not in ("points", "triangles")}
-    factors = tuple(map(float, entry.get("load_factors", ())))
-    return Proof(entry["case"], entry["role"], float(entry["factor"]), _KINDS[entry["kind"]](mesh, **parts), factors)
+def _of_format_1(content: dict[str, Any], problem: Problem, arrays: list[dict[str, Any]]) -> Result:
+    try:
+        result = derive(content, problem, arrays)
+    except (VerificationError, MeshError, InputError):
+        if not was_misread(problem):
+            raise
+        return _outdated(content, problem, arrays)
+    if result.verdict == "passes" and has_load_choices(problem) and _ONE_FACTOR not in result.warnings:
+        return replace(result, warnings=(*result.warnings, _ONE_FACTOR))
+    return result
 
 
 def _outdated(content: dict[str, Any], problem: Problem, arrays: list[dict[str, Any]]) -> Result:
@@ -189,9 +145,8 @@ def _outdated(content: dict[str, Any], problem: Problem, arrays: list[dict[str, 
     proofs = []
     for entry, own in zip(content["proofs"], arrays, strict=True):
         nowhere = np.full(own["triangles"].shape, NONE)
-        proofs.append(
-            _proof(entry, Mesh(own["points"], own["triangles"], nowhere[:, 0], nowhere.ravel(), nowhere[:0, 0]), own)
-        )
+        mesh = Mesh(own["points"], own["triangles"], nowhere[:, 0], nowhere.ravel(), nowhere[:0, 0])
+        proofs.append(proof_of(entry, mesh, own))
     return Result(
         quantity=problem.analysis.find,
         method=content["method"],
@@ -212,75 +167,3 @@ def _outdated(content: dict[str, Any], problem: Problem, arrays: list[dict[str, 
         verification=Sums({}),
         format=1,
     )
-
-
-def _derive(content: dict[str, Any], problem: Problem, arrays: list[dict[str, Any]]) -> Result:
-    status, method, format_1 = content["status"], content["method"], content["format"] == 1
-
-    def unsolved(name: str, section: Section) -> Case:
-        return Case(name, section, Record(Clock(math.inf)), iter(()))
-
-    worst = Worst([unsolved(*each) for each in build_sections(problem, format_1).items()])
-    cases = Cases.of(problem, worst, unsolved, unsolved, format_1)
-    named = {case.name: case for case in (*worst.cases, *cases.as_given.cases)}
-    combinations = {each.name: each for each in cases.design}
-    for entry, own in zip(content["proofs"], arrays, strict=True):
-        if (combined := combinations.get(entry["case"])) is not None:
-            case = combined.case(tuple(map(float, entry.get("load_factors", combined.first))))
-        else:
-            case = named[entry["case"]]
-        _replay(case, _proof(entry, mesh_on(case.section, own["points"], own["triangles"]), own))
-    for case in worst.cases:
-        if status == "unstable" and (case.record.early_collapse or case.record.carries_nothing(case.section)):
-            case.status = "unstable"
-    proved = {
-        "unstable": any(case.status for case in worst.cases),
-        "no_collapse": method in UPPER_ONLY
-        or all(case.record.stands_under_anything(case.section) for case in worst.cases),
-    }
-    if not proved.get(status, True):
-        raise VerificationError(f"Its fields do not prove the status {status!r}.")
-
-    result = make_result(problem, method, status, cases, [])
-    suction = format_1 and problem.water is not None and problem.water.pore_pressure is not None
-    if suction and None not in (content["upper"], result.upper) and content["upper"] > result.upper:
-        # That format could lower a suction's plane further than need be, and so state less than its field proves.
-        result = replace(result, upper=float(content["upper"]))
-    for name in ("lower", "upper", "quantity", "verdict", *["as_given"] * (not format_1)):
-        stated, found = content[name], getattr(result, name)
-        if stated != found and not (
-            isinstance(found, float) and isinstance(stated, float) and math.isclose(stated, found, rel_tol=_LAST_DIGIT)
-        ):
-            raise VerificationError(f"It gives {name} = {stated!r}, but its fields give {found!r}.")
-    warnings = tuple(content["warnings"])
-    if format_1 and result.verdict == "passes" and has_load_choices(problem) and _ONE_FACTOR not in warnings:
-        warnings += (_ONE_FACTOR,)
-    return replace(
-        result,
-        format=content["format"],
-        seconds=content["seconds"],
-        warnings=warnings,
-        notes=tuple(content["notes"]),
-        history=tuple(Step(**each) for each in content["history"]),
-        free_coordinates=Sums(content["free_coordinates"]),
-    )
-
-
-def _replay(case: Case, proof: Proof) -> None:
-    section, record, field = case.section, case.record, proof.field
-    if not 0 < proof.factor < math.inf:
-        raise VerificationError("A field is given for a factor on strength that is not positive.")
-    if isinstance(field, StressField):
-        record.offer_lower(verify_stress(section, field, proof.factor))
-        return
-    moving = (
-        verify_slip_lines(section, field, proof.factor)
-        if isinstance(field, SlipLines)
-        else verify_velocity(section, field, proof.factor)
-    )
-    if proof.role == "upper":
-        record.offer_upper(upper_bound(section, moving.balance), moving)
-    elif moving.balance.collapses(section) and proof.factor <= (0.02 if section.quantity == "safety_factor" else 1):
-        record.early_collapse = moving
-    else:
-        raise VerificationError("A mechanism that is said to collapse does not.")

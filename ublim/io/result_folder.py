@@ -6,7 +6,8 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from ublim.io.certificate import FIELDS, SUMMARY, as_json, pack_fields
+from ublim.io.certificate import FIELDS, REPORT, SUMMARY, as_json
+from ublim.io.content import pack_fields
 from ublim.io.vtu import write_mechanism, write_stress
 from ublim.report.blocks import write_joints
 from ublim.report.html import report_page
@@ -25,14 +26,15 @@ def save(result: Result, folder: str | os.PathLike[str]) -> list[Path]:
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     images, fields = pictures(result), pack_fields(result)
-    contents = {"report.html": report_page(result, images).encode(errors="backslashreplace")} | images
     writers = {
         "mechanism.vtu": result.mechanism and partial(write_mechanism, result.mechanism),
         "stress.vtu": result.stress and partial(write_stress, result.stress),
         "joints.csv": partial(write_joints, result.joints) if result.joints else None,
     }
-    names = [*contents, *(name for name, write in writers.items() if write)]
-    contents |= {fields[0]: fields[1], SUMMARY: (as_json(result, fields, names) + "\n").encode()}
+    names = [REPORT, *images, *(name for name, write in writers.items() if write)]
+    text, checksum = as_json(result, fields, names)
+    page = report_page(result, images, checksum).encode(errors="backslashreplace")
+    contents = {REPORT: page, **images, fields[0]: fields[1], SUMMARY: (text + "\n").encode()}
     outdated = _earlier_files(folder) - {*names, fields[0]}
     with tempfile.TemporaryDirectory(prefix=".unfinished-", dir=folder) as temporary:
         aside = Path(temporary)

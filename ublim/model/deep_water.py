@@ -19,8 +19,8 @@ def without_deep_water(section: Section) -> Section:
     (water,) = (each for each in section.sources if each.kind == "water")
     pressure = float(np.hypot(*water.loading.tractions[section.surface].T).min()) if section.surface.any() else 0
     soils, contacts = section.soils, section.contacts
-    # Undrained clay in total stress has no pore pressure to take it from. There it adds to the tension that the soil and
-    # its contacts can take, which cannot follow a factor on the water's weight.
+    # Undrained clay in total stress has no pore pressure to take it from. There it adds to the tension that the soil
+    # and its contacts can take, which cannot follow a factor on the water's weight.
     total = (soils.friction == 0) & np.array([each.constant == 0 for each in soils.pore])
     if not pressure > 0 or (water.multiplied and total.any()):
         return section

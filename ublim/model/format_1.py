@@ -5,6 +5,7 @@ import numpy as np
 from ublim.errors import InputError
 from ublim.model.build import build_section
 from ublim.model.choices import factor_ranges
+from ublim.model.deep_water import without_deep_water
 from ublim.model.design import combinations
 from ublim.model.linework import SAME_POINT
 from ublim.model.materials import Variation
@@ -23,6 +24,7 @@ def was_misread(problem: Problem) -> bool:
     leaning = np.ptp(section.ends[far_sides(section, section.sides[:, 1] == NONE) != 0, :, 0], axis=1) > SAME_POINT
     return bool(
         len(section.abutments.points)
+        or without_deep_water(section).uniform_pressure
         or (table and (problem.bodies or problem.cracks or len(section.water.dry)))
         or (water and isinstance(water.pore_pressure, Variation) and water.pore_pressure.profile)
         or (not problem.supports and (leaning.any() or any(body.polygon for body in problem.bodies)))

@@ -8,7 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
-from matplotlib.transforms import offset_copy
+from matplotlib.transforms import ScaledTranslation
 
 from ublim.arrays import Floats
 from ublim.errors import UblimError
@@ -144,7 +144,7 @@ def _caption(subject: _Subject, first: Drawing, last: Drawing) -> None:
         [textwrap.fill(label, 70, max_lines=3) for label in labels],
         loc="upper left",
         bbox_to_anchor=(0, 0),
-        bbox_transform=offset_copy(last.ax.transAxes, last.ax.get_figure(root=True), y=-32, units="points"),
+        bbox_transform=last.ax.transAxes + ScaledTranslation(0, -32 / 72, last.ax.figure.dpi_scale_trans),
         borderaxespad=0,
         ncols=2,
         fontsize=8.5,

@@ -34,7 +34,7 @@ _VIEW_WIDTH = 1000
 _SAID = ("favourable", "structural")
 
 
-def report_page(result: Result, images: dict[str, bytes]) -> str:
+def report_page(result: Result, images: dict[str, bytes], checksum: str) -> str:
     environment = Environment(
         loader=PackageLoader("ublim.report", "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
@@ -47,6 +47,8 @@ def report_page(result: Result, images: dict[str, bytes]) -> str:
     }
     return environment.get_template("report.html").render(
         result=result,
+        checksum=checksum,
+        bases=words.BASES,
         headline=words.headline(result),
         explanation=words.explanation(result),
         design=words.design_verdict(result),

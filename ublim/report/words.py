@@ -7,6 +7,12 @@ from ublim.report.text import UNITS, plain
 from ublim.result import Check, Result
 from ublim.verify.balance import round_down, round_up
 
+BASES = {
+    "exact": "is exact: its field meets every condition, but for the rounding of arithmetic.",
+    "charged": "is charged: its field misses a condition by a trace, which is set against the local strength.",
+    "allowance": "rests on the allowance of format 1 for its field's residuals, which is no theorem.",
+}
+
 
 def bounds(lower: float | None, upper: float | None) -> str:
     """The bounds, rounded outwards to as few digits as show their difference."""
@@ -52,6 +58,8 @@ def headline(result: Result) -> str:
 
 def summary(result: Result) -> str:
     lines = [result.problem.title, headline(result), *explanation(result)]
+    if "allowance" in (result.lower_proof, result.upper_proof):
+        lines.append("These bounds rest on the allowance of format 1 for their fields' residuals, which is no theorem.")
     if result.free_coordinates:
         chosen = ", ".join(f"{name} = {value:.7g}" for name, value in result.free_coordinates.items())
         lines.append(f"The best coordinates found: {chosen}.")

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from ublim.report.text import plain
@@ -40,10 +41,23 @@ def spell(value: object) -> str:
 
 
 def replace_file(path: Path, content: bytes) -> None:
-    """A kill leaves the old content or the new, whole."""
+    """A kill leaves the old content or the new, whole.
+
+    On Windows a file that is open in a spreadsheet cannot be replaced. The content then goes into its stand-in.
+    """
     aside = path.with_name(f".unfinished-{path.name}")
     aside.write_bytes(content)
-    aside.replace(path)
+    try:
+        aside.replace(path)
+    except PermissionError:
+        aside.replace(stand_in(path))
+    else:
+        with suppress(PermissionError):
+            stand_in(path).unlink(missing_ok=True)
+
+
+def stand_in(path: Path) -> Path:
+    return path.with_stem(f"{path.stem}-latest")
 
 
 def _cell(value: object) -> str:

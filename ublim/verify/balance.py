@@ -3,14 +3,10 @@
 import math
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
-from typing import Literal
 
 from ublim.errors import VerificationError
+from ublim.fields import Basis
 from ublim.model.section import Section
-
-# How a bound is proved: by a field without residual, but for rounding; by one whose residual is charged against the
-# local strength; or, in format 1, by an allowance against the loads alone.
-Kind = Literal["exact", "charged", "allowance"]
 
 DIGITS = 6
 # As a share of the loads or of the movement: no more than the rounding of sums over a mesh.
@@ -40,14 +36,14 @@ class Balance:
     # The integral of the breach times the cohesion at its place.
     breached_strength: float = 0
 
-    def kind(self, section: Section) -> Kind:
+    def basis(self, section: Section) -> Basis:
         return "allowance" if section.format_1 else "exact" if self.breach <= ROUNDING * self.movement else "charged"
 
     def charge(self, section: Section, load_factor: float) -> float:
         """What the breach, and the rounding of the sums, could be worth."""
         stress = section.stress_of(section.fixed) + abs(load_factor) * section.stress_of(section.multiplied)
         charge = STRESS_ALLOWANCE * stress * (self.breach + 1e-14 * self.movement)
-        if self.kind(section) == "charged":
+        if self.basis(section) == "charged":
             charge += _STRENGTH_ALLOWANCE * self.breached_strength / self.factor
         if not charge <= LARGEST_CHARGE * max(self.dissipation, stress * self.movement):
             raise VerificationError("The mechanism breaks the flow rule or moves through a support.")

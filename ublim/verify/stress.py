@@ -11,13 +11,14 @@ import shapely
 
 from ublim.arrays import Floats, Ints, cross, dot, norm, turn_left
 from ublim.errors import VerificationError
-from ublim.fields import StressField, degree_of
+from ublim.fields import Basis, StressField, degree_of
 from ublim.meshing.edges import BarEdges, side_tractions
+from ublim.model.deep_water import without_deep_water
 from ublim.model.ground import Ground
 from ublim.model.section import NONE, Section
 from ublim.shapes import as_lines
 from ublim.verify.abutments import abutment_overstress, abutment_wrenches
-from ublim.verify.balance import LARGEST_CHARGE, ROUNDING, Kind, round_down
+from ublim.verify.balance import LARGEST_CHARGE, ROUNDING, round_down
 from ublim.verify.mesh import check_mesh
 from ublim.verify.polynomials import (
     check_coefficients,
@@ -36,6 +37,8 @@ LEVERAGE = 100
 _LOCAL_LEVERAGE = 10
 # A slab can topple from a face that overhangs, or leans back by less than this, in radians.
 _STEEP = 0.2
+# Water is deep if it makes the stresses so many times greater.
+_DEEP = 10
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class Standing:
     imbalance: float
     overstress: float
     bound: float
-    kind: Kind
+    basis: Basis
 
 
 def verify_stress(section: Section, field: StressField, factor: float) -> Standing:
@@ -67,9 +70,9 @@ def verify_stress(section: Section, field: StressField, factor: float) -> Standi
     strength = Strength(section, field)
     unbalanced_at, excess_at = imbalances(section, field), np.maximum(strength.excesses(factor), 0)
     unbalanced, excess = float(unbalanced_at.max()) / applied, float(excess_at.max()) / applied
-    kind: Kind = "allowance" if section.format_1 else "exact" if max(unbalanced, excess) <= ROUNDING else "charged"
+    basis: Basis = "allowance" if section.format_1 else "exact" if max(unbalanced, excess) <= ROUNDING else "charged"
     charge = LEVERAGE * (unbalanced + excess)
-    if kind == "charged":
+    if basis == "charged":
         # Small beside the loads, a residual may still be all the strength that there is at its own place.
         beyond_rounding = np.maximum(unbalanced_at + excess_at - 2 * ROUNDING * applied, 0)[:-1]
         local = strength.local(factor)
@@ -78,9 +81,7 @@ def verify_stress(section: Section, field: StressField, factor: float) -> Standi
         fault = "is not in equilibrium" if not unbalanced < excess else "exceeds the strength"
         raise VerificationError(f"The stress field {fault}, by {max(unbalanced, excess):.1g} of the loads.")
     load_factor = abs(field.load_factor)
-    if ((section.soils.typical_cohesion == 0) & (section.soils.friction > 0)).any():
-        # A trace of cohesion r raises the factor of a cohesionless slope by about 4 r^⅔.
-        charge += 10 * (unbalanced + excess) ** (2 / 3)
+    charge += _sliding_charge(section, unbalanced + excess)
     toppling, height = _toppling_charge(
         section, field, (unbalanced_at + excess_at)[:-1], (unbalanced + excess) * applied
     )
@@ -91,7 +92,25 @@ def verify_stress(section: Section, field: StressField, factor: float) -> Standi
         bound = (
             field.load_factor - charge * applied / (multiplied or 1) - toppling * (fixed / (growing or 1) + load_factor)
         )
-    return Standing(field, factor, unbalanced, excess, round_down(bound), kind)
+    if section.format_1:
+        _check_beside_deep_water(section, field.load_factor, (unbalanced + excess) * applied)
+    return Standing(field, factor, unbalanced, excess, round_down(bound), basis)
+
+
+def _check_beside_deep_water(section: Section, load_factor: float, residual: float) -> None:
+    """Format 1 measured its residuals against the pressure of any water, beside which all strength may be little."""
+    net, total = (
+        each.stress_of(each.fixed) + abs(load_factor) * each.stress_of(each.multiplied)
+        for each in (without_deep_water(section), section)
+    )
+    if total > _DEEP * net and LEVERAGE * residual / net + _sliding_charge(section, residual / net) > LARGEST_CHARGE:
+        raise VerificationError("The stress field's residual is too great beside the effective stress.")
+
+
+def _sliding_charge(section: Section, residual: float) -> float:
+    """A trace of cohesion r raises the factor of a cohesionless slope by about 4 r^⅔."""
+    loose = ((section.soils.typical_cohesion == 0) & (section.soils.friction > 0)).any()
+    return float(10 * residual ** (2 / 3) * loose)
 
 
 def _toppling_charge(
@@ -117,9 +136,9 @@ def _toppling_charge(
     height, residual = None, greatest
     if not section.format_1:
         height = float(min(section.lengths[steep].sum(), np.ptp(section.vertices[:, 1])))
-        near = shapely.STRtree(shapely.polygons(mesh.corners)).query(as_lines(section.ends[steep]), "dwithin", height)[
-            1
-        ]
+        near = shapely.STRtree(np.asarray(shapely.polygons(mesh.corners))).query(
+            as_lines(section.ends[steep]), "dwithin", height
+        )[1]
         residual = float(residuals[near].max())
     stress = (
         section.stress_of(section.fixed, height)

@@ -89,7 +89,7 @@ def joint_criterion(
 
 
 def rigid_contact_criterion(smooth: bool, tension: Floats, factor: float) -> Criterion:
-    """Beside ground of endless strength, a contact slips only if it is smooth, and opens only against a finite tension."""
+    """On ground of endless strength, a contact slips only if smooth, and opens only against a finite tension."""
     opens = bool(np.isfinite(tension).all())
     flow = np.array([[0.0, 0, 1], [1, -1, 0]])[:, [smooth, smooth, opens]]
     cost = np.outer(tension if opens else np.zeros(len(tension)), flow[0])
