@@ -12,6 +12,7 @@ matplotlib.use("agg")
 _SLOW = {"deadline": None, "phases": [Phase.generate], "suppress_health_check": list(HealthCheck), "database": None}
 settings.register_profile("quick", max_examples=3, derandomize=True, **_SLOW)
 settings.register_profile("long", max_examples=150, derandomize=False, print_blob=True, **_SLOW)
+settings.register_profile("thousand", max_examples=334, derandomize=True, **_SLOW)  # of three families
 settings.load_profile("quick")
 
 

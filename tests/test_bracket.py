@@ -13,7 +13,18 @@ from pathlib import Path
 import meshio
 import numpy as np
 import pytest
-from problems import PRANDTL, VERTICAL_CUT, awkward, changed, footing, slope, soil, transformed, vertical_cut
+from problems import (
+    PRANDTL,
+    VERTICAL_CUT,
+    awkward,
+    changed,
+    footing,
+    slope,
+    soil,
+    squeezed_block,
+    transformed,
+    vertical_cut,
+)
 from scipy.sparse import csr_array
 
 import ublim
@@ -113,9 +124,9 @@ def test_when_every_means_fails_the_last_bracket_stands(monkeypatch):
 def test_the_chosen_solver_is_asked_first(monkeypatch):
     asked = []
     sabotage(monkeypatch, lambda attempt, solve: asked.append(attempt.solver) or solve())
-    result = ublim.solve(vertical_cut(), gap=10, solver="scs")
+    result = ublim.solve(squeezed_block(), gap=10, solver="scs")
     assert asked[0] == "SCS"
-    assert result.lower <= VERTICAL_CUT[1]
+    assert result.lower <= 20 <= result.upper
     with pytest.raises(ublim.InputError, match="suits this method"):
         ublim.solve(vertical_cut(), solver="HIGHS")
 

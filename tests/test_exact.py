@@ -127,13 +127,14 @@ def test_a_mudmat_that_is_pulled_up_holds_by_the_pressure_of_the_water(method, t
 def test_the_stresses_under_deep_water_include_its_pressure():
     stress = ublim.solve(changed(footing(soil(1, 0, 16)), water={"table": [(-3, 2000), (3, 2000)]}), gap=10).stress
     far = (stress.points[:, 1] > -1e-9) & (abs(stress.points[:, 0]) > 1)
-    assert stress.stresses[far, 1] == pytest.approx(-2000 * WATER)
+    # A triangle that touches the surface with a corner alone need not have its traction, but is within 2c of σxx.
+    assert stress.stresses[far, 1] == pytest.approx(-2000 * WATER, abs=4)
 
 
 def test_ground_that_is_capped_at_first_gets_its_strength_when_it_yields():
-    """A footing on rock, beside a great deal of mud."""
+    """A footing on rock, in a model that is mostly a trough of mud."""
     tables = footing().model_dump(include={"analysis", "bodies", "loads"})
-    problem = layers({"rock": soil(1e3), "mud": soil(1)}, [box(-3, -2, 3, 0), box(3, -2, 9, 0)], **tables)
-    supports = [{"line": [(-3, 0), (-3, -2), (9, -2), (9, 0)]}]
+    problem = layers({"rock": soil(1e3), "mud": soil(1)}, [box(-3, -2, 3, 0), box(4, -2, 20, 0)], **tables)
+    supports = [{"line": [(left, 0), (left, -2), (right, -2), (right, 0)]} for left, right in ((-3, 3), (4, 20))]
     result = ublim.solve(changed(problem, supports=supports), gap=10)
     assert result.lower <= 1e3 * (2 + math.pi) <= result.upper < 1.11 * result.lower

@@ -84,3 +84,5 @@ class Proof:
     field: SlipLines | VelocityField | StressField
     load_factors: tuple[float, ...] = ()
     basis: Basis | None = None
+    # What it proves of its own case; a collapse is no bound.
+    bound: float | None = None

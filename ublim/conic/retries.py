@@ -51,13 +51,17 @@ class Solver:
         """
         quick = {"iterative_refinement_enable": False, "tol_gap_rel": max(slack, 1e-8)}
         own: dict[str, object] = _CLARABEL if program.matrix.shape[0] > _LARGE else {"direct_solve_method": "qdldl"}
-        brief: dict[str, object] = {} if self.name == "SCS" else {"time_limit_secs": _LAST_RESORT_SECONDS}
+        # SCS gains its last digits slowly, and a repair can often do without them.
+        if self.name == "SCS":
+            first_order = [Attempt("SCS", {"eps_abs": each, "eps_rel": each}) for each in (1e-6, 1e-8)]
+        else:
+            first_order = [Attempt("SCS", {"eps_abs": 1e-8, "eps_rel": 1e-8, "time_limit_secs": _LAST_RESORT_SECONDS})]
         attempts = [
             Attempt("CLARABEL", own | quick, weight=weight),
             Attempt("CLARABEL", own),
             Attempt("CLARABEL", own, dual=True, weight=weight),
             Attempt("CLARABEL", own | {"equilibrate_enable": False, "static_regularization_constant": 1e-7}),
-            Attempt("SCS", {"eps_abs": 1e-8, "eps_rel": 1e-8} | brief),
+            *first_order,
         ]
         return self._solutions(program, attempts)
 

@@ -57,7 +57,7 @@ def content_of(result: Result, files: list[str]) -> dict[str, Any]:
         "files": files,
         "proofs": [
             {"case": each.case, "role": each.role, "factor": each.factor, "kind": kinds[type(each.field)]}
-            | ({"proof": each.basis} if newer else {})
+            | ({"proof": each.basis, "bound": each.bound} if newer else {})
             | ({"load_factors": each.load_factors} if each.load_factors else {})
             for each in result.proofs
         ],
