@@ -63,3 +63,10 @@ def test_a_notebook_shows_the_answer_and_the_mechanism_and_text_stays_text(resul
     view = result._repr_html_()
     assert "&lt;script&gt;" in view
     assert re.findall(r"<(\w+)", view.replace("<br>", "")) == ["p", "img"]
+
+
+@pytest.mark.parametrize("view", ["plot", "plot_stress"])
+def test_the_pictures_of_a_seabed_show_the_ground_and_not_the_sea(view):
+    ax = getattr(ublim.load_result(Path(__file__).parent / "saved/format_2_mudmat"), view)()
+    assert ax.get_ylim()[1] < 10
+    assert "water table, out of view at y = 2000 m" in [each.get_text() for each in ax.get_legend().get_texts()]

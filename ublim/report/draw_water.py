@@ -1,8 +1,11 @@
 """Drawing the water as it was read: the table, where it stands, and every pressure that it puts on a face."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 
 from ublim.arrays import Floats, norm, turn_left
@@ -14,6 +17,8 @@ from ublim.report.forces import pore_pressures
 WATER, _PORE = "#1f78c8", "#7b3fa0"
 # As shares of the view: how far the greatest pressure is drawn from its face, and a pond beyond the model's edge.
 _REACH, _BEYOND = 0.06, 0.07
+# In the same way: a table that is further above or below the model is left out, and its level is written instead.
+_FAR = 0.25
 
 
 def draw_water(drawing: Drawing) -> None:
@@ -49,20 +54,28 @@ def _table_and_ponds(drawing: Drawing) -> None:
             & (np.abs(water.pressures.ends[..., 0] - edge).min(axis=1) < 1e-3)
         ).any():
             left, right = left - _BEYOND * (sign < 0), right + _BEYOND * (sign > 0)
+    bottom, top = np.sort(np.append(section.vertices[:, 1], pressed[:, 1]))[[0, -1]] + [-_FAR, _FAR]
     if len(pressed):
         # What lies under an uneven base is rigid ground, not water.
         base = section.supports.faces.ends[section.supports.faces.outwards[:, 1] < -0.1]
         below = shapely.union_all(shapely.polygons(np.concatenate([base, base[:, ::-1] - [0, 1e3]], axis=1)))
-        ponds = shapely.intersection(water.ponds, shapely.box(left, pressed[:, 1].min(), right, 1e9)).difference(below)
+        ponds = shapely.intersection(water.ponds, shapely.box(left, pressed[:, 1].min(), right, top)).difference(below)
         for pond in shapely.get_parts(ponds):
             if pond.area > 0:
                 drawing.ax.add_patch(PathPatch(drawing.path(pond), facecolor=(WATER, 0.12), linewidth=0, zorder=0.5))
     line = shapely.clip_by_rect(
         shapely.LineString(WaterTable(water.table).extended(1)), left - 1e-9, -1e9, right + 1e-9, 1e9
     )
-    table = section.frame.to_user(shapely.get_coordinates(line))
-    drawn = drawing.ax.plot(*table.T, color=WATER, linewidth=1.1, linestyle=(0, (6, 2)), zorder=4.5)
-    drawing.legend.append((drawn[0], "water table"))
+    seen = shapely.clip_by_rect(line, left - 1, bottom, right + 1, top)
+    style: dict[str, Any] = {"color": WATER, "linewidth": 1.1, "linestyle": (0, (6, 2))}
+    for part in shapely.get_parts(seen):
+        drawing.ax.plot(*section.frame.to_user(shapely.get_coordinates(part)).T, zorder=4.5, **style)
+    label = "water table"
+    if seen.is_empty:
+        levels = section.frame.to_user(shapely.get_coordinates(line))[:, 1]
+        level = " to ".join(dict.fromkeys(f"{each:.6g}" for each in (levels.min(), levels.max())))
+        label += f", out of view at y = {level} {drawing.units['length']}"
+    drawing.legend.append((Line2D([], [], **style), label))
 
 
 def _diagram(drawing: Drawing, pressures: Pressures, greatest: float, colour: str) -> None:
