@@ -116,7 +116,7 @@ def test_many_loads_pass_by_far_fewer_cases_than_corners(tmp_path, pressures, mo
     result.save(tmp_path)
     assert ublim.load_result(tmp_path).checks == result.checks
     replace(result, proofs=result.proofs[:-1]).save(tmp_path)
-    with pytest.raises(ublim.VerificationError, match="verdict"):
+    with pytest.raises(ublim.VerificationError, match=r"checks\[0\].lower = .* give None"):
         ublim.load_result(tmp_path)
 
 
