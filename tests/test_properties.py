@@ -10,7 +10,7 @@ from problems import changed, factor_on, slope, soil, transformed
 from random_sections import sections, split, steps, stronger
 
 import ublim
-from ublim.outcome import MAY_STAND
+from ublim.cautions import MAY_STAND
 
 changes = st.fixed_dictionaries(
     {

@@ -31,6 +31,10 @@ def turn_left(vectors: Floats) -> Floats:
     return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
 
 
+def path_length(points: Floats) -> float:
+    return float(norm(np.diff(points, axis=0)).sum())
+
+
 def any_in_row(values: NDArray[Any]) -> Bools:
     return np.asarray(values.any(axis=1))
 

@@ -79,7 +79,7 @@ def _why_slow(problem: Problem, worst: Worst) -> Iterator[str]:
             "Scatter in a profile or grid that is finer than the mesh stays in the gap: the lower bound takes its "
             "troughs and the upper bound its peaks. If it is only noise, smooth the data."
         )
-    loose = ((section.soils.typical_cohesion == 0) & (section.soils.friction > 0))[section.sides[:, 0]]
+    loose = section.soils.cohesionless[section.sides[:, 0]]
     faces = section.bare & loose & (section.inwards[:, 1] > -0.99)
     if faces.any() and worst.weakest.record.gap > _WIDE and not len(hopeless_edges(section).vertex):
         yield (

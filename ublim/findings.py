@@ -82,9 +82,8 @@ class Findings:
         edges = edges.take(~np.isin(edges.source, hopeless.source))
         if not len(edges.vertex) or not len(moving):
             return bool(len(hopeless.vertex))
-        lines = [np.asarray(section.sources[each].line) for each in edges.source]
         reach = np.array([norm(moving - point).max() for point in section.vertices[edges.vertex]])
-        failing = reach < _LOCAL * np.array([norm(np.diff(each, axis=0)).sum() for each in lines])
+        failing = reach < _LOCAL * np.array([section.sources[each].length for each in edges.source])
         if upper is not None and section.quantity != "reaction":
             factors = (1, 1.01 * upper) if section.quantity == "safety_factor" else (1.01 * upper, 1)
             failing |= edges_fail(section, edges, *factors)

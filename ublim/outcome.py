@@ -7,7 +7,7 @@ from typing import Literal
 from ublim.analysis.cases import Case, Worst
 from ublim.analysis.checks import Combined
 from ublim.analysis.record import Status, Verdict
-from ublim.cautions import MAY_STAND, of_options, of_status
+from ublim.cautions import of_options, of_status
 from ublim.errors import VerificationError
 from ublim.fields import Proof
 from ublim.findings import Findings, skin_share
@@ -22,8 +22,6 @@ from ublim.stress import Stress
 from ublim.verify.slip_lines import Blocks
 from ublim.verify.stress import Standing
 from ublim.verify.velocity import Flow
-
-__all__ = ["MAY_STAND", "Cases", "make_result"]
 
 Start = Callable[[str, Section], Case]
 

@@ -19,8 +19,7 @@ from ublim.analysis.record import Verdict
 from ublim.arrays import Floats
 from ublim.model.choices import Choice, Factors, find_choices, with_factors
 from ublim.model.section import Section
-from ublim.verify.slip_lines import Blocks, verify_slip_lines
-from ublim.verify.velocity import verify_velocity
+from ublim.verify.mechanisms import verify_mechanism
 
 # A load that does less than this share of the work of the busiest is idle in a mechanism.
 _IDLE = 0.01
@@ -43,6 +42,7 @@ class Combined:
     ranges: Floats
     start: Callable[[str, Section], Case]
     cases: dict[Factors, Case] = field(default_factory=dict)
+    _known_work: dict[Factors, Floats] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         self.case(self.first)
@@ -128,10 +128,6 @@ class Combined:
             worse = np.where(work > 0, self.ranges.max(axis=1), self.ranges.min(axis=1))
             factors = tuple(np.where(np.abs(work) > _IDLE, worse, factors).tolist())
 
-    @cached_property
-    def _known_work(self) -> dict[Factors, Floats]:
-        return {}
-
     def _work(self, factors: Factors) -> Floats:
         """That of each load's range in the mechanism of this case, as a share of the greatest."""
         if factors not in self._known_work:
@@ -140,11 +136,7 @@ class Combined:
                 moving = case.record.mechanism
                 if moving is not None and source.kind == "load" and (span := np.ptp(self.ranges[source.number])):
                     alone, factor = replace(case.section, multiplied=source.loading), moving.balance.factor
-                    again = (
-                        verify_slip_lines(alone, moving.field, factor)
-                        if isinstance(moving, Blocks)
-                        else verify_velocity(alone, moving.field, factor)
-                    )
+                    again = verify_mechanism(alone, moving.field, factor)
                     work[source.number] = span * again.balance.multiplied_work
             self._known_work[factors] = work / (np.abs(work).max(initial=0) or 1)
         return self._known_work[factors]

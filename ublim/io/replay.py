@@ -20,10 +20,9 @@ from ublim.model.section import Section
 from ublim.outcome import Cases, make_result
 from ublim.result import DEFAULT_GAP, METHODS, UPPER_ONLY, Account, Result, Sums
 from ublim.verify.balance import upper_bound
+from ublim.verify.mechanisms import verify_mechanism
 from ublim.verify.mesh import mesh_on
-from ublim.verify.slip_lines import verify_slip_lines
 from ublim.verify.stress import verify_stress
-from ublim.verify.velocity import verify_velocity
 
 # One unit in a bound's sixth digit, which another machine may round the other way.
 _LAST_DIGIT = 1.1e-5
@@ -90,11 +89,7 @@ def _replay(case: Case, proof: Proof) -> None:
     if isinstance(field, StressField):
         record.offer_lower(verify_stress(section, field, proof.factor))
         return
-    moving = (
-        verify_slip_lines(section, field, proof.factor)
-        if isinstance(field, SlipLines)
-        else verify_velocity(section, field, proof.factor)
-    )
+    moving = verify_mechanism(section, field, proof.factor)
     if proof.role == "upper":
         record.offer_upper(upper_bound(section, moving.balance), moving)
     elif moving.balance.collapses(section) and proof.factor <= (0.02 if section.quantity == "safety_factor" else 1):

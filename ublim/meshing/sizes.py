@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from ublim.arrays import Floats
 from ublim.model.linework import components
-from ublim.model.section import NONE, Section
+from ublim.model.section import Section
 
 # An equilateral mesh of unit size has this many nodes per unit area.
 _NODES_PER_AREA = 2 / np.sqrt(3)
@@ -70,7 +70,7 @@ def first_sizes(section: Section, nodes: int, per_load: float, *more: Grading) -
 
 def surface_detail(section: Section) -> Grading:
     """Where the free surface has many short segments. Needles from those to distant nodes could carry no stress."""
-    free = (section.sides[:, 1] == NONE) & ~section.contacts.present
+    free = section.bare
     longest = np.zeros(len(section.vertices))
     np.maximum.at(longest, section.segments[free], section.lengths[free, None])
     between = np.bincount(section.segments[free].ravel(), minlength=len(longest)) == 2

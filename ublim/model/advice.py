@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ublim.arrays import norm
 from ublim.model.problem import Problem
 from ublim.model.section import Section
 from ublim.model.shallow import edges_fail, hopeless_edges, layer_stresses, local_edges, skin_depth
@@ -32,7 +31,7 @@ def skin_remedy(problem: Problem, section: Section, size: float, at_surface: boo
 
 
 def edge_remedy(problem: Problem, section: Section, source: int, vertex: int) -> str:
-    size = float(norm(np.diff(np.asarray(section.sources[source].line), axis=0)).sum())
+    size = section.sources[source].length
     at_surface = bool((section.segments[section.surface] == vertex).any())
     return f"{skin_remedy(problem, section, size, at_surface)} A load that is stiff belongs on a body."
 

@@ -148,7 +148,7 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, friction
     problem, linework, stretches = reading.problem, plan.linework, plan.stretches
     zones, sides, voids = find_zones(linework)
     soils = build_soils(reading, linework, zones, sides, plan.table, band)
-    stress = _typical_stress(soils, zones) or (_typical_load(problem, plan) if reading.mends else 0) or 1
+    stress = _typical_stress(soils, zones) or (_typical_load(reading, plan) if reading.mends else 0) or 1
     frame = replace(reading.frame, stress=stress)
     claims = _Claims(problem, np.full(len(sides), NONE), [])
     contacts, supports = _contacts(reading, plan, zones, claims)
@@ -230,9 +230,9 @@ def _typical_stress(soils: Soils, zones: list[shapely.Polygon]) -> float:
     return float(1 / np.average(1 / strength[strong], weights=areas[strong])) if strong.any() else 0.0
 
 
-def _typical_load(problem: Problem, plan: _Plan) -> float:
+def _typical_load(reading: Reading, plan: _Plan) -> float:
     """Soil with neither cohesion nor weight has its strength from the loads alone, and first from the fixed ones."""
-    sizes, length = {True: 0.0, False: 0.0}, _frame(problem).length
+    problem, sizes, length = reading.problem, {True: 0.0, False: 0.0}, reading.frame.length
     widths = {body.name: size * length for body, size in zip(problem.bodies, plan.shapes.sizes, strict=True)}
     for load in problem.loads:
         width, fixed = load.width or widths.get(load.body or "", length), load.name not in problem.analysis.on

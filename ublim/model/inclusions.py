@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ublim.arrays import Floats, Ints, norm
+from ublim.arrays import Floats, Ints, norm, path_length
 from ublim.errors import Key
 from ublim.model.bodies import refuse_overlaps
 from ublim.model.cutting import add_lines, add_vertices, without
@@ -61,7 +61,7 @@ def insert(reading: Reading, linework: Linework) -> tuple[Linework, dict[Key, St
 
 def _to_the_face(reading: Reading, stretch: Stretch, linework: Linework) -> Stretch:
     """An end that misses the outline by rounding is moved onto it, along its own line."""
-    points, length = stretch.points.copy(), norm(np.diff(stretch.points, axis=0)).sum()
+    points, length = stretch.points.copy(), path_length(stretch.points)
     ends = linework.ends[linework.outline]
     outline = shapely.multilinestrings(as_lines(ends))
     for end, inner in ((0, 1), (-1, -2)):

@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from ublim.arrays import Floats, cross, norm, turn_left
+from ublim.arrays import Floats, cross, path_length, turn_left
 from ublim.errors import Key
 from ublim.model.bodies import Shapes, body_heading
 from ublim.model.design import Combination
@@ -150,7 +150,7 @@ def _on_ground(reading: Reading, section: Section, stretch: Stretch, linework: L
         raise stretch.error(f"lies on a support, where it could do nothing. {remedy}")
     pressure, traction = np.interp(along, [0, 1], load.pressure or (0, 0)), np.array(load.traction or (0, 0))
     if load.force is not None:
-        traction = np.array(load.force) / (norm(np.diff(stretch.points, axis=0)).sum() * frame.length)
+        traction = np.array(load.force) / (path_length(stretch.points) * frame.length)
     loading.tractions[segments] = pressure[..., None] * section.inwards[segments, None] + traction
     return loading.times(1 / frame.stress)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ublim.arrays import Bools, Floats, Ints, cross, dot, norm
+from ublim.arrays import Bools, Floats, Ints, cross, dot, norm, path_length
 from ublim.errors import InputError, Key, key_name
 from ublim.model.linework import ROUND_OFF, SAME_POINT, Linework
 from ublim.model.section import NONE, Frame
@@ -47,8 +47,8 @@ def place(
     With `anywhere`, a point that is not near the outline stays where it is.
     """
     points = frame.to_local(typed)
-    length = norm(np.diff(points, axis=0)).sum()
-    tolerance = miss_allowed(float(length))
+    length = path_length(points)
+    tolerance = miss_allowed(length)
     if length < 10 * SAME_POINT:
         raise InputError("has no length. Give two or more different points on the outline.", key, typed)
     ends = linework.ends[linework.outline]

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ublim.arrays import Bools, Columns, Floats, Ints, dot, norm, turn_left
+from ublim.arrays import Bools, Columns, Floats, Ints, dot, norm, path_length, turn_left
 from ublim.model.spatial import Spatial
 from ublim.shapes import as_lines
 
@@ -66,6 +66,11 @@ class Soils:
     ellipse: Floats
     skin: Bools
     suction: Floats
+
+    @property
+    def cohesionless(self) -> Bools:
+        """The zones whose strength is friction alone."""
+        return np.asarray((self.typical_cohesion == 0) & (self.friction > 0))
 
     def in_units_of(self, stress: float) -> "Soils":
         return replace(
@@ -228,6 +233,10 @@ class Source:
     number: int = NONE
     line: Floats | None = None
 
+    @property
+    def length(self) -> float:
+        return 0 if self.line is None else path_length(self.line)
+
 
 @dataclass(frozen=True)
 class Section:
@@ -318,6 +327,10 @@ class Section:
 
     def loading_at(self, load_factor: float) -> Loading:
         return self.fixed.plus(self.multiplied.times(load_factor))
+
+    def stress_at(self, load_factor: float, height: float | None = None) -> float:
+        """That of the fixed and the multiplied loads together, with nothing cancelling."""
+        return self.stress_of(self.fixed, height) + abs(load_factor) * self.stress_of(self.multiplied, height)
 
     def stress_of(self, loading: Loading, height: float | None = None) -> float:
         """About the largest stress that these loads apply, within this height of the surface or the whole model's."""

@@ -91,7 +91,7 @@ def local_edges(section: Section) -> Edges:
     """Those at which the soil is much weaker than further down, so that a small failure comes before a large one."""
     edges = load_edges(section)
     zones, other = section.sides[edges.loaded, 0], _pressures(section, edges, section.fixed)[1]
-    depth = np.array([norm(np.diff(np.asarray(section.sources[each].line), axis=0)).sum() / 4 for each in edges.source])
+    depth = np.array([section.sources[each].length / 4 for each in edges.source])
     below = section.vertices[edges.vertex] + depth[:, None] * section.inwards[edges.loaded]
     friction, at_top = section.soils.friction[zones], _cohesion_at(section, edges)
     deeper = section.soils.at(zones, below)[:, 0] + friction * (other + section.soils.unit_weight[zones] * depth)

@@ -76,9 +76,6 @@ def draw_stress(drawing: Drawing, stress: Stress) -> None:
     angle, radius = np.arctan2(2 * xy, xx - yy) / 2, np.hypot((xx - yy) / 2, xy)
     direction = np.column_stack([np.cos(angle), np.sin(angle)])
     principal = np.concatenate([(xx + yy) / 2 + radius, (xx + yy) / 2 - radius])
-    # Under deep water all arms would be of one length.
-    common = min(principal.max(), 0) if drawing.section.uniform_pressure else 0
-    principal, net = principal - common, ", beyond the least" * bool(common)
     scale = np.quantile(np.abs(principal), 0.97) or 1
     arms = (
         np.vstack([direction, turn_left(direction)])
@@ -90,7 +87,7 @@ def draw_stress(drawing: Drawing, stress: Stress) -> None:
         if chosen.any():
             drawing.ax.add_collection(LineCollection(list(crosses[chosen]), colors=colour, linewidths=0.6, zorder=3))
             drawing.legend.append(
-                (Line2D([], [], color=colour, marker="+", markersize=9, linewidth=0), f"principal {name}{net}")
+                (Line2D([], [], color=colour, marker="+", markersize=9, linewidth=0), f"principal {name}")
             )
 
 

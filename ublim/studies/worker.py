@@ -4,8 +4,8 @@ import pickle
 import time
 
 from ublim.analysis.record import Verdict
+from ublim.cautions import MAY_STAND
 from ublim.errors import UblimError
-from ublim.outcome import MAY_STAND
 from ublim.result import Result
 from ublim.solving import solve
 from ublim.studies.run import Job, Run

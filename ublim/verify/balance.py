@@ -41,7 +41,7 @@ class Balance:
 
     def charge(self, section: Section, load_factor: float) -> float:
         """What the breach, and the rounding of the sums, could be worth."""
-        stress = section.stress_of(section.fixed) + abs(load_factor) * section.stress_of(section.multiplied)
+        stress = section.stress_at(load_factor)
         charge = STRESS_ALLOWANCE * stress * (self.breach + 1e-14 * self.movement)
         if self.basis(section) == "charged":
             charge += _STRENGTH_ALLOWANCE * self.breached_strength / self.factor

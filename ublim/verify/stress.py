@@ -66,7 +66,7 @@ def verify_stress(section: Section, field: StressField, factor: float) -> Standi
         raise VerificationError("A safety factor is found with the loads as they are.")
     multiplied = section.stress_of(section.multiplied)
     # Without any load, residuals are measured against the strength, which is of order one.
-    applied = (section.stress_of(section.fixed) + abs(field.load_factor) * multiplied) or 1
+    applied = section.stress_at(field.load_factor) or 1
     strength = Strength(section, field)
     unbalanced_at, excess_at = imbalances(section, field), np.maximum(strength.excesses(factor), 0)
     unbalanced, excess = float(unbalanced_at.max()) / applied, float(excess_at.max()) / applied
@@ -99,18 +99,14 @@ def verify_stress(section: Section, field: StressField, factor: float) -> Standi
 
 def _check_beside_deep_water(section: Section, load_factor: float, residual: float) -> None:
     """Format 1 measured its residuals against the pressure of any water, beside which all strength may be little."""
-    net, total = (
-        each.stress_of(each.fixed) + abs(load_factor) * each.stress_of(each.multiplied)
-        for each in (without_deep_water(section), section)
-    )
+    net, total = without_deep_water(section).stress_at(load_factor), section.stress_at(load_factor)
     if total > _DEEP * net and LEVERAGE * residual / net + _sliding_charge(section, residual / net) > LARGEST_CHARGE:
         raise VerificationError("The stress field's residual is too great beside the effective stress.")
 
 
 def _sliding_charge(section: Section, residual: float) -> float:
     """A trace of cohesion r raises the factor of a cohesionless slope by about 4 r^⅔."""
-    loose = ((section.soils.typical_cohesion == 0) & (section.soils.friction > 0)).any()
-    return float(10 * residual ** (2 / 3) * loose)
+    return float(10 * residual ** (2 / 3) * section.soils.cohesionless.any())
 
 
 def _toppling_charge(
@@ -140,10 +136,7 @@ def _toppling_charge(
             as_lines(section.ends[steep]), "dwithin", height
         )[1]
         residual = float(residuals[near].max())
-    stress = (
-        section.stress_of(section.fixed, height)
-        + abs(field.load_factor) * section.stress_of(section.multiplied, height)
-    ) or 1
+    stress = section.stress_at(field.load_factor, height) or 1
     cutoff = float(soils.cutoff[zones[steep]].min())
     return 2 * (((cutoff + residual) / stress) ** (1 / 3) - (cutoff / stress) ** (1 / 3)), height
 

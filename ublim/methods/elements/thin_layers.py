@@ -31,8 +31,7 @@ _ALIKE = 1e-5
 
 def thin_layers(section: Section, mesh: Mesh, least_factor: float) -> Iterator[tuple[VelocityField, float]]:
     """The worst such mechanisms, each with its factor on strength: one for the fixed loads, one for the multiplied."""
-    loose = (section.soils.typical_cohesion == 0) & (section.soils.friction > 0)
-    sides = _with_room(section, mesh, np.repeat(loose[mesh.zones], 3))
+    sides = _with_room(section, mesh, np.repeat(section.soils.cohesionless[mesh.zones], 3))
     if not len(sides):
         return
     tangents, friction = (
