@@ -46,13 +46,12 @@ def make_environment() -> None:
 
 
 def install(extra: str) -> None:
-    stamp = ENVIRONMENT / f"installed-{extra or 'ublim'}"
+    stamp = ENVIRONMENT / f"installed-{extra}"
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
     if stamp.exists() and stamp.read_text() == wanted:
         return
     print(f"Installing ublim into {ENVIRONMENT}; the first time takes a minute or two.", file=sys.stderr)
-    target = f".[{extra}]" if extra else "."
-    command = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", target]
+    command = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", f".[{extra}]"]
     if subprocess.run(command, cwd=ROOT, stdout=sys.stderr).returncode:
         sys.exit("pip could not install ublim; its messages are above.")
     stamp.write_text(wanted)
@@ -71,7 +70,7 @@ def main(arguments: list[str]) -> int:
         sys.exit("ublim needs Python 3.11 or later.")
     task = arguments[0] if arguments else ""
     make_environment()
-    install({"test": "test", "lint": "dev"}.get(task, ""))
+    install({"test": "test", "lint": "dev"}.get(task, "site"))
     provide_gmsh_libraries()
     if task == "test":
         # Two tests at a time fill two cores, so further threads and workers would only compete with them.

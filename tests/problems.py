@@ -4,6 +4,7 @@ import math
 import tomllib
 
 import numpy as np
+import shapely
 
 import ublim
 
@@ -110,3 +111,10 @@ def transformed(problem, mirror=False, shift=(0, 0), length=1, stress=1):
     if "water" in data:
         data["water"].setdefault("unit_weight", 9.81)
     return ublim.Problem(**convert("", data))
+
+
+def areas(problem):
+    found = dict.fromkeys(problem.materials, 0)
+    for region in problem.regions:
+        found[region.material] += shapely.Polygon(region.polygon, region.holes).area
+    return found

@@ -2,6 +2,7 @@
 
 import math
 
+import ezdxf
 import numpy as np
 import shapely
 from hypothesis import given
@@ -244,3 +245,44 @@ def test_kilopascals_pascals_and_pounds(soil, level, seismic, on, mirror):
     sections = [build_section(each) for each in (problem, pascals, pounds)]
     assert len({(len(each.notes), len(each.warnings)) for each in sections}) == 1
     assert_agree(*(bracket(each, gap=25) for each in (problem, pascals, pounds)))
+
+
+@given(upper=soils, lower=soils, left=steps(-2, 3), right=steps(-2, 6), level=steps(-1, 3), seismic=earthquakes)
+def test_layers_regions_and_a_drawing(tmp_path_factory, upper, lower, left, right, level, seismic):
+    surface, top = [(-8, 0), (0, 0), (6, 5), (16, 5)], [(-8, left + 0.2), (16, right + 0.2)]
+    ground, below = shapely.Polygon([*surface, (16, -5), (-8, -5)]), shapely.Polygon([*top, (16, -5), (-8, -5)])
+    parts = [
+        (name, each) for name, own in (("a", ground - below), ("b", ground & below)) for each in shapely.get_parts(own)
+    ]
+    document = ezdxf.new(units=4)
+    document.modelspace().add_lwpolyline(1000 * shapely.get_coordinates(ground))
+    for line in shapely.get_parts(shapely.LineString(top) & ground):
+        document.modelspace().add_line(*1000 * shapely.get_coordinates(line)[[0, -1]])
+    for name, part in parts:
+        document.modelspace().add_text(name, height=1).set_placement(1000 * np.array(part.point_on_surface().coords[0]))
+    document.saveas(path := tmp_path_factory.mktemp("drawing") / "a.dxf")
+    tables = {"materials": {"a": upper, "b": lower}, "water": {"table": [(-8, level), (16, level)]}, "seismic": seismic}
+    ways = [
+        {"ground": {"surface": surface, "base": -5, "layers": [{"material": "a"}, {"material": "b", "top": top}]}},
+        {"regions": [{"material": name, "polygon": shapely.get_coordinates(each)[:-1]} for name, each in parts]},
+        {"geometry": {"file": path}},
+    ]
+    assert_agree(*(bracket(ublim.Problem(**tables | each)) for each in ways))
+
+
+@given(surface=steps(10, 40), gradient=steps(0, 4), nkt=steps(10, 20), units=st.sampled_from(["SI", "US"]))
+def test_a_gradient_and_soundings_of_it(tmp_path_factory, surface, gradient, nkt, units):
+    length, stress = (1, 1) if units == "SI" else (1 / FOOT, 1 / PSF)
+    path, weight = tmp_path_factory.mktemp("cone") / "a.csv", 17 * stress / length
+    rows = [f"{z:g};{nkt * (surface + gradient * z) + 17 * z:g}" for z in np.arange(0, 7, 0.125)]
+    path.write_text("Depth [m];qt [kPa]\n" + "\n".join(rows))
+    cone = {"cone": path, "nkt": nkt, "unit_weight": weight, "datum": 0, "design_line": {"length": 2 * length}}
+    linear = {"value": surface * stress, "gradient": gradient * stress / length, "datum": 0}
+    tables = {
+        "units": units,
+        "analysis": {"find": "reaction", "on": ["pad"]},
+        "bodies": [{"name": "pad", "line": [(-length, 0), (length, 0)], "velocity": (0, -1)}],
+    }
+    ground = length * np.array(box(-6, -5, 6, 0))
+    ways = [linear, cone, cone | {"soundings": [{"x": -length}, {"x": 3 * length}]}]
+    assert_agree(*(bracket(one_soil(ground, {"unit_weight": weight, "cohesion": each}, **tables)) for each in ways))

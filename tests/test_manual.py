@@ -24,7 +24,8 @@ def completed(part):
     if "geometry" in part:
         suffix = Path(part["geometry"]["file"]).suffix
         return {"materials": MESH_MATERIALS} | part | {"geometry": {"file": ROOT / f"meshes/layered_slope{suffix}"}}
-    return tomllib.loads(snippets(ROOT / "docs/problem-file.md")[0][1]) | {"analysis": {}} | part
+    whole = tomllib.loads(snippets(ROOT / "docs/problem-file.md")[0][1]) | {"analysis": {}}
+    return whole | ({"regions": []} if "ground" in part else {}) | part
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if snippets(page)], ids=lambda page: page.name)

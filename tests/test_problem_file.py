@@ -1,9 +1,12 @@
 """Reading problem files, and what is said about bad ones."""
 
+import tomllib
+
 import pydantic
 import pytest
 
 import ublim
+from ublim.model.build import build_section
 
 GOOD = """
 title = "Böschung"
@@ -117,10 +120,11 @@ def test_marked_encodings_and_line_ends_read_alike(tmp_path, encoding, newline):
     assert ublim.load(tmp_path / "other.toml") == ublim.load(tmp_path / "plain.toml")
 
 
-def test_a_code_page_is_not_guessed(tmp_path):
+def test_a_windows_code_page_is_read_with_a_note(tmp_path):
     (tmp_path / "old.toml").write_bytes(GOOD.encode("cp1252"))
-    with pytest.raises(ublim.InputError, match=r"line 2 .* UTF-8"):
-        ublim.load(tmp_path / "old.toml")
+    problem = ublim.load(tmp_path / "old.toml")
+    assert problem.title == tomllib.loads(GOOD)["title"]
+    assert any("Windows-1252. Line 2" in each for each in build_section(problem).notes)
 
 
 def test_a_missing_file_is_named(tmp_path):

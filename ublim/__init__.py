@@ -9,8 +9,10 @@ if TYPE_CHECKING:
     from ublim.io.certificate import load_result
     from ublim.io.problem_file import load
     from ublim.model.design import Design, PartialFactors, StructuralFactors
+    from ublim.model.design_line import DesignLine
     from ublim.model.geometry import Geometry
-    from ublim.model.materials import Anisotropy, Material, Variation, Water
+    from ublim.model.layers import Ground, Layer
+    from ublim.model.materials import Anisotropy, Material, Water
     from ublim.model.problem import (
         Analysis,
         Block,
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
         Skin,
         Support,
     )
+    from ublim.model.site_data import Sounding
+    from ublim.model.varying import Variation
     from ublim.result import Interrupted, Result
     from ublim.solving import solve
     from ublim.studies.envelope import Envelope, envelope
@@ -44,11 +48,14 @@ __all__ = [
     "Body",
     "Crack",
     "Design",
+    "DesignLine",
     "Envelope",
     "Geometry",
+    "Ground",
     "InputError",
     "Interface",
     "Interrupted",
+    "Layer",
     "Load",
     "Material",
     "PartialFactors",
@@ -63,6 +70,7 @@ __all__ = [
     "Run",
     "Seismic",
     "Skin",
+    "Sounding",
     "StructuralFactors",
     "Support",
     "Sweep",
@@ -83,7 +91,9 @@ __all__ = [
 # Lightest first. Names are imported on first use, so that the command and the solver's process start quickly.
 _MODULES = (
     "errors",
+    "model.site_data",
     "model.materials",
+    "model.layers",
     "model.design",
     "model.problem",
     "io.problem_file",

@@ -9,9 +9,9 @@ from ublim.analysis.checks import Combined
 from ublim.analysis.record import Status
 from ublim.mechanism import Mechanism
 from ublim.model.advice import skin_remedy
-from ublim.model.materials import Variation, grid_table
 from ublim.model.problem import Problem
 from ublim.model.shallow import hopeless_edges
+from ublim.model.varying import Variation, grid_table
 from ublim.result import UPPER_ONLY, Account
 from ublim.verify.slip_lines import Blocks
 

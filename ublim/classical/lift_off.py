@@ -16,8 +16,9 @@ from scipy.optimize import brentq
 from ublim.arrays import Complexes, Floats, as_vectors
 from ublim.classical.figure import Figure, least, require
 from ublim.errors import UblimError
-from ublim.model.materials import Material, Variation
+from ublim.model.materials import Material
 from ublim.model.variations import values_at
+from ublim.model.varying import Variation
 
 Strength = float | Variation | dict[str, Any] | Callable[..., Any]
 

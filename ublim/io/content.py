@@ -15,6 +15,7 @@ from ublim.errors import VerificationError
 from ublim.fields import Proof, SlipLines, StressField, VelocityField
 from ublim.meshing.mesh import Mesh
 from ublim.model.problem import Problem
+from ublim.model.site_data import FILES
 from ublim.result import Result
 
 FUNCTION = "a Python function"
@@ -93,9 +94,10 @@ def problem_of(content: dict[str, Any]) -> Problem:
 
 
 def _names_a_file(value: object) -> bool:
+    if isinstance(value, list):
+        return any(_names_a_file(each) for each in value if isinstance(each, dict))
     return isinstance(value, dict) and any(
-        (key in ("file", "profile", "grid") and isinstance(each, str)) or _names_a_file(each)
-        for key, each in value.items()
+        (key in (*FILES, "file") and isinstance(each, str)) or _names_a_file(each) for key, each in value.items()
     )
 
 

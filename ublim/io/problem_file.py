@@ -12,6 +12,7 @@ from ublim import limits
 from ublim.errors import InputError
 from ublim.model.build import build_section
 from ublim.model.problem import Problem
+from ublim.model.site_data import FILES
 from ublim.readers.text import decode
 
 
@@ -25,7 +26,14 @@ def load(path: str | os.PathLike[str]) -> Problem:
 
 def read_data(path: str | os.PathLike[str]) -> dict[str, Any]:
     with _naming(path):
-        return _parse(decode(limits.read_bytes(Path(path), limits.PROBLEM_FILE_BYTES)))
+        text, line = decode(limits.read_bytes(Path(path), limits.PROBLEM_FILE_BYTES))
+        if line is None:
+            return _parse(text)
+        note = (
+            f"The problem file is not UTF-8, and was read as Windows-1252. Line {line} then reads "
+            f"{text.split(chr(10))[line - 1].strip()[:80]!r}; if that is wrong, save the file as UTF-8."
+        )
+        return {"imported": {"name": "", "notes": [note]}} | _parse(text)
 
 
 def from_data(data: dict[str, Any], folder: Path) -> Problem:
@@ -43,11 +51,13 @@ def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
 
 def _anchored(value: Any, folder: Path) -> Any:
     """The same data, with the paths of other files taken from the problem file's folder."""
+    if isinstance(value, list):
+        return [_anchored(each, folder) if isinstance(each, dict) else each for each in value]
     if not isinstance(value, dict):
         return value
     return {
         key: folder / each.replace("\\", "/")
-        if key in ("profile", "grid", "file") and isinstance(each, str)
+        if key in (*FILES, "file") and isinstance(each, str)
         else _anchored(each, folder)
         for key, each in value.items()
     }

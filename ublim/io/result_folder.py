@@ -14,7 +14,15 @@ from ublim.report.html import report_page
 from ublim.report.pictures import pictures
 from ublim.result import Result
 
-_OPTIONAL = {"mechanism.vtu", "stress.png", "stress.vtu", "convergence.png", "joints.csv", "hodograph.png"}
+_OPTIONAL = {
+    "mechanism.vtu",
+    "stress.png",
+    "stress.vtu",
+    "convergence.png",
+    "joints.csv",
+    "hodograph.png",
+    "profiles.png",
+}
 
 
 def save(result: Result, folder: str | os.PathLike[str]) -> list[Path]:

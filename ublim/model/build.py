@@ -25,6 +25,7 @@ from ublim.model.problem import Analysis, Problem, Skin
 from ublim.model.reading import Reading
 from ublim.model.section import NONE, Bars, Contacts, Faces, Frame, Loading, Section, Soils, Supports
 from ublim.model.shallow import USUAL_FACTOR, least_skin_cohesion
+from ublim.model.site_doubts import site_notes
 from ublim.model.skin import cut_along, skin_band
 from ublim.model.soils import build_soils, cut_at_kinks, davis_factor, least
 from ublim.model.supports import base_under_bodies, default_supports, place_supports
@@ -68,6 +69,7 @@ def build_section(
             problem = with_skin_for(problem, 1, USUAL_FACTOR if problem.analysis.find == "safety_factor" else 1)
         reading = Reading(problem, _frame(problem), mends=not format_1)
         reading.notes.extend(problem.imported.notes if problem.imported else ())
+        reading.notes.extend(site_notes(problem))
         plan, band = _plan(reading), None
         if problem.skin is not None:
             plan, band = _with_skin(reading, plan, problem.skin)

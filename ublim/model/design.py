@@ -7,8 +7,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from ublim.errors import InputError
-from ublim.model.materials import Positive
-from ublim.model.table import NonNegative, Table
+from ublim.model.table import NonNegative, Positive, Table
 
 
 class StructuralFactors(Table):

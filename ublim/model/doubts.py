@@ -14,6 +14,7 @@ from ublim.model.problem import FREEDOMS, Problem
 from ublim.model.reading import Reading
 from ublim.model.section import NONE, Frame, Section
 from ublim.model.shallow import hopeless_edges
+from ublim.model.site_doubts import site_doubts
 from ublim.model.water_doubts import water_doubts
 from ublim.shapes import as_lines, as_points
 
@@ -26,6 +27,7 @@ def doubts(reading: Reading, section: Section) -> tuple[str, ...]:
     problem = reading.problem
     return (
         *_of_materials(problem, section),
+        *site_doubts(problem),
         *water_doubts(problem, section),
         *_of_geometry(problem, section),
         *_of_cracks(section),

@@ -8,10 +8,10 @@ from ublim.model.choices import factor_ranges
 from ublim.model.deep_water import without_deep_water
 from ublim.model.design import combinations
 from ublim.model.linework import SAME_POINT
-from ublim.model.materials import Variation
 from ublim.model.problem import Problem
 from ublim.model.section import NONE
 from ublim.model.supports import far_sides
+from ublim.model.varying import Variation
 
 
 def was_misread(problem: Problem) -> bool:

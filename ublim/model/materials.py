@@ -1,125 +1,13 @@
 """Soils and water, as the engineer states them."""
 
-import os
-from collections.abc import Callable
-from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
-from pydantic import Field, PlainSerializer, PlainValidator, StrictBool, field_validator, model_validator
+from pydantic import Field, StrictBool, field_validator, model_validator
 
-from ublim.arrays import Floats, Ints
 from ublim.errors import InputError
-from ublim.model.table import NonNegative, Number, Point, Polyline, Table, as_number
-from ublim.readers.spreadsheet import read_table
-
-Positive = Annotated[NonNegative, Field(gt=0)]
-
-
-class Variation(Table):
-    """A value that changes from place to place, in one of three ways.
-
-    - `value` at the level `datum`, gaining `gradient` for each unit of depth.
-    - A `profile` of (depth below `datum`, value), linear in between. A depth given twice is a step.
-    - A `grid` of (x, y, value) with every x at every y, bilinear in between. An x or y given twice is a step.
-
-    A profile or grid may be the path of a CSV or xlsx file, whose `columns` may be named. Where its headings give
-    units, the values are converted to `units`, which are those of the problem.
-    """
-
-    value: Number | None = None
-    gradient: Number | None = None
-    datum: Number | None = None
-    profile: Annotated[tuple[Point, ...], Field(min_length=2)] | None = None
-    grid: Annotated[tuple[tuple[Number, Number, Number], ...], Field(min_length=4)] | None = None
-    columns: tuple[str, ...] | None = None
-    units: Literal["SI", "US"] | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _read_files(cls, data: dict[str, Any]) -> dict[str, Any]:
-        for key, places in (("profile", ("depth",)), ("grid", ("x", "y"))):
-            if isinstance(path := data.get(key), str | os.PathLike):
-                try:
-                    return data | _from_file(Path(path), key, places, data)
-                except InputError as error:
-                    raise InputError(error.reason, (key,), Path(path).name) from None
-        return data
-
-    @model_validator(mode="after")
-    def _check_kind(self) -> Self:
-        given = {key for key, value in self if value is not None} - {"units"}
-        if given not in ({"value", "gradient", "datum"}, {"profile", "datum"}, {"grid"}):
-            raise InputError(
-                f"has the keys {', '.join(sorted(given)) or 'none'}. Give value, gradient and datum; or profile and "
-                "datum; or grid. Name columns only for a file."
-            )
-        if self.profile is not None:
-            for row in _misplaced(np.array(self.profile)[:, 0])[:1]:
-                reason = f"is out of order at depth {self.profile[row + 1][0]:g}. List the depths from the top down."
-                raise InputError(reason, ("profile",))
-        if self.grid is not None:
-            grid_table(self.grid)
-        return self
-
-
-def _misplaced(levels: Floats) -> Ints:
-    """The places after which rising levels fall, or repeat other than once and between two others."""
-    steps = np.diff(levels)
-    return np.flatnonzero((steps < 0) | ((steps == 0) & (np.append(0, steps[:-1]) * np.append(steps[1:], 0) == 0)))
-
-
-def grid_table(grid: tuple[tuple[float, float, float], ...]) -> tuple[Floats, Floats, Floats]:
-    """The rising x and y of a grid, and its values (x, y). Only the order of its rows tells a step's sides apart."""
-    rows = np.array(grid)
-    x, y = (np.unique(each) for each in rows[:, :2].T)
-    if min(len(x), len(y)) > 1 and len(x) * len(y) == len(np.unique(rows[:, :2], axis=0)):
-        if len(rows) == len(x) * len(y):
-            return x, y, rows[np.lexsort(rows[:, 1::-1].T), 2].reshape(len(x), len(y))
-        for count in np.flatnonzero(len(rows) % np.arange(1, len(rows)) == 0) + 1:
-            for table in (rows.reshape(-1, count, 3), rows.reshape(-1, count, 3).transpose(1, 0, 2)):
-                table = table[:: 1 if table[0, 0, 0] < table[-1, 0, 0] else -1]
-                table = table[:, :: 1 if table[0, 0, 1] < table[0, -1, 1] else -1]
-                along, up = table[:, 0, 0], table[0, :, 1]
-                regular = (table[..., 0] == along[:, None]).all() and (table[..., 1] == up).all()
-                if regular and not len(_misplaced(along)) and not len(_misplaced(up)):
-                    return along, up, table[..., 2]
-    reason = (
-        f"has {len(rows)} points on {len(x)} x and {len(y)} y. Give every x at every y, once each. For a step, "
-        "give that whole row or column twice, and list all points in order, row by row or column by column."
-    )
-    raise InputError(reason, ("grid",))
-
-
-def _from_file(path: Path, key: str, places: tuple[str, ...], data: dict[str, Any]) -> dict[str, Any]:
-    units, named = "US" if data.get("units") == "US" else "SI", data.get("columns")
-    if named is not None and not (isinstance(named, list | tuple) and all(isinstance(each, str) for each in named)):
-        raise InputError("'columns' must be a list of headings. Put each in quotes.")
-    table = read_table(path, places, None if named is None else tuple(named), units)
-    found: dict[str, Any] = {key: table.rows, "columns": None, "units": units if table.converted else None}
-    if key == "profile" and table.elevations:
-        datum = found["datum"] = as_number(data.get("datum", 0))
-        found[key] = [[datum - level, value] for level, value in table.rows]
-    if key == "profile" and found[key][0][0] > found[key][-1][0]:
-        found[key] = found[key][::-1]
-    return found
-
-
-def _varying(value: object) -> object:
-    if isinstance(value, dict):
-        return Variation(**value)
-    return value if isinstance(value, Variation) or callable(value) else as_number(value)
-
-
-def _dumped(value: object) -> object:
-    return value.model_dump(exclude_none=True) if isinstance(value, Variation) else value
-
-
-Varying = Annotated[
-    float | Variation | Callable[..., Any],
-    PlainValidator(_varying, json_schema_input_type=float | Variation),
-    PlainSerializer(_dumped),
-]
+from ublim.model.table import Line, NonNegative, Number, Places, Polyline, Positive, Table
+from ublim.model.varying import Cohesion, PorePressure, Variation
 
 
 class Anisotropy(Table):
@@ -138,7 +26,7 @@ class Material(Table):
 
     unit_weight: NonNegative = 0
     saturated_unit_weight: NonNegative | None = None
-    cohesion: Varying = 0.0
+    cohesion: Cohesion = 0.0
     friction_angle: Number = 0
     dilation_angle: NonNegative | None = None
     tension_cutoff: NonNegative | None = None
@@ -199,16 +87,16 @@ class Water(Table):
     `wet` overrule that, each with a point in every such space.
     """
 
-    table: Polyline | None = None
-    pore_pressure: Varying | None = None
+    table: Line | None = None
+    pore_pressure: PorePressure | None = None
     unit_weight: Positive | None = None
-    dry: tuple[Point, ...] = ()
-    wet: tuple[Point, ...] = ()
+    dry: Places = ()
+    wet: Places = ()
 
     @field_validator("table")
     @classmethod
     def _check_table(cls, value: Polyline | None) -> Polyline | None:
-        if value is not None:
+        if value is not None and not isinstance(value, str):
             across, up = np.diff(value, axis=0).T
             if not across.any():
                 raise ValueError("is vertical. Draw it across the section.")

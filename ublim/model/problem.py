@@ -3,18 +3,33 @@
 Plane strain, x to the right, y up, angles in degrees, any consistent units.
 """
 
-import os
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, StrictBool, field_validator, model_validator
+from pydantic import Field, PlainValidator, SerializeAsAny, StrictBool, WrapValidator, field_validator, model_validator
 
 from ublim import limits
 from ublim.errors import InputError, Key, entry_name, key_name, naming_entries, suggest
 from ublim.model.design import Design
-from ublim.model.geometry import Geometry, Imported, import_geometry
-from ublim.model.materials import Material, Positive, Variation, Water
-from ublim.model.table import Line, NonNegative, Number, Point, Ring, Table, as_number
+from ublim.model.geometry import Geometry, Imported, make_regions
+from ublim.model.layers import Ground
+from ublim.model.materials import Material, Water
+from ublim.model.named_points import names_in
+from ublim.model.site_data import asks_for_site_data
+from ublim.model.table import (
+    Line,
+    NonNegative,
+    Number,
+    Outline,
+    Outlines,
+    Place,
+    Point,
+    Positive,
+    Table,
+    as_number,
+    or_name,
+)
+from ublim.model.varying import Variation
 
 FORMAT = 1
 GRAVITY, SEISMIC = "gravity", "seismic"
@@ -43,8 +58,8 @@ class Region(Table):
     """A polygon of one material, drawn in either direction."""
 
     material: str
-    polygon: Ring
-    holes: tuple[Ring, ...] = ()
+    polygon: Outline
+    holes: Outlines = ()
 
 
 class Support(Table):
@@ -74,7 +89,7 @@ class Body(Table):
 
     name: str
     line: Line | None = None
-    polygon: Ring | None = None
+    polygon: Outline | None = None
     unit_weight: NonNegative | None = None
     free: tuple[Literal["x", "y", "rotation"], ...] = ("x", "y", "rotation")
     interface: Interface = Interface()
@@ -98,7 +113,7 @@ class Restraint(Table):
     """Holds the point `at` of the body that it is `on`, both ways, in each freedom that it `fixes`."""
 
     on: str
-    at: Point | None = None
+    at: Place | None = None
     fixes: Annotated[tuple[Literal["x", "y", "rotation"], ...], Field(min_length=1)]
 
     @model_validator(mode="after")
@@ -149,12 +164,13 @@ def _coordinate(value: object) -> object:
 
 
 Coordinate = Annotated[float | str, PlainValidator(_coordinate, json_schema_input_type=float | str)]
+_Corners = Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=3)]
 
 
 class Block(Table):
     """A rigid block of soil for the method "blocks". A coordinate may be the name of one of `free_coordinates`."""
 
-    polygon: Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=3)]
+    polygon: Annotated[_Corners, WrapValidator(or_name, json_schema_input_type=_Corners | str), SerializeAsAny()]
 
 
 class Seismic(Table):
@@ -184,7 +200,7 @@ class Load(Table):
     body: str | None = None
     force: Point | None = None
     moment: Number | None = None
-    at: Point | None = None
+    at: Place | None = None
     width: Positive | None = None
     action: Literal["permanent", "variable"] = "permanent"
     favourable: StrictBool | None = None
@@ -233,17 +249,22 @@ class Load(Table):
 
 
 def _in_us_units(value: Any) -> Any:
-    """The same data, with every profile and grid that comes from a file told which units to read into."""
+    """The same data, with all site data told which units to read into."""
     if not isinstance(value, dict):
         return value
-    from_file = any(isinstance(value.get(key), str | os.PathLike) for key in ("profile", "grid"))
-    return {"units": "US"} | value if from_file else {key: _in_us_units(each) for key, each in value.items()}
+    return {
+        key: {"units": "US"} | each
+        if key in ("cohesion", "pore_pressure") and isinstance(each, dict) and asks_for_site_data(each)
+        else _in_us_units(each)
+        for key, each in value.items()
+    }
 
 
 class Problem(Table):
     """A cross-section with its supports and loads, and the question asked of it.
 
-    A `geometry` file is read at once: the problem then holds its `regions`, and what was `imported`.
+    A `geometry` file and the layers of the `ground` are read at once: the problem then holds their `regions`, and what
+    was `imported`.
     """
 
     format: Annotated[int, Field(strict=True)] = FORMAT
@@ -266,6 +287,7 @@ class Problem(Table):
     design: Design | None = None
     restraints: tuple[Restraint, ...] = ()
     skin: Skin | None = None
+    ground: Ground | None = None
 
     def __init__(self, /, **data: Any) -> None:
         with naming_entries(data):
@@ -285,22 +307,16 @@ class Problem(Table):
     def _read_files(cls, data: dict[str, Any]) -> dict[str, Any]:
         if data.get("units") == "US":
             data = _in_us_units(data)
-        return data if data.get("geometry") is None else import_geometry(data)
+        return make_regions(data)
 
     @model_validator(mode="after")
     def _check_whole(self) -> Self:
         if not self.regions:
-            raise InputError("is missing. Give regions, or a geometry file.", ("regions",))
+            raise InputError("is missing. Give regions, the ground and its layers, or a geometry file.", ("regions",))
+        for key, name in names_in(vars(self)):
+            raise InputError("names a layer or curve, but there is no geometry file. Give its points.", key, name)
         count = sum(len(ring) for region in self.regions for ring in (region.polygon, *region.holes))
         limits.require_at_most(count, limits.VERTICES, "vertices", ("regions",))
-        for table in ("supports", "bodies", "loads", "cracks", "reinforcement"):
-            for index, entry in enumerate(getattr(self, table)):
-                if isinstance(entry.line, str):
-                    raise InputError(
-                        "names a curve, but there is no geometry file. Give its points.",
-                        (table, index, "line"),
-                        entry.line,
-                    )
         for index, bar in enumerate(self.reinforcement):
             if len(bar.line) > 2:
                 raise InputError("must be straight. Give its two ends.", ("reinforcement", index, "line"), bar.line)

@@ -38,17 +38,33 @@ def _pair(value: object) -> object:
 
 Number = Annotated[float, BeforeValidator(as_number)]
 NonNegative = Annotated[float, Field(ge=0), BeforeValidator(as_number)]
+Positive = Annotated[NonNegative, Field(gt=0)]
 Point = Annotated[tuple[Number, Number], BeforeValidator(_pair)]
 Polyline = Annotated[tuple[Point, ...], Field(min_length=2)]
 
 
-def _line(value: object, check: ValidatorFunctionWrapHandler) -> object:
+def or_name(value: object, check: ValidatorFunctionWrapHandler) -> object:
     return value if isinstance(value, str) else check(value)
 
 
-# Points, or the name of a curve in the problem's geometry file, which the problem replaces by its points.
-Line = Annotated[Polyline, WrapValidator(_line, json_schema_input_type=Polyline | str), SerializeAsAny()]
+def _or_names(value: object, check: ValidatorFunctionWrapHandler) -> object:
+    """A name stands for as many entries of the list as its layer holds."""
+    if not isinstance(value, list | tuple) or not any(isinstance(each, str) for each in value):
+        return (value,) if isinstance(value, str) else check(value)
+    return tuple(each if isinstance(each, str) else check([each])[0] for each in value)
+
+
 Ring = Annotated[tuple[Point, ...], Field(min_length=3)]
+# Points, or the name of a layer or curve in the problem's geometry file, which the problem replaces by its points.
+Line = Annotated[Polyline, WrapValidator(or_name, json_schema_input_type=Polyline | str), SerializeAsAny()]
+Outline = Annotated[Ring, WrapValidator(or_name, json_schema_input_type=Ring | str), SerializeAsAny()]
+Place = Annotated[Point, WrapValidator(or_name, json_schema_input_type=Point | str), SerializeAsAny()]
+Outlines = Annotated[
+    tuple[Ring, ...], WrapValidator(_or_names, json_schema_input_type=list[Ring | str] | str), SerializeAsAny()
+]
+Places = Annotated[
+    tuple[Point, ...], WrapValidator(_or_names, json_schema_input_type=list[Point | str] | str), SerializeAsAny()
+]
 
 _REASONS = {
     "missing": "is missing. Add it.",

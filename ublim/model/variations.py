@@ -10,9 +10,9 @@ import shapely
 from ublim.arrays import Bools, Floats
 from ublim.errors import InputError, Key
 from ublim.model.linework import ROUND_OFF, SAME_POINT
-from ublim.model.materials import Variation, grid_table
 from ublim.model.section import Frame
 from ublim.model.spatial import Spatial
+from ublim.model.varying import Variation, grid_table
 
 Given = float | Variation | Callable[..., Any]
 
@@ -39,13 +39,17 @@ def cuts_at_steps(given: Given | None, frame: Frame, with_ramps: bool) -> Floats
 
 def cuts_at_kinks(given: Given, frame: Frame, with_ramps: bool) -> Floats:
     """The same along a profile's steps and its sharpest kinks."""
-    if not isinstance(given, Variation) or given.profile is None:
+    if not isinstance(given, Variation) or (given.profile is None and not given.is_between_soundings):
         return level_lines(np.empty(0))
-    levels, values = _profile(given, frame, with_ramps)
+    levels, values = _profile(given, frame, with_ramps) if given.profile else _grid(given, frame, with_ramps)[1:]
     kept = np.isin(levels, [levels[0], *levels[:-1][np.diff(levels) == 0], levels[-1]])
     for _ in range(_MOST_LEVELS):
-        departure = np.abs(values - np.interp(levels, levels[kept], values[kept])) / (
-            values + 0.1 * values.mean() + 1e-30
+        departure = np.max(
+            [
+                np.abs(own - np.interp(levels, levels[kept], own[kept])) / (own + 0.1 * own.mean() + 1e-30)
+                for own in np.atleast_2d(values)
+            ],
+            axis=0,
         )
         departure[kept] = 0
         if departure.max() <= (_MARKED_KINK if len(levels) > _MOST_LEVELS + 2 else ROUND_OFF):
@@ -76,13 +80,15 @@ def in_zone(
 
     def own_rows(axis: int, known: Floats, name: str) -> Bools:
         beyond = np.abs(corners[:, axis] - np.clip(corners[:, axis], known[0], known[-1])) > SAME_POINT
-        for corner in corners[beyond][:1]:
+        for corner in corners[beyond & (axis == 1 or not given.is_between_soundings)][:1]:
             first, last = known[[0, -1]] * frame.length + frame.origin[axis]
             reason = (
                 f"covers {'xy'[axis]} = {first:.10g} to {last:.10g} only, but the soil reaches {frame.spell(corner)}. "
                 "Extend it; it is not extrapolated."
             )
-            raise InputError(reason, (*key, name))
+            if name == "profile" or given.is_between_soundings:
+                reason += " To hold its end values, give the levels that it is to cover: between = [top, base]."
+            raise InputError(reason, key if given.sources else (*key, name))
         run = np.append(0, np.cumsum(np.diff(known) == 0))
         row = min(int(np.searchsorted(known, zone.centroid.coords[0][axis])), len(run) - 1)
         return np.asarray((run == run[row]) | isinstance(zone, shapely.MultiPoint))

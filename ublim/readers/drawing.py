@@ -10,12 +10,20 @@ from ublim.arrays import Floats
 
 @dataclass(frozen=True)
 class Drawing:
-    """`areas` by material, `curves` by name, the `nodes` (n, 2) of a mesh, and `notes` on what was done to them."""
+    """`areas` by material, `curves` and `points` by name, the `nodes` (n, 2) of a mesh, and what was done to them.
+
+    `hidden` has the names of layers that cannot be seen, and `borders` those whose lines part the zones.
+    """
 
     areas: dict[str, list[shapely.Polygon]]
     curves: dict[str, list[Floats]]
     notes: list[str]
+    warnings: list[str]
+    points: dict[str, Floats]
+    tolerance: float = 0
     nodes: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    hidden: tuple[str, ...] = ()
+    borders: tuple[str, ...] = ()
 
 
 def chains(ends: Floats) -> list[Floats]:

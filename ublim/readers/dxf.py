@@ -1,188 +1,273 @@
-"""A section from a DXF drawing with a layer for each material."""
+"""A section from a DXF drawing: with a layer for each material, or as an outline with its zones marked."""
 
-import io
-import logging
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+import operator
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from ublim import limits
-from ublim.arrays import Floats, Ints, dot, norm
-from ublim.errors import InputError
-from ublim.readers.drawing import Drawing, chains, spell
-from ublim.shapes import as_lines, as_points
+from ublim.arrays import Floats
+from ublim.errors import InputError, suggest
+from ublim.readers.drawing import Drawing, spell
+from ublim.readers.dxf_file import Content, Layer, read_content
+from ublim.readers.loops import close_gaps, closed_areas, joined, with_lenses
+from ublim.readers.zones import DRAWN, GIVEN, LOOP, Mark, label_mark, marked_areas, named_by
 
-_CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE")
 # Of the drawing's size: 2.5 cm in 50 m.
 _DEFAULT_TOLERANCE = 5e-4
-_DEEPEST_BLOCK = 32
 # By the DXF code of the drawing's units.
 _METRES = {1: 0.0254, 2: 0.3048, 4: 0.001, 5: 0.01, 6: 1.0, 7: 1000.0, 10: 0.9144, 14: 0.1, 21: 1200 / 3937}
 
 
-def read_dxf(path: Path, materials: Sequence[str], units: str, scale: float | None, tolerance: float | None) -> Drawing:
-    """`scale` is the problem's length for one of the drawing, and `tolerance` the widest gap to close."""
-    document, notes = _open(path), []
-    if scale is None:
-        code = document.header.get("$INSUNITS", 0)
-        if code and code not in _METRES:
-            raise InputError(f"is drawn in units (code {code}) that do not suit a section. Give geometry.scale.")
-        scale = _METRES[code] / (0.3048 if units == "US" else 1) if code else 1.0
-        if scale != 1 or not code:
-            notes.append(
-                f"The drawing's lengths were multiplied by {scale:.6g}" + ("." if code else ", as it names no units.")
+@dataclass(frozen=True)
+class Wanted:
+    """What a problem asks of a drawing. Without `materials`, only the layers that it has `named` are wanted.
+
+    `solids` are those of them that outline a body or a hole. `zones` has points, or names of layers of points.
+    """
+
+    materials: Sequence[str]
+    named: Sequence[str]
+    solids: Sequence[str]
+    units: str
+    scale: float | None
+    tolerance: float | None
+    borders: Sequence[str] | None
+    zones: Mapping[str, Sequence[Any]]
+
+
+@dataclass
+class _Sheet:
+    """One way of reading the drawing, with a tolerance that suits the `size` of the curves that it rests on."""
+
+    scale: float
+    size: float
+    tolerance: float
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    corners: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    areas: dict[str, list[shapely.Polygon]] = field(default_factory=dict)
+    borders: list[Layer] = field(default_factory=list)
+    is_marked: bool = False
+
+    @classmethod
+    def of(cls, curves: list[Any], scale: float, tolerance: float | None) -> "_Sheet":
+        rough = np.array([point for each in curves for point in each.control_vertices()]) * scale
+        size = float(np.ptp(rough[:, :2], axis=0).max())
+        if not 0 < size < np.inf:
+            raise InputError("has lines without length, or at no finite place. Draw them again.")
+        sheet = cls(scale, size, _DEFAULT_TOLERANCE * size if tolerance is None else tolerance)
+        if np.ptp(rough[:, 2]) > sheet.tolerance:
+            raise InputError("is not flat: its lines are at different z. Draw the section in the x-y plane.")
+        return sheet
+
+    def flat(self, curve: Any) -> Floats:
+        deviation = max(self.tolerance, 1e-5 * self.size) / 5 / self.scale
+        return np.asarray(self.scale * np.array(list(curve.flattening(deviation, segments=8)))[:, :2])
+
+    def segments(self, curves: list[Any]) -> Floats:
+        return np.vstack([np.stack([line[:-1], line[1:]], axis=1) for line in map(self.flat, curves)])
+
+    def closed(self, groups: list[list[Any]]) -> list[Floats]:
+        """The segments of each group of curves, with the gaps between all of them closed."""
+        segments = list(map(self.segments, groups))
+        limits.require_at_most(sum(map(len, segments)), limits.VERTICES, "vertices")
+        self.corners, edges, group, moved = close_gaps(segments, self.tolerance)
+        if moved > 1e-9 * self.size:
+            self.notes.append(
+                f"Gaps of up to {moved:.2g} in the drawing were closed; the tolerance is {self.tolerance:.2g}."
             )
-    paths, passed_over = _collect(document)
-    by_material = {name: paths.pop(name.casefold())[1] for name in materials if name.casefold() in paths}
-    if not by_material:
-        layers = ", ".join(repr(name) for name, _ in paths.values()) or "none"
-        raise InputError(
-            f"has no lines on a layer named after a material. Its layers with lines: {layers}. Rename them."
-        )
-    rough = (
-        np.array([point for own in by_material.values() for each in own for point in each.control_vertices()]) * scale
-    )
-    size = float(np.ptp(rough[:, :2], axis=0).max())
-    tolerance = _DEFAULT_TOLERANCE * size if tolerance is None else tolerance
-    if np.ptp(rough[:, 2]) > tolerance:
-        raise InputError("is not flat: its lines are at different z. Draw the section in the x-y plane.")
+        return [self.corners[np.unique(np.sort(edges[group == each], axis=1), axis=0)] for each in range(len(groups))]
 
-    def flattened(own: list[Any]) -> Floats:
-        lines = [
-            np.array(list(each.flattening(max(tolerance, 1e-5 * size) / 5 / scale, segments=8)))[:, :2] for each in own
-        ]
-        return np.vstack([scale * np.stack([line[:-1], line[1:]], axis=1) for line in lines])
 
-    segments = [flattened(own) for own in by_material.values()]
-    limits.require_at_most(sum(map(len, segments)), limits.VERTICES, "vertices")
-    points, edges, layer, moved = _close_gaps(segments, tolerance)
-    if moved > 1e-9 * size:
-        notes.append(f"Gaps of up to {moved:.2g} in the drawing were closed; the tolerance is {tolerance:.2g}.")
-    areas = {name: _areas(name, points, edges[layer == number], tolerance) for number, name in enumerate(by_material)}
+def read_dxf(path: Path, wanted: Wanted) -> Drawing:
+    content = read_content(path)
+    scale, layers = _scale(content, wanted), content.layers
+    if wanted.materials:
+        sheet = _soil(content, wanted, scale)
+    else:
+        used = [each for name in wanted.named if name.casefold() in layers for each in layers[name.casefold()].curves]
+        curves = used or [curve for each in layers.values() for curve in each.curves]
+        if not curves:
+            raise InputError("has no lines that can be seen. Thaw its layers, and draw in model space.")
+        sheet = _Sheet.of(curves, scale, wanted.tolerance)
+    passed_over: Counter[str] = sum((each.others for each in layers.values()), Counter())
+    for kind in ("TEXT", "MTEXT", "ATTRIB", "MULTILEADER", "HATCH", "MPOLYGON") if sheet.is_marked else ():
+        del passed_over[kind]
     if passed_over:
-        notes.append(
-            "Passed over in the drawing: "
-            + ", ".join(f"{count} {kind}" for kind, count in sorted(passed_over.items()))
-            + "."
-        )
-    curves = {name: chains(_snapped(flattened(own), points, tolerance)) for name, own in paths.values()}
-    return Drawing(_with_lenses(areas), curves, notes)
-
-
-def _open(path: Path) -> Any:
-    import ezdxf
-    from ezdxf import recover
-
-    logging.getLogger("ezdxf").addHandler(logging.NullHandler())
-    content = limits.read_bytes(path)
-    if content.startswith(b"AC10"):
-        raise InputError("is a DWG file. Save it as DXF.")
-    try:
-        if content.startswith(b"AutoCAD Binary DXF"):
-            return ezdxf.filemanagement.readfile(path)
-        return recover.read(io.BytesIO(content))[0]
-    except Exception as error:  # a damaged file can raise nearly anything
-        raise InputError(
-            f"is not a DXF drawing that can be read ({str(error).strip()[:80]}). Save it again as DXF."
-        ) from None
-
-
-def _collect(document: Any) -> tuple[dict[str, tuple[str, list[Any]]], Counter[str]]:
-    """The curves on each layer, by its name in lower case; and a count of all else."""
-    from ezdxf.path.converter import make_path
-
-    def expand(entities: Any, inherited: str, depth: int) -> Iterator[tuple[str, Any]]:
-        if depth > _DEEPEST_BLOCK:
-            raise InputError("has blocks that contain themselves. Explode them.")
-        for entity in entities:
-            # In a block, layer 0 means the layer that the block is put on.
-            layer = inherited if entity.dxf.get("layer", "0") == "0" else entity.dxf.layer
-            yield layer, entity
-            if entity.dxftype() == "INSERT":
-                for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                    yield layer, copy
-                    yield from expand(copy.virtual_entities(), layer, depth + 1)
-
-    paths: dict[str, tuple[str, list[Any]]] = {}
-    passed_over: Counter[str] = Counter()
-    for count, (layer, entity) in enumerate(expand(document.modelspace(), "0", 0)):
-        limits.require_at_most(count, limits.VERTICES, "entities or more")
-        kind = entity.dxftype()
-        if kind in _CURVES and (kind != "POLYLINE" or entity.is_2d_polyline or entity.is_3d_polyline):
-            if len(curve := make_path(entity)):
-                paths.setdefault(layer.casefold(), (layer, []))[1].append(curve)
-        elif kind != "INSERT":
-            passed_over[kind] += 1
-    return paths, passed_over
-
-
-def _close_gaps(segments: list[Floats], tolerance: float) -> tuple[Floats, Ints, Ints, float]:
-    """Join points that nearly meet, and put those that nearly touch a line into it, across all layers."""
-    ends, layer = np.vstack(segments), np.repeat(np.arange(len(segments)), list(map(len, segments)))
-    drawn, number, uses = np.unique(ends.reshape(-1, 2), axis=0, return_inverse=True, return_counts=True)
-    # The point that most lines share stays. Each takes only its own neighbours, so that a close survey cannot chain.
-    keeper, near = np.full(len(drawn), -1), KDTree(drawn).query_ball_point(drawn, tolerance)
-    for point in np.argsort(-uses, kind="stable"):
-        if keeper[point] < 0:
-            keeper[[each for each in near[point] if keeper[each] < 0]] = point
-    moved, edges = float(norm(drawn - drawn[keeper]).max()), keeper[number.ravel()].reshape(-1, 2)
-    layer, edges = layer[edges[:, 0] != edges[:, 1]], edges[edges[:, 0] != edges[:, 1]]
-
-    kept = np.unique(keeper)
-    edge, point = shapely.STRtree(as_points(drawn[kept])).query(as_lines(drawn[edges]), "dwithin", tolerance)
-    point, start, chord = kept[point], drawn[edges[edge, 0]], drawn[edges[edge, 1]] - drawn[edges[edge, 0]]
-    share = dot(drawn[point] - start, chord) / dot(chord, chord)
-    on = ((share > 0) & (share < 1)) | (edges[edge] == point[:, None]).any(axis=1)
-    moved = max(moved, float(norm(drawn[point] - start - share[:, None] * chord)[on].max(initial=0)))
-    order = np.flatnonzero(on)[np.lexsort([share[on], edge[on]])]
-    edge, point = edge[order], point[order]
-    inside = edge[:-1] == edge[1:]
-    return drawn, np.column_stack([point[:-1], point[1:]])[inside], layer[edge[:-1][inside]], moved
-
-
-def _snapped(ends: Floats, points: Floats, tolerance: float) -> Floats:
-    distance, nearest = KDTree(points).query(ends)
-    return np.where((np.asarray(distance) <= tolerance)[..., None], points[nearest], ends)
-
-
-def _areas(name: str, points: Floats, edges: Ints, tolerance: float) -> list[shapely.Polygon]:
-    """What one layer's lines enclose. A loop inside another is a hole."""
-    lines = shapely.get_parts(shapely.union_all(as_lines(points[np.unique(np.sort(edges, axis=1), axis=0)])))
-    faces, _, dangles, _ = map(shapely.get_parts, shapely.polygonize_full(lines))
-    ends, uses = np.unique(shapely.get_coordinates(shapely.boundary(lines)), axis=0, return_counts=True)
-    # A line may overshoot a corner a little without harm.
-    if len(dangles) and (
-        not len(faces)
-        or shapely.length(shapely.get_parts(shapely.line_merge(shapely.multilinestrings(dangles)))).max()
-        > 5 * tolerance
-    ):
-        places = " and ".join(map(spell, ends[uses == 1][:4]))
-        raise InputError(
-            f"has a loop on the layer {name!r} that stays open at {places}. "
-            f"Close it, or raise geometry.tolerance above {tolerance:.2g}."
-        )
-    shells = shapely.polygons(shapely.get_exterior_ring(faces))
-    depth = np.bincount(
-        shapely.STRtree(shapely.point_on_surface(faces)).query(shells, "contains")[1], minlength=len(faces)
+        kinds = ", ".join(f"{count} {kind}" for kind, count in sorted(passed_over.items()))
+        sheet.notes.append(f"Passed over in the drawing: {kinds}.")
+    sheet.warnings += _of_what_is_missing(content, wanted)
+    soils = {name.casefold() for name in wanted.materials} - {name.casefold() for name in wanted.named}
+    curves_by_name = {
+        each.name: joined(sheet.segments(each.curves), sheet.corners, sheet.tolerance)
+        for key, each in layers.items()
+        if each.curves and key not in soils
+    }
+    return Drawing(
+        sheet.areas,
+        {name: own for name, own in curves_by_name.items() if own},
+        content.notes + sheet.notes,
+        content.warnings + sheet.warnings,
+        points={each.name: scale * np.array(each.points) for each in layers.values() if each.points},
+        tolerance=sheet.tolerance,
+        hidden=tuple(content.hidden),
+        borders=tuple(each.name for each in sheet.borders),
     )
-    areas = list(shapely.get_parts(shapely.union_all(faces[depth % 2 == 1])))
-    if not areas:
-        raise InputError(f"has no area on the layer {name!r} thicker than {tolerance:.2g}. Lower geometry.tolerance.")
-    return areas
 
 
-def _with_lenses(areas: dict[str, list[shapely.Polygon]]) -> dict[str, list[shapely.Polygon]]:
-    """An area that lies wholly inside a larger one of another material is cut out of it."""
-    everything = [(name, each) for name, own in areas.items() for each in own]
-    shapes = np.array([each for _, each in everything])
-    outer, inner = shapely.STRtree(shapes).query(shapes, "contains")
-    cut: dict[str, list[shapely.Polygon]] = defaultdict(list)
-    for number, (name, shape) in enumerate(everything):
-        lenses = [each for each in shapes[inner[outer == number]] if each.area < shape.area * (1 - 1e-9)]
-        cut[name] += list(shapely.get_parts(shape.difference(shapely.union_all(lenses))))
-    return dict(cut)
+def _scale(content: Content, wanted: Wanted) -> float:
+    """The problem's length for one of the drawing."""
+    if wanted.scale is not None:
+        return wanted.scale
+    code = content.units
+    if code and code not in _METRES:
+        raise InputError(f"is drawn in units (code {code}) that do not suit a section. Give geometry.scale.")
+    scale = _METRES[code] / (0.3048 if wanted.units == "US" else 1) if code else 1.0
+    if scale != 1 or not code:
+        ending = "." if code else ", as it names no units."
+        content.notes.insert(0, f"The drawing's lengths were multiplied by {scale:.6g}{ending}")
+    return scale
+
+
+def _soil(content: Content, wanted: Wanted, scale: float) -> _Sheet:
+    """By the materials' own loops, unless the marks or the problem say that there is more to it."""
+    layers = content.layers
+    own = {name: layers[name.casefold()] for name in wanted.materials if name.casefold() in layers}
+    own = {name: layer for name, layer in own.items() if layer.curves}
+    labels = [
+        mark
+        for layer in layers.values()
+        for text, point in layer.labels
+        if (mark := label_mark(text, scale * np.array(point), wanted.materials))
+    ]
+    marked = {each.material for each in labels} | {name for name, _ in _hatches(content, wanted)}
+    marked |= {name for name in wanted.materials if layers.get(name.casefold(), Layer("")).points}
+    if wanted.zones or (marked and not own) or (wanted.borders is not None and marked | own.keys()):
+        return _by_marks(content, wanted, scale, labels)
+    if not own:
+        listed = ", ".join(repr(each.name) for each in layers.values() if each.curves) or "none"
+        hidden = f" These are frozen or off: {', '.join(map(repr, content.hidden))}." * bool(content.hidden)
+        raise InputError(
+            f"has no layer, label or hatch named after a material. Its layers with lines: {listed}.{hidden} "
+            "Rename them; or write each zone's material in it; or give a point in each zone, in geometry.zones."
+        )
+    try:
+        sheet = _by_layers(own, scale, wanted.tolerance)
+    except InputError as error:
+        if not marked:
+            raise
+        try:
+            return _by_marks(content, wanted, scale, labels)
+        except InputError as other:
+            raise InputError(f"{error.reason} Taken as an outline with marked zones, it {other.reason}") from None
+    if unlined := sorted(marked & set(wanted.materials) - own.keys()):
+        try:
+            return _by_marks(content, wanted, scale, labels)
+        except InputError as error:
+            sheet.warnings.append(f"{unlined[0]!r} is marked in the drawing, but was not used, as that {error.reason}")
+    for mark in (each for each in labels if not each.doubt):
+        for name, areas in sheet.areas.items():
+            if name != mark.material and any(each.contains(mark.place) for each in areas):
+                place = spell(shapely.get_coordinates(mark.place)[0].round(2))
+                sheet.warnings.append(
+                    f"The label {mark.material!r} at {place} lies in {name!r}. The layer was believed."
+                )
+    return sheet
+
+
+def _by_layers(own: dict[str, Layer], scale: float, tolerance: float | None) -> _Sheet:
+    sheet = _Sheet.of([curve for layer in own.values() for curve in layer.curves], scale, tolerance)
+    closed = zip(own, sheet.closed([layer.curves for layer in own.values()]), strict=True)
+    areas = {name: closed_areas(name, ends, sheet.tolerance, sheet.notes, sheet.warnings) for name, ends in closed}
+    sheet.areas = with_lenses(areas)
+    return sheet
+
+
+def _hatches(content: Content, wanted: Wanted) -> list[tuple[str, list[Any]]]:
+    """The loops of each hatch whose layer, or else whose pattern, is named after a material."""
+    found = [
+        (named_by(layer.name, wanted.materials) or named_by(pattern, wanted.materials), loops)
+        for layer in content.layers.values()
+        for pattern, loops in layer.hatches
+    ]
+    return [(name, loops) for name, loops in found if name and loops]
+
+
+def _border_layers(content: Content, wanted: Wanted) -> list[Layer]:
+    lined = {key: each for key, each in content.layers.items() if each.curves}
+    if wanted.borders is None:
+        others = {name.casefold() for name in wanted.named} - {name.casefold() for name in wanted.solids}
+        return [each for key, each in lined.items() if key not in others]
+    for name in wanted.borders:
+        if name.casefold() not in lined:
+            known = suggest(name, [each.name for each in lined.values()])
+            raise InputError(f"has no lines that can be seen on {name!r}, of geometry.layers. {known}")
+    return [lined[key] for key in dict.fromkeys(map(str.casefold, wanted.borders))]
+
+
+def _by_marks(content: Content, wanted: Wanted, scale: float, labels: list[Mark]) -> _Sheet:
+    borders, hatches = _border_layers(content, wanted), _hatches(content, wanted)
+    groups = [each.curves for each in borders] + [loops for _, loops in hatches]
+    if not groups:
+        raise InputError(
+            "has no lines to part its zones, but those that the problem names. List them in geometry.layers."
+        )
+    sheet = _Sheet.of([curve for each in groups for curve in each], scale, wanted.tolerance)
+    sheet = replace(sheet, borders=borders, is_marked=True)
+    closed, marks = sheet.closed(groups), list(labels)
+    for name, loops in hatches:
+        rings = [shapely.make_valid(shapely.Polygon(each)) for each in map(sheet.flat, loops) if len(each) > 3]
+        marks.append(Mark(name, reduce(operator.xor, rings, shapely.Polygon()), DRAWN))
+    for key, layer in content.layers.items():
+        if material := named_by(key, wanted.materials):
+            marks += [Mark(material, shapely.Point(scale * np.array(each)), DRAWN) for each in layer.points]
+    marks += _loop_marks({each.name: ends for each, ends in zip(borders, closed, strict=False)}, wanted, sheet)
+    for name, places in wanted.zones.items():
+        for place in places:
+            layer = content.layers.get(place.casefold(), Layer("")) if isinstance(place, str) else Layer("")
+            if isinstance(place, str) and not layer.points:
+                raise InputError(f"has no points that can be seen on {place!r}, of geometry.zones. Give their x and y.")
+            marks += [Mark(name, shapely.Point(each), GIVEN) for each in scale * np.array(layer.points) if layer.points]
+            marks += [] if layer.points else [Mark(name, shapely.Point(place), GIVEN)]
+    if borders:
+        sheet.notes.append(
+            f"The borders of the zones are from the layers {', '.join(repr(each.name) for each in borders)}."
+        )
+    sheet.areas = marked_areas(np.vstack(closed), marks, wanted.materials, sheet.tolerance, sheet.notes, sheet.warnings)
+    return sheet
+
+
+def _loop_marks(lines: dict[str, Floats], wanted: Wanted, sheet: _Sheet) -> list[Mark]:
+    """A material's own loop holds it, unless that is marked otherwise; that of a body holds no soil."""
+    areas: dict[str, list[shapely.Polygon]] = {}
+    for layer, ends in lines.items():
+        name = "void" if named_by(layer, wanted.solids) else named_by(layer, wanted.materials)
+        try:
+            if name:
+                areas[name] = areas.get(name, []) + closed_areas(layer, ends, sheet.tolerance, [], [])
+        except InputError:
+            continue  # its lines are borders like any others
+    solid = [Mark("void", each, LOOP) for each in areas.pop("void", [])]
+    return solid + [
+        Mark(name, each.difference(shapely.union_all([own.place for own in solid])), LOOP)
+        for name, own in (with_lenses(areas) if areas else {}).items()
+        for each in own
+    ]
+
+
+def _of_what_is_missing(content: Content, wanted: Wanted) -> list[str]:
+    found = []
+    for name in (*wanted.materials, *wanted.named):
+        layer = content.layers.get(name.casefold(), Layer(name))
+        for kind in layer.unread_shapes:
+            found.append(f"A {kind} on the layer {name!r} was not read. Explode it into lines, if it is a part of it.")
+        if not layer.curves and not layer.points and name.casefold() in map(str.casefold, content.hidden):
+            found.append(f"The layer {name!r} is frozen or off in the drawing, and was left out.")
+    return found

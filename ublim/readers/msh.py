@@ -1,28 +1,37 @@
 """A section from a gmsh mesh. It is parsed by meshio and never given to gmsh, which would run it as a script."""
 
 import io
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
 import shapely
 
 from ublim import limits
-from ublim.arrays import Ints
+from ublim.arrays import Floats, Ints
 from ublim.errors import InputError
 from ublim.readers.drawing import Drawing, chains, spell
+from ublim.readers.text import decode, marked_encoding
 
-_CORNERS = {"line": 2, "triangle": 3, "quad": 4}
+_CORNERS = {"vertex": 1, "line": 2, "triangle": 3, "quad": 4}
 # The first round would take minutes on more nodes than this.
 _MOST_STARTING_NODES = 1500
 
+# The tags of the groups that each entity is in, by its dimension and its own tag.
+_Physical = dict[tuple[int, int], list[int]]
+
 
 def read_msh(path: Path, materials: Sequence[str], scale: float | None) -> Drawing:
-    mesh = _open(path)
+    """Without `materials`, only its curves and points are wanted."""
+    mesh, physical = _open(path)
     notes: list[str] = []
+    warnings: list[str] = []
     limits.require_at_most(sum(len(block.data) for block in mesh.cells), limits.ELEMENTS, "elements")
     points = mesh.points[:, :2] * (scale or 1)
     if not np.isfinite(mesh.points).all() or np.ptp(mesh.points[:, 2:]) > 1e-9 * np.ptp(mesh.points, axis=0).max():
@@ -34,25 +43,18 @@ def read_msh(path: Path, materials: Sequence[str], scale: float | None) -> Drawi
         if corners is not None:
             if corners > 2 and block.data.shape[1] > corners and not notes:
                 notes.append("The mesh is of higher order; its elements were taken as straight between their corners.")
-            for nodes, names in zip(block.data[:, :corners], _groups(mesh, number), strict=True):
+            for nodes, names in zip(block.data[:, :corners], _groups(mesh, number, physical), strict=True):
                 cells.setdefault(tuple(sorted(nodes)), (nodes, set()))[1].update(names)
 
-    by_name, faces, lines = {name.casefold(): name for name in materials}, defaultdict(list), defaultdict(list)
+    named: dict[int, dict[str, list[Ints]]] = {1: defaultdict(list), 2: defaultdict(list)}
     for nodes, names in cells.values():
-        if len(nodes) == 2:
-            for name in names:
-                lines[name].append(nodes)
-            continue
-        own = {by_name[name.casefold()] for name in names if name.casefold() in by_name}
-        if len(own) != 1:
-            groups = " and ".join(map(repr, sorted(names))) or "no named physical surface"
-            raise InputError(
-                f"has an element at {spell(points[nodes].mean(axis=0))} in {groups}. "
-                f"Put each in one physical surface that is named after a material: {', '.join(map(repr, materials))}."
-            )
-        faces[own.pop()].append(np.resize(nodes, 5) if len(nodes) == 4 else nodes[[0, 1, 2, 0, 0]])
-    if not faces:
-        raise InputError("has no triangles or quadrilaterals. Mesh it in two dimensions, with physical surfaces.")
+        for name in names if len(nodes) < 3 else ():
+            named[len(nodes)][name].append(nodes)
+    curves = {name: chains(points[np.array(own)]) for name, own in named[2].items()}
+    marked = {name: points[np.ravel(own)] for name, own in named[1].items()}
+    if not materials:
+        return Drawing({}, curves, notes, warnings, marked)
+    faces = _by_material([each for each in cells.values() if len(each[0]) > 2], materials, points, notes, warnings)
 
     areas = {}
     for name, rings in faces.items():
@@ -64,36 +66,104 @@ def read_msh(path: Path, materials: Sequence[str], scale: float | None) -> Drawi
     nodes = points[np.unique(np.concatenate([np.ravel(each) for each in faces.values()]))]
     if len(nodes) > _MOST_STARTING_NODES:
         notes.append(f"The mesh has over {_MOST_STARTING_NODES} nodes, so only its geometry is used, to save time.")
-    curves = {name: chains(points[np.array(own)]) for name, own in lines.items()}
-    return Drawing(areas, curves, notes, nodes if len(nodes) <= _MOST_STARTING_NODES else nodes[:0])
+    return Drawing(
+        areas, curves, notes, warnings, marked, nodes=nodes[: 0 if len(nodes) > _MOST_STARTING_NODES else None]
+    )
 
 
-def _open(path: Path) -> Any:
+def _by_material(
+    cells: list[tuple[Ints, set[str]]], materials: Sequence[str], points: Floats, notes: list[str], warnings: list[str]
+) -> dict[str, list[Ints]]:
+    """The closed ring of five nodes round each element."""
+    if not cells:
+        raise InputError("has no triangles or quadrilaterals. Mesh it in two dimensions, with physical surfaces.")
+    loose = [nodes for nodes, names in cells if not names]
+    if len(loose) == len(cells):
+        if len(materials) > 1:
+            raise InputError(
+                "has no element in a physical surface. Give each material one. With SaveAll, save it in format 4.1, "
+                "as 2.2 then forgets them."
+            )
+        cells = [(nodes, {materials[0]}) for nodes in loose]
+        notes.append(f"The mesh puts no element in a physical surface, so all of it is {materials[0]!r}.")
+    elif loose:
+        warnings.append(
+            f"{len(loose):,} elements of the mesh, as at {spell(points[loose[0]].mean(axis=0))}, are in no physical "
+            "surface, and were left out."
+        )
+    by_name, faces = {name.casefold(): name for name in materials}, defaultdict(list)
+    for nodes, names in (each for each in cells if each[1]):
+        own = {by_name[name.casefold()] for name in names if name.casefold() in by_name}
+        if len(own) != 1:
+            raise InputError(
+                f"has an element at {spell(points[nodes].mean(axis=0))} in {' and '.join(map(repr, sorted(names)))}. "
+                f"Put each in one physical surface that is named after a material: {', '.join(map(repr, materials))}. "
+                "One without a name goes by its number."
+            )
+        faces[own.pop()].append(np.resize(nodes, 5) if len(nodes) == 4 else nodes[[0, 1, 2, 0, 0]])
+    return faces
+
+
+def _open(path: Path) -> tuple[Any, _Physical | None]:
+    """The mesh; and in format 4.1 the groups of its entities, of which meshio keeps one each, or fails for none."""
     import meshio
 
-    if not limits.read_bytes(path).lstrip().startswith((b"$MeshFormat", b"$Comments")):
+    content = limits.read_bytes(path)
+    if marked_encoding(content) or b"\n" not in content:
+        content = decode(content)[0].encode()
+    if not (content := content.lstrip()).startswith((b"$MeshFormat", b"$Comments")):
         raise InputError(
             "is not a gmsh mesh: it does not begin with $MeshFormat. Save it from gmsh in format 2.2 or 4.1."
         )
     try:
-        # meshio prints its own warnings.
-        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-            return meshio.gmsh.read(path)
+        physical, header = None, re.search(rb"\$MeshFormat\s+4\.1\s+([01])\s+([48])", content)
+        if header and (entities := re.search(rb"(?s)\$Entities *\r?\n(.*?)\$EndEntities *\r?\n", content)):
+            physical = _physical(entities[1], int(header[2]) if header[1] == b"1" else None)
+            content = content[: entities.start()] + content[entities.end() :]
+        if b"$EndElements" not in content:
+            raise ValueError("it ends before its elements do")
+        # meshio reads only real files, and prints its own warnings.
+        with TemporaryDirectory() as folder, redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+            (copy := Path(folder, "mesh.msh")).write_bytes(content)
+            return meshio.gmsh.read(copy), physical
     except Exception as error:  # a damaged file can raise nearly anything
         raise InputError(
-            f"is not a mesh that can be read ({str(error)[:80] or type(error).__name__}). "
-            "Save it from gmsh in format 2.2 or 4.1, without SaveAll."
+            f"is not a mesh that can be read ({shorten(str(error), 100) or type(error).__name__}). "
+            "Save it from gmsh in format 2.2 or 4.1."
         ) from None
 
 
-def _groups(mesh: Any, block: int) -> list[set[str]]:
-    """Format 2.2 repeats a cell for each of its groups. Format 4.1 lists sets, but negates a reversed curve's tag."""
-    dimension = mesh.cells[block].dim
+def _physical(section: bytes, count_bytes: int | None) -> _Physical:
+    """From the $Entities of a text file, or of a binary one whose counts have `count_bytes`."""
+    words, stream = iter(section.split()), io.BytesIO(section)
+
+    def take(kind: str, many: int) -> list[int]:
+        if count_bytes is None:
+            return [int(float(next(words))) for _ in range(many)]
+        code = np.dtype({"count": f"u{count_bytes}", "tag": "i4", "bound": "i8"}[kind])
+        return list(map(int, np.frombuffer(stream.read(many * code.itemsize), code, many)))
+
+    found = {}
+    for dimension, count in enumerate(take("count", 4)):
+        for _ in range(count):
+            (tag,) = take("tag", 1)
+            take("bound", 6 if dimension else 3)
+            found[dimension, tag] = take("tag", *take("count", 1))
+            if dimension:
+                take("tag", *take("count", 1))
+    return found
+
+
+def _groups(mesh: Any, block: int, physical: _Physical | None) -> list[set[str]]:
+    """Format 2.2 repeats a cell for each of its groups. Format 4.1 negates the tag for a reversed curve."""
+    dimension, count = mesh.cells[block].dim, len(mesh.cells[block])
     names = {int(tag): name for name, (tag, own) in mesh.field_data.items() if own == dimension}
-    tags = mesh.cell_data["gmsh:physical"][block] if "gmsh:physical" in mesh.cell_data else [0] * len(mesh.cells[block])
-    groups = [{names[abs(tag)]} if abs(tag) in names else set() for tag in tags]
-    for name in set(names.values()) & set(mesh.cell_sets):
-        members = mesh.cell_sets[name][block]
-        for cell in () if members is None else members:
-            groups[cell].add(name)
-    return groups
+    if physical is not None:
+        tags = [physical.get((dimension, each), []) for each in mesh.cell_data["gmsh:geometrical"][block]]
+    else:
+        tags = (
+            [[each] for each in mesh.cell_data["gmsh:physical"][block]]
+            if "gmsh:physical" in mesh.cell_data
+            else [[]] * count
+        )
+    return [{names.get(abs(tag), str(abs(tag))) for tag in own if tag} for own in tags]

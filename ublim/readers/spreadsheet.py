@@ -1,231 +1,181 @@
-"""Columns of numbers from a CSV or xlsx file, as spreadsheets save them."""
+"""Finding the table on a sheet: its headings, its rows, and the text around it."""
 
-import csv
-import io
-import math
 import re
-import warnings
-import zipfile
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 
-from ublim import limits
 from ublim.errors import InputError, suggest
-from ublim.readers.text import decode
+from ublim.readers.cells import UNCOMPUTED, Row, Sheet, read_sheets
+from ublim.readers.headings import CONE, PORE_PRESSURE, STRENGTH, VERTICAL, Heading, read_heading
+from ublim.readers.numbers import RANGE, Cell, is_number
 
-Cell = str | float
-Rows = list[tuple[int, list[Cell]]]
-
-_HEADINGS = {
-    "depth": ("depth", "elevation", "elev", "level"),
-    "x": ("x",),
-    "y": ("y", "elevation", "elev", "level"),
-    "value": ("su", "cu", "c", "cohesion", "strength", "undrained", "u", "pore", "value"),
-}
-# In metres and in kPa.
-_LENGTHS = {"m": 1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048, "in": 0.0254}
-_PSF = 0.04788025898
-_STRESSES = {
-    "kpa": 1,
-    "kn/m2": 1,
-    "pa": 0.001,
-    "mpa": 1000,
-    "psf": _PSF,
-    "ksf": 1000 * _PSF,
-    "tsf": 2000 * _PSF,
-    "psi": 144 * _PSF,
-}
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
-_FAILED_CELL = re.compile(r"#{3,}|#[¡¿]?[^\W\d]\S*")
-_LIKE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+VALUES = (STRENGTH, PORE_PRESSURE, "value")
+# Headings are looked for no further down than this.
+_MOST_TITLE_ROWS = 200
 
 
 @dataclass(frozen=True)
 class Table:
-    """`rows` of places and then a value. `converted` tells whether the headings gave units."""
+    """`headings` by column, for each column that is used. `titles` is the other text, above and below the `rows`."""
 
-    rows: list[list[float]]
-    elevations: bool
-    converted: bool
+    sheet: Sheet
+    headings: dict[int, Heading]
+    rows: list[Row]
+    titles: list[str]
 
+    @property
+    def is_headed(self) -> bool:
+        return any(each.text for each in self.headings.values())
 
-def read_table(path: Path, places: tuple[str, ...], named: tuple[str, ...] | None, units: str) -> Table:
-    """Read the `places`, such as "depth", and a value, into the `units` "SI" or "US"."""
-    content = limits.read_bytes(path)
-    rows, delimiter = (_sheet(content), "") if content.startswith(b"PK") else _text_rows(content)
-    limits.require_at_most(len(rows), limits.ROWS, "rows")
-    count = len(places) + 1
-    start = next((index for index, (_, row) in enumerate(rows) if sum(map(_is_number, row)) >= count), None)
-    if start is None:
-        raise InputError(
-            f"has no row of {count} numbers. Give {', '.join(places)} and the value, without units in the cells."
-        )
-    used = [
-        column
-        for column in range(max(len(row) for _, row in rows))
-        if any(_at(row, column) != "" for _, row in rows[start:])
-    ]
-    if start and any(map(_is_number, rows[start - 1][1])):
-        raise _bad_row(rows[start - 1], "Complete it, or put a row of headings under it.")
-    headings = _headings([row for _, row in rows[:start]], used)
-    columns = _choose(headings, rows[start][1], (*places, "value"), named)
+    def listed(self, columns: list[int] | None = None) -> str:
+        return ", ".join(map(self.name, list(self.headings) if columns is None else columns))
 
-    for line, row in rows[start:]:
-        if not all(_is_number(_at(row, column)) for column in columns):
-            raise _bad_row((line, row), f"Give {count} numbers, or remove the row.")
-    _refuse_ambiguous_marks([_at(row, column) for _, row in rows[start:] for column in columns], delimiter)
-    scales = [_scale(headings[column], _STRESSES if column == columns[-1] else _LENGTHS, units) for column in columns]
-    table = [
-        [
-            float(str(row[column]).replace(",", ".")) * (scale or 1)
-            for column, scale in zip(columns, scales, strict=True)
-        ]
-        for _, row in rows[start:]
-    ]
-    return Table(table, _first_word(headings[columns[0]]) in _HEADINGS["depth"][1:], any(scales))
+    def name(self, column: int) -> str:
+        return repr(self.headings[column].text[:60]) if self.headings[column].text else f"column {column + 1}"
 
 
-def _text_rows(content: bytes) -> tuple[Rows, str]:
-    # Only the numbers matter, and they are the same in every code page.
-    lines = [line.replace("−", "-") for line in decode(content, fallback="latin-1").split("\n")]
-    sample = [line for line in lines if re.search(r"\d", line) and not line.startswith("#")][-50:]
-    delimiter = next((each for each in "\t;|," if 2 * sum(each in line for line in sample) > len(sample)), " ")
+def find_table(content: bytes, name: str | None, wanted: tuple[str, ...]) -> Table:
+    """On the sheet of that `name`, or else on the only one that may hold one of the quantities `wanted`."""
+    sheets = read_sheets(content)
+    if name is not None:
+        if not sheets[0].name:
+            raise InputError("is a text file, which has no sheets. Remove 'sheet'.")
+        for sheet in sheets:
+            if sheet.name.strip().casefold() == name.strip().casefold():
+                return _table(sheet)
+        raise InputError(f"has no sheet {name!r}. {suggest(name, [each.name for each in sheets])}")
+    filled = [each for each in sheets if sum(_count_numbers(row) > 1 for row in each.rows[: 2 * _MOST_TITLE_ROWS]) > 1]
+    possible = [each for each in filled if _may_hold(each, wanted)] if len(filled) > 1 else filled
+    if len(filled) > 1 and len(possible) != 1:
+        names = [each.name for each in possible or filled]
+        raise InputError(f"has numbers on the sheets {', '.join(map(repr, names))}. Choose one: sheet = {names[0]!r}.")
+    return _table(possible[0] if possible else max(sheets, key=lambda each: len(each.rows)))
+
+
+def _may_hold(sheet: Sheet, wanted: tuple[str, ...]) -> bool:
+    """Unless its headings show that it does not."""
     try:
-        cells = list(
-            csv.reader(
-                (line.strip() if delimiter == " " else line for line in lines),
-                delimiter=delimiter,
-                skipinitialspace=True,
-            )
-        )
-    except csv.Error as error:
-        raise InputError(f"is not a CSV file: {error}. Save it as CSV or xlsx.") from None
-    rows: Rows = [(line, [cell.strip() for cell in row]) for line, row in enumerate(cells, 1)]
-    return [(line, row) for line, row in rows if any(row) and not _is_comment(row)], delimiter
-
-
-def _is_comment(row: list[Cell]) -> bool:
-    """A failed formula starts with # too, in every language (#N/A, #WERT!), but its row is data."""
-    first = str(row[0])
-    failed = _FAILED_CELL.fullmatch(first) and first == first.upper()
-    if failed and any(_is_number(each) or _FAILED_CELL.fullmatch(str(each)) for each in row[1:]):
-        return False
-    return first.startswith(("#", "sep="))
-
-
-def _sheet(content: bytes) -> Rows:
-    import openpyxl
-
-    try:
-        unpacked = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        limits.require_at_most(unpacked, limits.FILE_BYTES, "bytes when unpacked")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions that openpyxl does not know
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheets = {
-                sheet.title: [list(map(_cell, row)) for row in sheet.iter_rows(values_only=True)] for sheet in book
-            }
+        table = _table(sheet)
     except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its parts raise
-        raise InputError(f"is not an xlsx workbook ({error}). Save it as xlsx or CSV.") from None
-    filled = [name for name, rows in sheets.items() if sum(sum(map(_is_number, row)) > 1 for row in rows) > 1]
-    if len(filled) > 1:
-        raise InputError(f"has numbers on the sheets {', '.join(map(repr, filled))}. Keep only the one that is meant.")
-    return [
-        (line, row)
-        for line, row in enumerate(sheets[filled[0]] if filled else [], 1)
-        if any(each != "" for each in row)
-    ]
-
-
-def _cell(value: object) -> Cell:
-    return (
-        float(value)
-        if isinstance(value, int | float) and not isinstance(value, bool)
-        else ""
-        if value is None
-        else str(value).strip()
+        return True
+    quantities = [each.quantity for each in table.headings.values()]
+    return bool(set(quantities) & set(wanted)) or (
+        len(quantities) <= 3 and "other" not in quantities and "" in quantities
     )
 
 
-def _at(row: list[Cell], column: int) -> Cell:
-    return row[column] if column < len(row) else ""
+def _count_numbers(row: Row) -> int:
+    return sum(map(_is_data, row.cells))
 
 
-def _is_number(cell: Cell) -> bool:
-    return math.isfinite(cell) if isinstance(cell, float) else bool(_NUMBER.fullmatch(cell))
+def _is_data(cell: Cell) -> bool:
+    return is_number(cell) or cell == UNCOMPUTED or bool(isinstance(cell, str) and RANGE.fullmatch(cell))
 
 
-def _bad_row(row: tuple[int, list[Cell]], remedy: str) -> InputError:
-    return InputError(f"line {row[0]} reads {' | '.join(map(str, row[1]))[:60]!r}. {remedy}")
+def _table(sheet: Sheet) -> Table:
+    rows = sheet.rows
+    start = _first_row(rows)
+    end = next(index for index in range(len(rows), start, -1) if _holds_data(rows[index - 1], rows[start]))
+    above, data = rows[:start], rows[start:end]
+    if above and _count_numbers(above[-1]) and not _names_columns(above[-1]):
+        raise above[-1].error("Complete it, or put a row of headings under it.")
+    used = sorted({column for row in data for column, each in enumerate(row.cells) if each != ""})
+    lines = [(row.line, _aligned(row.cells, sheet.delimiter, used)) for row in above]
+    lines += [(line, _split_comment(text, used)) for line, text in sheet.comments if line < data[0].line]
+    headings, titles = _headings([cells for _, cells in sorted(lines)], used)
+    return Table(sheet, headings, data, titles + [" ".join(map(str, row.cells)) for row in rows[end:]])
 
 
-def _first_word(heading: str) -> str:
-    return "".join(re.findall(r"[a-z]+", heading.lower().replace("_", " ").replace("s u", "su"))[:1])
+def _first_row(rows: list[Row]) -> int:
+    """The first with a number under the headings; or else the first with two numbers."""
+    for index, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+        if _names_columns(row):
+            start = next((each for each in range(index + 1, len(rows)) if _count_numbers(rows[each])), None)
+            earlier = any(_count_numbers(each) == sum(cell != "" for cell in each.cells) > 1 for each in rows[:index])
+            if start is not None and start <= index + 4 and not earlier and _is_under_a_place(rows[start], row):
+                return start
+    start = next((index for index, row in enumerate(rows) if _count_numbers(row) > 1), None)
+    if start is None:
+        raise InputError("has no row of two numbers or more. Give the place and the value, without units in the cells.")
+    return start
 
 
-def _headings(above: list[list[Cell]], used: list[int]) -> dict[int, str]:
-    """Each column's heading, joined with its unit if that has a row of its own."""
-    texts = [{column: str(_at(row, column)) for column in used} for row in above if sum(each != "" for each in row) > 1]
-    if len(texts) > 1 and any(_unit(f"({each})") in _LENGTHS | _STRESSES for each in texts[-1].values()):
-        return {column: f"{texts[-2][column]} ({texts[-1][column].strip('()[]')})" for column in used}
-    return texts[-1] if texts else dict.fromkeys(used, "")
+def _names_columns(row: Row) -> bool:
+    if _count_numbers(row):
+        return False
+    quantities = {read_heading(str(each)).quantity for each in row.cells}
+    return bool(quantities & set(VERTICAL)) and bool(quantities & {*VALUES, *CONE})
 
 
-def _choose(
-    headings: dict[int, str], first: list[Cell], wanted: tuple[str, ...], named: tuple[str, ...] | None
-) -> list[int]:
-    if named is not None:
-        if len(named) != len(wanted):
-            raise InputError(f"'columns' needs {len(wanted)} names: {', '.join(wanted)}.")
-        by_name = {key: column for column, each in headings.items() for key in (re.split(r"\s*[(\[]", each)[0], each)}
-        for name in named:
-            if name not in by_name:
-                raise InputError(f"has no column {name!r}. {suggest(name, filter(None, headings.values()))}")
-        return [by_name[name] for name in named]
-    # A column of text under a heading is a remark. Any other belongs to the data.
-    numeric = [column for column in headings if _is_number(_at(first, column)) or not headings[column]]
-    found = [[column for column in numeric if _first_word(headings[column]) in _HEADINGS[each]] for each in wanted]
-    rest = [column for column in numeric if not any(column in each for each in found)]
-    if any(len(each) > 1 for each in found) or (not all(found) and len(rest) != found.count([])):
-        if not all(headings[column] for column in numeric):
-            raise InputError(
-                f"has {len(numeric)} columns, not {len(wanted)}. Head each; with decimal commas, use semicolons."
-            )
-        raise InputError(f"has the columns {', '.join(headings.values())}. Name the {len(wanted)} to use in 'columns'.")
-    if not all(headings[column] for column in numeric) and len(numeric) > len(wanted):
-        raise InputError(
-            "has numbers in a column without a heading. With decimal commas, part the columns by semicolons."
-        )
-    return [each[0] if each else rest.pop(0) for each in found]
+def _is_under_a_place(row: Row, headings: Row) -> bool:
+    places = [column for column, each in enumerate(headings.cells) if read_heading(str(each)).quantity in VERTICAL]
+    return _count_numbers(row) > 1 or any(_is_data(row.at(column)) for column in places)
 
 
-def _refuse_ambiguous_marks(cells: list[Cell], delimiter: str) -> None:
-    marked = {mark: [each for each in cells if isinstance(each, str) and mark in each] for mark in ".,"}
-    if marked["."] and marked[","]:
-        raise InputError(
-            f"has both {marked['.'][0]} and {marked[','][0]}. Use one decimal mark, and none between thousands."
-        )
-    for mark, numbers in marked.items():
-        if numbers and (mark == "," or delimiter == ";") and all(map(_LIKE_THOUSANDS.fullmatch, numbers)):
-            raise InputError(
-                f"has {numbers[0]}, where {mark!r} may mark decimals or thousands. Change the number of decimals."
-            )
+def _holds_data(row: Row, first: Row) -> bool:
+    """A last row is a footnote if it has no number, and does not fill the columns of numbers."""
+    filled = sum(row.at(column) != "" for column, each in enumerate(first.cells) if _is_data(each))
+    return bool(_count_numbers(row)) or (filled > 1 and any(str(each).startswith("#") for each in row.cells))
 
 
-def _unit(heading: str) -> str:
-    found = re.search(r"[(\[]+([^)\]]*)[)\]]+\s*$", heading) or re.search(r"[\s_,/]([^\s_,]+)$", heading)
-    return re.sub(r"\^|\s*(bgl|od|asl)$", "", found[1].lower().replace("²", "2")).strip() if found else ""
+def _aligned(cells: list[Cell], delimiter: str, used: list[int]) -> list[str]:
+    texts = [f"{each:g}" if isinstance(each, float) else each for each in cells]
+    return _split_spaces(texts, used) if delimiter == " " else texts
 
 
-def _scale(heading: str, known: dict[str, float], units: str) -> float | None:
-    unit = _unit(heading)
-    if unit not in known:
-        if unit and heading.rstrip().endswith((")", "]")):
-            raise InputError(
-                f"gives {heading!r} in a unit that is not known for it. Use one of {', '.join(known)}, or none."
-            )
-        return None
-    own = {"SI": 1, "US": 0.3048 if known is _LENGTHS else _PSF}[units]
-    return known[unit] / own
+def _split_spaces(words: list[str], used: list[int]) -> list[str]:
+    """Where spaces part the columns, a unit belongs to the word before it. If that does not fit, it is a title."""
+    if len(words) == used[-1] + 1 and (all(map(_is_unit, words)) or not any(map(_is_unit, words))):
+        return words
+    line = " ".join(words)
+    by_brackets = [each.strip() for each in re.findall(r"[^(\[]+[(\[][^)\]]*[)\]]|[^(\[]+$", line)]
+    by_words: list[str] = []
+    for word in words:
+        by_words[-1:] = [f"{by_words[-1]} {word}"] if by_words and _is_unit(word) else [*by_words[-1:], word]
+    return next((each for each in (by_words, by_brackets) if len(each) == used[-1] + 1), [line])
+
+
+def _is_unit(text: str) -> bool:
+    return read_heading(text).is_only_a_unit
+
+
+def _split_comment(text: str, used: list[int]) -> list[str]:
+    """Into headings, if it names a quantity or a unit for a column and has no numbers."""
+    splits = [[cell.strip(' "') for cell in text.split(each)] for each in "\t;|,"] + [_split_spaces(text.split(), used)]
+    for cells in splits:
+        known = any(read_heading(each).quantity in (*VERTICAL, "x") or _is_unit(each) for each in cells)
+        if len(cells) == used[-1] + 1 and known and not any(map(is_number, cells)):
+            return cells
+    return [text]
+
+
+def _headings(above: list[list[str]], used: list[int]) -> tuple[dict[int, Heading], list[str]]:
+    """A heading may take up to three rows: a name, a symbol and a unit. What is left over are titles."""
+
+    def at(cells: list[str], column: int) -> str:
+        return cells[column] if column < len(cells) else ""
+
+    def is_title(cells: list[str]) -> bool:
+        filled = [column for column, each in enumerate(cells) if each]
+        alone = len(filled) == 1 and filled[0] <= used[0] and not _is_unit(cells[filled[0]])
+        return alone or any(re.match(r"[+-]?\d|.*[:=]$", each) for each in cells)
+
+    rows = [cells for cells in above if not is_title(cells)]
+    taken, units = [], []
+    if rows and all(_is_unit(each) for each in rows[-1] if each):
+        taken.append(units := rows.pop())
+    names = rows.pop() if rows else []
+    upper = rows[-1] if rows and above.index(rows[-1]) + 1 == above.index(names) else []
+    headings = {}
+    for column in used:
+        name, over, unit = (at(each, column) for each in (names, upper, units))
+        own, added = read_heading(name).quantity, read_heading(over).quantity
+        if over and (
+            not name or (own in ("", "z", "value") and added not in ("", "borehole", "remark")) or own == added
+        ):
+            name = f"{over} {name}".strip()
+            taken.append(upper)
+        headings[column] = read_heading(f"{name} ({unit.strip('()[]')})".strip() if unit else name)
+    # Headings over columns that are empty in every row still tell how many columns there are.
+    spare = {column: replace(read_heading(each), quantity="remark") for column, each in enumerate(names) if each}
+    titles = [" ".join(filter(None, cells)) for cells in above if cells is not names and cells not in taken]
+    return dict(sorted((spare | headings).items())), titles

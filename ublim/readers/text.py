@@ -10,21 +10,28 @@ _MARKED_ENCODINGS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
 }
 
 
-def decode(content: bytes, fallback: str | None = None) -> str:
-    """Text with plain line ends. Without a `fallback` encoding, what is not Unicode is refused."""
-    encoding = next((name for mark, name in _MARKED_ENCODINGS.items() if content.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and content[:2].count(0) == 1:
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+def marked_encoding(content: bytes) -> str | None:
+    """That which its first bytes show."""
+    encoding = next((name for mark, name in _MARKED_ENCODINGS.items() if content.startswith(mark)), None)
+    if encoding is None and content[:2].count(0) == 1:
+        return "utf-16-be" if content[0] == 0 else "utf-16-le"
+    return encoding
+
+
+def decode(content: bytes) -> tuple[str, int | None]:
+    """Text with plain line ends. If it is not Unicode, it is read as Windows-1252: then also the first such line."""
+    encoding, line = marked_encoding(content), None
     try:
-        text = content.decode(encoding)
+        text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if fallback is None:
-            line = content.count(b"\n", 0, error.start) + 1
+        line = len((content[: error.start] + b".").splitlines())
+        if encoding is not None:
             raise InputError(f"line {line} is not valid Unicode text. Save the file as UTF-8.") from None
-        text = content.decode(fallback)
+        text = content.decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError("is not a text file. Save it as UTF-8 text.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), line

@@ -1,5 +1,7 @@
 """Drawing what is in and on the ground: varying strength, the skin, cracks, reinforcement and earthquakes."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 from matplotlib.collections import LineCollection
@@ -8,8 +10,9 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.ticker import MaxNLocator
 
 from ublim.arrays import Floats
-from ublim.model.materials import Variation
 from ublim.model.problem import SEISMIC
+from ublim.model.site_doubts import used_variations
+from ublim.model.varying import Variation
 from ublim.report.draw_section import FIXED, INK, MULTIPLIED, Drawing
 from ublim.report.draw_water import WATER
 
@@ -20,6 +23,7 @@ _CONTOUR_POINTS = 160
 def draw_ground(drawing: Drawing) -> None:
     _skin(drawing)
     _lines(drawing)
+    _soundings(drawing)
     _earthquake(drawing)
 
 
@@ -81,6 +85,19 @@ def _lines(drawing: Drawing) -> None:
             np.array(each.line) for each in problem.reinforcement if (each.capacity, each.bond) == (capacity, bond)
         ]
         add(lines, _BARS, 1.6, f"reinforcement: {capacity:g} {units['force']}, bond {bond:g} {units['stress']}")
+
+
+def _soundings(drawing: Drawing) -> None:
+    lines = [
+        [(source.x, level) for level in used.levels(source)]
+        for used in used_variations(drawing.problem)
+        for source in used.variation.sources or ()
+        if source.x is not None and used.soil.bounds[0] <= source.x <= used.soil.bounds[2]
+    ]
+    if lines:
+        style: dict[str, Any] = {"color": _STRENGTH, "linewidth": 0.9, "linestyle": "-."}
+        drawing.ax.add_collection(LineCollection(lines, zorder=3, **style))
+        drawing.legend.append((Line2D([], [], **style), "sounding"))
 
 
 def _earthquake(drawing: Drawing) -> None:

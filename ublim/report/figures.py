@@ -25,6 +25,7 @@ from ublim.report.draw_mechanism import draw_mechanism, moving_extent
 from ublim.report.draw_section import INK, Drawing
 from ublim.report.draw_water import draw_water
 from ublim.report.forces import force_lines
+from ublim.report.profiles import draw_profiles_beside
 from ublim.report.text import plain
 from ublim.report.words import headline
 from ublim.result import Result
@@ -79,7 +80,9 @@ def stress_figure(result: Result) -> Figure:
 def section_figure(problem: Problem) -> Figure:
     section = build_section(problem)
     warnings = (*section.warnings, *foreseen(problem, section))
-    return _figure(_Subject(problem, "", warnings, forces=tuple(force_lines(problem, section))))
+    figure = _figure(_Subject(problem, "", warnings, forces=tuple(force_lines(problem, section))))
+    draw_profiles_beside(figure.axes[0], problem)
+    return figure
 
 
 def _figure(subject: _Subject) -> Figure:

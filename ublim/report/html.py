@@ -89,7 +89,7 @@ def _filled_keys(rows: list[dict[str, Any]]) -> list[str]:
 
 def _typed(value: object) -> str:
     if isinstance(value, dict):
-        return "; ".join(f"{plain(key)}: {_typed(each)}" for key, each in value.items())
+        return "; ".join(f"{plain(key)}: {_typed(each)}" for key, each in value.items() if key != "sources")
     if isinstance(value, tuple | list):
         shown = (
             f"{', '.join(map(_typed, value[:3]))}, … {len(value)} in all"

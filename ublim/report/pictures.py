@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ublim.report.blocks import hodograph_figure
 from ublim.report.convergence import convergence_figure
 from ublim.report.figures import mechanism_figure, stress_figure
+from ublim.report.profiles import profile_panels, profiles_figure
 from ublim.result import Result
 
 _DPI = 200
@@ -24,6 +25,7 @@ def pictures(result: Result) -> dict[str, bytes]:
         "mechanism.png": (mechanism_figure, True),
         "hodograph.png": (hodograph_figure, result.joints),
         "stress.png": (stress_figure, result.stress),
+        "profiles.png": (lambda own: profiles_figure(own.problem), profile_panels(result.problem)),
         "convergence.png": (convergence_figure, result.history and (result.lower, result.upper) != (None, None)),
     }
     # One picture is compressed while the next is drawn.

@@ -97,6 +97,11 @@ def fingerprint(problem: Problem) -> str:
         # It does nothing without a design check, and the studies of format 1 left it out.
         if load.get("favourable") is False:
             del load["favourable"]
+    # Where its numbers came from changes no answer.
+    for table in (*data["materials"].values(), data.get("water", {})):
+        for each in table.values():
+            if isinstance(each, dict):
+                each.pop("sources", None)
     functions: list[tuple[Any, set[str]]] = [(each.cohesion, {name}) for name, each in problem.materials.items()]
     functions += [(problem.water.pore_pressure, set(problem.materials))] if problem.water else []
     samples = []

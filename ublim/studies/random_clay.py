@@ -10,10 +10,10 @@ import numpy as np
 from ublim import limits
 from ublim.arrays import Floats
 from ublim.errors import InputError, suggest
-from ublim.model.materials import Positive, Variation
 from ublim.model.problem import Problem
-from ublim.model.table import NonNegative, Table
+from ublim.model.table import NonNegative, Positive, Table
 from ublim.model.variations import values_at
+from ublim.model.varying import Variation
 
 # Each correlation length gets this many cells, and each side of the material at least so many.
 _CELLS_PER_LENGTH, _LEAST_CELLS = 4, 8

@@ -1,0 +1,142 @@
+"""The materials of a section that is drawn as an outline and dividing lines, from what marks each zone."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ublim.arrays import Floats
+from ublim.errors import InputError
+from ublim.readers.drawing import spell
+from ublim.readers.loops import Enclosed
+
+# What a zone without soil may be called, unless a material is.
+EMPTY = ("void", "air")
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A point or an area of one `material`. A higher `rank` overrules it. Its `doubt` is told if it is used."""
+
+    material: str
+    place: BaseGeometry
+    rank: int
+    doubt: str = ""
+
+
+# A material's own loop; a label, hatch or point in the drawing; a point in the problem file.
+LOOP, DRAWN, GIVEN = range(3)
+
+
+def _plain(text: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
+
+
+def named_by(text: str, names: Sequence[str]) -> str | None:
+    """The name that a text is, but for its case and punctuation."""
+    return next((name for name in names if _plain(name) == _plain(text) != ""), None)
+
+
+def label_mark(text: str, point: Floats, materials: Sequence[str]) -> Mark | None:
+    """From a text that is a material's name, or starts with it and goes on to its properties; or else holds it."""
+    for part in (text, re.split(r"[\n,:;(]", text.strip())[0]):
+        if name := named_by(part, [*materials, *EMPTY]):
+            return Mark(name, shapely.Point(point), DRAWN)
+    # A number, such as that of a level, is too common to stand for a material that is so named.
+    held = [name for name in materials if f" {_plain(name)} " in f" {_plain(text)} " and re.search(r"[^\W\d]{2}", name)]
+    longest = [name for name in held if not any(name != other and _plain(name) in _plain(other) for other in held)]
+    if len(longest) != 1:
+        return None
+    doubt = f"The label {' '.join(text.split())[:60]!r} in the drawing was taken to mean the material {longest[0]!r}."
+    return Mark(longest[0], shapely.Point(point), DRAWN, doubt)
+
+
+def marked_areas(
+    ends: Floats, marks: list[Mark], materials: Sequence[str], tolerance: float, notes: list[str], warnings: list[str]
+) -> dict[str, list[shapely.Polygon]]:
+    """Every zone that the lines enclose must be marked, and as one material only."""
+    enclosed = Enclosed.by(ends, tolerance)
+    whole = shapely.union_all(enclosed.faces)
+    open_at = " and ".join(map(spell, enclosed.loose_ends[:4]))
+    closing = f" Lines end loose at {open_at}: close any gap there, or raise geometry.tolerance." * bool(open_at)
+    for mark in marks:
+        if mark.rank == GIVEN and not any(face.contains(mark.place) for face in enclosed.faces):
+            raise InputError(f"has no zone around {_inside(mark.place)}, the point of {mark.material!r}.{closing}")
+    if not enclosed.faces:
+        raise InputError(f"has no lines that enclose a zone.{closing}")
+    found: dict[str, list[shapely.Polygon]] = defaultdict(list)
+    for face in enclosed.faces:
+        own = [each for each in marks if _is_in(each, face)]
+        best = max(((each.rank, not each.doubt) for each in own), default=None)
+        own = [each for each in own if (each.rank, not each.doubt) == best]
+        names = list(dict.fromkeys(each.material for each in own))
+        if len(names) > 1:
+            raise InputError(
+                f"marks the zone around {_inside(face)} as both {names[0]!r} and {names[1]!r}. "
+                f"Divide it, or give its material in geometry.zones.{closing}"
+            )
+        if not names:
+            raise InputError(
+                f'does not say what the zone around {_inside(face)} is. Put a material\'s name in it, or "void"; or '
+                f"give a point in it, as in zones = {{ {materials[0]} = [{_inside(face)}] }}. If its lines are no "
+                "borders, name the layers that are, in geometry.layers."
+            )
+        found[names[0]].append(face)
+        warnings += [each.doubt for each in own if each.doubt]
+    areas = {name: list(shapely.get_parts(shapely.union_all(found[name]))) for name in materials if name in found}
+    if not areas:
+        raise InputError("has only empty zones. Mark each zone of soil with its material.")
+    for mark in marks if all(each.rank != GIVEN for each in marks) else ():
+        if mark.rank == LOOP and not any(_is_in(mark, each) for each in found.get(mark.material, ())):
+            raise InputError(
+                f"marks all of the loop of {mark.material!r} around {_inside(mark.place)} as something else."
+            )
+    notes.append(f"The drawing's zones are {', '.join(f'{len(own)} of {name!r}' for name, own in found.items())}.")
+    _tell_of_doubts(enclosed, whole, marks, areas, notes, warnings)
+    return areas
+
+
+def _is_in(mark: Mark, face: shapely.Polygon) -> bool:
+    if isinstance(mark.place, shapely.Point):
+        return face.contains(mark.place)
+    return face.intersects(mark.place) and face.intersection(mark.place).area > face.area / 2
+
+
+def _inside(shape: shapely.Geometry) -> str:
+    point, size = (
+        shapely.get_coordinates(shapely.point_on_surface(shape))[0],
+        shapely.area(shape) / (shapely.length(shape) or 1),
+    )
+    return spell(point.round(1 - int(np.floor(np.log10(size)))) if size else point)
+
+
+def _tell_of_doubts(
+    enclosed: Enclosed,
+    whole: shapely.Geometry,
+    marks: list[Mark],
+    areas: dict[str, list[shapely.Polygon]],
+    notes: list[str],
+    warnings: list[str],
+) -> None:
+    enclosed.tell_of_overshoots("in the drawing", notes, warnings)
+    for line in sorted(enclosed.strays, key=lambda each: -each.length)[:3]:
+        ends = " to ".join(map(spell, shapely.get_coordinates(line)[[0, -1]]))
+        warnings.append(
+            f"The line from {ends} in the drawing parts no zones, and was left out. If it is a border, close it; "
+            "if not, leave its layer out of geometry.layers."
+        )
+    for mark in marks:
+        if mark.rank == DRAWN and not mark.doubt and not shapely.intersects(whole, mark.place):
+            warnings.append(
+                f"{mark.material!r} is marked at {_inside(mark.place)}, where the drawing encloses no zone."
+            )
+    parts = shapely.get_parts(shapely.union_all([each for own in areas.values() for each in own]))
+    if len(parts) > 1:
+        warnings.append(
+            f"The soil around {_inside(min(parts, key=lambda each: each.area))} lies apart from the rest. "
+            "If it is only a key to the drawing, switch its layer off."
+        )
