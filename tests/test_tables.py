@@ -102,6 +102,8 @@ READ = {
     "sparse": ("Depth,SPT N,su\n0,,20\n2,14,\n4,,30\n7,9,-\n10,,40", PLAIN),
     "remarks on two lines": ('Depth,su,Remark\n0,20,"soft,\ngrey"\n4,30\n10,40,firm', PLAIN),
     "grouped thousands": ("Depth;su (Pa)\n0;20 000\n4;30 000,0\n10;40'000", PLAIN),
+    "thousands beside decimals": ('Depth,su (Pa)\n0,"20,000"\n4.0,"30,000"\n10,"40,000"', PLAIN),
+    "a unit in two words": ("Depth,Su (K Pa)\n0,20\n4,30\n10,40", PLAIN),
     "no headings": ("0,20\n4,30\n10,40", PLAIN),
     "layers": ("From (m),To (m),su\n4,10,40\n0,4,20", [(10, 20), (6, 20), (6, 40), (0, 40)]),
     "layers by level": ("Top level,Base level,su\n10,6,20\n6,0,40", [(10, 20), (6, 20), (6, 40), (0, 40)]),

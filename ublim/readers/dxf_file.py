@@ -89,11 +89,12 @@ def _open(path: Path, content: Content) -> Any:
     if marked_encoding(data) or b"\n" not in data:
         # DXF's own escapes are right whatever code page its header names.
         data = re.sub(r"[^\0-\x7f]", lambda each: f"\\U+{min(ord(each[0]), 0xFFFD):04X}", decode(data)[0]).encode()
-    document, auditor = recover.read(io.BytesIO(data.lstrip()))
+    data = re.sub(rb"(?<![ \t])[ \t]+(?=\r?\n)", b"", data).lstrip()
+    document, auditor = recover.read(io.BytesIO(data))
     if not re.search(rb"(?i)\n\s*(?:EOF|ENDSEC)\W*$", data[-2000:]):
         raise InputError("ends in the middle, so some of it may be missing. Save it again as DXF.")
     if any(map(_is_bad_number, auditor.errors + auditor.fixes)) and _DECIMAL_COMMA.search(data):
-        document, auditor = recover.read(io.BytesIO(_DECIMAL_COMMA.sub(rb"\1.\2", data.lstrip())))
+        document, auditor = recover.read(io.BytesIO(_DECIMAL_COMMA.sub(rb"\1.\2", data)))
         content.notes.append("The drawing has decimal commas, which were read as points.")
     for each in filter(_is_bad_number, auditor.errors + auditor.fixes):
         raise InputError(f"has a number that cannot be read ({each.message[:100]}). Save it again as DXF.")

@@ -47,14 +47,19 @@ def as_numbers(columns: Sequence[Sequence[Cell]], delimiter: str, large: Sequenc
 
 
 def _thousands_mark(columns: list[list[str]], delimiter: str, large: Sequence[bool]) -> str:
-    """The mark that a number such as 1,200.5 shows to stand between thousands. What is ambiguous is refused."""
+    """The mark that 1,200.5, or 4.5 beside 1,200 psf, shows to stand between thousands. All else is refused."""
     cells = [each for column in columns for each in column]
     marked = {mark: [each for each in cells if mark in each] for mark in ".,"}
     if marked["."] and marked[","]:
-        both = next((each for each in marked["."] if "," in each), "")
-        grouping = min(".,", key=both.find)
-        if both and all(re.match(rf"[+-]?[1-9]\d{{0,2}}\{grouping}\d{{3}}(?!\d)", each) for each in marked[grouping]):
-            return grouping
+        for grouping, decimal in (",.", ".,"):
+            in_both = any(0 <= each.find(grouping) < each.find(decimal) for each in marked[grouping])
+            in_large = all(
+                is_large or grouping not in "".join(own) for own, is_large in zip(columns, large, strict=True)
+            )
+            decimals_shown = in_both or (in_large and not all(map(_LIKE_THOUSANDS.fullmatch, marked[decimal])))
+            grouped = re.compile(rf"[+-]?[1-9]\d{{0,2}}\{grouping}\d{{3}}(?!\d)")
+            if decimals_shown and all(map(grouped.match, marked[grouping])):
+                return grouping
         raise InputError(
             f"has both {marked['.'][0]} and {marked[','][0]}. Use one decimal mark, and none between thousands."
         )

@@ -20,7 +20,10 @@ def read_site_file(path: Path, kind: str, request: Request) -> Log:
     start = (
         b"" if content.startswith(b"PK") else content[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n")
     )
-    is_gef, is_ags = start.startswith(b"#GEFID"), re.search(rb'(?:^|[\r\n])"?GROUP"?,"?[A-Z0-9]{4}"?,*[\r\n]', start)
+    is_gef, is_ags = (
+        start.startswith(b"#GEFID"),
+        re.search(rb'(?:^|[\r\n])"?GROUP"?,"?[A-Z0-9]{4}"?[, \t]*[\r\n]', start),
+    )
     if start.startswith(b'"**'):
         raise InputError("is an AGS3 file. Convert it to AGS4.")
     if start.startswith(b"<"):

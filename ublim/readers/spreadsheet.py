@@ -170,7 +170,7 @@ def _headings(above: list[list[str]], used: list[int]) -> tuple[dict[int, Headin
         name, over, unit = (at(each, column) for each in (names, upper, units))
         own, added = read_heading(name).quantity, read_heading(over).quantity
         if over and (
-            not name or (own in ("", "z", "value") and added not in ("", "borehole", "remark")) or own == added
+            not name or (own in ("", "z", "value") and added not in ("", "borehole", "remark", "value")) or own == added
         ):
             name = f"{over} {name}".strip()
             taken.append(upper)

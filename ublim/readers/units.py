@@ -31,8 +31,10 @@ def _per_area(force: str, length: str) -> str:
 
 # Stresses first, as some are spelt with a length.
 _SPELLINGS = {
-    Unit("kPa", "stress", 1, "SI"): f"kpa|кпа|kilopascals?|knm2|{_per_area('kn', 'm')}",
-    Unit("MPa", "stress", 1e3, "SI"): f"mpa|мпа|megapascals?|{_per_area('mn', 'm')}|{_per_area('n', 'mm')}",
+    Unit("kPa", "stress", 1, "SI"): f"k[ ._-]?pa|кпа|kilo ?pa(?:scals?)?|knm2|{_per_area('k ?n', 'm')}",
+    Unit(
+        "MPa", "stress", 1e3, "SI"
+    ): f"m[ ._-]?pa|мпа|mega ?pa(?:scals?)?|{_per_area('m ?n', 'm')}|{_per_area('n', 'mm')}",
     Unit("Pa", "stress", 1e-3, "SI"): f"pa|pascals?|{_per_area('n', 'm')}",
     Unit("bar", "stress", 100, "SI"): "bars?",
     Unit("t/m²", "stress", _GRAVITY, "SI"): _per_area("tf?|tonnes?", "m"),
@@ -56,7 +58,7 @@ _ON_A_DATUM = re.compile(r"(?<![^\W_])(m|ft)(?=(?:b[gs][lsf]|bml|a?od|ahd|a?m?sl
 _ON_A_QUANTITY = re.compile(r"(?<=[^\W_])(?=(?:kpa|mpa|psf|ksf|tsf)(?![^\W_]))|(?<=depth)(?=(?:m|ft)(?![^\W_]))")
 # What looks like a unit, or scales one, and is none of those above.
 _STRANGE = re.compile(
-    r"(?<![^\W_])(?:[hgdu]pa|mbar|atm|ksi|km|dm|yd|yards?|tons?|tonnes?|kgf?|kn|mn|lb[fs]?|kips?|pcf|deg|h2o|log|ln"
+    r"(?<![^\W_])(?:[hgdu] ?pa|[hgdu](?= \0)|kilo|mega|milli|mbar|atm|ksi|km|dm|yd|yards?|tons?|tonnes?|kgf?|kn|mn|lb[fs]?|kips?|pcf|deg|h2o|log|ln"
     r"|log10|thousands?|hundreds?)(?![^\W_])|[%°]|(?<![^\W_])[x×*]\s*10|10\^|(?<![^\W_])10+[\s_]*(?=\0)"
 )
 
