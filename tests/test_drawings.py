@@ -130,6 +130,8 @@ def external(space):
     ("more", "words"),
     [
         (clipped, "'long' is clipped"),
+        (lambda space: space.add_lwpolyline(box(25, 0, 27, 1), close=True, dxfattribs=CLAY), "lies apart"),
+        (lambda space: space.doc.header.__setitem__("$INSUNITS", 4), "0.02 m across"),
         (external, "another, 'survey.dxf'"),
         (lambda space: space.add_blockref("absent", (0, 0)), "without required BLOCK"),
         (lambda space: space.add_3dface(box(0, -2, 20, 0), CLAY), "3DFACE on the layer 'clay'"),
@@ -137,7 +139,7 @@ def external(space):
     ],
 )
 def test_what_may_change_the_section_gets_a_warning(tmp_path, more, words):
-    assert words in said(drawn(tmp_path, lambda space: (clay(space), more(space))), "warnings")
+    assert words in " ".join(build_section(drawn(tmp_path, lambda space: (clay(space), more(space)))).warnings)
 
 
 @pytest.mark.parametrize(

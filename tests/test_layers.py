@@ -69,6 +69,14 @@ def test_unclear_layers_are_refused(keys, top, words):
         layered(top, **keys)
 
 
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_top_may_end_on_a_vertical_face(way):
+    surface, top = (
+        [[way * x, y] for x, y in each] for each in ([[0, 5], [15, 5], [15, 10], [30, 10]], [[15, 7], [30, 7]])
+    )
+    assert areas(layered(top, surface=surface)) == pytest.approx({"a": 45, "b": 180})
+
+
 def test_doubtful_layers_get_warnings():
     assert "'b', ground.layers[1], is nowhere" in layered(2, 6).imported.warnings[0]
     valley = [[0, 10], [6, 4], [10, 4], [16, 10], [30, 10]]

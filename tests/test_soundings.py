@@ -230,7 +230,7 @@ def test_a_reading_beyond_the_vane_is_left_out_with_a_warning(saved):
         (as_gef(readings()), CONE | {"cone": ..., "nkT": 3}, "Did you mean 'nkt'"),
         (as_gef(readings()).replace("GEF-CPT", "GEF-BORE"), CONE | {"cone": ...}, "log of a borehole"),
         (as_csv(readings()), CONE | {"cone": ...}, "area_ratio: is missing"),
-        (as_csv(readings()).replace("qc (MPa)", "qc"), CONE | {"cone": ...}, r"qc = 'qc \(MPa\)'"),
+        (as_csv(readings()).replace("qc (MPa)", "qc"), CONE | {"cone": ...}, r"qc = 'qc \(UNIT\)'"),
         ("0,20\n9,30", CONE | {"profile": ...}, "nkt: applies only to a cone"),
     ],
     ids=lambda each: each[-24:] if isinstance(each, str) else "",

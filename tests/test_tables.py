@@ -69,13 +69,13 @@ def levels(problem):
     ("quantity", "headings"),
     {
         "strength": "su|Su_kPa|$s_u$ [kPa]|c'|cu,k|Undrained shear strength|su from cone (kPa)|Vane (kPa)|suKPa|Su/kPa",
-        "other": "Undrained modulus|Eu/su|su/σ'v|su gradient|Strength ratio|su (std)|UCS|GWL|Unconfined strength",
+        "other": "Undrained modulus|qt-σv0|Eu/su|su/σ'v|su gradient|Strength ratio|su (std)|UCS|GWL|Vane ID",
         "pore pressure": "u|Pore water pressure (kPa)|pwp|u0",
         "depth": "Depth below ground level (m)|z (m bgl)|depth_m|Tiefe [m]|Depth below sea level|DepthM",
         "level": "RL|Reduced level|Elev. (ft)|z (mOD)|Level above datum|Cote NGF",
-        "unclear": "Diepte (m NAP)|Level (m bgl)|Height",
+        "unclear": "Diepte (m NAP)|Depth (m RL)|Depth (mCD)|Height",
         "qc": "qc|Cone resistance (MPa)|q_c|Tip",
-        "qt": "qt [MPa]|Corrected cone resistance",
+        "qt": "qt [MPa]|qc corrected|Tip Stress COR (tsf)|Corrected cone resistance",
         "u2": "u2|Pore pressure u2 (kPa)|Pore pressure (u2)",
     }.items(),
 )
@@ -99,7 +99,7 @@ READ = {
     "out of order": ("depth,su\n4,30\n10,40\n0,20", PLAIN),
     "depth and level": ("Depth,Level,su\n0,52,20\n4,48,30\n10,42,40", PLAIN),
     "beside a cone": ("Depth,qc (MPa),u2 (kPa),su (kPa)\n0,1,0,20\n4,1,90,30\n10,1,200,40", PLAIN),
-    "sparse": ("Depth,SPT N,su\n0,,20\n2,14,\n4,,30\n7,9,-\n10,,40", PLAIN),
+    "sparse": ("Depth,SPT N,su\n0,,20\n2,14,\n4,,30\n7,9,-\n8,9,N/A\n10,,40\nMean,11,30", PLAIN),
     "remarks on two lines": ('Depth,su,Remark\n0,20,"soft,\ngrey"\n4,30\n10,40,firm', PLAIN),
     "grouped thousands": ("Depth;su (Pa)\n0;20 000\n4;30 000,0\n10;40'000", PLAIN),
     "thousands beside decimals": ('Depth,su (Pa)\n0,"20,000"\n4.0,"30,000"\n10,"40,000"', PLAIN),
@@ -134,13 +134,17 @@ REFUSED = {
     "thousands throughout": ("depth (ft),su (psf),remark\n0,1,100\n14,1,200\n35,1,500", "line 2.*comma"),
     "thousands with points": ("depth (ft)\tsu (psf)\n0\t800\n14\t1.200\n35\t1.500", "decimals or thousands"),
     "only such thousands": ("depth (ft)\tsu (psf)\n0\t1.100\n35\t1.500", "decimals or thousands"),
-    "half the units": ("depth (ft),su\n0,400\n35,800", r"value = 'su \(kPa\)'"),
+    "half the units": ("depth (ft),su\n0,400\n35,800", r"value = 'su \(UNIT\)'"),
     "units in a title": ("All strengths in psf\nDepth,su\n0,400\n10,800", "the file says"),
     "a scaled unit": ("Depth,su x 1000 psf\n0,1\n10,2", "not known"),
     "a unit without brackets": ("Depth,su ton/ft2\n0,1\n10,2", "not known|no heading says"),
     "a title in place of headings": ("Strength against elevation\n10,20\n0,40", "no row of headings"),
     "boreholes": ("BH,Depth,su\nA,0,20\nA,10,40\nB,0,25\nB,10,45", "borehole = 'A'"),
     "overlapping layers": ("From,To,su\n0,5,20\n4,10,40", "overlaps"),
+    "a vane's size": ("Depth,Vane,Peak (kPa)\n0,19,20\n10,33,40", "not clear which"),
+    "a column of units": ("Depth,Su,Unit\n0,0.02,MPa\n10,0.04,MPa", r"value = 'Su \(MPa\)'"),
+    "rows of other quantities": ("Depth,Parameter,Value\n0,su,20\n5,Moisture content,45\n10,su,40", "line 3"),
+    "thicknesses": ("Level,Thickness,su\n10,4,60\n6,6,15\n0,2,90", "not both their ends"),
     "tops alone": ("Top of layer (m bgl),su\n0,20\n10,40", "only one end"),
     "repeats out of order": ("depth,su\n4,30\n10,40\n4,35\n0,20", "design_line"),
     "an open quote": ('depth,su,note\n0,20,"soft\n4,30,a\n6,30,b\n10,40,"x"', "quote"),
@@ -180,6 +184,9 @@ def test_the_problem_file_can_say_what_the_table_does_not(read, text, keys):
         ("depth,su\n0,20\n5,\n10,40", "Line 3 has no value"),
         ("depth,su\n0,20\n5,30\n10,40\n1,22\n6,28\n9,45", "several holes"),
         ("From,To,su\n0,4,20\n5,10,40", "gap from depth 4 to 5"),
+        ("Top,Base,su,Gradient (kPa/m)\n0,4,20,1\n4,10,30,2", "is not used"),
+        ("depth,su,test\n0,20,Peak\n5,4,Remoulded\n10,40,Peak", "Line 3 is marked"),
+        ("depth,su\n0,20\n5,9999\n10,40", "code for no reading"),
         ("depth,su remoulded\n0,2\n10,4", "remoulded"),
     ],
 )
@@ -213,6 +220,23 @@ def test_formulas_that_were_never_computed_are_refused(read, tmp_path, row, cach
     path = workbook(tmp_path, {"a": [["Depth", "su"], [0, 20], [2, 25], row]})
     with pytest.raises(ublim.InputError, match=r"line 4.*never computed"):
         read(rewritten(path, rb"<v ?/>|<v></v>", cached))
+
+
+def test_what_a_workbook_hides_or_only_shows(read, tmp_path):
+    book = openpyxl.load_workbook(path := workbook(tmp_path, {"a": [["Depth", "su"], [0, 20], [4, 30], [10, 40]]}))
+    book.active.row_dimensions[3].hidden = True
+    book.save(path)
+    assert "hidden or filtered rows" in build_section(read(path)).warnings[0]
+    book.active["B2"].number_format = '0.0 "MPa"'
+    book.save(path)
+    with pytest.raises(ublim.InputError, match="the file says 'MPa'"):
+        read(path)
+
+
+def test_a_pore_pressure_may_be_a_head_of_water(tmp_path):
+    (tmp_path / "a.csv").write_text("Depth,PWP (m)\n0,0\n10,6")
+    given = ublim.Water(pore_pressure={"profile": tmp_path / "a.csv", "datum": 10}).pore_pressure
+    assert given.profile[-1] == pytest.approx((10, 6 * 9.80665))
 
 
 def test_a_column_is_chosen_by_what_it_is_for(tmp_path):

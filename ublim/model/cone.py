@@ -59,7 +59,7 @@ def _resistance(asked: Sounding, log: Log) -> Floats:
         return log.values["qt" if "qt" in log.values else "qc"]
     ratio = asked.area_ratio or log.area_ratio
     if ratio is None or not 0 < ratio <= 1:
-        reason = "is missing. Give the cone's net area ratio, often about 0.8, to correct qc by u2; or 1 for none."
+        reason = "is missing, and the file gives no single one. Give it, often about 0.8, to correct qc by u2; or 1."
         raise InputError(reason, ("area_ratio",))
     uncorrected = f", but for {np.isnan(pore).sum():,} rows without u2" * bool(np.isnan(pore).any())
     log.told.append(f"qt = qc + (1 − {ratio:g}) u2{uncorrected}")

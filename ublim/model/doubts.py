@@ -80,6 +80,14 @@ def _of_geometry(problem: Problem, section: Section) -> Iterator[str]:
     yield from problem.imported.warnings if problem.imported else ()
     solid = [shapely.Polygon(each.exterior) for each in drawn_regions(problem, frame)]
     solid += [shapely.Polygon(frame.to_local(body.polygon)) for body in problem.bodies if body.polygon]
+    if problem.imported and problem.imported.name:
+        lines = [shapely.LineString(frame.to_local(body.line)) for body in problem.bodies if body.line]
+        parts = shapely.get_parts(shapely.union_all(shapely.buffer([*solid, *lines], HAIRLINE, quad_segs=1)))
+        for part in sorted(parts, key=lambda each: each.area)[:-1][:1]:
+            yield (
+                f"The soil around {frame.near(shapely.get_coordinates(part.point_on_surface())[0])} lies apart from "
+                "the rest, and may take the supports of a side. If it is only a key to the drawing, remove it."
+            )
     for void in section.voids[~shapely.contains_xy(shapely.union_all(solid), *section.voids.T)]:
         yield f"The regions leave a cavity between them around {frame.spell(void)}."
     edges = hopeless_edges(section)

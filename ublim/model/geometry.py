@@ -113,6 +113,7 @@ def _with_geometry(
     file = geometry.file.name
     # A loop that nothing uses may be a soil that was forgotten.
     loops = [name for name in unused if any((line[0] == line[-1]).all() for line in drawing.curves[name])]
+    loops *= geometry.layers is None
     cause = "the problem does not name it" if has_soil else "no material has that name"
     imported |= {"name": file, "nodes": drawing.nodes}
     imported["notes"] += drawing.notes + [f"Not used from {file}: {', '.join(map(repr, unused))}."] * bool(unused)

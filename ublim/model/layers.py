@@ -195,7 +195,9 @@ def _go_on(tops: list[_Top], index: int, end: int, size: float, notes: list[str]
         top.under = shapely.union(top.under, shapely.box(min(x, edge), floor, max(x, edge), y))
     elif higher:
         reached = tops[higher[0]]
-        top.under = shapely.union(top.under, shapely.intersection(reached.under, beyond))
+        # A vertical step on the border leaves a line among the parts.
+        parts = shapely.get_parts(shapely.intersection(reached.under, beyond))
+        top.under = shapely.union_all([top.under, *parts[shapely.area(parts) > 0]])
         words = f"{side} of x = {x:g}, {top.name} follows {reached.name}"
         farther = surface.points[(surface.points[:, 0] - x) * (1 if end else -1) > 0, 1]
         if reached is surface and farther.max() > y + near:

@@ -5,7 +5,8 @@ import io
 import re
 import warnings
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any, NamedTuple
 
 from ublim import limits
@@ -35,12 +36,16 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """The `rows` that are not empty. A text file has no `name`, but a `delimiter`, and `comments` by line."""
+    """The `rows` that are not empty. A text file has no `name`, but a `delimiter`, and `comments` by line.
+
+    Words that a workbook shows beside its numbers, such as their unit, count as comments.
+    """
 
     name: str
     rows: list[Row]
     delimiter: str = ""
     comments: tuple[tuple[int, str], ...] = ()
+    hides_rows: bool = False
 
 
 def read_sheets(content: bytes) -> list[Sheet]:
@@ -111,7 +116,11 @@ def _workbook(content: bytes) -> list[Sheet]:
             warnings.simplefilter("ignore")  # of styles and extensions that openpyxl does not know
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             typed = openpyxl.load_workbook(io.BytesIO(content), read_only=True) if has_formulas else None
-            return [_worksheet(each, typed and typed[each.title], stale) for each in book.worksheets]
+            sheets = [_worksheet(each, typed and typed[each.title], stale) for each in book.worksheets]
+        # openpyxl does not tell of hidden rows when it only reads.
+        sources = [archive.read(each._worksheet_path) for each in book.worksheets]  # type: ignore[attr-defined]
+        hiding = [bool(re.search(rb'[<:]row [^>]*hidden="[1t]', each)) for each in sources]
+        return [replace(sheet, hides_rows=own) for sheet, own in zip(sheets, hiding, strict=True)]
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its parts raise
@@ -141,7 +150,12 @@ def _worksheet(values: Any, typed: Any, stale: bool) -> Sheet:
     for line, column in formulas:
         if only_zeros or (saved[line][column].value is None and saved[line][column].data_type == "n"):
             rows[line][column] = UNCOMPUTED
-    return Sheet(values.title, [Row(line, row) for line, row in rows.items() if any(each != "" for each in row)])
+    formats = {
+        each.number_format for row in islice(saved.values(), 100) for each in row if isinstance(each.value, int | float)
+    }
+    shown = sorted(word for each in formats for word in re.findall(r'"([^"]+)"', each))
+    filled_rows = [Row(line, row) for line, row in rows.items() if any(each != "" for each in row)]
+    return Sheet(values.title, filled_rows, comments=tuple((0, each) for each in shown))
 
 
 def _cell(value: object) -> Cell:

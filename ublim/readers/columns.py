@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ublim.errors import InputError, suggest
-from ublim.readers.headings import CONE, PORE_PRESSURE, STRENGTH, VERTICAL, Heading, read_heading
+from ublim.readers.headings import CONE, PORE_PRESSURE, REMOULDED, STRENGTH, VERTICAL, Heading, read_heading
 from ublim.readers.numbers import is_number
 from ublim.readers.site import Request
 from ublim.readers.spreadsheet import VALUES, Table
@@ -30,11 +30,12 @@ USE_AS_CONE = (
 
 @dataclass
 class Choice:
-    """The column and the heading of each role, with any unit that the user added."""
+    """The column and the heading of each role, with any unit that the user added to those that were `named`."""
 
     table: Table
     columns: dict[str, int] = field(default_factory=dict)
     headings: dict[str, Heading] = field(default_factory=dict)
+    named: set[str] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
 
     def take(self, role: str, column: int, heading: Heading | None = None) -> None:
@@ -52,15 +53,21 @@ class Choice:
 
     def written(self, role: str, column: int, unit: str = "") -> str:
         """What to write for a column to have a role."""
-        name = re.split(r"\s*[(\[]", self.table.headings[column].text)[0] if unit else self.table.headings[column].text
+        texts = [each.text for each in self.table.headings.values()]
+        text = self.table.headings[column].text
+        name = (re.split(r"\s*[(\[]", text)[0] if unit else text) if texts.count(text) == 1 else ""
         return f"columns = {{ {role} = {f'{name or column + 1} ({unit})' if unit else name or column + 1!r} }}"
 
     def take_only(self, role: str, columns: list[int], what: str) -> None:
+        headings = self.table.headings
+        # A normalised resistance goes by the same letters, but has no unit.
+        columns = [each for each in columns if headings[each].units or role not in CONE] or columns
         if len(columns) > 1:
-            shown = "depth" if role == "place" and self.table.headings[columns[0]].quantity == "depth" else role
+            likeliest = min(columns, key=lambda each: bool(REMOULDED.search(headings[each].text)))
+            shown = role if role != "place" else "depth" if headings[likeliest].quantity == "depth" else "level"
             raise InputError(
                 f"has more than one {what}: {self.table.listed(columns)}. "
-                f"Name the one to use, as in {self.written(shown.replace('place', 'level'), columns[0])}."
+                f"Name the one to use, as in {self.written(shown, likeliest)}."
             )
         if columns:
             self.take(role, columns[0])
@@ -71,6 +78,7 @@ def choose_columns(table: Table, kind: str, request: Request) -> Choice:
     choice = Choice(table)
     for role, name in _named(kind, request.columns).items():
         choice.take(role, *_find(table, name))
+    choice.named |= choice.columns.keys()
     _check_named(choice, request.quantity)
     if kind == "grid" and "x" not in choice.columns:
         choice.take_only("x", choice.free("x"), "x")
@@ -188,7 +196,7 @@ def _take_value(choice: Choice, quantity: str | None) -> None:
     if "base" in choice.columns and [table.headings[each].edge for each in found] == ["top", "base"]:
         choice.take("value_at_base", found.pop())
     choice.take_only("value", found, quantity or "column of values")
-    if found and re.search(r"(?i)remou?ld|resid|(?<![a-z])(?:rem|res|sur|cur)(?![a-z])", choice.headings["value"].text):
+    if found and REMOULDED.search(choice.headings["value"].text):
         choice.warnings.append(f"{table.name(found[0])} seems to be a remoulded or residual strength.")
 
 
@@ -198,7 +206,10 @@ def _take_cone(choice: Choice) -> None:
         if role not in choice.columns and not (role == "qt" and named):
             found = choice.free(role) or (choice.free(PORE_PRESSURE) if role == "u2" else [])
             found = [
-                each for each in found if role != "u2" or not re.search(r"u\W?0", choice.table.headings[each].text)
+                each
+                for each in found
+                if role != "u2"
+                or not re.search(r"(?i)u\W?0|static|situ|equilib|initial", choice.table.headings[each].text)
             ]
             if role in ("qt", "fs") or "qt" not in choice.columns:
                 choice.take_only(role, found, role)

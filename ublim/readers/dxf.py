@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ublim import limits
 from ublim.arrays import Floats
@@ -21,6 +22,8 @@ from ublim.readers.zones import DRAWN, GIVEN, LOOP, Mark, label_mark, marked_are
 
 # Of the drawing's size: 2.5 cm in 50 m.
 _DEFAULT_TOLERANCE = 5e-4
+# In metres. A drawing with the wrong units is a thousand times off.
+_USUAL_SIZE = (0.5, 3000)
 # By the DXF code of the drawing's units.
 _METRES = {1: 0.0254, 2: 0.3048, 4: 0.001, 5: 0.01, 6: 1.0, 7: 1000.0, 10: 0.9144, 14: 0.1, 21: 1200 / 3937}
 
@@ -103,6 +106,11 @@ def read_dxf(path: Path, wanted: Wanted) -> Drawing:
     if passed_over:
         kinds = ", ".join(f"{count} {kind}" for kind, count in sorted(passed_over.items()))
         sheet.notes.append(f"Passed over in the drawing: {kinds}.")
+    metres = sheet.size * (0.3048 if wanted.units == "US" else 1)
+    if wanted.scale is None and not _USUAL_SIZE[0] <= metres <= _USUAL_SIZE[1]:
+        sheet.warnings.append(
+            f"The drawing comes out {metres:.3g} m across. If it names the wrong units, give geometry.scale."
+        )
     sheet.warnings += _of_what_is_missing(content, wanted)
     soils = {name.casefold() for name in wanted.materials} - {name.casefold() for name in wanted.named}
     curves_by_name = {
@@ -212,8 +220,18 @@ def _border_layers(content: Content, wanted: Wanted) -> list[Layer]:
     return [lined[key] for key in dict.fromkeys(map(str.casefold, wanted.borders))]
 
 
+def _hull(curves: list[Any], scale: float) -> BaseGeometry:
+    corners = np.array([point for each in curves for point in each.control_vertices()])
+    return shapely.MultiPoint(scale * corners[:, :2]).convex_hull
+
+
 def _by_marks(content: Content, wanted: Wanted, scale: float, labels: list[Mark]) -> _Sheet:
     borders, hatches = _border_layers(content, wanted), _hatches(content, wanted)
+    if wanted.borders:
+        # What lies beside the borders that were named is a key to the drawing.
+        hull = _hull([curve for each in borders for curve in each.curves], scale)
+        hatches = [(name, loops) for name, loops in hatches if hull.contains(_hull(loops, scale).centroid)]
+        labels = [each for each in labels if hull.contains(each.place)]
     groups = [each.curves for each in borders] + [loops for _, loops in hatches]
     if not groups:
         raise InputError(

@@ -210,10 +210,10 @@ def _in_first_letter(text: Any) -> tuple[float, float]:
 
     if text.dxftype() == "MTEXT":
         row, column = divmod(text.dxf.attachment_point - 1, 3)
-        anchor, inwards = text.dxf.insert, Vec3(1 - column, row - 1) * text.dxf.char_height / 2
+        anchor, inwards = text.dxf.insert, Vec3(1 - column, row - 1) * text.dxf.char_height / 20
         return tuple((anchor + inwards.rotate(math.radians(text.get_rotation()))).vec2)
     alignment, anchor, _ = text.get_placement()
     across = 0 if "CENTER" in alignment.name or alignment.name == "MIDDLE" else -1 if "RIGHT" in alignment.name else 1
     up = -1 if "TOP" in alignment.name else 0 if "MIDDLE" in alignment.name else 1
-    inwards = (Vec3(across, up) * text.dxf.height / 2).rotate_deg(text.dxf.rotation)
+    inwards = (Vec3(across, up) * text.dxf.height / 20).rotate_deg(text.dxf.rotation)
     return tuple(text.ocs().to_wcs(anchor + inwards).vec2)

@@ -11,6 +11,7 @@ STRENGTH, PORE_PRESSURE = "strength", "pore pressure"
 # A vertical place that may count either way: "z", or a heading that says both.
 VERTICAL = ("depth", "level", "z", "y", "unclear")
 CONE = ("qc", "qt", "qnet", "u2", "fs")
+REMOULDED = re.compile(r"(?i)remou?ld|resid|(?<![a-z])(?:rem|res|[sc]u[,_]?r)(?![a-z])")
 
 
 def _any(words: str) -> re.Pattern[str]:
@@ -21,7 +22,8 @@ def _any(words: str) -> re.Pattern[str]:
 # These make another quantity even of a heading that speaks of strength or pressure.
 _DERIVED = _any(
     "*modul* stiffness ratio sensitivity gradient rate increase gain std stdev stddev sd deviation variance cov error "
-    "uncertainty normali[sz]ed compressive tensile coefficient excess strain angle index count over druckfestigkeit"
+    "uncertainty normali[sz]ed compressive tensile coefficient excess strain angle index count over minus factor "
+    "druckfestigkeit"
 )
 _SURELY_STRENGTH = _any("su[a-z]? cu[kd]? su_?(?:dss|fv|uu) cfu cfv tau_?fu? shear_strength cohesion")
 _STRENGTH = _any("*strength *festigkeit kohasion *sterkte cohesie coesione *fasthet *styrke cisaillement al_corte")
@@ -32,11 +34,12 @@ _OTHERS = _any(
     "n n60 blows? qu ucs unconfined penetrometer pp deviator velocity vs permeability k k0 cv cc mv preconsolidation "
     "overburden sigma* sig_?v* sv0? svo stress* spannung thickness time date temperature suction head cell confining "
     "effective load force settlement displacement inclination rf fr bq ic nkt? st u[13] resistance *widerstand "
-    "*weerstand resistenza resistencia capacity water groundwater gwl piezometric phreatic northing"
+    "*weerstand resistenza resistencia capacity water groundwater gwl piezometric phreatic northing casing "
+    "(?:hole|final|total)_depth vane_(?:id|no|nr|number|size|type|ref*)"
 )
 _CONE = {
     "qnet": _any("qn qnet q_net net_(?:cone|tip)"),
-    "qt": _any("qt corrected_(?:cone|tip) (?:cone|tip)_resistance_corrected total_cone gecorrigeerde_conus*"),
+    "qt": _any("qt corr*_(?:cone|tip|qc) (?:qc|resistance|stress)_cor* total_cone gecorrigeerde_conus*"),
     "qc": _any("qc cone tip scpt_res conus* spitzen* pointe punta"),
     "u2": _any("u2 pwp2 shoulder"),
     "fs": _any("fs sleeve scpt_fres (?:local|side)_friction"),
@@ -46,7 +49,7 @@ _DEPTH = _any(
 )
 _BELOW_GROUND = _any("bg[ls] b_g_l bsf bml gok mv below")
 _LEVEL = _any("elev* el levels? rl r_l niveau niva [ck]ot[ae] quota altitude")
-_SURVEY_DATUM = _any("a?od o_d ahd a?m?sl nap nh?n ngf navd* ngvd* taw")
+_SURVEY_DATUM = _any("a?od o_d ahd a?m?sl nap nh?n ngf navd* ngvd* taw rl [cp]d")
 _GROUND = _any("(?:ground|surface|collar|seabed)_(?:level|elev*|rl) gl maaiveld")
 _BOREHOLE = _any("bore_?holes? bh hole boring location loca sounding cpt point_?id site bohrung sondage sondering")
 _REMARK = _any("remarks? comments? notes? description soil material stratum geology type source bemerkung* opmerking*")
@@ -87,6 +90,7 @@ class Heading:
 def read_heading(text: str) -> Heading:
     units, rest, strange = split_units(text[:200])
     brackets = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+    rest = re.sub(r"(?<=q[ct]) ?[-–] ?(?=[σsu])", " minus ", rest)
     whole, outside = _words(rest), _words(brackets.sub(" ", rest))
     subject = _REFERENCE.sub("", outside)
     if _DERIVED.search(_REFERENCE.sub("", whole)) and not _DEPTH.search(subject):
@@ -142,6 +146,8 @@ def _place(subject: str, whole: str) -> str:
     up = (_LEVEL.search(subject) and not _DEPTH.search(subject)) or (
         _SURVEY_DATUM.search(whole) and not _BELOW_GROUND.search(whole)
     )
+    if down and re.search(r"\b(?:bg[ls]|below ground)\b", whole):
+        return "depth"
     if down or up:
         return "unclear" if down and up else "depth" if down else "level"
     if re.search(r"\b(?:height|hohe|hoogte|hauteur|above)\b", whole):

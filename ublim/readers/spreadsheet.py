@@ -11,6 +11,7 @@ from ublim.readers.numbers import RANGE, Cell, is_number
 VALUES = (STRENGTH, PORE_PRESSURE, "value")
 # Headings are looked for no further down than this.
 _MOST_TITLE_ROWS = 200
+_SUMMARY = re.compile(r"(?i)(?:mean|average|avg|median|min(?:imum)?|max(?:imum)?|st\w*\.? ?dev\w*|count|total)\W*")
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,11 @@ def _is_data(cell: Cell) -> bool:
 def _table(sheet: Sheet) -> Table:
     rows = sheet.rows
     start = _first_row(rows)
-    end = next(index for index in range(len(rows), start, -1) if _holds_data(rows[index - 1], rows[start]))
+    end = next(
+        index
+        for index in range(len(rows), start, -1)
+        if index == start + 1 or _holds_data(rows[index - 1], rows[start])
+    )
     above, data = rows[:start], rows[start:end]
     if above and _count_numbers(above[-1]) and not _names_columns(above[-1]):
         raise above[-1].error("Complete it, or put a row of headings under it.")
@@ -112,7 +117,9 @@ def _is_under_a_place(row: Row, headings: Row) -> bool:
 
 
 def _holds_data(row: Row, first: Row) -> bool:
-    """A last row is a footnote if it has no number, and does not fill the columns of numbers."""
+    """A last row is a footnote if it sums the others up, or has neither a number nor failed formulas."""
+    if _SUMMARY.fullmatch(str(next(each for each in row.cells if each != ""))):
+        return False
     filled = sum(row.at(column) != "" for column, each in enumerate(first.cells) if _is_data(each))
     return bool(_count_numbers(row)) or (filled > 1 and any(str(each).startswith("#") for each in row.cells))
 
@@ -156,7 +163,7 @@ def _headings(above: list[list[str]], used: list[int]) -> tuple[dict[int, Headin
 
     def is_title(cells: list[str]) -> bool:
         filled = [column for column, each in enumerate(cells) if each]
-        alone = len(filled) == 1 and filled[0] <= used[0] and not _is_unit(cells[filled[0]])
+        alone = len(filled) == 1 and filled[0] <= used[0] and (len(cells) == 1 or not _is_unit(cells[filled[0]]))
         return alone or any(re.match(r"[+-]?\d|.*[:=]$", each) for each in cells)
 
     rows = [cells for cells in above if not is_title(cells)]

@@ -1,7 +1,8 @@
 """A profile, a grid or a cone test from a CSV or xlsx file."""
 
 import re
-from itertools import pairwise
+from dataclasses import replace
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -10,11 +11,13 @@ from ublim.readers.cells import Row
 from ublim.readers.columns import PLACES, Choice, choose_columns
 from ublim.readers.headings import CONE, PORE_PRESSURE, STRENGTH, read_heading
 from ublim.readers.numbers import RANGE, Cell, as_numbers, is_number, is_void
+from ublim.readers.other_columns import heed_other_columns
 from ublim.readers.site import Log, Request, choose_boreholes, spell_unit, unit_of
 from ublim.readers.spreadsheet import VALUES, Table, find_table
-from ublim.readers.units import Dimension, Unit, own_unit, split_units
+from ublim.readers.units import Dimension, Unit, as_head, own_unit, split_units
 
 _STRESSES = ("value", "value_at_base", *CONE)
+_NOT_MEASURED = re.compile(r"(?i)#?n/?a|n\.?[drtma]\.?|null|none")
 
 
 def read_table(content: bytes, kind: str, request: Request) -> Log:
@@ -25,13 +28,17 @@ def read_table(content: bytes, kind: str, request: Request) -> Log:
     table = find_table(content, request.sheet, wanted)
     choice = choose_columns(table, kind, request)
     log = Log(told=[f"sheet {table.sheet.name!r}"] * bool(table.sheet.name), warnings=choice.warnings)
+    if table.sheet.hides_rows:
+        log.warnings.append("Its sheet has hidden or filtered rows, which were read too.")
     _refuse_split_numbers(table, choice)
     rows = table.rows if kind == "grid" and not request.boreholes else _of_boreholes(choice, request, log)
     if kind != "grid" and len(ground := choice.free("ground level")) == 1:
         choice.take("ground", ground[0])
     cells = _cells(choice, rows, kind, log)
-    units = {role: _unit(choice, role, request.units) for role in choice.columns}
+    units = {role: _unit(choice, role) for role in choice.columns}
     _refuse_unclear_units(choice, units, request.units)
+    if kind != "cone":
+        heed_other_columns(choice, rows, units["value"], request)
     units |= {"base": units["top"]} if "base" not in units and "base" in cells else {}
     large = [role in _STRESSES and (units[role] or own_unit(request.units, "stress")).size < 0.1 for role in cells]
     for role, numbers in zip(cells, as_numbers(list(cells.values()), table.sheet.delimiter, large), strict=True):
@@ -112,7 +119,13 @@ def _cells(choice: Choice, rows: list[Row], kind: str, log: Log) -> dict[str, li
     columns = choice.columns
     reading = next(columns[each] for each in ("value", "qt", "qc") if each in columns)
     place = next(each for each in (*PLACES, "top") if each in columns)
-    kept = [row for row in rows if not is_void(row.at(reading))]
+    # In a table of many quantities, it is usual for some not to have been measured.
+    sparse, coded = len(choice.table.headings) > 2, _coded(rows, reading, log)
+    has_value = [
+        not (is_void(cell) or cell in coded or (sparse and _NOT_MEASURED.fullmatch(str(cell))))
+        for cell in (row.at(reading) for row in rows)
+    ]
+    kept = list(compress(rows, has_value))
     if not kept:
         raise InputError(f"has no numbers in {choice.table.name(reading)}. Fill it in, or name another in 'columns'.")
     cells = {role: [row.at(column) for row in kept] for role, column in columns.items()}
@@ -128,7 +141,7 @@ def _cells(choice: Choice, rows: list[Row], kind: str, log: Log) -> dict[str, li
             if not (is_number(cell) and not is_void(cell)) and not (optional and is_void(cell)):
                 raise row.error(f"Give a number in {choice.table.name(columns.get(role, reading))}, or remove the row.")
     log.told.append(f"{len(kept):,} row{'s' * (len(kept) != 1)}")
-    if empty := [row for row in rows if is_void(row.at(reading)) and any(map(is_number, row.cells))]:
+    if empty := [row for row, own in zip(rows, has_value, strict=True) if not own and any(map(is_number, row.cells))]:
         left_out = f"{len(empty):,} without a value left out, first on line {empty[0].line}"
         log.told[-1] += f" ({left_out})"
         if kind != "cone" and (place == "top" or len(choice.table.headings) == len(columns)):
@@ -136,20 +149,36 @@ def _cells(choice: Choice, rows: list[Row], kind: str, log: Log) -> dict[str, li
     return cells
 
 
+def _coded(rows: list[Row], column: int, log: Log) -> set[Cell]:
+    """999 or 9999 stands for no reading, where the readings are far less."""
+    numbers = {cell: str(cell).replace(",", ".") for row in rows if is_number(cell := row.at(column))}
+    nines = {cell for cell, text in numbers.items() if re.fullmatch(r"9{3,}(\.[09]*)?", text)}
+    others = [
+        abs(float(text)) for cell, text in numbers.items() if cell not in nines and re.fullmatch(r"-?\d*\.?\d*", text)
+    ]
+    coded = {cell for cell in nines if others and float(numbers[cell]) > 5 * np.median(others)}
+    log.warnings += [
+        f"{numbers[cell]} was taken as a code for no reading, and left out." for cell in sorted(coded, key=str)
+    ]
+    return coded
+
+
 def _dimension(role: str) -> Dimension:
     return "stress" if role in _STRESSES else "length"
 
 
-def _remedy(choice: Choice, role: str, system: str) -> str:
-    unit = "MPa" if role in CONE else own_unit(system, _dimension(role)).name
+def _remedy(choice: Choice, role: str, unit: str = "UNIT") -> str:
+    column = choice.columns[role]
     if role == "place":
-        role, column = "level" if choice.headings[role].quantity in ("level", "y") else "depth", choice.columns[role]
-        return f"Put it in the heading, or write it as in {choice.written(role, column, unit)}."
-    return f"Put it in the heading, or write it as in {choice.written(role, choice.columns[role], unit)}."
+        role = "level" if choice.headings[role].quantity in ("level", "y") else "depth"
+    return f"Put the unit in the heading, or write it as in {choice.written(role, column, unit)}."
 
 
-def _unit(choice: Choice, role: str, system: str) -> Unit | None:
-    return unit_of(choice.headings[role], _dimension(role), _remedy(choice, role, system))
+def _unit(choice: Choice, role: str) -> Unit | None:
+    heading = choice.headings[role]
+    if heading.quantity in (PORE_PRESSURE, "u2") and role in _STRESSES:
+        heading = replace(heading, units=tuple(map(as_head, heading.units)))
+    return unit_of(heading, _dimension(role), _remedy(choice, role))
 
 
 def _refuse_unclear_units(choice: Choice, units: dict[str, Unit | None], system: str) -> None:
@@ -169,7 +198,7 @@ def _refuse_unclear_units(choice: Choice, units: dict[str, Unit | None], system:
         doubts += ["cone readings come in several"] * (role in CONE)
         if doubts:
             name = choice.table.name(choice.columns[role])
-            raise InputError(f"gives no unit for {name}, and {doubts[0]}. {_remedy(choice, role, system)}")
+            raise InputError(f"gives no unit for {name}, and {doubts[0]}. {_remedy(choice, role)}")
     if "ground" in units:
         units["ground"] = units["ground"] or next(units[each] for each in (*PLACES, "top") if each in units)
 

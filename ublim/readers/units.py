@@ -36,7 +36,10 @@ _SPELLINGS = {
         "MPa", "stress", 1e3, "SI"
     ): f"m[ ._-]?pa|мпа|mega ?pa(?:scals?)?|{_per_area('m ?n', 'm')}|{_per_area('n', 'mm')}",
     Unit("Pa", "stress", 1e-3, "SI"): f"pa|pascals?|{_per_area('n', 'm')}",
-    Unit("bar", "stress", 100, "SI"): "bars?",
+    Unit("bar", "stress", 100, "SI"): f"bars?|{_per_area('dan', 'cm')}",
+    Unit("mbar", "stress", 0.1, "SI"): "mbar|hpa",
+    Unit("m of water", "stress", _GRAVITY, "SI"): "m ?(?:h2o|wc|wk|ws|(?:of )?water)",
+    Unit("ft of water", "stress", 0.3048 * _GRAVITY, "US"): "(?:ft|feet) ?(?:h2o|(?:of )?water)",
     Unit("t/m²", "stress", _GRAVITY, "SI"): _per_area("tf?|tonnes?", "m"),
     Unit("kg/cm²", "stress", 10 * _GRAVITY, "SI"): f"ksc|{_per_area('kgf?|kp', 'cm')}",
     Unit("psf", "stress", _PSF, "US"): f"psf|{_per_area('lb[fs]?', 'ft')}",
@@ -54,17 +57,23 @@ _BY_NAME = {unit.name: unit for unit in _SPELLINGS}
 _OWN = {"SI": {"length": "m", "stress": "kPa"}, "US": {"length": "ft", "stress": "psf"}}
 
 # A unit is often run together with its datum, as in mOD, or with its quantity, as in suKPa.
-_ON_A_DATUM = re.compile(r"(?<![^\W_])(m|ft)(?=(?:b[gs][lsf]|bml|a?od|ahd|a?m?sl|nap|nh?n|rl|cd)(?![^\W_]))")
+_ON_A_DATUM = re.compile(r"(?<![^\W_])(m|ft)(?=(?:b[gs][lsf]|bml|a?od|ahd|a?m?sl|nap|nh?n|rl|[cp]d)(?![^\W_]))")
 _ON_A_QUANTITY = re.compile(r"(?<=[^\W_])(?=(?:kpa|mpa|psf|ksf|tsf)(?![^\W_]))|(?<=depth)(?=(?:m|ft)(?![^\W_]))")
 # What looks like a unit, or scales one, and is none of those above.
 _STRANGE = re.compile(
-    r"(?<![^\W_])(?:[hgdu] ?pa|[hgdu](?= \0)|kilo|mega|milli|mbar|atm|ksi|km|dm|yd|yards?|tons?|tonnes?|kgf?|kn|mn|lb[fs]?|kips?|pcf|deg|h2o|log|ln"
-    r"|log10|thousands?|hundreds?)(?![^\W_])|[%°]|(?<![^\W_])[x×*]\s*10|10\^|(?<![^\W_])10+[\s_]*(?=\0)"
+    r"(?<![^\W_])(?:[hgdu] ?pa|[hgdu](?= \0)|kilo|mega|milli|atm|ksi|km|dm|yd|yards?|tons?|tonnes?|kgf?|kn|mn|lb[fs]?"
+    r"|kips?|pcf|deg|h2o|log|ln|log10|thousands?|hundreds?)(?![^\W_])"
+    r"|[%°]|(?<![^\W_])[x×*]\s*10|10\^|(?<![^\W_])10+[\s_]*(?=\0)"
 )
 
 
 def own_unit(system: str, dimension: Dimension) -> Unit:
     return _BY_NAME[_OWN[system][dimension]]
+
+
+def as_head(unit: Unit) -> Unit:
+    """For a pore pressure that is given in a length."""
+    return _BY_NAME.get(f"{unit.name} of water", unit)
 
 
 def unit_names(dimension: Dimension) -> str:

@@ -43,12 +43,17 @@ def named_by(text: str, names: Sequence[str]) -> str | None:
 
 def label_mark(text: str, point: Floats, materials: Sequence[str]) -> Mark | None:
     """From a text that is a material's name, or starts with it and goes on to its properties; or else holds it."""
-    for part in (text, re.split(r"[\n,:;(]", text.strip())[0]):
-        if name := named_by(part, [*materials, *EMPTY]):
-            return Mark(name, shapely.Point(point), DRAWN)
+    words = set(_plain(text).split())
     # A number, such as that of a level, is too common to stand for a material that is so named.
-    held = [name for name in materials if f" {_plain(name)} " in f" {_plain(text)} " and re.search(r"[^\W\d]{2}", name)]
-    longest = [name for name in held if not any(name != other and _plain(name) in _plain(other) for other in held)]
+    held = {
+        name: own
+        for name in materials
+        if (own := set(_plain(name).split())) <= words and re.search(r"[^\W\d]{2}", name)
+    }
+    longest = [name for name, own in held.items() if not any(own < other for other in held.values())]
+    for part in (text, re.split(r"[\n,:;(]", text.strip())[0]):
+        if (name := named_by(part, [*materials, *EMPTY])) and (name in longest or name not in held):
+            return Mark(name, shapely.Point(point), DRAWN)
     if len(longest) != 1:
         return None
     doubt = f"The label {' '.join(text.split())[:60]!r} in the drawing was taken to mean the material {longest[0]!r}."
@@ -82,7 +87,7 @@ def marked_areas(
         if not names:
             raise InputError(
                 f'does not say what the zone around {_inside(face)} is. Put a material\'s name in it, or "void"; or '
-                f"give a point in it, as in zones = {{ {materials[0]} = [{_inside(face)}] }}. If its lines are no "
+                f"give a point in it, as in zones = {{ MATERIAL = [{_inside(face)}] }}. If its lines are no "
                 "borders, name the layers that are, in geometry.layers."
             )
         found[names[0]].append(face)
@@ -96,7 +101,7 @@ def marked_areas(
                 f"marks all of the loop of {mark.material!r} around {_inside(mark.place)} as something else."
             )
     notes.append(f"The drawing's zones are {', '.join(f'{len(own)} of {name!r}' for name, own in found.items())}.")
-    _tell_of_doubts(enclosed, whole, marks, areas, notes, warnings)
+    _tell_of_doubts(enclosed, whole, marks, notes, warnings)
     return areas
 
 
@@ -118,7 +123,6 @@ def _tell_of_doubts(
     enclosed: Enclosed,
     whole: shapely.Geometry,
     marks: list[Mark],
-    areas: dict[str, list[shapely.Polygon]],
     notes: list[str],
     warnings: list[str],
 ) -> None:
@@ -134,9 +138,3 @@ def _tell_of_doubts(
             warnings.append(
                 f"{mark.material!r} is marked at {_inside(mark.place)}, where the drawing encloses no zone."
             )
-    parts = shapely.get_parts(shapely.union_all([each for own in areas.values() for each in own]))
-    if len(parts) > 1:
-        warnings.append(
-            f"The soil around {_inside(min(parts, key=lambda each: each.area))} lies apart from the rest. "
-            "If it is only a key to the drawing, switch its layer off."
-        )
