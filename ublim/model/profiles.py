@@ -13,6 +13,8 @@ from ublim.readers.site import Log
 
 # A cone's first reading stands for the surface if it is within this many spacings of it.
 _FIRST_SPACINGS = 3
+# Of the range that is asked for: to hold a value over less is only to round the depths.
+_SLIGHT = 2e-3
 
 
 @dataclass(frozen=True)
@@ -177,6 +179,6 @@ def _within(line: Floats, reach: Floats, datum: float, log: Log) -> Floats:
     # Just within them, so that a step there gives its inner side.
     values = np.interp(reach + np.array([1, -1]) * 1e-12 * np.ptp(reach), *line.T)
     for end, beyond, word in ((0, line[0, 0] - reach[0], "up"), (-1, reach[1] - line[-1, 0], "down")):
-        if beyond > 1e-9 * np.ptp(reach):
+        if beyond > _SLIGHT * np.ptp(reach):
             log.told.append(f"held at its end value from y = {datum - line[end, 0]:g} {word} to {datum - reach[end]:g}")
     return np.vstack([[reach[0], values[0]], inside, [reach[1], values[1]]])

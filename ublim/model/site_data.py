@@ -135,7 +135,7 @@ class Source(Table):
     """What is kept of one file or sounding: its `name`, `how` it was read, and for which `quantity`, if it said.
 
     Where the profile was derived from them, the `readings` are kept, as depth below the datum and value. `sand` has
-    the depths between which a cone seems to have been in sand.
+    the depths between which a cone seems to have been in sand. One of several soundings has its `x` and its `top`.
     """
 
     name: str
@@ -143,6 +143,7 @@ class Source(Table):
     warnings: tuple[str, ...] = ()
     quantity: str | None = None
     x: Number | None = None
+    top: Number | None = None
     readings: tuple[Point, ...] = ()
     sand: tuple[Point, ...] = ()
     design_line: DesignLine | None = None

@@ -100,8 +100,8 @@ def _of_readings(used: Used, source: Source) -> Iterator[str]:
             f"The cone seems to be in sand or sandy silt over {np.ptp(sand, axis=1).sum():.2g} of this soil's height, "
             f"most from y = {top:.4g} to {base:.4g}. An undrained strength does not hold there: give it its own layer."
         )
-    if source.x is not None and high - readings[0, 0] > _THIN * (high - low) and "its end value" not in source.how:
-        yield f"The soil reaches y = {high:g}, but the first reading is at {readings[0, 0]:g}. Its value is held above."
+    if source.top is not None and high - source.top > _THIN * (high - low):
+        yield f"The soil reaches y = {high:g}, but the first reading is at {source.top:g}. Its value is held above."
     inside = readings[(readings[:, 0] >= low) & (readings[:, 0] <= high)]
     if source.design_line is not None and 1 < len(inside) < len(readings) and used.name is not None:
         own = source.design_line.through(np.maximum(inside * [-1, 1], [-np.inf, 0]))

@@ -129,6 +129,7 @@ def _field(
             update={
                 "readings": tuple(map(tuple, (profile.readings - [profile.datum, 0]).tolist())),
                 "sand": tuple(map(tuple, (profile.sand - profile.datum).tolist())),
+                "top": profile.datum - float(profile.line[0, 0]),
                 "how": f"{source.how}; the datum at y = {profile.datum:g}",
             }
         )
@@ -150,4 +151,4 @@ def _on_common_levels(lines: list[Floats]) -> tuple[Floats, Floats]:
     is_step = np.isin(depths, np.concatenate([each[1:, 0][np.diff(each[:, 0]) == 0] for each in lines]))
     is_step[-1] = False
     kept = np.column_stack([np.ones(len(depths), bool), is_step])
-    return -np.repeat(depths, 1 + is_step), np.stack([above, below], axis=-1)[:, kept]
+    return 0.0 - np.repeat(depths, 1 + is_step), np.stack([above, below], axis=-1)[:, kept]

@@ -1,10 +1,12 @@
 """A cone test from a GEF file, by pygef."""
 
 import io
+import re
 from typing import Any
 
 import numpy as np
 
+from ublim import limits
 from ublim.arrays import Floats
 from ublim.errors import InputError
 from ublim.readers.headings import read_heading
@@ -76,6 +78,8 @@ def _open(lines: list[str]) -> Any:
     if any(line.startswith(("#REPORTCODE", "#PROCEDURECODE")) and "BORE" in line for line in header):
         raise InputError("is the log of a borehole, and holds no cone test. Give the GEF file of a sounding.")
     text = "\n".join(filter(None, (line.strip() for line in lines))) + "\n"
+    if separator := re.search(r"(?im)^#RECORDSEPARATOR *= *(\S)", text):
+        limits.require_at_most(text.count(separator[1]) - 1, limits.ROWS, "rows")
     try:
         # Left to itself, pygef fills voids in silence, and drops a row for a void in a column that is not used.
         return pygef.read_cpt(
