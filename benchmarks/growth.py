@@ -12,14 +12,14 @@ from contextlib import suppress
 import numpy as np
 
 import ublim
-from ublim.fields import StressField, VelocityField
 from ublim.meshing.adapt import Metric, adapt
 from ublim.meshing.sizes import first_sizes, surface_detail
 from ublim.meshing.triangulate import triangulate
 from ublim.methods.elements.stress import StressElements
 from ublim.methods.elements.velocity import VelocityElements
 from ublim.methods.goal import Goal
-from ublim.model.build import build_section
+from ublim.section.build import build_section
+from ublim.verify.fields import StressField, VelocityField
 from ublim.verify.stress import verify_stress
 from ublim.verify.velocity import verify_velocity
 

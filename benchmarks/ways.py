@@ -13,19 +13,19 @@ from itertools import count
 import numpy as np
 
 import ublim
-from ublim.analysis import bracket
-from ublim.analysis.record import Record
-from ublim.analysis.sides import Sides
-from ublim.clock import Clock
+from ublim.base.clock import Clock
 from ublim.conic import SOLVERS, workers
 from ublim.conic.program import Attempt
 from ublim.conic.retries import Solver
 from ublim.meshing.sizes import Sizes, uniform_size
 from ublim.meshing.triangulate import triangulate
+from ublim.methods.elements import rounds as bracket
+from ublim.methods.elements.sides import Sides
 from ublim.methods.elements.stress import StressElements
 from ublim.methods.elements.velocity import VelocityElements
 from ublim.methods.goal import Goal
-from ublim.model.build import build_section
+from ublim.section.build import build_section
+from ublim.verify.record import Record
 
 GAP = 1
 

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 from typer.testing import CliRunner
 
-from ublim.analysis import dlo
 from ublim.cli.main import app
+from ublim.methods.dlo import rounds as dlo
 
 matplotlib.use("agg")
 

@@ -6,14 +6,12 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ublim import classical, standard
     from ublim.errors import InputError, UblimError, VerificationError
-    from ublim.io.certificate import load_result
-    from ublim.io.problem_file import load
-    from ublim.model.design import Design, PartialFactors, StructuralFactors
-    from ublim.model.design_line import DesignLine
-    from ublim.model.geometry import Geometry
-    from ublim.model.layers import Ground, Layer
-    from ublim.model.materials import Anisotropy, Material, Water
-    from ublim.model.problem import (
+    from ublim.problem.design import Design, PartialFactors, StructuralFactors
+    from ublim.problem.design_line import DesignLine
+    from ublim.problem.geometry import Geometry
+    from ublim.problem.layers import Ground, Layer
+    from ublim.problem.materials import Anisotropy, Material, Water
+    from ublim.problem.problem import (
         Analysis,
         Block,
         Body,
@@ -28,10 +26,12 @@ if TYPE_CHECKING:
         Skin,
         Support,
     )
-    from ublim.model.site_data import Sounding
-    from ublim.model.varying import Variation
-    from ublim.result import Interrupted, Result
-    from ublim.solving import solve
+    from ublim.problem.site_data import Sounding
+    from ublim.problem.varying import Variation
+    from ublim.results.certificate import load_result
+    from ublim.results.result import Interrupted, Result
+    from ublim.section.from_file import load
+    from ublim.solving.solve import solve
     from ublim.studies.envelope import Envelope, envelope
     from ublim.studies.random_clay import RandomField
     from ublim.studies.reliability import Reliability, reliability
@@ -91,15 +91,15 @@ __all__ = [
 # Lightest first. Names are imported on first use, so that the command and the solver's process start quickly.
 _MODULES = (
     "errors",
-    "model.site_data",
-    "model.materials",
-    "model.layers",
-    "model.design",
-    "model.problem",
-    "io.problem_file",
-    "result",
-    "io.certificate",
-    "solving",
+    "problem.site_data",
+    "problem.materials",
+    "problem.layers",
+    "problem.design",
+    "problem.problem",
+    "section.from_file",
+    "results.result",
+    "results.certificate",
+    "solving.solve",
     "studies.runner",
     "studies.sweep",
     "studies.envelope",

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from ublim.errors import InputError, require_whole
-from ublim.model.materials import Material
-from ublim.model.problem import Problem
-from ublim.model.table import as_number
+from ublim.problem.materials import Material
+from ublim.problem.problem import Problem
+from ublim.problem.table import as_number
 
 _CLAY = Material(unit_weight=18, cohesion=50)
 _SAND = Material(unit_weight=18, cohesion=0, friction_angle=30)

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import exprel
 
-from ublim.arrays import Bools, Complexes, Floats
+from ublim.base.arrays import Bools, Complexes, Floats
+from ublim.base.plotting import axes_or_new
 from ublim.classical.figure import Figure, least, require
-from ublim.plotting import axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.optimize import minimize
 
-from ublim.arrays import Complexes, Floats
+from ublim.base.arrays import Complexes, Floats
+from ublim.base.plotting import axes_or_new
 from ublim.errors import InputError
-from ublim.model.table import as_number
-from ublim.plotting import axes_or_new
+from ublim.problem.table import as_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,10 +10,10 @@ from scipy.integrate import quad
 from scipy.optimize import minimize
 from scipy.special import hyp0f1
 
-from ublim.arrays import Complexes, Floats
+from ublim.base.arrays import Complexes, Floats
+from ublim.base.plotting import axes_or_new
 from ublim.classical import lift_off
 from ublim.classical.figure import Figure, least, require
-from ublim.plotting import axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

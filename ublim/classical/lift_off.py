@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from ublim.arrays import Complexes, Floats, as_vectors
+from ublim.base.arrays import Complexes, Floats, as_vectors
 from ublim.classical.figure import Figure, least, require
 from ublim.errors import UblimError
-from ublim.model.materials import Material
-from ublim.model.variations import values_at
-from ublim.model.varying import Variation
+from ublim.problem.materials import Material
+from ublim.problem.varying import Variation
+from ublim.section.variations import values_at
 
 Strength = float | Variation | dict[str, Any] | Callable[..., Any]
 

@@ -4,13 +4,13 @@ import sys
 from pathlib import Path
 
 import ublim
+from ublim.base.folders import check_folder
 from ublim.cli.console import refuse, say
 from ublim.errors import InputError, VerificationError
-from ublim.io.folders import check_folder
-from ublim.model.advice import foreseen
-from ublim.model.build import build_section
 from ublim.report.forces import force_lines
 from ublim.report.text import UNITS, plain
+from ublim.section.advice import foreseen
+from ublim.section.build import build_section
 
 
 def check(file: Path, out: Path) -> int:
@@ -37,7 +37,7 @@ def check(file: Path, out: Path) -> int:
 
 
 def verify(folder: Path) -> int:
-    from ublim.io.certificate import audit
+    from ublim.report.audit import audit
 
     try:
         result, unchecked = audit(folder)

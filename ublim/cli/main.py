@@ -166,7 +166,7 @@ def new(
     file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="By default KIND.toml.")] = None,
 ) -> None:
     """Write a commented problem file to start from. An existing file is never replaced."""
-    from ublim.io.starter_file import starter_file
+    from ublim.cli.starter_file import starter_file
     from ublim.report.text import plain
 
     file = file or Path(f"{kind}.toml")
@@ -222,6 +222,6 @@ def verify(
 @app.command()
 def schema() -> None:
     """Print the JSON Schema of problem files, for editors."""
-    from ublim.io.schema import schema_text
+    from ublim.problem.schema import schema_text
 
     typer.echo(schema_text())

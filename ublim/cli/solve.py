@@ -8,12 +8,12 @@ from pathlib import Path
 from rich.console import Console
 
 import ublim
-from ublim.analysis.record import Step, gap_percent
+from ublim.base.folders import check_folder
 from ublim.cli.console import refuse, say
 from ublim.errors import InputError, UblimError
-from ublim.io.folders import check_folder
 from ublim.report.text import plain
 from ublim.report.words import bounds, headline
+from ublim.verify.record import Step, gap_percent
 
 
 def run(
@@ -34,7 +34,7 @@ def run(
         return 1
 
     # Only now: it brings matplotlib, and bad input needs none.
-    from ublim.io.result_folder import save
+    from ublim.report.folder import save
 
     bounded = result.lower is not None or result.upper is not None
     if not json or not bounded:

@@ -3,9 +3,9 @@
 import sys
 from pathlib import Path
 
+from ublim.base.folders import check_folder
 from ublim.cli.console import say
 from ublim.errors import InputError, UblimError
-from ublim.io.folders import check_folder
 from ublim.validation.checks import Row, all_rows
 from ublim.validation.page import HEADINGS, cells, is_notable, write_page
 

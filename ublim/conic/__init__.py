@@ -1,6 +1,6 @@
 """Solving conic programs."""
 
-from ublim.processes import Children
+from ublim.base.processes import Children
 
 # Here, so that the command can start them before it has imported anything slow.
 SOLVERS = Children("ublim.conic.cvxpy_call")

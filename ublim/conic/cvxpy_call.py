@@ -8,7 +8,7 @@ from typing import Any, Literal
 import cvxpy
 import numpy as np
 
-from ublim.arrays import Floats
+from ublim.base.arrays import Floats
 from ublim.conic.program import Attempt, Program, Solution
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from scipy.sparse import csr_array
 
-from ublim.arrays import Floats
+from ublim.base.arrays import Floats
 
 Matrix = csr_array
 

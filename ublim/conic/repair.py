@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, vstack
 from scipy.sparse.linalg import splu
 
-from ublim.arrays import Bools, Floats, norm
+from ublim.base.arrays import Bools, Floats, norm
 from ublim.conic.program import Program
 
 # The equations may depend on one another, so their products are given this much more on the diagonal.

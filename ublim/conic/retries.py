@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ublim.clock import Clock
+from ublim.base.clock import Clock
 from ublim.conic import workers
 from ublim.conic.program import Attempt, Program, Solution
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ublim.clock import Clock
+from ublim.base.clock import Clock
+from ublim.base.processes import Crashed
 from ublim.conic import SOLVERS
 from ublim.conic.program import Attempt, Program, Solution
-from ublim.processes import Crashed
 
 
 def solve(program: Program, attempt: Attempt, clock: Clock) -> Solution:

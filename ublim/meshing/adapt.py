@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from ublim.arrays import Bools, Floats, Ints, cross
+from ublim.base.arrays import NONE, Bools, Floats, Ints, cross
 from ublim.meshing.mesh import Mesh, next_side
 from ublim.meshing.refine import split, tie_proof
-from ublim.model.section import NONE, Section
+from ublim.section.section import Section
 
 _SWEEPS = 5
 # Edges are left alone between these lengths, as measured by the metric.

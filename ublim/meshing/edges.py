@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from ublim.arrays import Bools, Floats, Ints, dot
+from ublim.base.arrays import NONE, Bools, Floats, Ints, dot
 from ublim.meshing.mesh import Mesh
-from ublim.model.section import NONE, Loading, Section
+from ublim.section.section import Loading, Section
 
 
 def side_tractions(section: Section, mesh: Mesh, loading: Loading, sides: Ints, points: Floats) -> Floats:

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 from scipy.spatial import KDTree
 
-from ublim.arrays import Floats, Ints, cross, dot
+from ublim.base.arrays import NONE, Floats, Ints, cross, dot
 from ublim.meshing.mesh import Mesh
 from ublim.meshing.refine import open_fans, split
-from ublim.model.section import NONE, Section
+from ublim.section.section import Section
 
 # A re-entrant corner gets a fan from the start if the outline turns by more than this, in radians.
 _SHARP = 0.2

@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ublim.arrays import Bools, Floats, Ints, as_complex, cross, find_pairs, norm
-from ublim.model.section import NONE
+from ublim.base.arrays import NONE, Bools, Floats, Ints, as_complex, cross, find_pairs, norm
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ublim.arrays import Floats, Ints, cross, dot, find_pairs, norm
+from ublim.base.arrays import NONE, Floats, Ints, cross, dot, find_pairs, norm
 from ublim.meshing.mesh import Mesh, next_side, sides_of
-from ublim.model.section import NONE
 
 # No edge is split below this, in model sizes: its halves' directions would drown in rounding.
 _SHORTEST = 2e-6

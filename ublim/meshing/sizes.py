@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from ublim.arrays import Floats
-from ublim.model.linework import components
-from ublim.model.section import Section
+from ublim.base.arrays import Floats
+from ublim.section.linework import components
+from ublim.section.section import Section
 
 # An equilateral mesh of unit size has this many nodes per unit area.
 _NODES_PER_AREA = 2 / np.sqrt(3)

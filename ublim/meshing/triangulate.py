@@ -12,14 +12,14 @@ import numpy as np
 import shapely
 from scipy.spatial import Delaunay
 
-from ublim.arrays import Floats, Ints, cross, dot, find_pairs
+from ublim.base.arrays import NONE, Floats, Ints, cross, dot, find_pairs
+from ublim.base.shapes import as_points
 from ublim.errors import MeshError
 from ublim.meshing.gmsh_session import gmsh_session
 from ublim.meshing.mesh import Mesh, sides_of
 from ublim.meshing.sizes import Sizes
-from ublim.model.linework import SAME_POINT, ring_edges, split_at_vertices
-from ublim.model.section import NONE, Section
-from ublim.shapes import as_points
+from ublim.section.linework import SAME_POINT, ring_edges, split_at_vertices
+from ublim.section.section import Section
 
 _GRID = 2.0**-24
 _TRIANGLE = 2

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ublim.arrays import Floats, dot, turn_left, velocity_at
-from ublim.model.section import NONE, Section
+from ublim.base.arrays import NONE, Floats, dot, turn_left, velocity_at
+from ublim.section.section import Section
 
 # Of the loads: the pressure that is supposed on an abutment whose bodies carry none of their own.
 _LEAST_PRESSURE = 1e-3

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from ublim.arrays import Floats, Ints
-from ublim.model.section import Loading, Section
+from ublim.base.arrays import Floats, Ints
+from ublim.section.section import Loading, Section
 
 # Keeps the yardstick positive in cohesionless soil with nothing above it.
 _FLOOR = 1e-4

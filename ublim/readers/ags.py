@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ublim.arrays import Bools, Floats
+from ublim.base.arrays import Bools, Floats
 from ublim.errors import InputError
 from ublim.readers.columns import USE_AS_CONE
 from ublim.readers.headings import PORE_PRESSURE, STRENGTH, read_heading

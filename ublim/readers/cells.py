@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ublim import limits
+from ublim.base import limits
 from ublim.errors import InputError
 from ublim.readers.numbers import Cell, is_number
 from ublim.readers.text import decode

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from ublim.arrays import Floats
+from ublim.base.arrays import Floats
 
 
 @dataclass(frozen=True)

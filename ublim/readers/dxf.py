@@ -12,8 +12,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ublim import limits
-from ublim.arrays import Floats
+from ublim.base import limits
+from ublim.base.arrays import Floats
 from ublim.errors import InputError, suggest
 from ublim.readers.drawing import Drawing, spell
 from ublim.readers.dxf_file import Content, Layer, read_content

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ublim import limits
+from ublim.base import limits
 from ublim.errors import InputError
 from ublim.readers.text import decode, marked_encoding
 

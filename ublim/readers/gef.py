@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ublim import limits
-from ublim.arrays import Floats
+from ublim.base import limits
+from ublim.base.arrays import Floats
 from ublim.errors import InputError
 from ublim.readers.headings import read_heading
 from ublim.readers.site import Log, Request, choose_boreholes, site_library, spell_unit, unit_of

@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ublim.arrays import Floats, Ints, dot, norm
+from ublim.base.arrays import Floats, Ints, dot, norm
+from ublim.base.shapes import as_lines, as_points
 from ublim.errors import InputError
 from ublim.readers.drawing import chains, spell
-from ublim.shapes import as_lines, as_points
 
 # A line may run on past a corner by this many tolerances without a word.
 _SLIP = 5

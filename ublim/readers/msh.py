@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ublim import limits
-from ublim.arrays import Floats, Ints
+from ublim.base import limits
+from ublim.base.arrays import Floats, Ints
 from ublim.errors import InputError
 from ublim.readers.drawing import Drawing, chains, spell
 from ublim.readers.text import decode, marked_encoding

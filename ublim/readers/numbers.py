@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ublim.arrays import Floats
+from ublim.base.arrays import Floats
 from ublim.errors import InputError
 
 Cell = str | float

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
-from ublim.arrays import Floats
+from ublim.base.arrays import Floats
 from ublim.errors import InputError, suggest
 from ublim.readers.headings import Heading
 from ublim.readers.units import Dimension, Unit, own_unit, unit_names

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ublim import limits
+from ublim.base import limits
 from ublim.errors import InputError
 from ublim.readers.ags import read_ags
 from ublim.readers.cells import text_lines

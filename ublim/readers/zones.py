@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ublim.arrays import Floats
+from ublim.base.arrays import Floats
 from ublim.errors import InputError
 from ublim.readers.drawing import spell
 from ublim.readers.loops import Enclosed

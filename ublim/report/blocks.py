@@ -10,12 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ublim.arrays import Floats, norm
-from ublim.mechanism import Joint, Mechanism
+from ublim.base.arrays import Floats, norm
 from ublim.report.draw_section import INK
 from ublim.report.text import plain
 from ublim.report.words import headline
-from ublim.result import Result
+from ublim.results.mechanism import Joint, Mechanism
+from ublim.results.result import Result
 
 _MOST_LABELS = 12
 

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from ublim.analysis.record import gap_percent
 from ublim.report.draw_section import INK
 from ublim.report.words import headline
-from ublim.result import Result
+from ublim.results.result import Result
+from ublim.verify.record import gap_percent
 
 
 def convergence_figure(result: Result) -> Figure:

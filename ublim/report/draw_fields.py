@@ -9,11 +9,11 @@ from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.lines import Line2D
 from matplotlib.tri import Triangulation
 
-from ublim.arrays import Floats, Ints, cross, turn_left
-from ublim.mechanism import Mechanism
+from ublim.base.arrays import Floats, Ints, cross, turn_left
+from ublim.base.shapes import as_points
 from ublim.report.draw_section import INK, Drawing
-from ublim.shapes import as_points
-from ublim.stress import Stress
+from ublim.results.mechanism import Mechanism
+from ublim.results.stress import Stress
 
 # Fades to nothing at the low end, so that the materials show where the soil is rigid.
 _SHADES = np.linspace(0, 1, 128)

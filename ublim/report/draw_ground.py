@@ -9,12 +9,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.ticker import MaxNLocator
 
-from ublim.arrays import Floats
-from ublim.model.problem import SEISMIC
-from ublim.model.site_doubts import used_variations
-from ublim.model.varying import Variation
+from ublim.base.arrays import Floats
+from ublim.problem.problem import SEISMIC
+from ublim.problem.varying import Variation
 from ublim.report.draw_section import FIXED, INK, MULTIPLIED, Drawing
 from ublim.report.draw_water import WATER
+from ublim.section.site_doubts import used_variations
 
 _STRENGTH, _BARS = "#7a5c1e", "#116b3a"
 _CONTOUR_POINTS = 160

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.lines import Line2D
 
-from ublim.model.problem import FREEDOMS
+from ublim.problem.problem import FREEDOMS
 from ublim.report.draw_section import Drawing
 from ublim.report.text import plain
 

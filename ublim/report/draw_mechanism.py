@@ -9,13 +9,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from ublim.arrays import Bools, Floats, find_pairs, norm, velocity_at
-from ublim.mechanism import Mechanism
+from ublim.base.arrays import NONE, Bools, Floats, find_pairs, norm, velocity_at
+from ublim.base.shapes import as_lines
 from ublim.meshing.mesh import sides_of
-from ublim.model.linework import merge_points
-from ublim.model.section import NONE
 from ublim.report.draw_section import Drawing
-from ublim.shapes import as_lines
+from ublim.results.mechanism import Mechanism
+from ublim.section.linework import merge_points
 
 _DISPLACED = "#2f4f6f"
 _SLIP_COLOURS = ListedColormap(colormaps["OrRd"](np.linspace(0.5, 1, 64)))

@@ -11,12 +11,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch, PathPatch
 from matplotlib.path import Path
 
-from ublim.arrays import Floats, Ints, norm, turn_left
-from ublim.model.materials import Material
-from ublim.model.problem import Load, Problem
-from ublim.model.section import NONE, Section
+from ublim.base.arrays import NONE, Floats, Ints, norm, turn_left
+from ublim.base.shapes import as_lines
+from ublim.problem.materials import Material
+from ublim.problem.problem import Load, Problem
 from ublim.report.text import UNITS, plain
-from ublim.shapes import as_lines
+from ublim.section.section import Section
 
 INK = "#222222"
 MULTIPLIED, FIXED = "#0b5fa5", "#555555"

@@ -8,11 +8,11 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 
-from ublim.arrays import Floats, norm, turn_left
-from ublim.model.section import Pressures
-from ublim.model.water_table import WaterTable
+from ublim.base.arrays import Floats, norm, turn_left
 from ublim.report.draw_section import Drawing, spaced
 from ublim.report.forces import pore_pressures
+from ublim.section.section import Pressures
+from ublim.section.water_table import WaterTable
 
 WATER, _PORE = "#1f78c8", "#7b3fa0"
 # As shares of the view: how far the greatest pressure is drawn from its face, and a pond beyond the model's edge.

@@ -10,14 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.transforms import ScaledTranslation
 
-from ublim.arrays import Floats
+from ublim.base.arrays import Floats
+from ublim.base.plotting import axes_or_new
 from ublim.errors import UblimError
-from ublim.mechanism import Mechanism
-from ublim.model.advice import foreseen
-from ublim.model.build import build_section
-from ublim.model.problem import Problem
-from ublim.model.section import Section
-from ublim.plotting import axes_or_new
+from ublim.problem.problem import Problem
 from ublim.report.draw_fields import draw_flow, draw_stress
 from ublim.report.draw_ground import draw_contours, draw_ground
 from ublim.report.draw_holds import draw_holds
@@ -28,8 +24,12 @@ from ublim.report.forces import force_lines
 from ublim.report.profiles import draw_profiles_beside
 from ublim.report.text import plain
 from ublim.report.words import headline
-from ublim.result import Result
-from ublim.stress import Stress
+from ublim.results.mechanism import Mechanism
+from ublim.results.result import Result
+from ublim.results.stress import Stress
+from ublim.section.advice import foreseen
+from ublim.section.build import build_section
+from ublim.section.section import Section
 
 _WIDTH_INCHES = 9.0
 # A mechanism smaller than this share of the model gets a second, closer view.

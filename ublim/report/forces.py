@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ublim.arrays import Floats, cross
-from ublim.model.loading import resultants
-from ublim.model.problem import Problem
-from ublim.model.section import NONE, Pressures, Section
+from ublim.base.arrays import NONE, Floats, cross
+from ublim.problem.problem import Problem
 from ublim.report.text import UNITS, plain
+from ublim.section.loading import resultants
+from ublim.section.section import Pressures, Section
 
 # The pore pressure is taken as linear on so many parts of each segment.
 _PARTS = 8

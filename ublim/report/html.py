@@ -12,17 +12,17 @@ import shapely
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 import ublim
-from ublim.arrays import Floats, find_pairs, norm, velocity_at
+from ublim.base.arrays import NONE, Floats, find_pairs, norm, velocity_at
 from ublim.meshing.mesh import sides_of
-from ublim.model.build import build_section
-from ublim.model.section import NONE, Section
 from ublim.report import words
 from ublim.report.draw_mechanism import moving_extent
 from ublim.report.figures import mechanism_figure
 from ublim.report.forces import forces_on_bodies, headings
 from ublim.report.pictures import as_png
 from ublim.report.text import UNITS, plain
-from ublim.result import Result
+from ublim.results.result import Result
+from ublim.section.build import build_section
+from ublim.section.section import Section
 
 _LIBRARIES = ("cvxpy", "clarabel", "highspy", "gmsh", "numpy", "scipy", "shapely")
 _TABLES = ("materials", "regions", "supports", "bodies", "restraints", "loads", "cracks", "reinforcement", "blocks")

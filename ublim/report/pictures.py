@@ -14,7 +14,7 @@ from ublim.report.blocks import hodograph_figure
 from ublim.report.convergence import convergence_figure
 from ublim.report.figures import mechanism_figure, stress_figure
 from ublim.report.profiles import profile_panels, profiles_figure
-from ublim.result import Result
+from ublim.results.result import Result
 
 _DPI = 200
 

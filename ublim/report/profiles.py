@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ublim.model.problem import Problem
-from ublim.model.site_data import Source
-from ublim.model.site_doubts import Used, used_variations
+from ublim.problem.problem import Problem
+from ublim.problem.site_data import Source
 from ublim.report.draw_section import INK
 from ublim.report.text import UNITS, plain
+from ublim.section.site_doubts import Used, used_variations
 
 _LINE, _READINGS, _UNUSED = "#b3541e", "#6f7b85", "#f0f0f0"
 # In inches: the size of a panel, and the room round it for its words.

@@ -1,11 +1,11 @@
 """A result in an engineer's words."""
 
-from ublim.analysis.record import GREATEST_FACTOR, LEAST_FACTOR
-from ublim.cautions import MAY_STAND, lone_bodies
-from ublim.model.problem import GRAVITY, SEISMIC
+from ublim.problem.problem import GRAVITY, SEISMIC
 from ublim.report.text import UNITS, plain
-from ublim.result import Check, Result
+from ublim.results.cautions import MAY_STAND, lone_bodies
+from ublim.results.result import Check, Result
 from ublim.verify.balance import round_down, round_up
+from ublim.verify.record import GREATEST_FACTOR, LEAST_FACTOR
 
 BASES = {
     "exact": "is exact: its field meets every condition, but for the rounding of arithmetic.",

@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from ublim.arrays import Floats
-from ublim.model.problem import Problem
+from ublim.base.arrays import Floats
+from ublim.problem.problem import Problem
 from ublim.report.draw_section import INK
 from ublim.report.pictures import as_png
 from ublim.report.text import UNITS, plain

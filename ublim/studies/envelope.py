@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
+from ublim.base.plotting import axes_or_new
 from ublim.errors import InputError, require_whole, suggest
-from ublim.model.problem import Problem
-from ublim.plotting import axes_or_new
+from ublim.problem.problem import Problem
 from ublim.report.text import UNITS, plain
 from ublim.report.words import bounds
-from ublim.solving import check_options, checked_sections
+from ublim.solving.solve import check_options, checked_sections
 from ublim.studies import table
 from ublim.studies.footing import KEYS, Footing, as_loads, body_number, chosen_planes, without_loads
 from ublim.studies.rays import RAYS_AT_FIRST, Polygons, first_rays, next_rays, polygons_of

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ublim.arrays import Floats, norm
+from ublim.base.arrays import Floats, norm
 from ublim.errors import InputError, suggest
-from ublim.model.problem import Problem
+from ublim.problem.problem import Problem
 from ublim.studies.journal import fingerprint
 from ublim.studies.run import Job
 

@@ -12,10 +12,10 @@ import numpy as np
 import shapely
 
 from ublim.errors import InputError
-from ublim.model.format_1 import has_load_choices, was_misread
-from ublim.model.problem import Problem
-from ublim.model.variations import values_at
-from ublim.result import FORMAT as RESULT_FORMAT
+from ublim.problem.problem import Problem
+from ublim.results.result import FORMAT as RESULT_FORMAT
+from ublim.section.format_1 import has_load_choices, was_misread
+from ublim.section.variations import values_at
 from ublim.studies.run import Job, Run
 
 FORMAT = 1

@@ -8,9 +8,9 @@ from contextlib import contextmanager, suppress
 from typing import Any, Protocol
 
 import ublim
-from ublim.clock import Clock
+from ublim.base.clock import Clock
+from ublim.base.processes import Children, Crashed
 from ublim.errors import InputError, UblimError
-from ublim.processes import Children, Crashed
 from ublim.studies.run import Run
 
 _CONNECT_SECONDS = 10

@@ -7,13 +7,13 @@ from typing import Literal
 
 import numpy as np
 
-from ublim import limits
-from ublim.arrays import Floats
+from ublim.base import limits
+from ublim.base.arrays import Floats
 from ublim.errors import InputError, suggest
-from ublim.model.problem import Problem
-from ublim.model.table import NonNegative, Positive, Table
-from ublim.model.variations import values_at
-from ublim.model.varying import Variation
+from ublim.problem.problem import Problem
+from ublim.problem.table import NonNegative, Positive, Table
+from ublim.problem.varying import Variation
+from ublim.section.variations import values_at
 
 # Each correlation length gets this many cells, and each side of the material at least so many.
 _CELLS_PER_LENGTH, _LEAST_CELLS = 4, 8

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ublim.arrays import Floats, Frozen, cross, dot
+from ublim.base.arrays import Floats, Frozen, cross, dot
 from ublim.studies.run import Run
 from ublim.verify.polygons import excess, inner_polygon, outer_polygon
 

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from scipy.special import betaincinv
 
-from ublim import limits
+from ublim.base import limits
+from ublim.base.plotting import axes_or_new
 from ublim.errors import InputError, require_whole
-from ublim.model.problem import Problem
-from ublim.plotting import axes_or_new
+from ublim.problem.problem import Problem
 from ublim.report.text import plain
-from ublim.solving import check_options, checked_sections
+from ublim.solving.solve import check_options, checked_sections
 from ublim.studies.journal import fingerprint
 from ublim.studies.random_clay import RandomField, check_fields, sample
 from ublim.studies.run import Job, Run

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ublim.analysis.record import Status, Verdict, gap_percent
-from ublim.model.problem import Problem
+from ublim.problem.problem import Problem
+from ublim.verify.record import Status, Verdict, gap_percent
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ import cloudpickle
 import filelock
 import loky
 
+from ublim.base.folders import check_folder
 from ublim.errors import InputError, UblimError, require_whole, suggest
-from ublim.io.folders import check_folder
 from ublim.studies import journal, places, table
 from ublim.studies.run import Job, Run
 

@@ -12,8 +12,9 @@ from pydantic import BaseModel
 
 from ublim import standard
 from ublim.errors import InputError, Key, key_name, suggest
-from ublim.io.problem_file import from_data, load, read_data
-from ublim.model.problem import Problem
+from ublim.problem.file import from_data, read_data
+from ublim.problem.problem import Problem
+from ublim.section.from_file import load
 from ublim.studies.journal import digest, fingerprint
 from ublim.studies.keys import parts_of, with_value
 

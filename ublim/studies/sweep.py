@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from pydantic import BaseModel
 
-from ublim import limits
+from ublim.base import limits
+from ublim.base.plotting import axes_or_new
 from ublim.errors import InputError
-from ublim.model.problem import Problem
-from ublim.plotting import axes_or_new
-from ublim.solving import check_options, checked_sections
+from ublim.problem.problem import Problem
+from ublim.solving.solve import check_options, checked_sections
 from ublim.studies.journal import fingerprint
 from ublim.studies.run import Job, Run
 from ublim.studies.runner import Settings, open_study

@@ -3,12 +3,12 @@
 import pickle
 import time
 
-from ublim.analysis.record import Verdict
-from ublim.cautions import MAY_STAND
 from ublim.errors import UblimError
-from ublim.result import Result
-from ublim.solving import solve
+from ublim.results.cautions import MAY_STAND
+from ublim.results.result import Result
+from ublim.solving.solve import solve
 from ublim.studies.run import Job, Run
+from ublim.verify.record import Verdict
 
 
 def perform(pickled: bytes) -> Run:

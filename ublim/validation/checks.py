@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ublim.classical import fang_hirst, hansen, lift_off
-from ublim.model.problem import Problem
-from ublim.result import Result
-from ublim.solving import solve
+from ublim.problem.problem import Problem
+from ublim.results.result import Result
+from ublim.solving.solve import solve
 from ublim.validation import problems
 from ublim.validation.published import LIFT_OFF, TABLE_2
 

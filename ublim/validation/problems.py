@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ublim.classical.figure import Figure
-from ublim.model.problem import Problem
+from ublim.problem.problem import Problem
 
 
 def _problem(outline: Any, soil: dict[str, Any], on: str, **tables: Any) -> Problem:

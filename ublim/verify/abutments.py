@@ -6,10 +6,10 @@ tanδ times its slip, and no other movement is allowed. Where tanδ is infinite,
 
 import numpy as np
 
-from ublim.arrays import Floats, cross, dot, norm, velocity_at
+from ublim.base.arrays import Floats, cross, dot, norm, velocity_at
 from ublim.errors import VerificationError
-from ublim.fields import StressField
-from ublim.model.section import Section
+from ublim.section.section import Section
+from ublim.verify.fields import StressField
 
 
 def abutment_breach(section: Section, twists: Floats, factor: float) -> tuple[float, float]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from ublim.errors import VerificationError
-from ublim.fields import Basis
-from ublim.model.section import Section
+from ublim.section.section import Section
+from ublim.verify.fields import Basis
 
 DIGITS = 6
 # As a share of the loads or of the movement: no more than the rounding of sums over a mesh.

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ublim.arrays import Columns, Floats, Ints, cross, dot, turn_left
+from ublim.base.arrays import Columns, Floats, Ints, cross, dot, turn_left
 from ublim.errors import VerificationError
-from ublim.model.section import Section
+from ublim.section.section import Section
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Verifying a mechanism of either kind."""
 
-from ublim.fields import SlipLines, VelocityField
-from ublim.model.section import Section
+from ublim.section.section import Section
+from ublim.verify.fields import SlipLines, VelocityField
 from ublim.verify.slip_lines import Blocks, verify_slip_lines
 from ublim.verify.velocity import Flow, verify_velocity
 

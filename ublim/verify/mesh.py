@@ -3,11 +3,11 @@
 import numpy as np
 import shapely
 
-from ublim.arrays import Bools, Floats, Ints, cross, norm
+from ublim.base.arrays import NONE, Bools, Floats, Ints, cross, norm
+from ublim.base.shapes import as_lines, as_points
 from ublim.errors import MeshError
 from ublim.meshing.mesh import Mesh, sides_of
-from ublim.model.section import NONE, Section
-from ublim.shapes import as_lines, as_points
+from ublim.section.section import Section
 
 # Of the model's size: above the rounding of coordinates, and far below any feature.
 TOLERANCE = 1e-9

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from scipy.spatial import HalfspaceIntersection
 
-from ublim.arrays import Floats, dot, norm
+from ublim.base.arrays import Floats, dot, norm
 from ublim.errors import VerificationError
 
 # In units of the inner polygon's extent. An outer polygon that reaches this far is open.

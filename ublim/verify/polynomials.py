@@ -8,10 +8,10 @@ from functools import cache
 import numpy as np
 from scipy.special import comb, factorial
 
-from ublim.arrays import Floats, Ints
+from ublim.base.arrays import Floats, Ints
 from ublim.errors import VerificationError
-from ublim.fields import degree_of, exponents
 from ublim.meshing.mesh import Mesh
+from ublim.verify.fields import degree_of, exponents
 
 # The corners and midpoints of a triangle, and its four quarters between them.
 _SIX_POINTS = np.array([[2, 0, 0], [0, 2, 0], [0, 0, 2], [0, 1, 1], [1, 0, 1], [1, 1, 0]]) / 2

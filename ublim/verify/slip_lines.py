@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ublim.arrays import (
+from ublim.base.arrays import (
+    NONE,
     Bools,
     Complexes,
     Floats,
@@ -24,13 +25,13 @@ from ublim.arrays import (
     turn_left,
     velocity_at,
 )
+from ublim.base.shapes import Geometries, as_lines, as_points
 from ublim.errors import VerificationError
-from ublim.fields import SlipLines
-from ublim.model.ground import Ground
-from ublim.model.section import NONE, Section
-from ublim.shapes import Geometries, as_lines, as_points
+from ublim.section.ground import Ground
+from ublim.section.section import Section
 from ublim.verify.abutments import abutment_breach
 from ublim.verify.balance import Balance
+from ublim.verify.fields import SlipLines
 from ublim.verify.joints import Joints, body_twists, joint_dissipation
 from ublim.verify.mesh import TOLERANCE, check_mesh
 

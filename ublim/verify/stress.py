@@ -9,16 +9,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from ublim.arrays import Floats, Ints, cross, dot, norm, turn_left
+from ublim.base.arrays import NONE, Floats, Ints, cross, dot, norm, turn_left
+from ublim.base.shapes import as_lines
 from ublim.errors import VerificationError
-from ublim.fields import Basis, StressField, degree_of
 from ublim.meshing.edges import BarEdges, side_tractions
-from ublim.model.deep_water import without_deep_water
-from ublim.model.ground import Ground
-from ublim.model.section import NONE, Section
-from ublim.shapes import as_lines
+from ublim.section.deep_water import without_deep_water
+from ublim.section.ground import Ground
+from ublim.section.section import Section
 from ublim.verify.abutments import abutment_overstress, abutment_wrenches
 from ublim.verify.balance import LARGEST_CHARGE, ROUNDING, round_down
+from ublim.verify.fields import Basis, StressField, degree_of
 from ublim.verify.mesh import check_mesh
 from ublim.verify.polynomials import (
     check_coefficients,

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ublim.arrays import Floats, Ints, cross, dot, norm, velocity_at
+from ublim.base.arrays import NONE, Floats, Ints, cross, dot, norm, velocity_at
 from ublim.errors import VerificationError
-from ublim.fields import VelocityField
 from ublim.meshing.edges import BarEdges, side_tractions, slipping_sides
-from ublim.model.ground import Ground
-from ublim.model.section import NONE, Section
+from ublim.section.ground import Ground
+from ublim.section.section import Section
 from ublim.verify.abutments import abutment_breach
 from ublim.verify.balance import STRESS_ALLOWANCE, Balance
+from ublim.verify.fields import VelocityField
 from ublim.verify.joints import Joints, body_twists, joint_dissipation
 from ublim.verify.mesh import check_mesh
 from ublim.verify.polynomials import (

@@ -7,13 +7,13 @@ import numpy as np
 import shapely
 from scipy.linalg import null_space
 
-from ublim.arrays import Floats, Ints, dot, norm, turn_left
+from ublim.base.arrays import NONE, Floats, Ints, dot, norm, turn_left
+from ublim.base.shapes import as_lines, as_points
 from ublim.errors import InputError
 from ublim.methods.blocks.partition import Partition, mesh_along
-from ublim.model.linework import SAME_POINT, check_ring
-from ublim.model.problem import Problem
-from ublim.model.section import NONE, Section
-from ublim.shapes import as_lines, as_points
+from ublim.problem.problem import Problem
+from ublim.section.linework import SAME_POINT, check_ring
+from ublim.section.section import Section
 
 # A corner may stand this far outside the soil, in model sizes, from being typed short.
 _SLACK = 10 * SAME_POINT

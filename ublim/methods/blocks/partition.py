@@ -7,15 +7,15 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ublim.arrays import Floats, Ints, cross, dot, find_pairs, norm
+from ublim.base.arrays import NONE, Floats, Ints, cross, dot, find_pairs, norm
+from ublim.base.shapes import as_lines, as_points
 from ublim.errors import MeshError
 from ublim.meshing.mesh import Mesh, sides_of
 from ublim.meshing.sizes import Grading, graded
 from ublim.meshing.triangulate import triangulate
-from ublim.model.cutting import add_lines, add_vertices, find_zones
-from ublim.model.linework import Linework, components, ring_edges
-from ublim.model.section import NONE, Section
-from ublim.shapes import as_lines, as_points
+from ublim.section.cutting import add_lines, add_vertices, find_zones
+from ublim.section.linework import Linework, components, ring_edges
+from ublim.section.section import Section
 
 
 def mesh_along(section: Section, lines: Floats) -> Mesh:

@@ -6,11 +6,10 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from ublim.arrays import Bools, Ints, turn_left
+from ublim.base.arrays import NONE, Bools, Ints, turn_left
 from ublim.methods.elements.plastic import Sites
 from ublim.methods.elements.sites import Sorter
 from ublim.methods.elements.velocity import VelocityElements
-from ublim.model.section import NONE
 
 # A length, in model sizes, that makes a rate of rotation comparable to a velocity.
 _LEVER = 0.1

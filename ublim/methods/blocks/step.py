@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
-from ublim.arrays import Floats, Ints, cross, dot, turn_left
+from ublim.base.arrays import NONE, Floats, Ints, cross, dot, turn_left
 from ublim.conic.program import Program
 from ublim.meshing.edges import side_tractions
 from ublim.meshing.mesh import Mesh, next_side
@@ -17,8 +17,7 @@ from ublim.methods.blocks.rigid import RigidBlocks
 from ublim.methods.elements.kinematic import KinematicProgram
 from ublim.methods.elements.plastic import Outcome
 from ublim.methods.goal import Goal, scaled_loadings
-from ublim.model.ground import Ground
-from ublim.model.section import NONE
+from ublim.section.ground import Ground
 
 # What each end of an edge contributes to the mean of a product of two linear functions along it.
 _MASS = np.array([[2, 1], [1, 2]]) / 6

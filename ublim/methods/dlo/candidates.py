@@ -11,13 +11,13 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import splu
 
-from ublim.arrays import Columns, Floats, Ints, cross, dot, turn_left
-from ublim.clock import Clock
+from ublim.base.arrays import NONE, Columns, Floats, Ints, cross, dot, turn_left
+from ublim.base.clock import Clock
 from ublim.meshing.mesh import Mesh
 from ublim.methods.dlo.walk import Paths, walk
 from ublim.methods.goal import local_strength
-from ublim.model.ground import Ground
-from ublim.model.section import NONE, Section
+from ublim.section.ground import Ground
+from ublim.section.section import Section
 
 _PAIRS_AT_ONCE = 15_000
 

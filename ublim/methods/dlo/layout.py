@@ -11,9 +11,8 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import coo_array, csr_array, hstack, vstack
 
-from ublim.arrays import Floats, Ints, cross, velocity_at
+from ublim.base.arrays import NONE, Floats, Ints, cross, velocity_at
 from ublim.conic.program import Program
-from ublim.fields import SlipLines
 from ublim.meshing.mesh import Mesh
 from ublim.methods.abutments import abutment_movement
 from ublim.methods.dlo.candidates import Candidates
@@ -29,7 +28,8 @@ from ublim.methods.dlo.motions import (
 )
 from ublim.methods.dlo.spirals import find_room, fit
 from ublim.methods.goal import Goal
-from ublim.model.section import NONE, Section
+from ublim.section.section import Section
+from ublim.verify.fields import SlipLines
 
 # A length, in model sizes, that makes a rate of rotation comparable to a velocity.
 LEVER = 0.05

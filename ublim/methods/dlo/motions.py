@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ublim.arrays import (
+from ublim.base.arrays import (
+    NONE,
     Columns,
     Complexes,
     Floats,
@@ -24,7 +25,7 @@ from ublim.methods.abutments import abutment_strength
 from ublim.methods.dlo.candidates import Candidates
 from ublim.methods.dlo.spirals import spirals
 from ublim.methods.goal import Goal, contact_strength, scaled_loadings
-from ublim.model.section import NONE, Section
+from ublim.section.section import Section
 
 # Directions between slip and pure opening that stand for the round tension cap.
 _CAP_DIRECTIONS = 6

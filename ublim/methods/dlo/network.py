@@ -6,13 +6,13 @@ from typing import Self
 import numpy as np
 import shapely
 
-from ublim.arrays import Bools, Floats, Ints, find_pairs
+from ublim.base.arrays import NONE, Bools, Floats, Ints, find_pairs
+from ublim.base.shapes import as_lines, as_points
 from ublim.methods.dlo.candidates import Candidates, sample_ground, within_zones
 from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Slips
-from ublim.model.linework import ROUND_OFF, SAME_POINT, merge_points, split_at_vertices
-from ublim.model.section import NONE, Section
-from ublim.shapes import as_lines, as_points
+from ublim.section.linework import ROUND_OFF, SAME_POINT, merge_points, split_at_vertices
+from ublim.section.section import Section
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ublim.arrays import Floats, Ints, as_complex, cross, dot
+from ublim.base.arrays import NONE, Floats, Ints, as_complex, cross, dot
 from ublim.methods.dlo.layout import LEVER, Layout
 from ublim.methods.dlo.motions import Slips, weight_wrench
 from ublim.methods.dlo.spirals import WIDEST_ANGLE, spirals, widest_angle
 from ublim.methods.goal import Goal, scaled_loadings
-from ublim.model.section import NONE
 
 # The bends that are tried on each line. Two neighbours slipping together stand for those in between.
 _TURNS = np.array([0.04, 0.1, 0.2, 0.32, 0.45, 0.6, 0.8, 1.0, 1.25, 1.55, 1.9, 2.3])

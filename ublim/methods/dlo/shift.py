@@ -10,15 +10,14 @@ import numpy as np
 import shapely
 from scipy.sparse import block_array, coo_array, csr_array, eye_array, hstack, vstack
 
-from ublim.arrays import Floats, Ints, norm
+from ublim.base.arrays import NONE, Floats, Ints, norm
+from ublim.base.shapes import as_lines, as_points
 from ublim.conic.program import Program
 from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Slips
 from ublim.methods.dlo.network import Network
 from ublim.methods.dlo.spirals import widest_angle
 from ublim.methods.goal import Goal
-from ublim.model.section import NONE
-from ublim.shapes import as_lines, as_points
 
 _DIFFERENCE = 1e-5
 

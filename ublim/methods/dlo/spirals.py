@@ -12,8 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ublim.arrays import Complexes, Floats, Ints, as_complex
-from ublim.model.section import NONE, Section
+from ublim.base.arrays import NONE, Complexes, Floats, Ints, as_complex
+from ublim.section.section import Section
 
 # The widest angle between a curve and its chord, and the most that its radius may grow, as a logarithm.
 WIDEST_ANGLE = 1.3

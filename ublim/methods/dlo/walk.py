@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ublim.arrays import Bools, Floats, Ints
+from ublim.base.arrays import NONE, Bools, Floats, Ints
 from ublim.meshing.mesh import Mesh, next_side
-from ublim.model.section import NONE
 
 # A line that passes this close to a third node, as an angle, is the sum of two shorter lines.
 _GRAZING = 1e-7

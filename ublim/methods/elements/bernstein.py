@@ -10,10 +10,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import comb, factorial
 
-from ublim.arrays import Floats, Ints, turn_left
-from ublim.fields import exponents
+from ublim.base.arrays import NONE, Floats, Ints, turn_left
 from ublim.meshing.mesh import Mesh
-from ublim.model.section import NONE
+from ublim.verify.fields import exponents
 
 
 def term_count(degree: int) -> int:

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ublim.arrays import Floats
-from ublim.model.section import Soils
+from ublim.base.arrays import Floats
+from ublim.section.section import Soils
 
 
 @dataclass(frozen=True)

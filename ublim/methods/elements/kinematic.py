@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array, kron, vstack
 
-from ublim.arrays import Floats
+from ublim.base.arrays import Floats
 from ublim.conic.program import Program, Solution
 from ublim.conic.repair import projected
 from ublim.methods.elements.criteria import Criterion

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy.sparse import csr_array
 
-from ublim.arrays import Bools, Floats, Ints
+from ublim.base.arrays import Bools, Floats, Ints
 from ublim.methods.elements.criteria import Criterion
 from ublim.methods.goal import Goal
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from ublim.arrays import Bools, Floats, Ints, turn_left, velocity_at
+from ublim.base.arrays import NONE, Bools, Floats, Ints, turn_left, velocity_at
 from ublim.meshing.edges import BarEdges
 from ublim.meshing.mesh import Mesh
 from ublim.methods.abutments import abutment_strength
@@ -20,8 +20,8 @@ from ublim.methods.elements.criteria import (
 )
 from ublim.methods.elements.plastic import Sites
 from ublim.methods.goal import contact_strength, local_strength
-from ublim.model.ground import Ground
-from ublim.model.section import NONE, Loading, Section
+from ublim.section.ground import Ground
+from ublim.section.section import Loading, Section
 
 
 @dataclass(frozen=True)

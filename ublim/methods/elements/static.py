@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, hstack, kron, vstack
 
-from ublim.arrays import Floats
+from ublim.base.arrays import Floats
 from ublim.conic.program import Program, Solution
 from ublim.conic.repair import repaired
 from ublim.methods.elements.criteria import Criterion

@@ -10,8 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from ublim.arrays import Bools, Floats, Ints, turn_left
-from ublim.fields import StressField
+from ublim.base.arrays import NONE, Bools, Floats, Ints, turn_left
 from ublim.meshing.edges import BarEdges, side_tractions
 from ublim.meshing.mesh import Mesh
 from ublim.methods.abutments import abutment_axes, abutment_movement
@@ -20,9 +19,10 @@ from ublim.methods.elements.plastic import Outcome, Sites
 from ublim.methods.elements.sites import Sorter, body_movement, body_work, resolved, rows_times, selection, unit_motions
 from ublim.methods.elements.static import StaticProgram
 from ublim.methods.goal import Goal, load_scale, scaled_loadings
-from ublim.model.ground import Ground
-from ublim.model.linework import components
-from ublim.model.section import NONE, Section
+from ublim.section.ground import Ground
+from ublim.section.linework import components
+from ublim.section.section import Section
+from ublim.verify.fields import StressField
 
 # What rounding leaves of a load that runs out to zero, or of water pressing on both sides of the surface.
 _NO_LOAD = 1e-8

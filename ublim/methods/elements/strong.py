@@ -9,11 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ublim.arrays import Bools, Floats, Ints
-from ublim.model.linework import components
-from ublim.model.section import NONE, Section
-from ublim.model.soils import least
-from ublim.model.spatial import Spatial
+from ublim.base.arrays import NONE, Bools, Floats, Ints
+from ublim.section.linework import components
+from ublim.section.section import Section
+from ublim.section.soils import least
+from ublim.section.spatial import Spatial
 
 # The first cap, in units of the loads or the typical strength; and how it grows when the capped ground yields.
 _FIRST, _GROWTH = 100, 10

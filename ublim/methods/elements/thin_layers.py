@@ -11,15 +11,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ublim.arrays import Bools, Floats, Ints, dot, turn_left
-from ublim.fields import VelocityField
+from ublim.base.arrays import NONE, Bools, Floats, Ints, dot, turn_left
 from ublim.meshing.edges import BarEdges
 from ublim.meshing.mesh import Mesh, next_side
 from ublim.meshing.refine import corner_angles
 from ublim.methods.elements import bernstein
 from ublim.methods.elements.velocity import VelocityElements
-from ublim.model.section import NONE, Section
-from ublim.model.shallow import bursting_pressure
+from ublim.section.section import Section
+from ublim.section.shallow import bursting_pressure
+from ublim.verify.fields import VelocityField
 
 # The triangle's sharp angle, in radians. A safety factor comes out too high by a few times this.
 _SHARP = 2e-4

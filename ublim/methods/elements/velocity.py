@@ -10,8 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from ublim.arrays import Bools, Floats, Ints, dot, turn_left
-from ublim.fields import StressField, VelocityField, degree_of
+from ublim.base.arrays import NONE, Bools, Floats, Ints, dot, turn_left
 from ublim.meshing.edges import BarEdges, side_tractions, slipping_sides
 from ublim.meshing.mesh import Mesh
 from ublim.methods.abutments import abutment_movement
@@ -20,9 +19,10 @@ from ublim.methods.elements.kinematic import KinematicProgram
 from ublim.methods.elements.plastic import Outcome, Sites
 from ublim.methods.elements.sites import Sorter, body_movement, body_work, resolved, rows_times, selection, unit_motions
 from ublim.methods.goal import Goal, scaled_loadings
-from ublim.model.ground import Ground
-from ublim.model.linework import components
-from ublim.model.section import NONE, Section
+from ublim.section.ground import Ground
+from ublim.section.linework import components
+from ublim.section.section import Section
+from ublim.verify.fields import StressField, VelocityField, degree_of
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,0 @@
-"""The loops: refinement and strength reduction."""

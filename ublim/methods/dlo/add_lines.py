@@ -1,0 +1,104 @@
+"""The best mechanism on one set of nodes: add the lines that the duals violate, then confirm the result."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ublim.base.arrays import Floats
+from ublim.conic.program import Solution
+from ublim.conic.retries import Solver
+from ublim.errors import VerificationError
+from ublim.meshing.mesh import Mesh
+from ublim.methods.dlo.layout import Layout
+from ublim.methods.dlo.motions import Slips
+from ublim.methods.dlo.pricing import violated_slips
+from ublim.methods.goal import Goal
+from ublim.verify.balance import round_up, upper_bound
+from ublim.verify.record import next_factor
+from ublim.verify.slip_lines import Blocks, verify_slip_lines
+
+_FACTOR_SETTLED = 2e-5
+_MOST_PASSES = 60
+_LINES_ADDED_PER_NODE = 3
+# As a share of a line's strength, which is also about the most that the slips left out could gain.
+_VIOLATED = 1e-3
+
+
+@dataclass(frozen=True)
+class Optimum:
+    goal: Goal
+    slips: Slips
+    solution: Solution
+
+    @property
+    def solved(self) -> bool:
+        return self.solution.status == "solved"
+
+    @property
+    def rates(self) -> Floats:
+        """The rate of each of the slips."""
+        return self.solution.multipliers[len(self.solution.multipliers) - len(self.slips.line) :]
+
+    @property
+    def objective(self) -> float:
+        return float(self.solution.unknowns[-1])
+
+
+def add_lines(layout: Layout, slips: Slips, goal: Goal, solver: Solver, find_factor: bool = False) -> Optimum:
+    """Solve until no slip is violated. With `find_factor`, also move the factor until the margin is zero."""
+    for _ in range(_MOST_PASSES):
+        optimum = Optimum(goal, slips, solver.for_prices(layout.program(slips, goal)))
+        if not optimum.solved:
+            break
+        violated = violated_slips(layout, optimum.solution.unknowns, goal, _VIOLATED)
+        # One that is in the program already is violated only by the solver's inexactness.
+        new = np.flatnonzero(~np.isin(_identity(violated), _identity(slips)))
+        factor = _next_factor(layout, optimum) if find_factor else goal.factor
+        if not len(new) and abs(factor / goal.factor - 1) < _FACTOR_SETTLED:
+            return replace(optimum, goal=replace(goal, factor=factor))
+        slips = Slips.join(slips, violated.take(new[: _LINES_ADDED_PER_NODE * len(layout.points)]))
+        goal = replace(goal, factor=factor)
+    return optimum
+
+
+def confirm(
+    mesh: Mesh, layout: Layout, optimum: Optimum, solver: Solver, find_factor: bool = False
+) -> tuple[Optimum, Blocks]:
+    """Solve again, exactly and on the slips in use, until a mechanism passes verification."""
+    section = layout.section
+    failure = VerificationError("The solver found no mechanism.")
+    busiest = np.argsort(-optimum.rates, kind="stable")
+    for excess, per_node in ((2e-5, 5), (2e-4, 15), *((each, len(busiest)) for each in (2e-3, 6e-3, 2e-2, 1e-1))):
+        goal = (
+            replace(optimum.goal, factor=round_up(optimum.goal.factor * (1 + excess))) if find_factor else optimum.goal
+        )
+        slips = optimum.slips.take(np.sort(busiest[: per_node * len(layout.points)]))
+        for solution in solver.for_vertex(layout.program(slips, goal)):
+            if goal.kind != "load_factor" and solution.unknowns[-1] >= 0:
+                break
+            try:
+                blocks = verify_slip_lines(section, layout.field(mesh, slips, goal, solution.multipliers), goal.factor)
+                if find_factor or goal.kind == "load_factor":
+                    upper_bound(section, blocks.balance)
+                elif not blocks.balance.collapses(section):
+                    break
+            except VerificationError as error:
+                failure = error
+            else:
+                return Optimum(goal, slips, solution), blocks
+        if not find_factor and len(slips.line) == len(busiest):
+            break
+    raise failure
+
+
+def _identity(slips: Slips) -> Floats:
+    return 16 * slips.line + 4 * slips.sense + slips.bend
+
+
+def _next_factor(layout: Layout, optimum: Optimum) -> float:
+    solution, goal = optimum.solution, optimum.goal
+    step, margins = 1e-6, []
+    for factor in (goal.factor, goal.factor / (1 + step)):
+        program = layout.program(optimum.slips, replace(goal, factor=factor))
+        margins.append(solution.multipliers @ (program.matrix @ np.append(solution.unknowns[:-1], 0) + program.offset))
+    return next_factor(goal.factor, optimum.objective, float(margins[1] - margins[0]) / step)

@@ -1,0 +1,228 @@
+"""Both bounds, round by round: solve the two sides at once, then adapt the mesh to the gap between them."""
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from typing import TypeVar
+
+from ublim.conic.retries import Solver
+from ublim.errors import VerificationError
+from ublim.meshing.fans import Fans
+from ublim.meshing.mesh import Mesh
+from ublim.meshing.sizes import first_sizes, surface_detail
+from ublim.meshing.triangulate import triangulate
+from ublim.methods.elements.marking import next_mesh
+from ublim.methods.elements.sides import Sides, Trial
+from ublim.methods.elements.stress import StressElements
+from ublim.methods.elements.strong import Cap
+from ublim.methods.elements.thin_layers import bursts, thin_layers
+from ublim.methods.elements.velocity import VelocityElements
+from ublim.methods.goal import Goal
+from ublim.section.section import Section
+from ublim.section.shallow import hopeless_edges
+from ublim.verify.balance import round_up, upper_bound
+from ublim.verify.mesh import check_mesh
+from ublim.verify.record import GREATEST_FACTOR, LEAST_FACTOR, Record, Status, gap_percent
+from ublim.verify.velocity import verify_velocity
+
+# The degree of the velocity, for first meshes of up to so many triangles; the stress has one less. A mesh that the
+# geometry makes fine gains little from a high degree, and pays for it on every triangle.
+_DEGREES = ((1000, 4), (math.inf, 3))
+_FIRST_NODES = 50
+_WIDEST_RAYS = 0.3
+# The part of the next gap that the fans may cause.
+_FANS_SHARE = 0.3
+# The part of the wanted gap by which each solve may stop short.
+_SOLVERS_SHARE = 2e-3
+# A mesh aims at this share of the wanted gap: to miss it narrowly would cost a whole round.
+_AIM = 0.75
+# Up to so many triangles a mesh is still finding the mechanism, and gains more by a new round than by size.
+_SETTLED = 500
+# So is one that seems to need this many times more.
+_UNFORESEEN = 12
+_LEAST_GROWTH, _EARLY_GROWTH, _GREATEST_GROWTH = 1.25, 1.9, 3.2
+# About 4 GB for the two sides together.
+_MOST_TRIANGLES = 40_000
+# Rounds in a row that may pass without the bracket closing.
+_PATIENCE = 4
+_MOST_CONFIRMATIONS = 3
+# A solve that only has to show that the ground stands aims this far above its factor, and may stop this far short.
+_CLEARANCE, _ROUGH = 1.003, 0.01
+
+T = TypeVar("T")
+
+
+def bracket_rounds(
+    section: Section, solver: Solver, record: Record, gap: float, pool: ThreadPoolExecutor
+) -> Iterator[Status | None]:
+    """Yields after each round: `None` to go on, and at last the status. The `pool` needs two threads."""
+    fans, detail = Fans.of(section), surface_detail(section)
+    mesh = first_mesh(section)
+    degree = _degree(mesh)
+    # Where a load ends on bare sand, no refinement will bring a lower bound.
+    patience = 1 if len(hopeless_edges(section).vertex) else _PATIENCE
+    rays, factors, idle = _WIDEST_RAYS, (1.0, 1.0), 0.0
+    cap = Cap.of(section)
+    earlier: tuple[float, float] | None = None
+    _offer_thin_layers(section, mesh, record)
+    if record.carries_nothing(section):
+        record.end_round(len(mesh.points), len(mesh.triangles))
+        yield "unstable"
+        return
+    while True:
+        started, before = record.clock.elapsed, record.gap
+        check_mesh(section, mesh)
+        velocities = VelocityElements(section, mesh, degree, fans.nodes(mesh), rigid=cap.blocks)
+        elements = velocities, StressElements(cap.weakened, mesh, degree - 1)
+        sides = Sides(*elements, solver, record, slack=_SOLVERS_SHARE * min(gap, 1) / 100, least_load=record.lower or 0)
+        # The stress takes the longer to solve, so its assembly must not share the interpreter with the other's.
+        sides.stresses.program(Goal("margin"))
+        futures = pool.submit(sides.lower, factors[0]), pool.submit(sides.upper, factors[1], record.lower is None)
+        lower, upper = map(outcome_of, futures)
+        if section.quantity == "safety_factor":
+            lower, upper = _confirm(sides, lower, upper, gap, pool)
+        estimates, reachable = _estimates(section, lower, upper), min(_reachable(section, lower, upper), record.gap)
+        record.end_round(len(mesh.points), len(mesh.triangles))
+        spent = record.clock.elapsed - started
+        record.spent.append(sum(record.spent[-1:]) + spent)
+
+        idle = 0 if record.gap < 0.98 * before else idle + 1
+        if status := _verdict(section, record, upper, gap):
+            yield status
+            return
+        if len(mesh.triangles) > _MOST_TRIANGLES / _LEAST_GROWTH:
+            record.last_failure, idle = f"The mesh has reached its limit of {_MOST_TRIANGLES} triangles.", math.inf
+        elif record.is_creeping:
+            record.last_failure, idle = "Finer meshes have all but stopped narrowing the bracket.", math.inf
+        if idle > patience:
+            yield "stalled"
+            return
+        yield None
+
+        # The gap falls about in proportion to the number of triangles, and the time grows a little faster.
+        affordable = (0.85 * max(record.clock.remaining, 0) / spent) ** 0.75
+        growth = _growth(reachable / (_AIM * gap), len(mesh.triangles), affordable)
+        # A fan's error goes with the square of the angle between its rays, and grows with friction.
+        rays = min(
+            rays, math.sqrt(_FANS_SHARE * max(reachable / 2, gap) / 100 / (0.15 + 0.8 * section.soils.friction.max()))
+        )
+        if record.lower is None:
+            fans = fans.sharpened()
+        gain = 0.25
+        if estimates and earlier:
+            gain = (earlier[1] - estimates[1]) / max(estimates[1] - estimates[0], 1e-12)
+        earlier = estimates
+        if lower is not None:
+            cap = cap.after(mesh.zones, sides.stresses.flow_shares(lower.outcome))
+        mesh = next_mesh(sides, fans, detail, lower, upper, growth, rays, gain)
+        if section.quantity == "safety_factor":
+            factors = _next_factors(factors, lower, upper, gap, within_reach=reachable / growth < 1.15 * gap)
+
+
+def first_mesh(section: Section) -> Mesh:
+    sizes = first_sizes(section, _FIRST_NODES, 2, surface_detail(section))
+    return Fans.of(section).opened(triangulate(section, sizes, section.nodes), _WIDEST_RAYS)
+
+
+def try_to_stand(section: Section, mesh: Mesh, factor: float, solver: Solver, record: Record) -> None:
+    """One solve for a lower bound on the safety factor, just above `factor`. That is far quicker than a round."""
+    degree = _degree(mesh)
+    elements = (
+        VelocityElements(section, mesh, degree, mesh.outline[:0]),
+        StressElements(Cap.of(section).weakened, mesh, degree - 1),
+    )
+    Sides(*elements, solver, record, patient=False, slack=_ROUGH).lower_at(round_up(factor * _CLEARANCE))
+
+
+def _degree(mesh: Mesh) -> int:
+    return next(degree for most, degree in _DEGREES if len(mesh.triangles) <= most)
+
+
+def _offer_thin_layers(section: Section, mesh: Mesh, record: Record) -> None:
+    for field, factor in (*thin_layers(section, mesh, LEAST_FACTOR), *bursts(section, mesh, LEAST_FACTOR)):
+        with suppress(VerificationError):
+            flow = verify_velocity(section, field, round_up(factor))
+            if section.quantity != "safety_factor" and flow.balance.collapses(section):
+                record.early_collapse = flow
+            elif factor < GREATEST_FACTOR:
+                record.offer_upper(upper_bound(section, flow.balance), flow)
+
+
+def _growth(needed: float, triangles: int, affordable: float) -> float:
+    """Reach the `needed` multiple of the triangles in the fewest equal steps."""
+    most = _EARLY_GROWTH
+    if triangles > _SETTLED and 1 < needed < _UNFORESEEN:
+        most = needed ** (1 / math.ceil(math.log(needed, _GREATEST_GROWTH)))
+    return max(min(needed, most, affordable, _MOST_TRIANGLES / triangles), _LEAST_GROWTH)
+
+
+def outcome_of(future: Future[T]) -> T:
+    # In short waits: on Windows a long one would not notice Ctrl-C.
+    while not future.done():
+        wait([future], timeout=0.1)
+    return future.result()
+
+
+def _estimates(section: Section, lower: Trial | None, upper: Trial | None) -> tuple[float, float] | None:
+    kind = "margin" if section.quantity == "safety_factor" else "load_factor"
+    if lower is None or upper is None or not lower.goal.kind == upper.goal.kind == kind:
+        return None
+    return lower.estimate, upper.estimate
+
+
+def _verdict(section: Section, record: Record, upper: Trial | None, gap: float) -> Status | None:
+    if record.carries_nothing(section):
+        return "unstable"
+    # A coarse mesh may have no mechanism for loads that hold the ground up, and yet show that they do.
+    held_up = record.upper is not None or (record.lower or 0) > 0
+    if record.early_collapse is not None and not held_up and (upper is None or upper.goal.kind == "collapse"):
+        return "unstable"
+    if record.gap <= gap or record.is_nil(section):
+        return "converged"
+    return "no_collapse" if record.stands_under_anything(section) else None
+
+
+def _next_factors(
+    factors: tuple[float, float], lower: Trial | None, upper: Trial | None, gap: float, within_reach: bool
+) -> tuple[float, float]:
+    """Where to try the next mesh. A field proves a bound only if its trial lies on the safe side of its estimate.
+
+    This mesh's estimates nearly always do. If the next mesh may be the last, aim at the wanted bracket itself.
+    """
+    if lower is None or upper is None:
+        known = lower or upper
+        return (known.estimate, known.estimate) if known else factors
+    spare = upper.estimate - lower.estimate - 0.97 * gap / 200 * (upper.estimate + lower.estimate)
+    inwards = spare / 2 if within_reach else 0
+    return lower.estimate + inwards, upper.estimate - inwards
+
+
+def _confirm(
+    sides: Sides, lower: Trial | None, upper: Trial | None, gap: float, pool: ThreadPoolExecutor
+) -> tuple[Trial | None, Trial | None]:
+    """Solve again on the same mesh, just outside the estimates, so that each end has a field at that very factor.
+
+    Each solve sharpens its estimate too. Newton's step overshoots where another mechanism takes over.
+    """
+    record = sides.record
+    for _ in range(_MOST_CONFIRMATIONS):
+        reachable = _reachable(sides.section, lower, upper)
+        if record.gap <= gap or (reachable >= gap and math.isfinite(record.gap)):
+            break
+        room = max(gap - max(reachable, 0), 0.02 * gap) / 100 / 4 if reachable < gap else 0.005
+        below = above = None
+        if lower is not None:
+            aim = min(lower.estimate, (upper or lower).estimate)
+            if (record.lower or 0) < aim * (1 - 2 * room) and aim > LEAST_FACTOR:
+                below = pool.submit(sides.lower, aim * (1 - room))
+        if upper is not None and (record.upper or math.inf) > upper.estimate * (1 + 2 * room):
+            above = pool.submit(sides.upper, upper.estimate * (1 + room))
+        lower, upper = (below and outcome_of(below)) or lower, (above and outcome_of(above)) or upper
+    return lower, upper
+
+
+def _reachable(section: Section, lower: Trial | None, upper: Trial | None) -> float:
+    """The gap that this mesh could give."""
+    estimates = _estimates(section, lower, upper)
+    return math.inf if estimates is None else gap_percent(*estimates) or 0

@@ -1,1 +1,0 @@
-"""What the engineer describes, and the checked cross-section that is made of it."""

@@ -1,0 +1,1 @@
+"""What the engineer states, and its file."""

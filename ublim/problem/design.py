@@ -1,0 +1,98 @@
+"""Partial factors, and the combinations in which a design is checked."""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from ublim.errors import InputError
+from ublim.problem.table import NonNegative, Positive, Table
+
+
+class StructuralFactors(Table):
+    """Factors on the loads from a structure, and on the weight of bodies. One that is left out is that of its set."""
+
+    permanent: Positive | None = None
+    permanent_favourable: NonNegative | None = None
+    variable: Positive | None = None
+    variable_favourable: NonNegative | None = None
+
+
+class PartialFactors(Table):
+    """Factors that multiply loads, and that divide tanφ, effective cohesion and undrained strength."""
+
+    permanent: Positive = 1
+    permanent_favourable: NonNegative = 1
+    variable: Positive = 1
+    variable_favourable: NonNegative = 0
+    friction: Positive = 1
+    cohesion: Positive = 1
+    undrained: Positive = 1
+    structural: StructuralFactors | None = None
+
+    def for_structure(self) -> Self:
+        return self.model_copy(update=self.structural.model_dump(exclude_none=True) if self.structural else {})
+
+    def on_load(self, action: str, favourable: bool) -> float:
+        return float(getattr(self, action + "_favourable" * favourable))
+
+
+class Design(Table):
+    """An `approach` of EN 1997-1:2004 with its recommended factors, or named sets of `factors` of one's own."""
+
+    approach: Literal["DA1", "DA1-1", "DA1-2", "DA2", "DA3"] | None = None
+    factors: dict[str, PartialFactors] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _check_one(self) -> Self:
+        if self.approach is None and not self.factors:
+            raise InputError("names nothing to check. Give an approach, or sets of factors.")
+        return self
+
+
+@dataclass(frozen=True)
+class Combination:
+    """`structural` factors apply to loads from a structure; `ground` to the others, and to the strength."""
+
+    ground: PartialFactors
+    structural: PartialFactors
+    soil_weight: float = 1
+    body_weight: float = 1
+
+
+UNFACTORED = Combination(PartialFactors(variable_favourable=1), PartialFactors(variable_favourable=1))
+
+# Tables A.3 and A.4: sets A1 with M1, and A2 with M2.
+_A1 = PartialFactors(permanent=1.35, variable=1.5)
+_A2_M2 = PartialFactors(variable=1.3, friction=1.25, cohesion=1.25, undrained=1.4)
+# Set R2. Limit analysis has no separate resistance to divide, so 1.1 goes on the strength and 1.4 on the loads.
+_OVERALL = PartialFactors(permanent=1.35, variable=1.5, friction=1.1, cohesion=1.1, undrained=1.1)
+_BEARING = PartialFactors(permanent=1.35 * 1.4, variable=1.5 * 1.4)
+
+# By name: the factors on the ground and on the structure, and whether the soil's weight is among the actions.
+_Sets = dict[str, tuple[PartialFactors, PartialFactors, bool]]
+_DA1_1: _Sets = {"DA1-1": (_A1, _A1, True)}
+_DA1_2: _Sets = {"DA1-2": (_A2_M2, _A2_M2, True)}
+_APPROACHES: dict[str | None, _Sets] = {
+    "DA1": _DA1_2 | _DA1_1,
+    "DA1-1": _DA1_1,
+    "DA1-2": _DA1_2,
+    "DA2": {"DA2 sliding and overall": (_OVERALL, _OVERALL, True), "DA2 bearing": (_BEARING, _BEARING, False)},
+    "DA3": {"DA3": (_A2_M2, _A1, True)},
+    None: {},
+}
+
+
+def combinations(design: Design, heavy_bodies: bool) -> dict[str, Combination]:
+    """Whether weight helps or harms depends on the mechanism, so it is tried with both of its factors."""
+    own = {f"Set {name!r}": (each, each.for_structure(), True) for name, each in design.factors.items()}
+    sets = _APPROACHES[design.approach] | own
+    found = {}
+    for name, (ground, structural, weight_acts) in sets.items():
+        of_soil = sorted({ground.permanent_favourable, ground.permanent}) if weight_acts else [1]
+        of_bodies = sorted({structural.permanent_favourable, structural.permanent}) if heavy_bodies else [1]
+        for soil, body in product(of_soil, of_bodies):
+            weights = [f"soil × {soil:g}"] * (len(of_soil) > 1) + [f"bodies × {body:g}"] * (len(of_bodies) > 1)
+            found[", ".join([name, *weights])] = Combination(ground, structural, soil, body)
+    return found

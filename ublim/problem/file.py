@@ -1,0 +1,63 @@
+"""Reading a problem from TOML."""
+
+import os
+import re
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ublim.base import limits
+from ublim.errors import InputError
+from ublim.problem.problem import Problem
+from ublim.problem.site_data import FILES
+from ublim.readers.text import decode
+
+
+def read_data(path: str | os.PathLike[str]) -> dict[str, Any]:
+    with naming_file(path):
+        text, line = decode(limits.read_bytes(Path(path), limits.PROBLEM_FILE_BYTES))
+        if line is None:
+            return _parse(text)
+        note = (
+            f"The problem file is not UTF-8, and was read as Windows-1252. Line {line} then reads "
+            f"{text.split(chr(10))[line - 1].strip()[:80]!r}; if that is wrong, save the file as UTF-8."
+        )
+        return {"imported": {"name": "", "notes": [note]}} | _parse(text)
+
+
+def from_data(data: dict[str, Any], folder: Path) -> Problem:
+    return Problem(**_anchored(data, folder))
+
+
+@contextmanager
+def naming_file(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        error.file = os.fspath(path)
+        raise
+
+
+def _anchored(value: Any, folder: Path) -> Any:
+    """The same data, with the paths of other files taken from the problem file's folder."""
+    if isinstance(value, list):
+        return [_anchored(each, folder) if isinstance(each, dict) else each for each in value]
+    if not isinstance(value, dict):
+        return value
+    return {
+        key: folder / each.replace("\\", "/")
+        if key in (*FILES, "file") and isinstance(each, str)
+        else _anchored(each, folder)
+        for key, each in value.items()
+    }
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        found = re.search(r"at line (\d+)", str(error))
+        line = f" The line reads {text.split(chr(10))[int(found[1]) - 1].strip()[:80]!r}." if found else ""
+        raise InputError(f"is not valid TOML: {error}.{line} Correct the syntax there.") from None

@@ -1,0 +1,388 @@
+"""A problem as the engineer states it. The classes mirror the tables of the problem file.
+
+Plane strain, x to the right, y up, angles in degrees, any consistent units.
+"""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, PlainValidator, SerializeAsAny, StrictBool, WrapValidator, field_validator, model_validator
+
+from ublim.base import limits
+from ublim.errors import InputError, Key, entry_name, key_name, naming_entries, suggest
+from ublim.problem.design import Design
+from ublim.problem.geometry import Geometry, Imported, make_regions
+from ublim.problem.layers import Ground
+from ublim.problem.materials import Material, Water
+from ublim.problem.named_points import names_in
+from ublim.problem.site_data import asks_for_site_data
+from ublim.problem.table import (
+    Line,
+    NonNegative,
+    Number,
+    Outline,
+    Outlines,
+    Place,
+    Point,
+    Positive,
+    Table,
+    as_number,
+    or_name,
+)
+from ublim.problem.varying import Variation
+
+FORMAT = 1
+GRAVITY, SEISMIC = "gravity", "seismic"
+FREEDOMS = ("x", "y", "rotation")
+
+
+class Analysis(Table):
+    """What to find: the factor that divides the strength, that on the loads in `on`, or the force of that body."""
+
+    find: Literal["safety_factor", "load_factor", "reaction"] = "safety_factor"
+    on: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _check_on(self) -> Self:
+        if self.find == "load_factor" and not self.on:
+            raise InputError("a load factor needs loads to multiply. List their names, or 'gravity'.", ("on",))
+        if self.find == "reaction" and len(self.on) != 1:
+            raise InputError("a reaction is found for one body. Give its name.", ("on",), self.on)
+        if self.find == "safety_factor" and self.on:
+            reason = "a safety factor multiplies no load. Remove this key, or set find = 'load_factor'."
+            raise InputError(reason, ("on",), self.on)
+        return self
+
+
+class Region(Table):
+    """A polygon of one material, drawn in either direction."""
+
+    material: str
+    polygon: Outline
+    holes: Outlines = ()
+
+
+class Support(Table):
+    """A rigid stretch of the outline: "fixed" is rough and "roller" is smooth."""
+
+    line: Line
+    type: Literal["fixed", "roller"] = "fixed"
+
+
+class Interface(Table):
+    """A body's contact with the soil: `roughness` times the soil's c and tanφ, and no tension unless `bonded`.
+
+    `friction_angle` is that against another body or a fixed support.
+    """
+
+    roughness: Annotated[NonNegative, Field(le=1)] = 1
+    bonded: StrictBool = False
+    friction_angle: Annotated[NonNegative, Field(lt=90)] | None = None
+
+
+class Body(Table):
+    """A rigid footing, wall, anchor or trapdoor: a `line` on the outline or in the soil, or a `polygon`.
+
+    A polygon takes the place of any soil inside it, and may have a `unit_weight`. For a reaction, the body is
+    moved along its `velocity`; in other ways it moves as `free` allows.
+    """
+
+    name: str
+    line: Line | None = None
+    polygon: Outline | None = None
+    unit_weight: NonNegative | None = None
+    free: tuple[Literal["x", "y", "rotation"], ...] = ("x", "y", "rotation")
+    interface: Interface = Interface()
+    velocity: Point | None = None
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if (self.line is None) == (self.polygon is None):
+            raise InputError("a body has one shape. Give one of 'line' and 'polygon'.")
+        if self.line is not None and self.unit_weight is not None:
+            raise InputError("a line has no volume. Give its weight as a force.", ("unit_weight",), self.unit_weight)
+        if self.velocity is not None:
+            moving = [name for name, part in zip(FREEDOMS, self.velocity, strict=False) if part]
+            if not moving or not set(moving) <= set(self.free):
+                reason = "must move the body, and only in ways that it is free to. Change it, or 'free'."
+                raise InputError(reason, ("velocity",), self.velocity)
+        return self
+
+
+class Restraint(Table):
+    """Holds the point `at` of the body that it is `on`, both ways, in each freedom that it `fixes`."""
+
+    on: str
+    at: Place | None = None
+    fixes: Annotated[tuple[Literal["x", "y", "rotation"], ...], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _check_point(self) -> Self:
+        if self.at is None and set(self.fixes) != {"rotation"}:
+            raise InputError("is missing. Give the point of the body that is held.", ("at",))
+        return self
+
+
+class Skin(Table):
+    """The soil within `depth` of the bare ground surface has at least this `cohesion`, so that deep failure is found.
+
+    Without a cohesion, about the least is chosen that keeps failure out of the skin.
+    """
+
+    depth: Positive
+    cohesion: Positive | None = None
+
+
+class Crack(Table):
+    """An open crack along a `line` in the soil. Water stands in it up to `water_level`, to the top if `filled`,
+    and otherwise up to the water table."""
+
+    line: Line
+    water_level: Number | None = None
+    filled: StrictBool = False
+
+    @model_validator(mode="after")
+    def _check_water(self) -> Self:
+        if self.filled and self.water_level is not None:
+            raise InputError("contradicts 'filled'. Give one of the two.", ("water_level",), self.water_level)
+        return self
+
+
+class Reinforcement(Table):
+    """A straight geogrid or row of nails, which takes tension up to its `capacity`, per unit length out of plane.
+
+    `bond` is the most that its force can change per unit of its own length. Its ends carry no force.
+    """
+
+    line: Line
+    capacity: Positive
+    bond: Positive
+
+
+def _coordinate(value: object) -> object:
+    return value if isinstance(value, str) else as_number(value)
+
+
+Coordinate = Annotated[float | str, PlainValidator(_coordinate, json_schema_input_type=float | str)]
+_Corners = Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=3)]
+
+
+class Block(Table):
+    """A rigid block of soil for the method "blocks". A coordinate may be the name of one of `free_coordinates`."""
+
+    polygon: Annotated[_Corners, WrapValidator(or_name, json_schema_input_type=_Corners | str), SerializeAsAny()]
+
+
+class Seismic(Table):
+    """Pseudo-static accelerations as shares of gravity: `kh` towards `direction`, and `kv` downwards.
+
+    Without a direction, both are solved and the worse is reported.
+    """
+
+    kh: NonNegative = 0
+    kv: Number = 0
+    direction: Literal["left", "right"] | None = None
+
+
+class Load(Table):
+    """A `pressure` or `traction` along a `line` of the outline, a `force` and `moment` on a `body`, or a `force`
+    spread over a `width` of the ground around the point `at`.
+
+    A pressure pushes in, and a pair of them varies linearly along the line. A moment is anticlockwise.
+    A force on a body acts `at` a point, by default its centre. `action`, `favourable` and `structural` choose the
+    partial factor in a design check. Without `favourable` both are tried; a load on a body is by default structural.
+    """
+
+    name: str | None = None
+    line: Line | None = None
+    pressure: tuple[Number, Number] | None = None
+    traction: Point | None = None
+    body: str | None = None
+    force: Point | None = None
+    moment: Number | None = None
+    at: Place | None = None
+    width: Positive | None = None
+    action: Literal["permanent", "variable"] = "permanent"
+    favourable: StrictBool | None = None
+    structural: StrictBool | None = None
+
+    @field_validator("pressure", mode="before")
+    @classmethod
+    def _spread_pressure(cls, value: object) -> object:
+        if value is None:
+            return None
+        if not isinstance(value, list | tuple | np.ndarray):
+            return (value, value)
+        if len(value) != 2:
+            raise ValueError("must be one number, or two. Write [at the start, at the end] for one that varies.")
+        return value
+
+    @model_validator(mode="after")
+    def _check_kind(self) -> Self:
+        if self.line is None and self.body is None and self.force is not None:
+            return self._check_line_load()
+        if (self.line is None) == (self.body is None):
+            raise InputError("a load acts on a line or on a body. Give one of 'line' and 'body'.")
+        on_line = self.line is not None
+        place, amounts = ("line", ("pressure", "traction")) if on_line else ("body", ("force", "moment"))
+        choice = " or ".join(map(repr, amounts))
+        for key in ("force", "moment", "at", "width") if on_line else ("pressure", "traction", "width"):
+            if getattr(self, key) is not None:
+                raise InputError(f"does not apply to a load on a {place}. Use {choice}.", (key,), getattr(self, key))
+        if all(getattr(self, key) is None for key in amounts):
+            raise InputError(f"the load has no size. Give {choice}.")
+        if self.at is not None and self.force is None:
+            raise InputError("places a force, but there is none. Give 'force', or remove it.", ("at",), self.at)
+        return self
+
+    def _check_line_load(self) -> Self:
+        if self.at is None:
+            raise InputError("the force has no place. Give its 'body', or 'at' and 'width' for one on the ground.")
+        if self.width is None:
+            reason = "is missing. A point of the ground can carry nothing: give the width that bears, or a 'body'."
+            raise InputError(reason, ("width",))
+        for key in ("pressure", "traction", "moment"):
+            if getattr(self, key) is not None:
+                reason = "does not apply to a force on the ground. Give it as a load of its own."
+                raise InputError(reason, (key,), getattr(self, key))
+        return self
+
+
+def _in_us_units(value: Any) -> Any:
+    """The same data, with all site data told which units to read into."""
+    if not isinstance(value, dict):
+        return value
+    return {
+        key: {"units": "US"} | each
+        if key in ("cohesion", "pore_pressure") and isinstance(each, dict) and asks_for_site_data(each)
+        else _in_us_units(each)
+        for key, each in value.items()
+    }
+
+
+class Problem(Table):
+    """A cross-section with its supports and loads, and the question asked of it.
+
+    A `geometry` file and the layers of the `ground` are read at once: the problem then holds their `regions`, and what
+    was `imported`.
+    """
+
+    format: Annotated[int, Field(strict=True)] = FORMAT
+    title: str = ""
+    units: Literal["SI", "US"] = "SI"
+    analysis: Analysis = Analysis()
+    materials: Annotated[dict[str, Material], Field(min_length=1)]
+    regions: tuple[Region, ...] = ()
+    geometry: Geometry | None = None
+    imported: Imported | None = None
+    supports: tuple[Support, ...] = ()
+    bodies: tuple[Body, ...] = ()
+    loads: tuple[Load, ...] = ()
+    cracks: tuple[Crack, ...] = ()
+    reinforcement: tuple[Reinforcement, ...] = ()
+    blocks: tuple[Block, ...] = ()
+    free_coordinates: dict[str, Number] = Field(default_factory=dict)
+    water: Water | None = None
+    seismic: Seismic | None = None
+    design: Design | None = None
+    restraints: tuple[Restraint, ...] = ()
+    skin: Skin | None = None
+    ground: Ground | None = None
+
+    def __init__(self, /, **data: Any) -> None:
+        with naming_entries(data):
+            super().__init__(**data)
+
+    def spell(self, key: Key) -> str:
+        """An entry of a list, by its number and its name: `bodies[0] ('wall')`."""
+        name = entry_name(vars(self), key[:2])
+        return key_name(key) + f" ({name!r})" * bool(name)
+
+    @property
+    def has_non_associated_soil(self) -> bool:
+        return any(self.materials[region.material].is_non_associated for region in self.regions)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_files(cls, data: dict[str, Any]) -> dict[str, Any]:
+        if data.get("units") == "US":
+            data = _in_us_units(data)
+        return make_regions(data)
+
+    @model_validator(mode="after")
+    def _check_whole(self) -> Self:
+        if not self.regions:
+            raise InputError("is missing. Give regions, the ground and its layers, or a geometry file.", ("regions",))
+        for key, name in names_in(vars(self)):
+            raise InputError("names a layer or curve, but there is no geometry file. Give its points.", key, name)
+        count = sum(len(ring) for region in self.regions for ring in (region.polygon, *region.holes))
+        limits.require_at_most(count, limits.VERTICES, "vertices", ("regions",))
+        for index, bar in enumerate(self.reinforcement):
+            if len(bar.line) > 2:
+                raise InputError("must be straight. Give its two ends.", ("reinforcement", index, "line"), bar.line)
+        varying = {("materials", name, "cohesion"): each.cohesion for name, each in self.materials.items()}
+        for key, each in [*varying.items(), (("water", "pore_pressure"), self.water and self.water.pore_pressure)]:
+            if isinstance(each, Variation) and each.units not in (None, self.units):
+                raise InputError(
+                    f"was read into {each.units} units. Give it units = {self.units!r}, as the problem has.", key
+                )
+        if self.design is not None and self.seismic is not None:
+            raise InputError("is for static loads. Check the earthquake in a problem of its own.", ("design",))
+        return self
+
+    @field_validator("format")
+    @classmethod
+    def _check_format(cls, value: int) -> int:
+        if value != FORMAT:
+            raise ValueError(f"this version reads format {FORMAT}. Correct the number, or upgrade ublim.")
+        return value
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        for index, region in enumerate(self.regions):
+            if region.material not in self.materials:
+                reason = f"unknown material. {suggest(region.material, self.materials)}"
+                raise InputError(reason, ("regions", index, "material"), region.material)
+        bodies = [body.name for body in self.bodies]
+        for index, name in enumerate(bodies):
+            if name in bodies[:index]:
+                raise InputError("another body has this name. Rename one.", ("bodies", index, "name"), name)
+        for index, load in enumerate(self.loads):
+            if load.name in (GRAVITY, SEISMIC):
+                raise InputError("this name is reserved. Choose another.", ("loads", index, "name"), load.name)
+            if load.body is not None and load.body not in bodies:
+                raise InputError(f"unknown body. {suggest(load.body, bodies)}", ("loads", index, "body"), load.body)
+        for index, restraint in enumerate(self.restraints):
+            if restraint.on not in bodies:
+                reason = f"unknown body. {suggest(restraint.on, bodies)}"
+                raise InputError(reason, ("restraints", index, "on"), restraint.on)
+        self._check_on()
+        self._check_coordinates()
+        return self
+
+    def _check_coordinates(self) -> None:
+        used = set()
+        for index, block in enumerate(self.blocks):
+            for name in (each for corner in block.polygon for each in corner if isinstance(each, str)):
+                used.add(name)
+                if name not in self.free_coordinates:
+                    reason = f"is not among the free_coordinates. {suggest(name, self.free_coordinates)}"
+                    raise InputError(reason, ("blocks", index, "polygon"), name)
+        for name in sorted(set(self.free_coordinates) - used):
+            raise InputError("is used by no block. Use it, or remove it.", ("free_coordinates", name))
+
+    def _check_on(self) -> None:
+        reaction = self.analysis.find == "reaction"
+        known = [GRAVITY, *[SEISMIC] * (self.seismic is not None), *(load.name for load in self.loads if load.name)]
+        known = [body.name for body in self.bodies] if reaction else list(dict.fromkeys(known))
+        for index, name in enumerate(self.analysis.on):
+            if name not in known:
+                remedy = "Add a [seismic] table." if name == SEISMIC else suggest(name, known)
+                raise InputError(f"unknown {'body' if reaction else 'load'}. {remedy}", ("analysis", "on", index), name)
+        for index, body in enumerate(self.bodies):
+            moved = reaction and body.name in self.analysis.on
+            if moved and body.velocity is None:
+                raise InputError("is missing. A reaction needs the body's movement.", ("bodies", index, "velocity"))
+            if body.velocity is not None and not moved:
+                reason = "applies only to the body whose reaction is found. Remove it, or change the analysis."
+                raise InputError(reason, ("bodies", index, "velocity"), body.velocity)

@@ -1,0 +1,120 @@
+"""A value that changes from place to place, as the engineer states it."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, PlainSerializer, PlainValidator, model_validator
+
+from ublim.base.arrays import Floats, Ints
+from ublim.errors import InputError, suggest
+from ublim.problem.site_data import Rows, SiteData, Source, asks_for_site_data
+from ublim.problem.site_reading import read_site_data
+from ublim.problem.table import Number, Table, as_number
+from ublim.readers.headings import PORE_PRESSURE, STRENGTH
+
+
+class Variation(Table):
+    """A value that changes from place to place, in one of three ways.
+
+    - `value` at the level `datum`, gaining `gradient` for each unit of depth.
+    - A `profile` of (depth below `datum`, value), linear in between. A depth given twice is a step.
+    - A `grid` of (x, y, value) with every x at every y, bilinear in between. An x or y given twice is a step.
+
+    A profile or grid may be the path of a file, and the keys of `SiteData` may be given too. They are read at once:
+    the variation then holds the numbers, and their `sources`. Where a file gives units, the values are converted to
+    `units`, which are those of the problem.
+    """
+
+    value: Number | None = None
+    gradient: Number | None = None
+    datum: Number | None = None
+    profile: Rows | None = None
+    grid: Annotated[tuple[tuple[Number, Number, Number], ...], Field(min_length=4)] | None = None
+    columns: tuple[str, ...] | None = None
+    units: Literal["SI", "US"] | None = None
+    sources: tuple[Source, ...] | None = None
+
+    @property
+    def is_between_soundings(self) -> bool:
+        return len(self.sources or ()) > 1
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_files(cls, data: dict[str, Any]) -> dict[str, Any]:
+        return _read(data, None)
+
+    @model_validator(mode="after")
+    def _check_kind(self) -> Self:
+        given = {key for key, value in self if value is not None} - {"units", "sources"}
+        if given not in ({"value", "gradient", "datum"}, {"profile", "datum"}, {"grid"}):
+            raise InputError(
+                f"has the keys {', '.join(sorted(given)) or 'none'}. Give value, gradient and datum; or profile and "
+                "datum; or grid. Name columns only for a file."
+            )
+        if self.profile is not None:
+            for row in _misplaced(np.array(self.profile)[:, 0])[:1]:
+                reason = f"is out of order at depth {self.profile[row + 1][0]:g}. List the depths from the top down."
+                raise InputError(reason, ("profile",))
+        if self.grid is not None:
+            grid_table(self.grid)
+        return self
+
+
+def _misplaced(levels: Floats) -> Ints:
+    """The places after which rising levels fall, or repeat other than once and between two others."""
+    steps = np.diff(levels)
+    return np.flatnonzero((steps < 0) | ((steps == 0) & (np.append(0, steps[:-1]) * np.append(steps[1:], 0) == 0)))
+
+
+def grid_table(grid: tuple[tuple[float, float, float], ...]) -> tuple[Floats, Floats, Floats]:
+    """The rising x and y of a grid, and its values (x, y). Only the order of its rows tells a step's sides apart."""
+    rows = np.array(grid)
+    x, y = (np.unique(each) for each in rows[:, :2].T)
+    if min(len(x), len(y)) > 1 and len(x) * len(y) == len(np.unique(rows[:, :2], axis=0)):
+        if len(rows) == len(x) * len(y):
+            return x, y, rows[np.lexsort(rows[:, 1::-1].T), 2].reshape(len(x), len(y))
+        for count in np.flatnonzero(len(rows) % np.arange(1, len(rows)) == 0) + 1:
+            for table in (rows.reshape(-1, count, 3), rows.reshape(-1, count, 3).transpose(1, 0, 2)):
+                table = table[:: 1 if table[0, 0, 0] < table[-1, 0, 0] else -1]
+                table = table[:, :: 1 if table[0, 0, 1] < table[0, -1, 1] else -1]
+                along, up = table[:, 0, 0], table[0, :, 1]
+                regular = (table[..., 0] == along[:, None]).all() and (table[..., 1] == up).all()
+                if regular and not len(_misplaced(along)) and not len(_misplaced(up)):
+                    return along, up, table[..., 2]
+    reason = (
+        f"has {len(rows)} points on {len(x)} x and {len(y)} y. Give every x at every y, once each. For a step, "
+        "give that whole row or column twice, and list all points in order, row by row or column by column."
+    )
+    raise InputError(reason, ("grid",))
+
+
+def _read(data: dict[str, Any], quantity: str | None) -> dict[str, Any]:
+    known = [*SiteData.model_fields, "value", "gradient"]
+    for key in sorted(data.keys() - {*known, "sources"}):
+        raise InputError(f"unknown key. {suggest(SiteData.synonyms.get(key.lower(), key), known)}", (key,), data[key])
+    return read_site_data(data, quantity) if asks_for_site_data(data) else data
+
+
+def _varying(quantity: str, value: object) -> object:
+    if isinstance(value, dict):
+        value = Variation(**_read(value, quantity))
+    if not isinstance(value, Variation):
+        return value if callable(value) else as_number(value)
+    for source in value.sources or ():
+        if source.quantity not in (None, quantity):
+            raise InputError(f"needs a {quantity}, but {source.name} gave a {source.quantity}. Name the right column.")
+    return value
+
+
+def _dumped(value: object) -> object:
+    return value.model_dump(exclude_none=True) if isinstance(value, Variation) else value
+
+
+def _checked_as(quantity: str) -> PlainValidator:
+    return PlainValidator(partial(_varying, quantity), json_schema_input_type=float | Variation)
+
+
+Cohesion = Annotated[float | Variation | Callable[..., Any], _checked_as(STRENGTH), PlainSerializer(_dumped)]
+PorePressure = Annotated[float | Variation | Callable[..., Any], _checked_as(PORE_PRESSURE), PlainSerializer(_dumped)]

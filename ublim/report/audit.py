@@ -1,0 +1,44 @@
+"""Checking a saved folder: its certificate, and that its report is that of the result."""
+
+import html
+import re
+from pathlib import Path
+
+from ublim.base import limits
+from ublim.errors import VerificationError
+from ublim.report.words import bounds, headline
+from ublim.results.certificate import FIELDS, OUTDATED, SUMMARY, open_result, read_folder
+from ublim.results.content import LARGEST_BYTES
+from ublim.results.result import Result
+
+REPORT = "report.html"
+
+
+def audit(folder: Path) -> tuple[Result, list[str]]:
+    """A result that must prove its bounds, and have its own report; and what could not be checked."""
+    content, packed = read_folder(folder)
+    result = open_result(content, packed)
+    if OUTDATED in result.warnings:
+        raise VerificationError(OUTDATED)
+    unchecked = ["its warnings, notes and history, in format 1" if result.format == 1 else "its times and options"]
+    if (folder / REPORT).is_file():
+        page = limits.read_bytes(folder / REPORT, LARGEST_BYTES).decode(errors="replace")
+        if not _is_report_of(page, result, content["sha256"]):
+            raise VerificationError(f"Its {REPORT} belongs to another result, or has been changed. The rest is sound.")
+        unchecked.append(f"{REPORT}, but for its answer")
+    checked = {SUMMARY, REPORT, *filter(FIELDS.fullmatch, content["files"])}
+    return result, unchecked + sorted(each.name for each in folder.iterdir() if each.name not in checked)
+
+
+def _is_report_of(page: str, result: Result, checksum: str) -> bool:
+    found = re.search(r'id="answer">(.*?)</p>', page)
+    answer = html.unescape(found[1]) if found else ""
+    if result.format > 1 or "ublim-result" in page:
+        return f'<meta name="ublim-result" content="{checksum}">' in page and answer == headline(result)
+    # That of format 1 has no checksum, and may have other words.
+    unbounded = result.lower is None and result.upper is None
+    return (
+        not re.search(r"between|at most|at least", answer)
+        if unbounded
+        else bounds(result.lower, result.upper) in answer
+    )

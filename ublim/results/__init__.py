@@ -1,0 +1,1 @@
+"""What `solve` returns, what it has to say, and its certificate."""

@@ -1,0 +1,273 @@
+"""What a mechanism shows of the model: that it is too narrow, that only its surface fails, what is at its limit."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from ublim.base.arrays import NONE, Bools, Floats, cross, dot, norm
+from ublim.base.shapes import as_lines, as_points
+from ublim.meshing.edges import BarEdges
+from ublim.meshing.mesh import sides_of
+from ublim.methods.goal import local_strength
+from ublim.problem.problem import Problem
+from ublim.results.mechanism import Mechanism
+from ublim.section.advice import edge_remedy, load_name, skin_remedy
+from ublim.section.doubts import falling_cracks
+from ublim.section.linework import SAME_POINT, components, merge_points
+from ublim.section.section import Section
+from ublim.section.shallow import bursting_pressure, edges_fail, hopeless_edges, local_edges
+from ublim.section.supports import far_sides
+from ublim.verify.polynomials import on_sides
+from ublim.verify.slip_lines import Blocks
+from ublim.verify.stress import Standing, Strength
+from ublim.verify.velocity import Flow, verify_velocity
+
+# The mechanism reaches a support if soil at this share of its typical speed comes within this share of its size.
+_MOVING, _NEAR = 0.03, 0.01
+# In degrees from the vertical: a supported edge at the far left or right that is flatter than this is the base.
+_FLATTEST_SIDE = 80
+# A mechanism is at a load's edge if it spans less than this share of the load; a layer is thin if no deeper than that.
+_LOCAL, _THIN = 0.3, 0.05
+# A capacity is at its limit from this share of it.
+_AT_LIMIT = 0.95
+# A mechanism is taken to be the true one if the lower bound is within this share of its own.
+_SETTLED = 0.02
+# A skin with more than this share of the resistance holds up more than the surface.
+_STRUCTURAL = 0.1
+
+
+@dataclass(frozen=True)
+class Findings:
+    problem: Problem
+    section: Section
+    notes: list[str]
+    warnings: list[str]
+
+    def of_mechanism(
+        self, mechanism: Mechanism, shown: Blocks | Flow, upper: float | None, standing: Standing | None
+    ) -> None:
+        moving = self.section.frame.to_local(mechanism.points[norm(mechanism.velocities) > _MOVING])
+        settled = standing is None or upper is None or upper - standing.bound <= _SETTLED * abs(upper)
+        shallow = self._at_an_edge(moving, upper) or self._in_a_layer(mechanism, moving, settled)
+        if len(moving) and upper is not None and not shallow:
+            self._at_supports(mechanism, moving)
+        if isinstance(shown, Flow):
+            if not len(falling_cracks(self.section)[0]):
+                self._in_cracks(shown)
+            if self.section.quantity == "safety_factor" and (upper or 0) > 1 and not shallow:
+                self._at_their_limits(shown, standing)
+        if self.section.soils.skin.any():
+            self._of_skin(mechanism, shown.balance.factor, shallow)
+
+    def _of_skin(self, mechanism: Mechanism, factor: float, shallow: bool) -> None:
+        """Friction dissipates nothing, so in sand the skin has all the dissipation however little it matters."""
+        skin, (own, total) = self.problem.skin, _skin_dissipation(self.section, mechanism)
+        assert skin is not None
+        resisting = own / ((total + _friction_work(self.section, mechanism) / factor) or 1)
+        self.notes.append(
+            f"The skin, {skin.depth:g} deep with a cohesion of at least {skin.cohesion or 0:g}, has "
+            f"{own / (total or 1):.1%} of the dissipation, and roughly {resisting:.0%} of the resistance with friction."
+        )
+        if resisting > _STRUCTURAL and not shallow:
+            self.warnings.append(
+                f"The answer rests on the skin, which gives roughly {resisting:.0%} of the resistance. Ground without "
+                "that cohesion is less safe. Try a thinner or weaker skin, unless it stands for a real facing."
+            )
+
+    def _at_an_edge(self, moving: Floats, upper: float | None) -> bool:
+        """Judged by the mechanism's size, and by Prandtl's formula, as a mesh may not resolve so small a failure."""
+        section, edges = self.section, local_edges(self.section)
+        hopeless = hopeless_edges(section)
+        edges = edges.take(~np.isin(edges.source, hopeless.source))
+        if not len(edges.vertex) or not len(moving):
+            return bool(len(hopeless.vertex))
+        reach = np.array([norm(moving - point).max() for point in section.vertices[edges.vertex]])
+        failing = reach < _LOCAL * np.array([section.sources[each].length for each in edges.source])
+        if upper is not None and section.quantity != "reaction":
+            factors = (1, 1.01 * upper) if section.quantity == "safety_factor" else (1.01 * upper, 1)
+            failing |= edges_fail(section, edges, *factors)
+        for first in np.flatnonzero(failing)[np.argsort(reach[failing])][:1]:
+            source, vertex = edges.source[first], edges.vertex[first]
+            self.warnings.append(
+                f"What fails first is only the edge of {load_name(self.problem, section.sources[source].number)}, at "
+                f"{section.frame.near(section.vertices[vertex])}. The ground as a whole may be far safer. "
+                f"{edge_remedy(self.problem, section, source, vertex)}"
+            )
+        return bool(failing.any() or len(hopeless.vertex))
+
+    def _in_a_layer(self, mechanism: Mechanism, moving: Floats, settled: bool) -> bool:
+        section = self.section
+        if mechanism.is_thin_layer:
+            # Of several faces that are alike, the longest is named.
+            corners = section.frame.to_local(mechanism.points[mechanism.triangles[mechanism.shear_rates > 0]])
+            points, number = merge_points(corners.reshape(-1, 2))
+            face = components(len(points), sides_of(number.reshape(-1, 3)))
+            moving = points[face == np.bincount(face).argmax()]
+        if not len(moving) or not section.bare.any() or np.abs(mechanism.body_velocities).max(initial=0) > _MOVING:
+            return False
+        bare, size = np.flatnonzero(section.bare), float(norm(np.ptp(moving, axis=0)))
+        (_, nearest), depths = shapely.STRtree(as_lines(section.ends[bare])).query_nearest(
+            as_points(moving), return_distance=True, all_matches=False
+        )
+        faces, skin = bare[np.unique(nearest)], self.problem.skin
+        middles = section.ends[faces].mean(axis=1)
+        burst = (bursting_pressure(section, section.fixed, faces, middles) > 0).any()
+        if mechanism.is_thin_layer and (burst or depths.max() > _THIN * size):
+            return True  # that, or the face of a crack, has a warning of its own
+        # A veneer on something firmer is thin by nature, and its failure is the one that was asked about.
+        names = np.array([*section.soils.names, ""])[section.sides]
+        firm = section.ends[(names[:, 0] != names[:, 1]) & ~section.bare]
+        beneath = (
+            len(shapely.STRtree(as_lines(firm)).query(as_points(moving), "dwithin", depths.max())[0]) > len(moving) / 2
+        )
+        thin = depths.max() < _THIN * size and not beneath and section.soils.friction[section.sides[faces, 0]].all()
+        in_skin = (
+            skin is not None and section.soils.skin.any() and depths.max() < 0.9 * skin.depth / section.frame.length
+        )
+        if not (in_skin or mechanism.is_thin_layer or (thin and skin is None)):
+            return False
+        axis = np.ptp(moving, axis=0).argmax()
+        start, end = (section.frame.near(moving[each]) for each in (moving[:, axis].argmin(), moving[:, axis].argmax()))
+        loads = [
+            each.number for each in section.sources if each.line is not None and each.loading.tractions[faces].any()
+        ]
+        under = "".join(f", under {load_name(self.problem, each)}" for each in loads[:1])
+        subject = "What fails" if settled else "A deeper failure may come first, but the worst mechanism found"
+        (self.warnings if settled else self.notes).append(
+            f"{subject} is only a thin layer at the surface, from {start} to {end}{under}. "
+            f"{skin_remedy(self.problem, section, max(size, 0.1), bool(section.surface[faces].any()))}"
+        )
+        return True
+
+    def _at_supports(self, mechanism: Mechanism, moving: Floats) -> None:
+        """Where the mechanism meets the supports, the model's extent decides the answer."""
+        section, contacts = self.section, self.section.contacts
+        supported = contacts.present & (contacts.body == NONE)
+        near = shapely.STRtree(as_points(moving)).query(
+            as_lines(section.ends), "dwithin", _NEAR * np.ptp(moving, axis=0).max()
+        )
+        reached = supported & (np.bincount(near[0], minlength=len(supported)) > 0)
+        upright, raked = far_sides(section, supported), far_sides(section, supported, _FLATTEST_SIDE)
+        sides = {name: (upright if sign in upright else raked) == sign for sign, name in ((-1, "left"), (1, "right"))}
+        met = {name: side for name, side in sides.items() if (side & reached).any()}
+        for name, side in met.items():
+            smooth = not contacts.roughness[side & reached].any()
+            # Only one side can be the middle of the problem.
+            halves = [other for other, own in met.items() if self._is_halved_by(own, mechanism, moving)]
+            if smooth and halves == [name]:
+                self.notes.append(f"The roller on the {name} is taken to be a line of symmetry.")
+                continue
+            unless = "Unless that is a line of symmetry, the" if smooth else "The"
+            self.warnings.append(
+                f"The mechanism reaches the {name} side of the model. {unless} "
+                "model may be too narrow, and the answer too high: widen it and solve again."
+            )
+        if (reached & ~sides["left"] & ~sides["right"]).any():
+            self.notes.append("The mechanism reaches the base or another support, which is taken to be rigid ground.")
+
+    def _is_halved_by(self, side: Bools, mechanism: Mechanism, moving: Floats) -> bool:
+        """Whether the side cuts through what fails: a cavity, a moving body, or a strip load on level ground."""
+        section = self.section
+        vertices = np.unique(section.segments[side])
+        if len(np.unique(components(len(section.vertices), section.segments[side])[vertices])) > 1:
+            gap = np.isin(section.segments, vertices).any(axis=1) & section.bare & ~section.surface
+            if gap.any():
+                return True
+        across = np.isin(section.segments, vertices).any(axis=1) & (np.abs(section.inwards[:, 1]) > 0.1)
+        bodies = section.contacts.body[across & (section.contacts.body != NONE)]
+        if (norm(mechanism.body_velocities[bodies]) > 10 * _MOVING).any():
+            return True
+        (left, right), x = np.sort(moving[:, 0])[[0, -1]], section.ends[..., 0]
+        within = section.surface & (x.max(axis=1) >= left) & (x.min(axis=1) <= right)
+        if (np.abs(section.inwards[within, 0]) > SAME_POINT).any():
+            return False
+        points = section.frame.to_local(mechanism.points)
+        for source in section.sources:
+            for segment in np.flatnonzero(across & source.loading.tractions.any(axis=(1, 2)))[
+                : source.line is not None
+            ]:
+                line = np.asarray(source.line)
+                under = shapely.dwithin(shapely.LineString(line), as_points(points), SAME_POINT)
+                work = dot(mechanism.velocities[under].mean(axis=0), source.loading.tractions[segment].mean(axis=0))
+                if work > 0 and np.ptp(line[:, 0]) < 0.9 * (right - left):
+                    return True
+        return False
+
+    def _in_cracks(self, flow: Flow) -> None:
+        section, mesh = self.section, flow.field.mesh
+        cracked = np.append(section.slit & ~section.contacts.present, False)[mesh.segments]
+        sides, velocities = np.flatnonzero(cracked), on_sides(flow.field.coefficients).mean(axis=1)
+        closing = -cross(mesh.side_vectors[sides], velocities[sides] - velocities[mesh.opposites[sides]])
+        moved = mesh.side_lengths[sides] @ norm(velocities[sides])
+        real = len(sides) and norm(velocities[sides]).max() > _MOVING * np.quantile(norm(velocities), 0.99)
+        if real and np.maximum(closing, 0).sum() > 0.5 * moved:
+            place = section.frame.near(mesh.points[mesh.sides[sides[closing.argmax()]]].mean(axis=0))
+            self.warnings.append(
+                f"The mechanism closes the crack at {place}. Its faces pass through one another, where real ones "
+                "would bear, so the answer may be too low. Compare it with that without the crack."
+            )
+
+    def _at_their_limits(self, flow: Flow, standing: Standing | None) -> None:
+        """A safety factor divides neither the capacity of a bar nor a cut-off, so it says nothing of their margin."""
+        section, bars, soils = self.section, self.section.bars, self.section.soils
+
+        def gives_way(weakened: Section) -> bool:
+            less = verify_velocity(weakened, flow.field, flow.balance.factor).balance.dissipation
+            return flow.balance.dissipation - less > 0.01 * flow.balance.fixed_work
+
+        full = np.zeros(len(bars.capacity), bool)
+        if standing is not None:
+            bar = BarEdges.of(section, standing.field.mesh).bar
+            full[bar[standing.field.bar_forces.mean(axis=1) > _AT_LIMIT * bars.capacity[bar]]] = True
+            full[bar[standing.field.bar_forces[:, 0] > _AT_LIMIT * bars.capacity[bar]]] = True
+        if full.any() or (len(full) and gives_way(replace(section, bars=replace(bars, capacity=0 * bars.capacity)))):
+            names = ", ".join(f"reinforcement[{each}]" for each in np.flatnonzero(full)) or "reinforcement"
+            self.warnings.append(
+                f"The safety factor does not divide the capacity of {names}, which is at its limit at collapse. "
+                "Give a design value."
+            )
+        limited = np.isfinite(soils.cutoff) & (soils.cutoff > soils.suction)
+        for name in dict.fromkeys(np.array(soils.names)[limited].tolist()):
+            own, stretched = np.array(soils.names) == name, False
+            if standing is not None:
+                mesh, (xx, yy, xy) = standing.field.mesh, Strength(section, standing.field).effective.mean(axis=1).T
+                near = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy) > _AT_LIMIT * soils.cutoff[mesh.zones]
+                stretched = mesh.areas[near & own[mesh.zones]].sum() > 1e-3 * section.area
+            if stretched or gives_way(
+                replace(section, soils=replace(soils, cutoff=np.where(own, soils.suction, soils.cutoff)))
+            ):
+                self.warnings.append(
+                    f"The safety factor does not divide the tension_cutoff of {name!r}, which is at its limit at "
+                    "collapse. Give a design value, or 0."
+                )
+
+
+def skin_share(section: Section, mechanism: Mechanism) -> float:
+    """Of all the dissipation."""
+    own, total = _skin_dissipation(section, mechanism)
+    return own / total if total > 0 else 0.0
+
+
+def _friction_work(section: Section, mechanism: Mechanism) -> float:
+    """Roughly: the effective overburden times tanφ, on all the shearing and slip. It only scales a warning."""
+    corners, lines = mechanism.points[mechanism.triangles], mechanism.slip_lines
+    areas = np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) / 2
+    slips = np.append(mechanism.shear_rates * areas, mechanism.slip_speeds * shapely.length(as_lines(lines)))
+    points = section.frame.to_local(np.vstack([corners.mean(axis=1), lines[:, lines.shape[1] // 2]]))
+    zones = shapely.STRtree(section.zones).nearest(as_points(points))
+    cohesion, pore = section.soils.at(zones, points).T
+    return float(slips @ (local_strength(section, zones, points, cohesion, pore) - cohesion)) * section.frame.stress
+
+
+def _skin_dissipation(section: Section, mechanism: Mechanism) -> tuple[float, float]:
+    """That in the skin, and all."""
+    skin = shapely.union_all(np.array(section.zones)[section.soils.skin])
+    corners, lines = mechanism.points[mechanism.triangles], section.frame.to_local(mechanism.slip_lines)
+    in_soil = mechanism.dissipation * np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) / 2
+    # A joint along the skin's underside slips in the soil below, which is the weaker.
+    inner = skin.buffer(-SAME_POINT / 10)
+    shares = shapely.contains_xy(inner, *np.moveaxis((lines[:, 1:] + lines[:, :-1]) / 2, -1, 0)).mean(axis=1)
+    own = in_soil @ shapely.contains_xy(skin, *section.frame.to_local(corners.mean(axis=1)).T)
+    total = in_soil.sum() + mechanism.slip_dissipation.sum()
+    return float(own + mechanism.slip_dissipation @ shares), float(total)

@@ -1,0 +1,218 @@
+"""A verified mechanism in the user's units, ready to be drawn or exported."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from ublim.base.arrays import NONE, Floats, Frozen, Ints, cross, dot, find_pairs, norm, velocity_at
+from ublim.base.shapes import as_lines
+from ublim.methods.blocks.partition import blocks_of
+from ublim.section.section import Section
+from ublim.verify.joints import body_twists
+from ublim.verify.polynomials import sampled
+from ublim.verify.slip_lines import Blocks, motion_at, trace_lines
+from ublim.verify.velocity import Flow
+
+# As a share of the greatest speed: what the solver leaves between blocks that move as one.
+_SAME_MOTION = 1e-6
+# Of a triangle's length.
+_SKIN = 1e-3
+# Of the speed of a body: what the solver leaves of movement in soil at rest.
+_STILL = 0.02
+
+
+@dataclass(frozen=True)
+class Joint:
+    """A straight joint from (x0, y0) to (x1, y1), between the numbered blocks on its left and right.
+
+    Block 0 is the soil at rest, and −1 a support or body. `slip` and `opening` are those of the left side
+    against the right, at the middle, where the two sides have the velocities that follow.
+    """
+
+    left: int
+    right: int
+    x0: float
+    y0: float
+    x1: float
+    y1: float
+    length: float
+    slip: float
+    opening: float
+    dissipation: float
+    left_x: float
+    left_y: float
+    right_x: float
+    right_y: float
+
+
+@dataclass(frozen=True, eq=False)
+class Mechanism(Frozen):
+    """How the ground collapses, scaled so that the soil that moves does so at a speed of about 1.
+
+    `velocities` (n, 2) are given at the `points` (n, 2) of `triangles` (m, 3). Each triangle belongs to one of the
+    rigid blocks or finite elements numbered in `pieces` (m,), which share no points, and has a `dissipation` (m,)
+    per unit area and `shear_rates` (m,). `slip_lines` (k, p, 2) are polylines, each with its total
+    `slip_dissipation` (k,) and mean `slip_speeds` (k,). `body_velocities` (bodies, 3) is that of each centre, and
+    the rate of rotation.
+    """
+
+    points: Floats
+    triangles: Ints
+    pieces: Ints
+    velocities: Floats
+    dissipation: Floats
+    shear_rates: Floats
+    slip_lines: Floats
+    slip_dissipation: Floats
+    slip_speeds: Floats
+    body_velocities: Floats
+
+    @property
+    def is_thin_layer(self) -> bool:
+        """Whether all the soil that shears is a skin, too thin to be seen."""
+        corners = self.points[self.triangles[self.shear_rates > 0]]
+        edges = np.roll(corners, 1, axis=1) - corners
+        return bool(
+            len(edges) and (np.abs(cross(edges[:, 0], edges[:, 1])) < _SKIN * norm(edges).max(axis=1) ** 2).all()
+        )
+
+    @property
+    def lone_bodies(self) -> Ints:
+        """The bodies that move, if they do so without the soil."""
+        still = norm(self.velocities).max() < _STILL
+        return np.flatnonzero(
+            still
+            & (
+                np.abs(self.body_velocities).max(axis=1, initial=0)
+                > _STILL * np.abs(self.body_velocities).max(initial=0)
+            )
+        )
+
+    @classmethod
+    def of_blocks(cls, section: Section, blocks: Blocks) -> Self:
+        field, mesh = blocks.field, blocks.field.mesh
+        traces = trace_lines(field)
+        straight = np.vstack([field.lines[~field.curved], mesh.sides[mesh.segments != NONE]])
+        lines = [*as_lines(mesh.points[straight]), *as_lines(traces[field.curved])]
+        faces = shapely.get_parts(shapely.polygonize([shapely.union_all(lines)]))
+        inside = shapely.point_on_surface(faces)
+        # Slivers between lines that all but coincide cannot be seen, nor told from their neighbours.
+        kept = shapely.intersects(shapely.union_all(section.zones), inside) & (shapely.area(faces) > 1e-11)
+        twists = motion_at(traces, field.twists, shapely.get_coordinates(inside[kept]))
+        cells, block = shapely.get_parts(shapely.constrained_delaunay_triangles(faces[kept]), return_index=True)
+        corners = shapely.get_coordinates(shapely.orient_polygons(cells)).reshape(-1, 4, 2)[:, :3]
+        labelled = np.column_stack([np.repeat(block, 3), corners.reshape(-1, 2)])
+        labelled, triangles = np.unique(labelled, axis=0, return_inverse=True)
+        points = labelled[:, 1:].astype(float)
+        return cls._in_user_units(
+            section,
+            cls(
+                points=points,
+                triangles=triangles.reshape(-1, 3),
+                pieces=block.astype(np.intp),
+                velocities=velocity_at(twists[labelled[:, 0].astype(np.intp)], points),
+                dissipation=np.zeros(len(block)),
+                shear_rates=np.zeros(len(block)),
+                slip_lines=blocks.joints.points,
+                slip_dissipation=blocks.joints.dissipation,
+                slip_speeds=blocks.joints.movement / shapely.length(as_lines(blocks.joints.points)),
+                body_velocities=field.body_velocities,
+            ),
+        )
+
+    @classmethod
+    def of_flow(cls, section: Section, flow: Flow) -> Self:
+        field, joints = flow.field, flow.joints
+        points, triangles, velocities = sampled(field.mesh, field.coefficients)
+        return cls._in_user_units(
+            section,
+            cls(
+                points=points,
+                triangles=triangles,
+                pieces=np.arange(len(triangles)) // 4,
+                velocities=velocities.reshape(-1, 2),
+                dissipation=flow.dissipation.reshape(len(triangles), -1).mean(axis=1),
+                shear_rates=flow.shearing.reshape(len(triangles), -1).mean(axis=1),
+                slip_lines=joints.points,
+                slip_dissipation=joints.dissipation,
+                slip_speeds=joints.movement / shapely.length(as_lines(joints.points)),
+                body_velocities=field.body_velocities,
+            ),
+        )
+
+    @classmethod
+    def of_rigid_flow(cls, section: Section, flow: Flow) -> tuple[Self, tuple[Joint, ...]]:
+        """From linear elements that do not deform. The moving blocks are numbered from 1, largest first."""
+        mesh, velocities = flow.field.mesh, flow.field.coefficients
+        groups = blocks_of(mesh, velocities, _SAME_MOTION)
+        moving = np.bincount(groups, norm(velocities).max(axis=1) > _SAME_MOTION * norm(velocities).max()) > 0
+        ranks = np.argsort(np.argsort(-np.bincount(groups, mesh.areas) * moving, kind="stable"))
+        pieces = np.where(moving, ranks + 1, 0)[groups]
+        labelled = np.column_stack([np.repeat(pieces, 3), mesh.triangles.ravel()])
+        _, first, triangles = np.unique(labelled, axis=0, return_index=True, return_inverse=True)
+        lengths = shapely.length(as_lines(flow.joints.points))
+        joints = flow.joints.take(flow.joints.movement > _SAME_MOTION * norm(velocities).max() * lengths)
+        nothing, speeds = np.zeros(len(pieces)), joints.movement / shapely.length(as_lines(joints.points))
+        local = cls(
+            mesh.corners.reshape(-1, 2)[first],
+            triangles.reshape(-1, 3),
+            pieces,
+            velocities.reshape(-1, 2)[first],
+            nothing,
+            nothing.copy(),
+            joints.points,
+            joints.dissipation,
+            speeds,
+            flow.field.body_velocities,
+        )
+        mechanism = cls._in_user_units(section, local)
+
+        sides = find_pairs(np.asarray(KDTree(mesh.points).query(joints.points)[1]), mesh.sides)
+        twins, middles = mesh.twins[sides], (velocities + np.roll(velocities, -1, axis=1)).reshape(-1, 2) / 2
+        bodies = body_twists(section, flow.field.body_velocities)[section.contacts.body[mesh.segments[sides]]]
+        beyond = np.where(twins[:, None] == NONE, velocity_at(bodies, joints.points.mean(axis=1)), middles[twins])
+        scale = mechanism.slip_speeds.sum() / (speeds.sum() or 1)
+        left, right, tangents = (
+            middles[sides] * scale,
+            beyond * scale,
+            mesh.side_vectors[sides] / mesh.side_lengths[sides, None],
+        )
+        measures = (
+            mesh.side_lengths[sides] * section.frame.length,
+            dot(tangents, left - right),
+            cross(tangents, left - right),
+        )
+        rows = np.column_stack(
+            [mechanism.slip_lines.reshape(-1, 4), *measures, mechanism.slip_dissipation, left, right]
+        )
+        numbers = np.column_stack([pieces[sides // 3], np.where(twins == NONE, NONE, pieces[twins // 3])])
+        table = (Joint(*pair, *row) for pair, row in zip(numbers.tolist(), rows.tolist(), strict=True))
+        return mechanism, tuple(sorted(table, key=lambda joint: (max(joint.left, joint.right), joint.x0)))
+
+    @classmethod
+    def _in_user_units(cls, section: Section, local: Self) -> Self:
+        frame = section.frame
+        drift = velocity_at(local.body_velocities, section.body_centres - section.body_pivots)
+        at_centres = np.column_stack([drift, local.body_velocities[:, 2]])
+        bodies = norm(drift) + np.abs(at_centres[:, 2]) * section.body_widths / 2
+        corners, speeds = local.points[local.triangles], norm(local.velocities)[local.triangles].mean(axis=1)
+        extent = np.sqrt(speeds) * np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+        # Not the greatest speed: a speck of sand at the edge of a footing may outrun all else a thousandfold.
+        speed = float(np.quantile(speeds, 0.9, weights=extent, method="inverted_cdf")) if extent.any() else 0
+        # A body that leaves the soil behind sets the scale itself.
+        speed = speed if speed > 1e-3 * bodies.max(initial=0) else float(bodies.max())
+        return cls(
+            points=frame.to_user(local.points),
+            triangles=local.triangles,
+            pieces=local.pieces,
+            velocities=local.velocities / speed,
+            dissipation=local.dissipation * frame.stress / (frame.length * speed),
+            shear_rates=local.shear_rates / (frame.length * speed),
+            slip_lines=frame.to_user(local.slip_lines),
+            slip_dissipation=local.slip_dissipation * frame.stress * frame.length / speed,
+            slip_speeds=local.slip_speeds / speed,
+            body_velocities=at_centres / [speed, speed, speed * frame.length],
+        )

@@ -1,0 +1,182 @@
+"""From the verified records of all cases to a result in the user's terms."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from ublim.errors import VerificationError
+from ublim.problem.problem import Problem
+from ublim.results.cases import Case, Worst
+from ublim.results.cautions import of_options, of_status
+from ublim.results.checks import Combined
+from ublim.results.findings import Findings, skin_share
+from ublim.results.mechanism import Joint, Mechanism
+from ublim.results.result import UPPER_ONLY, Account, Check, Result, Sums
+from ublim.results.stress import Stress
+from ublim.section.build import design_sections
+from ublim.section.choices import Factors, factor_ranges
+from ublim.section.loading import as_given
+from ublim.section.section import Section
+from ublim.verify.fields import Proof
+from ublim.verify.record import Status, Verdict
+from ublim.verify.slip_lines import Blocks
+from ublim.verify.stress import Standing
+from ublim.verify.velocity import Flow
+
+Start = Callable[[str, Section], Case]
+
+
+@dataclass(frozen=True)
+class Cases:
+    """Those of the question asked, those of the safety factor under the loads `as_given`, and a design's.
+
+    The loads that stand form a convex set. So only where there are fixed loads can a load factor above 1 be safe
+    while the loads as given are not.
+    """
+
+    worst: Worst
+    as_given: Worst
+    design: list[Combined]
+
+    @classmethod
+    def of(cls, problem: Problem, worst: Worst, for_given: Start, for_design: Start, format_1: bool = False) -> "Cases":
+        given = [
+            for_given(f"as given, {each.name}".strip(", "), as_given(each.section))
+            for each in worst.cases
+            if each.section.quantity == "load_factor" and each.section.stress_of(each.section.fixed) and not format_1
+        ]
+        design = []
+        for name, (section, factors) in design_sections(problem, format_1).items():
+            # In format 1 each load was tried at one factor.
+            design.append(Combined(name, section, factor_ranges(problem, factors)[:, [0, 1 - format_1]], for_design))
+        return cls(worst, Worst(given), design)
+
+    def with_factors(self) -> Iterator[tuple[Case, Factors]]:
+        """All that prove something."""
+        yield from ((case, ()) for case in (*self.worst.cases, *self.as_given.cases))
+        for each in self.design:
+            for factors, case in each.cases.items():
+                if each.is_real(factors) or case.verdict == "passes":
+                    yield case, () if factors == each.first else factors
+
+
+def make_result(problem: Problem, method: str, status: Status, cases: Cases, account: Account) -> Result:
+    if any(case.record.gap < 0 for case, _ in cases.with_factors()):
+        raise VerificationError("The two bounds contradict each other, so neither is given. This is a fault in ublim.")
+    worst, upper_only = cases.worst, method in UPPER_ONLY
+    # From the fields alone, so that a saved result comes out the same.
+    for case in worst.cases:
+        collapsed = status == "unstable" and case.record.has_collapsed(case.section, upper_only)
+        case.status = (
+            "unstable" if collapsed else "no_collapse" if case.record.stands_under_anything(case.section) else None
+        )
+    (lower, upper), section, record, weakest = worst.bounds, worst.failing.section, worst.failing.record, worst.weakest
+    finite = status not in ("no_collapse", "unstable")
+    shown = record.mechanism if finite else record.early_collapse or record.mechanism
+    standing = weakest.record.standing if finite and method != "upper" else None
+    given = _as_given(cases)
+    mechanism, joints = _mechanism(section, method, shown)
+    findings = Findings(
+        problem, section, list(section.notes), [*section.warnings, *of_options(problem, method, account)]
+    )
+    findings.warnings.extend(of_status(problem, status, worst, cases.as_given, cases.design, upper_only, account))
+    sums = _sums(shown, standing)
+    if mechanism is not None and shown is not None:
+        findings.of_mechanism(mechanism, shown, upper if finite else None, weakest.record.standing)
+        if worst.failing.name:
+            findings.notes.append(
+                f"The earthquake was tried both ways. The mechanism is that towards the {worst.failing.name}."
+            )
+        if problem.skin is not None:
+            sums["mechanism_skin_share"] = skin_share(section, mechanism)
+    if account.chose_skin:
+        findings.notes.append("The skin's cohesion was chosen as about the least that keeps failure out of it.")
+    lower, upper = lower if finite and method != "upper" else None, upper if finite and method != "lower" else None
+    # The lower bound holds only if that of every case does.
+    bases = {case.record.standing.basis for case in worst.cases if case.record.standing}
+    coordinates = [] if record.coordinates is None or not finite else record.coordinates.tolist()
+    checks = tuple(
+        Check(each.name, each.lower, each.case(each.worst).record.upper, each.verdict, each.worst)
+        for each in cases.design
+    )
+    return Result(
+        quantity=section.quantity,
+        method=method,
+        lower=lower,
+        upper=upper,
+        lower_proof=None if lower is None else "charged" if "charged" in bases else bases.pop(),
+        upper_proof=None if upper is None or shown is None else shown.balance.basis(section),
+        run=account,
+        status=status,
+        warnings=tuple(findings.warnings),
+        notes=tuple(findings.notes),
+        problem=problem,
+        mechanism=mechanism,
+        stress=None if standing is None else Stress.of(weakest.section, standing),
+        joints=joints,
+        free_coordinates=Sums(dict(zip(problem.free_coordinates, coordinates, strict=False))),
+        checks=checks,
+        history=tuple(worst.steps),
+        verification=Sums(sums),
+        seconds=record.clock.elapsed,
+        proofs=tuple(proof for each in cases.with_factors() for proof in _proofs(*each)),
+        as_given=given,
+    )
+
+
+def _as_given(cases: Cases) -> Verdict | None:
+    worst = cases.worst
+    if worst.failing.section.quantity != "load_factor":
+        return None
+    lower, upper = worst.bounds
+    if upper is not None and upper < 1:
+        return "fails"
+    if cases.as_given.cases:
+        return cases.as_given.verdict
+    unloaded = not worst.failing.section.stress_of(worst.failing.section.fixed)
+    return "passes" if unloaded and lower is not None and lower >= 1 else "undecided"
+
+
+def _proofs(case: Case, load_factors: Factors) -> Iterator[Proof]:
+    record = case.record
+    if (standing := record.standing) is not None:
+        yield Proof(case.name, "lower", standing.factor, standing.field, load_factors, standing.basis, record.lower)
+    roles: dict[Literal["upper", "collapse"], Blocks | Flow | None] = {
+        "upper": record.mechanism,
+        "collapse": record.early_collapse,
+    }
+    for role, moving in roles.items():
+        if moving is not None:
+            basis, bound = moving.balance.basis(case.section), record.upper if role == "upper" else None
+            yield Proof(case.name, role, moving.balance.factor, moving.field, load_factors, basis, bound)
+
+
+def _mechanism(
+    section: Section, method: str, shown: Blocks | Flow | None
+) -> tuple[Mechanism | None, tuple[Joint, ...]]:
+    if shown is None:
+        return None, ()
+    if isinstance(shown, Blocks):
+        return Mechanism.of_blocks(section, shown), ()
+    return Mechanism.of_rigid_flow(section, shown) if method == "blocks" else (Mechanism.of_flow(section, shown), ())
+
+
+def _sums(shown: Blocks | Flow | None, standing: Standing | None) -> dict[str, float]:
+    sums = {}
+    if shown is not None:
+        balance = shown.balance
+        total = max(balance.dissipation, abs(balance.fixed_work), abs(balance.multiplied_work))
+        sums = {
+            "mechanism_strength_divided_by": balance.factor,
+            "mechanism_dissipation": balance.dissipation / total,
+            "mechanism_fixed_work": balance.fixed_work / total,
+            "mechanism_multiplied_work": balance.multiplied_work / total,
+            "mechanism_flow_rule_residual": balance.breach / balance.movement,
+        }
+    if standing is not None:
+        sums |= {
+            "stress_strength_divided_by": standing.factor,
+            "stress_equilibrium_residual": standing.imbalance,
+            "stress_yield_residual": standing.overstress,
+        }
+    return sums

@@ -1,0 +1,186 @@
+"""Deriving a result again from its problem and fields, and comparing every claim with what was saved."""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ublim.base.clock import Clock
+from ublim.errors import VerificationError
+from ublim.problem.problem import Problem
+from ublim.results.cases import Case, Worst
+from ublim.results.content import NEWER_KEYS, content_of, proof_of
+from ublim.results.outcome import Cases, make_result
+from ublim.results.result import DEFAULT_GAP, METHODS, UPPER_ONLY, Account, Result, Sums
+from ublim.section.build import build_sections
+from ublim.section.linework import SAME_POINT
+from ublim.section.section import Section
+from ublim.verify.balance import upper_bound
+from ublim.verify.fields import Proof, SlipLines, StressField, degree_of
+from ublim.verify.mechanisms import verify_mechanism
+from ublim.verify.mesh import mesh_on
+from ublim.verify.record import Record, Step
+from ublim.verify.stress import verify_stress
+
+# One unit in a bound's sixth digit, which another machine may round the other way.
+_LAST_DIGIT = 1.1e-5
+# Of the loads or the work: sums of rounding errors, which differ from machine to machine.
+_NOISE = 1e-12
+# These tell how the solve went, or what was asked. No field can prove them.
+_ACCOUNT = ("ublim_version", "files", "seconds", "history", "run", "problem", "sha256")
+_OF_FORMAT_1 = ("title", "quantity", "lower", "upper", "gap_percent", "is_estimate", "verdict", "checks")
+
+
+def derive(content: dict[str, Any], problem: Problem, arrays: list[dict[str, Any]]) -> Result:
+    """Raises `VerificationError` unless the result that the fields give is the one that was saved."""
+    status, method, format_1 = content["status"], content["method"], content["format"] == 1
+    if method not in METHODS or (format_1 and content.keys() & set(NEWER_KEYS)):
+        raise VerificationError("Its method or its format is none that it can have.")
+    cases, account = _replayed(content, problem, arrays), Account() if format_1 else Account(**content["run"])
+    steps = [Step(**each) for each in content["history"]]
+    if (method, status) != ("blocks", "unstable"):  # which the slip lines that seed the blocks may have shown
+        _check_method(method, cases)
+    if not _proves_status(content, cases.worst, account):
+        raise VerificationError(f"Its fields do not prove the status {status!r}.")
+    result = replace(
+        make_result(problem, method, status, cases, account),
+        format=content["format"],
+        seconds=content["seconds"],
+        history=tuple(steps),
+    )
+    if format_1:
+        result = _in_its_own_words(result, content)
+    elif not _is_a_history_of(steps, cases.worst, content["seconds"]):
+        raise VerificationError("Its history does not lead to its bounds.")
+    result = replace(result, free_coordinates=Sums(_coordinates(content, result, cases.worst.failing)))
+    found = content_of(result, [])
+    for key in _OF_FORMAT_1 if format_1 else sorted((content.keys() | found.keys()) - set(_ACCOUNT)):
+        _compare(key, content[key], found.get(key))
+    return result
+
+
+def _replayed(content: dict[str, Any], problem: Problem, arrays: list[dict[str, Any]]) -> Cases:
+    def unsolved(name: str, section: Section) -> Case:
+        return Case(name, section, Record(Clock(math.inf)), iter(()))
+
+    format_1 = content["format"] == 1
+    worst = Worst([unsolved(*each) for each in build_sections(problem, format_1).items()])
+    cases = Cases.of(problem, worst, unsolved, unsolved, format_1)
+    named = {case.name: case for case in (*worst.cases, *cases.as_given.cases)}
+    combinations = {each.name: each for each in cases.design}
+    for entry, own in zip(content["proofs"], arrays, strict=True):
+        if (combined := combinations.get(entry["case"])) is not None:
+            factors = tuple(map(float, entry.get("load_factors", combined.first)))
+            if len(factors) != len(combined.first):
+                raise VerificationError("A field is given without a factor for each load.")
+            case = combined.case(factors)
+        else:
+            case = named[entry["case"]]
+        _replay(case, proof_of(entry, mesh_on(case.section, own["points"], own["triangles"]), own))
+    return cases
+
+
+def _replay(case: Case, proof: Proof) -> None:
+    section, record, field = case.section, case.record, proof.field
+    if not 0 < proof.factor < math.inf:
+        raise VerificationError("A field is given for a factor on strength that is not positive.")
+    if isinstance(field, StressField):
+        record.offer_lower(verify_stress(section, field, proof.factor))
+        return
+    moving = verify_mechanism(section, field, proof.factor)
+    if proof.role == "upper":
+        record.offer_upper(upper_bound(section, moving.balance), moving)
+    elif moving.balance.collapses(section) and proof.factor <= (0.02 if section.quantity == "safety_factor" else 1):
+        record.early_collapse = moving
+    else:
+        raise VerificationError("A mechanism that is said to collapse does not.")
+
+
+def _check_method(method: str, cases: Cases) -> None:
+    for record in (case.record for case in cases.worst.cases):
+        field = record.mechanism.field if record.mechanism else None
+        made_by = field and (
+            "dlo" if isinstance(field, SlipLines) else "blocks" if degree_of(field.coefficients) == 1 else "bracket"
+        )
+        if {made_by, record.standing and "bracket"} - {None, method if method in UPPER_ONLY else "bracket"}:
+            raise VerificationError(f"Its fields are not those of the method {method!r}.")
+
+
+def _proves_status(content: dict[str, Any], worst: Worst, account: Account) -> bool:
+    status, upper_only, upper = content["status"], content["method"] in UPPER_ONLY, worst.bounds[1]
+    if status == "unstable":
+        return any(case.record.has_collapsed(case.section, upper_only) for case in worst.cases)
+    if status == "no_collapse":
+        stands = all(case.record.stands_under_anything(case.section) for case in worst.cases)
+        return upper is None and (
+            stands or (upper_only and all(case.record.early_collapse is None for case in worst.cases))
+        )
+    if content["format"] == 1:
+        return status in ("converged", "time_limit", "stalled")
+    gap = DEFAULT_GAP if account.gap is None else account.gap
+    # Each side of the gap may be rounded another way.
+    closed, nearly = (not upper_only and worst.is_within(gap + sign * 200 * _LAST_DIGIT) for sign in (-1, 1))
+    if status == "converged":
+        nil = any(case.record.is_nil(case.section) for case in worst.cases)
+        clear = account.clear_of is not None and worst.is_clear(account.clear_of)
+        return nearly or nil or clear or (upper_only and upper is not None)
+    if status == "time_limit":
+        return account.interrupted or (not closed and content["seconds"] > 0.99 * account.time_limit)
+    return status == "stalled" and not closed and not account.interrupted
+
+
+def _is_a_history_of(steps: list[Step], worst: Worst, seconds: float) -> bool:
+    """No round may claim more than the one after it, nor the last more than the fields."""
+    bounds = [(step.lower, step.upper) for step in steps] + [worst.bounds]
+    ends = np.array(
+        [(-math.inf if lower is None else lower, -math.inf if upper is None else -upper) for lower, upper in bounds]
+    )
+    times = [0, *(step.seconds for step in steps), seconds + 1e-3]
+    tighter = (ends[:-1] > ends[1:]) & ~np.isclose(ends[:-1], ends[1:], _LAST_DIGIT, 0)
+    return not tighter.any() and all(earlier <= later for earlier, later in pairwise(times))
+
+
+def _coordinates(content: dict[str, Any], result: Result, case: Case) -> dict[str, float]:
+    """Those of drawn blocks must put every corner on a node of the mechanism."""
+    stated, problem, moving = content["free_coordinates"], result.problem, case.record.mechanism
+    if not stated or moving is None or result.format == 1:
+        return dict(stated)
+    corners = [[stated.get(each, each) for each in corner] for block in problem.blocks for corner in block.polygon]
+    offsets = case.section.frame.to_local(np.reshape(corners, (-1, 1, 2))) - moving.field.mesh.points
+    if (
+        stated.keys() != problem.free_coordinates.keys()
+        or np.abs(offsets).max(axis=2).min(axis=1).max() > 200 * SAME_POINT
+    ):
+        raise VerificationError("Its free coordinates are not those of its mechanism.")
+    return dict(stated)
+
+
+def _in_its_own_words(result: Result, content: dict[str, Any]) -> Result:
+    """Format 1 had other warnings and notes, which cannot be derived again."""
+    water = result.problem.water
+    if water and water.pore_pressure is not None and None not in (content["upper"], result.upper):
+        # It could lower a suction's plane further than need be, and so state less than its field proves.
+        result = replace(result, upper=max(float(content["upper"]), result.upper or 0))
+    return replace(result, warnings=tuple(content["warnings"]), notes=tuple(content["notes"]))
+
+
+def _compare(place: str, stated: object, found: object) -> None:
+    if isinstance(stated, dict) and isinstance(found, dict):
+        for key in stated | found:
+            _compare(f"{place}.{key}", stated.get(key, "nothing"), found.get(key, "nothing"))
+    elif isinstance(stated, list) and isinstance(found, list):
+        for index in range(max(len(stated), len(found))):
+            _compare(
+                f"{place}[{index}]", *(each[index] if index < len(each) else "nothing" for each in (stated, found))
+            )
+    elif not _agree(place, stated, found):
+        raise VerificationError(f"It gives {place} = {stated!r:.200}, but its problem and fields give {found!r:.200}.")
+
+
+def _agree(place: str, stated: object, found: object) -> bool:
+    if isinstance(stated, int | float) and isinstance(found, float) and not isinstance(stated, bool):
+        near = {"gap_percent": 200 * _LAST_DIGIT, "verification": _NOISE}.get(place.partition(".")[0], 0)
+        return math.isclose(stated, found, rel_tol=1e-3 if place.endswith("residual") else _LAST_DIGIT, abs_tol=near)
+    return stated == found

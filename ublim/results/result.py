@@ -1,0 +1,158 @@
+"""What `solve` returns."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+from ublim.problem.problem import Problem
+from ublim.results.mechanism import Joint, Mechanism
+from ublim.results.stress import Stress
+from ublim.verify.fields import Basis, Proof
+from ublim.verify.record import Status, Step, Verdict, gap_percent, worst_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+FORMAT = 2
+METHODS, UPPER_ONLY = ("bracket", "upper", "lower", "dlo", "blocks"), ("dlo", "blocks")
+# In percent.
+DEFAULT_GAP = 1
+
+
+class Sums(Mapping[str, float]):
+    """A read-only mapping that, unlike the standard library's, can be pickled."""
+
+    def __init__(self, values: Mapping[str, float]) -> None:
+        self._values = dict(values)
+
+    def __getitem__(self, key: str) -> float:
+        return self._values[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return repr(self._values)
+
+
+@dataclass(frozen=True)
+class Check:
+    """One combination of partial factors, with the bounds on the safety factor that is left.
+
+    `load_factors` are those on the problem's loads that gave the upper bound: the worst that were found.
+    """
+
+    name: str
+    lower: float | None
+    upper: float | None
+    verdict: Verdict
+    load_factors: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Account:
+    """What was asked of a solve, and what happened in it that no field can show.
+
+    `last_failure` is why it could go no further, and `solver_failure` why the chosen `solver` was not always used.
+    """
+
+    gap: float | None = None
+    time_limit: float = 0
+    clear_of: float | None = None
+    solver: str | None = None
+    interrupted: bool = False
+    chose_skin: bool = False
+    last_failure: str = ""
+    solver_failure: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Verified bounds on the quantity asked for. A side that was not asked for, or not reached, is `None`.
+
+    `warnings` call for the engineer's attention; `notes` tell what was assumed. `verification` holds the sums
+    and residuals from which the bounds were recomputed, and `history` the best bounds after each round.
+    The method "blocks" also gives its `joints`, and the best values of any `free_coordinates`. `checks` are
+    those of a design, and `proofs` the fields as verification saw them, which `save` stores. `as_given` tells, for a
+    load factor, whether the ground stands under the loads as they were given. `lower_proof` and `upper_proof`
+    tell on what each bound rests, and `format` is that of the saved result.
+    """
+
+    quantity: Literal["safety_factor", "load_factor", "reaction"]
+    method: str
+    lower: float | None
+    upper: float | None
+    status: Status
+    seconds: float
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...] = field(repr=False)
+    problem: Problem = field(repr=False)
+    mechanism: Mechanism | None = field(repr=False)
+    stress: Stress | None = field(repr=False)
+    joints: tuple[Joint, ...] = field(repr=False)
+    free_coordinates: Mapping[str, float] = field(repr=False)
+    checks: tuple[Check, ...] = field(repr=False)
+    proofs: tuple[Proof, ...] = field(repr=False)
+    history: tuple[Step, ...] = field(repr=False)
+    verification: Mapping[str, float] = field(repr=False)
+    as_given: Verdict | None = field(default=None, repr=False)
+    lower_proof: Basis | None = field(default=None, repr=False)
+    upper_proof: Basis | None = field(default=None, repr=False)
+    run: Account = field(default=Account(), repr=False)
+    format: int = field(default=FORMAT, repr=False)
+
+    @property
+    def gap_percent(self) -> float | None:
+        """The width of the bracket, as a percentage of its middle."""
+        return gap_percent(self.lower, self.upper)
+
+    @property
+    def is_estimate(self) -> bool:
+        """Whether the bounds are those of an associated stand-in for soil that dilates less."""
+        return self.problem.has_non_associated_soil
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """Of the design check, if one was asked for: that of its worst combination."""
+        return worst_of(check.verdict for check in self.checks)
+
+    def _repr_html_(self) -> str:
+        from ublim.report.html import notebook_view
+
+        return notebook_view(self)
+
+    def summary(self) -> str:
+        """The answer in a few sentences, with its warnings."""
+        from ublim.report.words import summary
+
+        return summary(self)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the section and its mechanism, on a new pyplot figure unless `ax` is given."""
+        from ublim.report.figures import plot_result
+
+        return plot_result(self, ax)
+
+    def plot_stress(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw how much of the strength the lower bound's stress uses, and its principal directions."""
+        from ublim.report.figures import plot_result
+
+        return plot_result(self, ax, stress=True)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the report, the pictures and the certificate into a folder."""
+        from ublim.report.folder import save
+
+        save(self, folder)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended the solve. `result` holds the best that had been verified."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result

@@ -1,0 +1,43 @@
+"""A verified stress field in the user's units, ready to be drawn or exported."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ublim.base.arrays import Floats, Frozen, Ints
+from ublim.section.section import Section
+from ublim.verify.polynomials import sampled
+from ublim.verify.stress import Standing, Strength, mobilisation
+
+
+@dataclass(frozen=True, eq=False)
+class Stress(Frozen):
+    """The stress that proves the lower bound.
+
+    `stresses` (n, 3) are the total σxx, σyy and σxy, tension positive, at the `points` (n, 2) of `triangles` (m, 3).
+    `utilisation` (n,) is the radius of Mohr's circle over the greatest that the soil allows at the bound.
+    Where the soil is not at yield, this is one safe field among many, and no prediction of the real stress.
+    """
+
+    points: Floats
+    triangles: Ints
+    stresses: Floats
+    utilisation: Floats
+
+    @classmethod
+    def of(cls, section: Section, standing: Standing) -> Self:
+        mesh = standing.field.mesh
+        points, triangles, values = sampled(mesh, standing.field.coefficients)
+        known = Strength(section, standing.field)
+        cohesion, effective = (sampled(mesh, each)[2] for each in (known.cohesion[..., None], known.effective))
+        demand, strength = mobilisation(section, mesh.zones, cohesion[..., 0], effective, standing.factor)
+        # At the apex of the cone, soil with no stress has no strength either: it takes after its triangle.
+        apex = strength <= 1e-6 * strength.max(axis=1, keepdims=True)
+        share = np.divide(demand, strength, out=np.zeros(demand.shape), where=~apex & (strength > 0))
+        share = np.where(
+            apex, share.sum(axis=1, keepdims=True) / np.maximum((~apex).sum(axis=1, keepdims=True), 1), share
+        )
+        frame, water = section.frame, section.loading_at(standing.field.load_factor).water
+        values = values - section.uniform_pressure * water * np.array([1, 1, 0])
+        return cls(frame.to_user(points), triangles, values.reshape(-1, 3) * frame.stress, np.minimum(share, 1).ravel())

@@ -1,0 +1,1 @@
+"""What a problem means: its linework, ground, water, supports, members and loads."""

@@ -1,0 +1,325 @@
+"""From a problem to its checked, dimensionless section."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ublim.base.arrays import NONE, Bools, Floats, Ints, norm
+from ublim.errors import InputError, Key, naming_entries
+from ublim.problem.design import UNFACTORED, Combination, combinations
+from ublim.problem.problem import Analysis, Problem, Skin
+from ublim.section.air import Air
+from ublim.section.cutting import add_vertices, find_zones
+from ublim.section.deep_water import without_deep_water
+from ublim.section.doubts import doubts, drawn_regions
+from ublim.section.faces import Contacts, Faces, Supports
+from ublim.section.frame import Frame
+from ublim.section.inclusions import insert, inside_segments, nearest_soil, note_placing
+from ublim.section.linework import Linework, components, node_regions
+from ublim.section.loading import factored, find_sources, loaded, with_reaction
+from ublim.section.members.abutments import find_abutments
+from ublim.section.members.bodies import JOINT, Shapes, find_freedoms
+from ublim.section.open_water import find_open_water, head_in_crack, with_cracks
+from ublim.section.outline import Stretch, around, place, segments_under
+from ublim.section.reading import Reading
+from ublim.section.section import Bars, Loading, Section, Soils
+from ublim.section.shallow import USUAL_FACTOR, least_skin_cohesion
+from ublim.section.site_doubts import site_notes
+from ublim.section.skin import cut_along, skin_band
+from ublim.section.soils import build_soils, cut_at_kinks, davis_factor, least
+from ublim.section.supports import base_under_bodies, default_supports, place_supports
+from ublim.section.water_table import WaterTable, read_table
+
+
+def build_sections(problem: Problem, format_1: bool = False) -> dict[str, Section]:
+    """One section for each way in which an earthquake may push; a single one, under "", if there is no choice."""
+    seismic = problem.seismic
+    if seismic is None or not seismic.kh or seismic.direction is not None:
+        return {"": _for_solving(build_section(problem, format_1=format_1))}
+    return {way: _for_solving(build_section(problem, way, format_1=format_1)) for way in ("left", "right")}
+
+
+def design_sections(problem: Problem, format_1: bool = False) -> dict[str, tuple[Section, Combination]]:
+    """One for each combination of partial factors, with every load unfavourable that is not said to be otherwise."""
+    if problem.design is None:
+        return {}
+    heavy = any(body.unit_weight for body in problem.bodies)
+    # A body that was moved for a reaction is now left to its loads.
+    plain = problem.model_copy(update={"analysis": Analysis()})
+    return {
+        name: (_for_solving(build_section(plain, factors=each, format_1=format_1)), each)
+        for name, each in combinations(problem.design, heavy).items()
+    }
+
+
+def _for_solving(section: Section) -> Section:
+    return section if section.format_1 else without_deep_water(section)
+
+
+def build_section(
+    problem: Problem, way: str = "left", factors: Combination = UNFACTORED, format_1: bool = False
+) -> Section:
+    """Check the geometry and place everything on it. Raises `InputError` for what does not fit.
+
+    With `format_1`, it is cut and scaled as the fields in results of that format need.
+    """
+    with naming_entries(vars(problem)):
+        if problem.skin is not None and problem.skin.cohesion is None:
+            problem = with_skin_for(problem, 1, USUAL_FACTOR if problem.analysis.find == "safety_factor" else 1)
+        reading = Reading(problem, _frame(problem), mends=not format_1)
+        reading.notes.extend(problem.imported.notes if problem.imported else ())
+        reading.notes.extend(site_notes(problem))
+        plan, band = _plan(reading), None
+        if problem.skin is not None:
+            plan, band = _with_skin(reading, plan, problem.skin)
+        section = _assemble(reading, plan, band, factors.ground.friction)
+        sway = -1 if ((problem.seismic.direction if problem.seismic else None) or way) == "left" else 1
+        section = loaded(section, factored(problem, section.sources, factors, sway))
+        if problem.analysis.find == "reaction":
+            section = with_reaction(problem, section)
+        soils = section.soils.weakened(factors.ground.friction, factors.ground.cohesion, factors.ground.undrained)
+        section = replace(section, soils=soils, format_1=format_1)
+        warnings = doubts(reading, section)
+        return replace(section, notes=tuple(reading.notes), warnings=(*warnings, *reading.warnings))
+
+
+def with_skin_for(problem: Problem, load_factor: float, factor: float) -> Problem:
+    """With about the least cohesion in its skin that keeps failure out of it, at these factors on load and strength."""
+    assert problem.skin is not None
+    needed = 0.0
+    for section in build_sections(problem.model_copy(update={"skin": None})).values():
+        depth = problem.skin.depth / section.frame.length
+        needed = max(needed, least_skin_cohesion(section, depth, load_factor, factor) * section.frame.stress)
+    needed /= min(map(davis_factor, problem.materials.values()))
+    unit = 10.0 ** (math.floor(math.log10(needed)) - 1)
+    cohesion = float(f"{math.ceil(needed / unit) * unit:.3g}")
+    return problem.model_copy(update={"skin": Skin(depth=problem.skin.depth, cohesion=cohesion)})
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """Where everything lies. `drawn` and `drawn_zones` are the regions before anything was put into them."""
+
+    drawn: Linework
+    drawn_zones: list[shapely.Polygon]
+    linework: Linework
+    stretches: dict[Key, Stretch]
+    shapes: Shapes
+    bare_faces: Faces
+    given_supports: Supports
+    table: WaterTable | None
+
+
+def _plan(reading: Reading) -> _Plan:
+    problem, frame, notes = reading.problem, reading.frame, reading.notes
+    drawn = node_regions(problem, frame, notes)
+    linework, stretches = insert(reading, drawn)
+    shapes = Shapes([stretches["bodies", index] for index in range(len(problem.bodies))])
+    bare = shapes.bare_faces(linework)
+    placed, supports = place_supports(reading, linework, shapes, bare)
+    stretches |= placed
+    for stretch in placed.values():
+        linework = add_vertices(linework, stretch.points)
+    for index, load in enumerate(problem.loads):
+        if load.line is not None:
+            stretches["loads", index] = place(load.line, ("loads", index, "line"), linework, frame, notes)
+        elif load.width is not None:
+            stretches["loads", index] = around(load.at, load.width, ("loads", index, "at"), linework, frame, notes)
+        if ("loads", index) in stretches:
+            linework = add_vertices(linework, stretches["loads", index].points)
+    drawn_zones = find_zones(drawn)[0]
+    table = read_table(reading, linework, shapely.union_all(drawn_zones), shapes, bare)
+    return _Plan(drawn, drawn_zones, cut_at_kinks(reading, linework, table), stretches, shapes, bare, supports, table)
+
+
+def _with_skin(reading: Reading, plan: _Plan, skin: Skin) -> tuple[_Plan, BaseGeometry]:
+    """The surface is known only once the supports are, so the section is first put together without its skin."""
+    plain = _assemble(replace(reading, notes=[], warnings=[]), plan, None, 1)
+    band = skin_band(plain, skin.depth / reading.frame.length)
+    materials, weak = reading.problem.materials, set()
+    for name, cohesion, zone in zip(plain.soils.names, plain.soils.cohesion, plain.zones, strict=True):
+        own = least(cohesion, zone) * plain.frame.stress / davis_factor(materials[name])
+        if band.intersects(zone) and own < (skin.cohesion or 0) * (1 - 1e-9):
+            weak.add(list(materials).index(name))
+    return replace(plan, linework=cut_along(plan.linework, band, sorted(weak))), band
+
+
+def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, friction_factor: float) -> Section:
+    """The section with its sources of load, but without their sums."""
+    problem, linework, stretches = reading.problem, plan.linework, plan.stretches
+    zones, sides, voids = find_zones(linework)
+    soils = build_soils(reading, linework, zones, sides, plan.table, band)
+    stress = _typical_stress(soils, zones) or (_typical_load(reading, plan) if reading.mends else 0) or 1
+    frame = replace(reading.frame, stress=stress)
+    claims = _Claims(problem, np.full(len(sides), NONE), [])
+    contacts, supports = _contacts(reading, plan, zones, claims)
+    cracks = [
+        claims.take(stretches["cracks", index], inside_segments(stretches["cracks", index], linework))
+        for index in range(len(problem.cracks))
+    ]
+    slit = contacts.present & (sides[:, 1] != NONE)
+    freedoms = find_freedoms(reading, plan.shapes, moved=problem.analysis.find == "reaction")
+    abutments = find_abutments(reading, plan.shapes, supports, freedoms)
+
+    air = Air(shapely.union_all(plan.drawn_zones), shapely.union_all(zones), plan.shapes, supports, abutments.points)
+    bare, head = (sides[:, 1] == NONE) & ~contacts.present, np.zeros(sides.shape)
+    water, head[bare] = find_open_water(reading, air, plan.table, linework.ends[bare], plan.bare_faces, abutments)
+    in_cracks = np.concatenate([np.empty(0, np.intp), *cracks])
+    for index, segments in enumerate(cracks):
+        slit[segments], head[segments] = True, head_in_crack(reading, water, index, linework.ends[segments])
+
+    unloaded = Loading(np.zeros(2), np.zeros(0), np.zeros(0), 0)
+    section = Section(
+        frame=frame,
+        quantity=problem.analysis.find,
+        vertices=linework.vertices,
+        segments=linework.segments,
+        sides=sides,
+        slit=slit,
+        surface=bare & ~air.faces_closed_space(Faces.of(linework.ends)),
+        zones=tuple(zones),
+        voids=voids,
+        soils=soils.in_units_of(frame.stress),
+        contacts=contacts,
+        bars=_bars(problem, stretches, linework, frame, claims, friction_factor),
+        body_centres=plan.shapes.centres,
+        body_pivots=freedoms.pivots,
+        body_sizes=plan.shapes.sizes,
+        body_modes=freedoms.modes,
+        body_free=freedoms.free,
+        holds=freedoms.holds,
+        abutments=replace(abutments, friction=abutments.friction / friction_factor),
+        supports=supports,
+        water=with_cracks(water, linework.ends[in_cracks], head[in_cracks]),
+        sources=(),
+        fixed=unloaded,
+        multiplied=unloaded,
+        applied=np.zeros(0),
+        nodes=frame.to_local(np.reshape(problem.imported.nodes if problem.imported else (), (-1, 2))),
+        notes=(),
+        warnings=(),
+    )
+    _refuse_loose_parts(problem, plan, section)
+    return replace(section, sources=find_sources(reading, section, stretches, linework, plan.shapes, head))
+
+
+class _Claims:
+    """Which support, body, crack or reinforcement has each segment."""
+
+    def __init__(self, problem: Problem, owner: Ints, keys: list[Key]) -> None:
+        self._problem, self._owner, self._keys = problem, owner, keys
+
+    def take(self, stretch: Stretch, segments: Ints, shared: Bools | bool = False) -> Ints:
+        for other in self._owner[segments[(self._owner[segments] != NONE) & ~np.asarray(shared)]][:1]:
+            raise stretch.error(f"overlaps {self._problem.spell(self._keys[other])}. Shorten one of them.")
+        self._owner[segments] = len(self._keys)
+        self._keys.append(stretch.key[:2])
+        return segments
+
+
+def _frame(problem: Problem) -> Frame:
+    corners = np.vstack([region.polygon for region in problem.regions])
+    size = float(np.ptp(corners, axis=0).max())
+    return Frame((corners.min(axis=0) + corners.max(axis=0)) / 2, size or 1)
+
+
+def _typical_stress(soils: Soils, zones: list[shapely.Polygon]) -> float:
+    """A mean strength. It is harmonic, because the weak layers decide and a rock must not swamp them."""
+    areas = shapely.area(zones)
+    strength = soils.typical_cohesion + soils.friction * areas.sum() / 2 * np.average(soils.unit_weight, weights=areas)
+    strong = strength > 0
+    return float(1 / np.average(1 / strength[strong], weights=areas[strong])) if strong.any() else 0.0
+
+
+def _typical_load(reading: Reading, plan: _Plan) -> float:
+    """Soil with neither cohesion nor weight has its strength from the loads alone, and first from the fixed ones."""
+    problem, sizes, length = reading.problem, {True: 0.0, False: 0.0}, reading.frame.length
+    widths = {body.name: size * length for body, size in zip(problem.bodies, plan.shapes.sizes, strict=True)}
+    for load in problem.loads:
+        width, fixed = load.width or widths.get(load.body or "", length), load.name not in problem.analysis.on
+        parts = [*(load.pressure or ()), *(load.traction or ()), *(each / width for each in load.force or ())]
+        sizes[fixed] = max(sizes[fixed], abs(load.moment or 0) / width**2, *map(abs, parts))
+    weights = [(body.unit_weight or 0) * widths[body.name] for body in problem.bodies]
+    weights += [each.unit_weight * length for each in problem.materials.values()]
+    return float(max(sizes[True], *weights) or sizes[False])
+
+
+def _contacts(
+    reading: Reading, plan: _Plan, zones: list[shapely.Polygon], claims: _Claims
+) -> tuple[Contacts, Supports]:
+    problem, linework, count = reading.problem, plan.linework, len(plan.linework.segments)
+    contacts = Contacts(np.zeros(count, bool), np.full(count, NONE), np.ones(count), np.ones(count, bool))
+    for index, support in enumerate(problem.supports):
+        stretch, roughness = plan.stretches["supports", index], float(support.type == "fixed")
+        segments = segments_under(stretch, linework, outline_only=True)[0]
+        claims.take(stretch, segments, shared=contacts.roughness[segments] == roughness)
+        contacts.present[segments], contacts.roughness[segments] = True, roughness
+    for index, (body, stretch) in enumerate(zip(problem.bodies, plan.shapes.stretches, strict=True)):
+        segments = claims.take(stretch, plan.shapes.segments_of(index, linework))
+        note_placing(reading, stretch, linework)
+        contacts.present[segments], contacts.body[segments] = True, index
+        contacts.roughness[segments], contacts.bonded[segments] = body.interface.roughness, body.interface.bonded
+    given = plan.given_supports
+    on_bodies, rough = given.faces.take(given.faces.body != NONE), given.rough[given.faces.body != NONE]
+    if not problem.supports:
+        contacts.present[default_supports(reading, linework, zones, plan.drawn, ~contacts.present)] = True
+        on_bodies = base_under_bodies(reading, plan.drawn, plan.drawn_zones, plan.shapes, plan.bare_faces)
+        rough = np.ones(len(on_bodies.body), bool)
+    of_soil = contacts.present & (contacts.body == NONE)
+    faces = Faces.join(Faces.of(linework.ends[of_soil]), on_bodies)
+    return contacts, Supports(faces, np.append(contacts.roughness[of_soil] > 0, rough))
+
+
+def _bars(
+    problem: Problem, stretches: dict[Key, Stretch], linework: Linework, frame: Frame, claims: _Claims, factor: float
+) -> Bars:
+    of_segment, ends = np.full(len(linework.segments), NONE), np.zeros((len(problem.reinforcement), 2, 2))
+    for index in range(len(ends)):
+        stretch = stretches["reinforcement", index]
+        of_segment[claims.take(stretch, inside_segments(stretch, linework))], ends[index] = index, stretch.points
+    chords: Floats = ends[:, 1] - ends[:, 0]
+    return Bars(
+        of_segment,
+        tangents=chords / norm(chords)[:, None],
+        lengths=norm(chords),
+        capacity=np.array([each.capacity for each in problem.reinforcement]) / (frame.stress * frame.length),
+        bond=np.array([each.bond for each in problem.reinforcement]) / (frame.stress * factor),
+    )
+
+
+def _refuse_loose_parts(problem: Problem, plan: _Plan, section: Section) -> None:
+    """Every body must reach the soil, and all soil a support, if only by way of bodies."""
+    zones, bodies, contacts = len(section.zones), len(problem.bodies), section.contacts
+    # The zones are numbered first, then the bodies, and last the rigid ground.
+    of_body = np.append(zones + np.arange(bodies), zones + bodies)
+    on_body, between = contacts.body != NONE, section.abutments.bodies[section.abutments.bodies[:, 1] != NONE]
+    touching = (
+        shapely.STRtree(plan.shapes.geometries).query(plan.shapes.geometries, "dwithin", JOINT).T if bodies else between
+    )
+    in_soil = np.column_stack([section.sides[on_body, 0], of_body[contacts.body[on_body]]])
+    links = np.vstack([section.sides[section.sides[:, 1] != NONE], in_soil])
+    part = components(zones + bodies, np.vstack([links, of_body[touching]]))
+    for body in np.flatnonzero(~np.isin(part[zones:], part[:zones]))[:1]:
+        stretch = plan.shapes.stretches[body]
+        nearest = section.frame.spell(nearest_soil(stretch, plan.linework))
+        raise stretch.error(
+            f"does not lie on the outline, in the soil or against a body. The nearest soil is at {nearest}."
+        )
+
+    part = components(zones + bodies, np.vstack([links, of_body[between]]))
+    held = [
+        section.sides[contacts.present & ~on_body, 0],
+        of_body[np.flatnonzero(~section.body_free.all(axis=1))],
+        of_body[section.abutments.bodies[section.abutments.bodies[:, 1] == NONE, 0]],
+    ]
+    for zone in np.flatnonzero(~np.isin(part[:zones], part[np.concatenate(held)]))[:1]:
+        inside = shapely.get_coordinates(section.zones[zone].point_on_surface())[0]
+        index = int(shapely.distance(drawn_regions(problem, section.frame), shapely.Point(inside)).argmin())
+        reason = (
+            f"the part around {section.frame.spell(inside)} has no support. "
+            "Give it one, or join it to the rest along an edge."
+        )
+        raise InputError(reason, ("regions", index, "polygon"), problem.regions[index].polygon)

@@ -1,0 +1,102 @@
+"""Putting bodies, cracks and reinforcement into the linework, and finding their segments again."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from ublim.base.arrays import NONE, Floats, Ints, norm, path_length
+from ublim.base.shapes import as_lines
+from ublim.errors import Key
+from ublim.section.cutting import add_lines, add_vertices, without
+from ublim.section.linework import SAME_POINT, Linework, check_ring
+from ublim.section.members.bodies import refuse_overlaps
+from ublim.section.outline import Stretch, place, segments_under
+from ublim.section.reading import Reading
+
+# As shares of its length: how far the end of a bar or crack may stick out of the soil, or stop short of its face.
+_STICKS_OUT, _STOPS_SHORT = 0.02, 0.005
+# Nor is it lengthened by more than this share of the model's size.
+_OF_MODEL = 1e-3
+
+
+def insert(reading: Reading, linework: Linework) -> tuple[Linework, dict[Key, Stretch]]:
+    """A polygon body takes the place of the soil inside it. Lines may run through the soil."""
+    problem, frame, notes = reading.problem, reading.frame, reading.notes
+    stretches: dict[Key, Stretch] = {}
+    for index, body in enumerate(problem.bodies):
+        if body.polygon is not None:
+            check_ring(body.polygon, ("bodies", index, "polygon"), frame)
+    refuse_overlaps(reading)
+    for index, body in enumerate(problem.bodies):
+        if body.polygon is not None:
+            key = ("bodies", index, "polygon")
+            stretch = place([*body.polygon, body.polygon[0]], key, linework, frame, notes, anywhere=True)
+            stretches["bodies", index] = stretch
+            linework = without(
+                add_lines(add_vertices(linework, stretch.points), stretch.pieces), shapely.Polygon(stretch.points)
+            )
+            if not len(linework.segments):
+                raise stretch.error("leaves no soil. Make it smaller than the regions.")
+    for table in ("bodies", "cracks", "reinforcement"):
+        for index, entry in enumerate(getattr(problem, table)):
+            if entry.line is not None:
+                stretch = place(entry.line, (table, index, "line"), linework, frame, notes, anywhere=True)
+                if table != "bodies" and reading.mends:
+                    stretch = _to_the_face(reading, stretch, linework)
+                stretches[table, index] = stretch
+                # A line that follows the outline within its tolerance must not cut a sliver off it.
+                beside = segments_under(stretch, add_vertices(linework, stretch.points), outline_only=True)[2]
+                linework = add_lines(add_vertices(linework, stretch.points), stretch.pieces[~beside])
+    for index, crack in enumerate(problem.cracks):
+        if crack.water_level is not None:
+            level = (crack.water_level - frame.origin[1]) / frame.length
+            surface = shapely.LineString(stretches["cracks", index].points).intersection(
+                shapely.LineString([(-1, level), (1, level)])
+            )
+            linework = add_vertices(linework, shapely.get_coordinates(surface))
+    return linework, stretches
+
+
+def _to_the_face(reading: Reading, stretch: Stretch, linework: Linework) -> Stretch:
+    """An end that misses the outline by rounding is moved onto it, along its own line."""
+    points, length = stretch.points.copy(), path_length(stretch.points)
+    ends = linework.ends[linework.outline]
+    outline = shapely.multilinestrings(as_lines(ends))
+    for end, inner in ((0, 1), (-1, -2)):
+        tip, way = points[end], (points[end] - points[inner]) / norm(points[end] - points[inner])
+        back = min(_STICKS_OUT * length, norm(tip - points[inner]) / 2)
+        reach = shapely.LineString([tip - back * way, tip + min(_STOPS_SHORT * length, _OF_MODEL) * way])
+        crossings = shapely.get_coordinates(reach & outline)
+        if len(crossings) == 1 and shapely.distance(outline, shapely.Point(tip)) > SAME_POINT:
+            corners = ends[norm(ends - crossings[0]) <= stretch.tolerance]
+            points[end] = corners[0] if len(corners) else crossings[0]
+    if moved := norm(points - stretch.points).max():
+        name = reading.problem.spell(stretch.key[:2])
+        reading.notes.append(f"An end of {name} was moved by {moved * reading.frame.length:.2g} to meet the face.")
+    return replace(stretch, points=points)
+
+
+def inside_segments(stretch: Stretch, linework: Linework) -> Ints:
+    """The segments of a line that must lie wholly inside the soil."""
+    segments, _, whole = segments_under(stretch, linework, outline_only=False)
+    if not whole.all() or (linework.materials[segments, 1] == NONE).any():
+        raise stretch.error(
+            "leaves the soil or runs along its outline. Keep it inside; its ends may touch the outline."
+        )
+    return segments
+
+
+def note_placing(reading: Reading, stretch: Stretch, linework: Linework) -> None:
+    segments, _, whole = segments_under(stretch, linework, outline_only=False)
+    if stretch.key[-1] == "line" and len(segments):
+        name = reading.body(int(stretch.key[1]))
+        if (linework.materials[segments, 1] != NONE).any():
+            reading.notes.append(f"{name} is buried, and touches the soil on both faces there.")
+        if not whole.all():
+            reading.notes.append(f"Part of {name} is outside the soil.")
+
+
+def nearest_soil(stretch: Stretch, linework: Linework) -> Floats:
+    lines = shapely.multilinestrings(as_lines(linework.ends[linework.outline]))
+    return np.asarray(shapely.get_coordinates(shapely.shortest_line(lines, shapely.LineString(stretch.points)))[0])

@@ -1,0 +1,162 @@
+"""From loads, weight, earthquakes and water to a section's sources of load, and its two loadings."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+
+from ublim.base.arrays import NONE, Floats, cross, path_length, turn_left
+from ublim.errors import Key
+from ublim.problem.design import Combination
+from ublim.problem.problem import GRAVITY, SEISMIC, Problem
+from ublim.section.linework import Linework
+from ublim.section.members.bodies import Shapes, body_heading
+from ublim.section.outline import Stretch, cover
+from ublim.section.reading import Reading
+from ublim.section.section import Loading, Pressures, Section, Source
+
+
+def find_sources(
+    reading: Reading, section: Section, stretches: dict[Key, Stretch], linework: Linework, shapes: Shapes, head: Floats
+) -> tuple[Source, ...]:
+    """Unfactored. `head` (segments, 2) is that of the open water on the soil; an earthquake pushes to the right."""
+    problem = reading.problem
+    on = problem.analysis.on if problem.analysis.find == "load_factor" else ()
+    sources = []
+    for index, load in enumerate(problem.loads):
+        stretch = stretches.get(("loads", index))
+        loading = (
+            _on_body(problem, section, index) if stretch is None else _on_ground(reading, section, stretch, linework)
+        )
+        sources.append(Source("load", loading, load.name in on, number=index, line=stretch.points if stretch else None))
+    masses = np.array(
+        [(body.unit_weight or 0) * each.area for body, each in zip(problem.bodies, shapes.geometries, strict=True)]
+    )
+    masses = masses * section.frame.length / section.frame.stress
+
+    def on_bodies(acceleration: Floats) -> Floats:
+        return _wrenches(masses[:, None] * acceleration, section.body_centres - section.body_pivots)
+
+    down = np.array([0.0, -1])
+    sources += [
+        Source("soil", replace(_nothing(section), acceleration=down), GRAVITY in on),
+        Source("weight", replace(_nothing(section), on_bodies=on_bodies(down)), GRAVITY in on),
+        Source("water", _of_water(section, head), GRAVITY in on),
+    ]
+    if problem.seismic is not None:
+        for shaking in (np.array([problem.seismic.kh, 0.0]), problem.seismic.kv * down):
+            loading = replace(_nothing(section), acceleration=shaking, on_bodies=on_bodies(shaking))
+            sources.append(Source("earthquake", loading, SEISMIC in on))
+    return tuple(sources)
+
+
+def load_factors(problem: Problem, factors: Combination, index: int) -> tuple[float, float]:
+    """A load's factor if it is unfavourable, and if it is favourable. They are the same if the user has said which."""
+    load = problem.loads[index]
+    structural = load.body is not None if load.structural is None else load.structural
+    own = factors.structural if structural else factors.ground
+    return own.on_load(load.action, load.favourable is True), own.on_load(load.action, load.favourable is not False)
+
+
+def factored(problem: Problem, sources: Sequence[Source], factors: Combination, sway: float) -> tuple[Source, ...]:
+    """`sway` is −1 or +1 for an earthquake that pushes left or right."""
+    of_kind = {"soil": factors.soil_weight, "water": factors.soil_weight, "weight": factors.body_weight}
+    found = []
+    for each in sources:
+        if each.kind == "earthquake":
+            found.append(replace(each, factor=sway if each.loading.acceleration[0] else 1))
+        else:
+            factor = load_factors(problem, factors, each.number)[0] if each.kind == "load" else of_kind[each.kind]
+            found.append(replace(each, factor=factor))
+    return tuple(found)
+
+
+def loaded(section: Section, sources: tuple[Source, ...]) -> Section:
+    """The section with these sources, and their sums."""
+    fixed, multiplied = (_total(section, [each for each in sources if each.multiplied == which]) for which in (0, 1))
+    sizes = (np.abs(each.loading.tractions).sum(axis=2) * each.factor for each in sources if each.kind == "load")
+    applied = sum(sizes, np.zeros(section.segments.shape))
+    return replace(section, sources=sources, fixed=fixed, multiplied=multiplied, applied=applied)
+
+
+def as_given(section: Section) -> Section:
+    """For the safety factor under the loads as they were given."""
+    sources = tuple(replace(each, multiplied=False) for each in section.sources)
+    return replace(loaded(section, sources), quantity="safety_factor")
+
+
+def with_reaction(problem: Problem, section: Section) -> Section:
+    """With a unit force along the velocity of the body that is moved.
+
+    The reaction is all the force that must be put on it that way, so its own loads, weight and inertia are a part of
+    that. Open water is not: like the soil, it is one of the things that the body pushes against.
+    """
+    fixed, multiplied = section.fixed.on_bodies.copy(), np.zeros(section.body_free.shape)
+    own = _total(section, [each for each in section.sources if each.kind != "water"]).on_bodies
+    for number, heading in enumerate(map(body_heading, problem.bodies)):
+        if heading is not None:
+            unit = _wrenches(heading, section.body_centres[number] - section.body_pivots[number])
+            multiplied[number] = unit / (section.frame.stress * section.frame.length)
+            fixed[number] -= unit * (heading @ own[number, :2])
+    return replace(
+        section,
+        fixed=replace(section.fixed, on_bodies=fixed),
+        multiplied=replace(section.multiplied, on_bodies=multiplied),
+    )
+
+
+def resultants(pressures: Pressures, about: Floats) -> Floats:
+    """The force and moment (bodies, 3) of the heads on each body, about its point, for water of unit weight."""
+    own = pressures.take(pressures.body != NONE)
+    # Each end's share acts a third of the way along.
+    forces = own.head[..., None] * turn_left(own.ends[:, 1] - own.ends[:, 0])[:, None] / 2
+    arms = np.array([[2, 1], [1, 2]]) / 3 @ own.ends - about[own.body, None]
+    total = np.zeros((len(about), 3))
+    np.add.at(total, own.body, _wrenches(forces, arms).sum(axis=1))
+    return total
+
+
+def _nothing(section: Section) -> Loading:
+    return Loading(np.zeros(2), np.zeros((len(section.segments), 2, 2)), np.zeros(section.body_free.shape), 0)
+
+
+def _total(section: Section, sources: Sequence[Source]) -> Loading:
+    return reduce(Loading.plus, (each.loading.times(each.factor) for each in sources), _nothing(section))
+
+
+def _wrenches(forces: Floats, arms: Floats) -> Floats:
+    return np.concatenate([forces, cross(arms, forces)[..., None]], axis=-1)
+
+
+def _on_body(problem: Problem, section: Section, index: int) -> Loading:
+    load, loading, frame = problem.loads[index], _nothing(section), section.frame
+    body = [each.name for each in problem.bodies].index(load.body or "")
+    point = section.body_centres[body] if load.at is None else frame.to_local(load.at)
+    loading.on_bodies[body] = _wrenches(np.array(load.force or (0.0, 0.0)), point - section.body_pivots[body])
+    loading.on_bodies[body, 2] += (load.moment or 0) / frame.length
+    return loading.times(1 / (frame.stress * frame.length))
+
+
+def _on_ground(reading: Reading, section: Section, stretch: Stretch, linework: Linework) -> Loading:
+    problem, loading, frame, contacts = reading.problem, _nothing(section), section.frame, section.contacts
+    load = problem.loads[int(stretch.key[1])]
+    segments, along = cover(stretch, linework, frame)
+    for other in contacts.body[segments[contacts.present[segments]]][:1].tolist():
+        if other != NONE:
+            name = problem.spell(("bodies", other))
+            raise stretch.error(f"overlaps {name}. End it there, and put the rest on the body as a force.")
+        remedy = "Shorten one of them." if problem.supports else "That edge is fixed by default: give the supports."
+        raise stretch.error(f"lies on a support, where it could do nothing. {remedy}")
+    pressure, traction = np.interp(along, [0, 1], load.pressure or (0, 0)), np.array(load.traction or (0, 0))
+    if load.force is not None:
+        traction = np.array(load.force) / (path_length(stretch.points) * frame.length)
+    loading.tractions[segments] = pressure[..., None] * section.inwards[segments, None] + traction
+    return loading.times(1 / frame.stress)
+
+
+def _of_water(section: Section, head: Floats) -> Loading:
+    """The pore pressure, and the pressure of open water on the ground, in cracks and on bodies."""
+    weight = section.water.unit_weight / section.frame.stress
+    tractions = weight * head[..., None] * section.inwards[:, None]
+    return Loading(np.zeros(2), tractions, weight * resultants(section.water.pressures, section.body_pivots), 1)

@@ -1,0 +1,1 @@
+"""What is put in or on the soil, as it is placed on the section."""

@@ -1,0 +1,191 @@
+"""The shapes of the rigid bodies, their faces that no soil touches, and the ways in which they may move."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+from shapely.ops import substring
+
+from ublim.base.arrays import NONE, Bools, Floats, Ints, cross, norm, turn_left
+from ublim.base.shapes import as_pieces
+from ublim.errors import InputError
+from ublim.problem.problem import FREEDOMS, Body
+from ublim.section.faces import Faces
+from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework
+from ublim.section.outline import Stretch, segments_under
+from ublim.section.reading import Reading
+from ublim.section.section import Holds
+
+# Of a body's size: how far a restraint's point may be from it.
+_ON_THE_BODY = 0.01
+# Two bodies that touch may miss one another by this share of the model's size, and that of their own length.
+JOINT, _MISS_OF_LENGTH = 5e-4, 3e-3
+# A gap that is narrower than this share of the model's size cannot be seen in a picture.
+HAIRLINE = 1.5e-3
+
+
+NO_FACES = Faces.of(np.empty((0, 2, 2)))
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """The bodies as they were placed."""
+
+    stretches: list[Stretch]
+
+    @cached_property
+    def geometries(self) -> list[shapely.Polygon | shapely.LineString]:
+        return [_geometry(each.points, each.key[-1] == "polygon") for each in self.stretches]
+
+    @cached_property
+    def centres(self) -> Floats:
+        return np.array([each.centroid.coords[0] for each in self.geometries]).reshape(-1, 2)
+
+    @cached_property
+    def sizes(self) -> Floats:
+        return np.array([norm(np.ptp(each.points, axis=0)) for each in self.stretches], dtype=float)
+
+    @cached_property
+    def edges(self) -> Faces:
+        """From corner to corner. A line has a face on each side."""
+        parts = [NO_FACES]
+        for number, geometry in enumerate(self.geometries):
+            pieces = as_pieces(shapely.get_coordinates(shapely.orient_polygons(geometry.simplify(SAME_POINT))))
+            parts.append(Faces.of(pieces if geometry.area else np.vstack([pieces, pieces[:, ::-1]]), number))
+        return Faces.join(*parts)
+
+    def segments_of(self, number: int, linework: Linework) -> Ints:
+        """Those on which the body touches the soil. A line along a polygon's edge comes between that and the soil."""
+        own = segments_under(self.stretches[number], linework, outline_only=False)[0]
+        for stretch, geometry in zip(self.stretches, self.geometries, strict=True):
+            if self.geometries[number].area and not geometry.area:
+                own = own[~np.isin(own, segments_under(stretch, linework, outline_only=False)[0])]
+        return own
+
+    def bare_faces(self, linework: Linework) -> Faces:
+        """What the soil leaves of the edges, and the backs of lines that lie on the outline."""
+        parts = [NO_FACES]
+        for number, (stretch, geometry) in enumerate(zip(self.stretches, self.geometries, strict=True)):
+            segments, along, _ = segments_under(stretch, linework, outline_only=False)
+            corners = np.append(0, np.cumsum(norm(np.diff(stretch.points, axis=0))))
+            covered = np.sort(along[np.isin(segments, self.segments_of(number, linework))], axis=1) * corners[-1]
+            spans = as_pieces(np.unique(np.append(corners, covered)))
+            middles = spans.mean(axis=1)
+            depth = np.subtract(*(np.searchsorted(np.sort(each), middles) for each in covered.T))
+            spans = spans[(depth == 0) & (np.ptp(spans, axis=1) > 3 * SAME_POINT)]
+            bare = np.stack([np.interp(spans, corners, each) for each in stretch.points.T], axis=-1)
+            if isinstance(geometry, shapely.Polygon):
+                parts.append(Faces.of(bare if geometry.exterior.is_ccw else bare[:, ::-1], number))
+            else:
+                backs = linework.ends[segments[linework.materials[segments, 1] == NONE]]
+                parts.append(Faces.of(np.vstack([bare, bare[:, ::-1], backs]), number))
+        return Faces.join(*parts)
+
+
+def _geometry(points: Floats, solid: bool) -> shapely.Polygon | shapely.LineString:
+    return shapely.Polygon(points) if solid else shapely.LineString(points)
+
+
+def touching_distance(first: BaseGeometry, second: BaseGeometry) -> float:
+    """Two bodies that miss or overlap one another by less than this were meant to touch."""
+    halves = [each.area / each.length / 2 for each in (first, second) if each.area]
+    return max(min(JOINT, _MISS_OF_LENGTH * min(first.length, second.length), *halves), SAME_POINT)
+
+
+def refuse_overlaps(reading: Reading) -> None:
+    problem, frame = reading.problem, reading.frame
+    shapes = [_geometry(frame.to_local(each.polygon or each.line), bool(each.polygon)) for each in problem.bodies]
+    for earlier, later in combinations(range(len(shapes)), 2):
+        first, second = shapes[earlier], shapes[later]
+        miss = touching_distance(first, second)
+        if not first.intersects(second) or min(first.length, second.length) < 10 * miss:
+            continue
+        if isinstance(first, shapely.LineString) and isinstance(second, shapely.LineString):
+            shared = substring(first, 2 * miss, -2 * miss) & substring(second, 2 * miss, -2 * miss)
+        else:
+            shared = shapely.union(first.buffer(-miss) & second, second.buffer(-miss) & first)
+        if not shared.is_empty:
+            body, place = problem.bodies[later], reading.place(shapely.get_coordinates(shared.point_on_surface())[0])
+            raise InputError(
+                f"overlaps {problem.spell(('bodies', earlier))} around {place}. "
+                "Make them touch along an edge, or draw them as one body.",
+                ("bodies", later, "polygon" if body.polygon else "line"),
+                body.polygon or body.line,
+            )
+
+
+@dataclass(frozen=True)
+class Freedoms:
+    """As in `Section`: the `pivots`, the `modes` about them, which of those are `free`, and what `holds` the rest."""
+
+    pivots: Floats
+    modes: Floats
+    free: Bools
+    holds: Holds
+
+    def can_move(self, body: int, point: Floats, direction: Floats) -> bool:
+        """Whether any free mode moves this point of the body along the direction."""
+        wrench = np.append(direction, cross(point - self.pivots[body], direction))
+        return body != NONE and bool((np.abs(self.modes[body] @ wrench)[self.free[body]] > SAME_POINT).any())
+
+
+def find_freedoms(reading: Reading, shapes: Shapes, moved: bool) -> Freedoms:
+    """Unless `moved`, a body with a velocity is left to its loads like any other."""
+    bodies, holds = reading.problem.bodies, _holds(reading, shapes)
+    found = Freedoms(
+        shapes.centres.copy(), np.tile(np.eye(3), (len(bodies), 1, 1)), np.zeros((len(bodies), 3), bool), holds
+    )
+    for number, (body, centre) in enumerate(zip(bodies, shapes.centres, strict=True)):
+        own = holds.take(holds.body == number)
+        # Each row is a direction in which a point cannot move.
+        hold, axis = np.nonzero(own.fixes[:, :2])
+        directions, arms = np.eye(2)[axis], own.points[hold] - centre
+        found.free[number] = ~own.fixes.any(axis=0)
+        heading = body_heading(body) if moved else None
+        if heading is not None and heading.all():
+            # A slanting velocity ties x and y together, into one mode along it.
+            directions, arms = np.vstack([directions, turn_left(heading)]), np.vstack([arms, [0, 0]])
+            found.modes[number, :2, :2] = [heading, turn_left(heading)]
+            found.free[number, :2] = [found.free[number, :2].all(), False]
+        if found.free[number, 2] and len(directions):
+            # The velocity of the centre in a unit rotation that every hold allows, if there is one.
+            levers = cross(arms, directions)
+            drift = np.linalg.lstsq(directions, -levers)[0].astype(float)
+            found.free[number, 2] = np.abs(directions @ drift + levers).max() < SAME_POINT
+            found.pivots[number] += turn_left(drift) * found.free[number, 2]
+        if heading is not None and not found.can_move(number, centre, heading):
+            reason = "is a movement that the body's restraints prevent. Change it, or them."
+            raise InputError(reason, ("bodies", number, "velocity"), body.velocity)
+    return found
+
+
+def body_heading(body: Body) -> Floats | None:
+    return None if body.velocity is None else np.array(body.velocity) / np.hypot(*body.velocity)
+
+
+def _holds(reading: Reading, shapes: Shapes) -> Holds:
+    problem, frame = reading.problem, reading.frame
+    names, found = [each.name for each in problem.bodies], []
+    for number, (body, centre) in enumerate(zip(problem.bodies, shapes.centres, strict=True)):
+        if held := [each for each in FREEDOMS if each not in body.free]:
+            found.append((number, centre, held))
+            turning = ", about which it can turn; for a prop elsewhere, give [[restraints]]" * ("rotation" not in held)
+            reading.notes.append(
+                f"'free' holds {body.name!r} in {' and '.join(held)} at its centre, {reading.place(centre)}{turning}."
+            )
+    for index, restraint in enumerate(problem.restraints):
+        number = names.index(restraint.on)
+        point = shapes.centres[number] if restraint.at is None else frame.to_local(restraint.at)
+        link = shapely.shortest_line(shapes.geometries[number], shapely.Point(point))
+        if restraint.at is not None and link.length > _ON_THE_BODY * shapes.sizes[number] + ROUND_OFF:
+            reason = f"is not on the body. The nearest point that is: {frame.spell(np.array(link.coords[0]))}."
+            raise InputError(reason, ("restraints", index, "at"), restraint.at)
+        found.append((number, point, list(restraint.fixes)))
+    return Holds(
+        np.array([number for number, _, _ in found], dtype=np.intp),
+        np.array([point for _, point, _ in found], dtype=float).reshape(-1, 2),
+        np.array([[each in held for each in FREEDOMS] for _, _, held in found], dtype=bool).reshape(-1, 3),
+    )

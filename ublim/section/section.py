@@ -1,0 +1,321 @@
+"""The checked cross-section that meshing, the methods and verification all read.
+
+Everything here is dimensionless and of order one: lengths are over `frame.length` and stresses over
+`frame.stress`. Factors on loads and strength are the same in these units as in the user's.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, dot, norm, path_length, turn_left
+from ublim.base.shapes import as_lines
+from ublim.section.faces import Contacts, Supports
+from ublim.section.frame import Frame
+from ublim.section.spatial import Spatial
+
+
+@dataclass(frozen=True)
+class Soils:
+    """The properties of each zone (zones,). `friction` is tanφ, and `cutoff` is infinite where there is none.
+
+    `typical_cohesion` is zero only where there is no cohesion at all. `ellipse` (zones, 3) shapes the yield locus
+    of anisotropic clay, in units of its cohesion: the half-axes along (σxx − σyy)/2 and σxy, and the first's centre.
+    `skin` marks the zones whose cohesion the skin has raised. `suction` is the tension that a contact without bond
+    can take: none, unless the pressure of deep water has been taken out of the stresses.
+    """
+
+    names: tuple[str, ...]
+    cohesion: tuple[Spatial, ...]
+    pore: tuple[Spatial, ...]
+    typical_cohesion: Floats
+    greatest_pore: float
+    friction: Floats
+    unit_weight: Floats
+    cutoff: Floats
+    ellipse: Floats
+    skin: Bools
+    suction: Floats
+
+    @property
+    def cohesionless(self) -> Bools:
+        """The zones whose strength is friction alone."""
+        return np.asarray((self.typical_cohesion == 0) & (self.friction > 0))
+
+    def in_units_of(self, stress: float) -> "Soils":
+        return replace(
+            self,
+            cohesion=tuple(each.times(1 / stress) for each in self.cohesion),
+            pore=tuple(each.times(1 / stress) for each in self.pore),
+            typical_cohesion=self.typical_cohesion / stress,
+            greatest_pore=self.greatest_pore / stress,
+            unit_weight=self.unit_weight / stress,
+            cutoff=self.cutoff / stress,
+        )
+
+    def weakened(self, friction: float, cohesion: float, undrained: float) -> "Soils":
+        """With tanφ, effective cohesion and undrained strength each divided by its own factor."""
+        factors = np.where(self.friction > 0, cohesion, undrained)
+        return replace(
+            self,
+            cohesion=tuple(each.times(1 / factor) for each, factor in zip(self.cohesion, factors, strict=True)),
+            typical_cohesion=self.typical_cohesion / factors,
+            friction=self.friction / friction,
+        )
+
+    def at(self, zones: Ints, points: Floats) -> Floats:
+        """The cohesion and the pore pressure (n, 2) at each point."""
+        values = np.zeros(points.shape)
+        for zone in np.unique(zones):
+            own = zones == zone
+            values[own] = np.column_stack([each[zone].at(points[own]) for each in (self.cohesion, self.pore)])
+        return values
+
+
+@dataclass(frozen=True)
+class Bars:
+    """Straight reinforcement (bars,), and the one that lies on each segment, or `NONE`."""
+
+    of_segment: Ints
+    tangents: Floats
+    lengths: Floats
+    capacity: Floats
+    bond: Floats
+
+
+@dataclass(frozen=True)
+class Abutments(Columns):
+    """The `points` (k, 2) at which one of two `bodies` (k, 2) bears on the other, or on a support if that is `NONE`.
+
+    The `normals` (k, 2) point into the first. `friction` is tanδ, and infinite where there can be no slip.
+    Rigid faces that meet along a line have an abutment at each end of it.
+    """
+
+    bodies: Ints
+    points: Floats
+    normals: Floats
+    friction: Floats
+
+
+@dataclass(frozen=True)
+class Holds(Columns):
+    """The `points` (k, 2) at which each `body` is held by `free` or a restraint, and what that `fixes` (k, 3)."""
+
+    body: Ints
+    points: Floats
+    fixes: Bools
+
+
+@dataclass(frozen=True)
+class Pressures(Columns):
+    """Water that pushes to the left of straight stretches with these `ends` (k, 2, 2), by its `head` (k, 2) there.
+
+    It acts on a `body`, or on the soil if that is `NONE`.
+    """
+
+    ends: Floats
+    head: Floats
+    body: Ints
+
+
+@dataclass(frozen=True)
+class OpenWater:
+    """What was derived from the water table: the `table` itself (n, 2), its `pressures`, and where it stands.
+
+    `unit_weight` is in the user's stress per local length. `dry` (k, 2) has a point in each space under the table that
+    holds no water.
+    """
+
+    table: Floats
+    unit_weight: float
+    pressures: Pressures
+    ponds: BaseGeometry
+    dry: Floats
+
+
+@dataclass(frozen=True)
+class Loading:
+    """One set of loads.
+
+    `acceleration` (2,) times the unit weight is the body force. `tractions` (segments, 2 ends, 2) vary
+    linearly along each segment, and are those on its left face. `on_bodies` (bodies, 3) is the force and the moment
+    about the pivot. `water` multiplies the pore pressure.
+    """
+
+    acceleration: Floats
+    tractions: Floats
+    on_bodies: Floats
+    water: float
+
+    def plus(self, other: "Loading") -> "Loading":
+        return Loading(*(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
+
+    def times(self, factor: float) -> "Loading":
+        return Loading(*(each * factor for each in vars(self).values()))
+
+
+@dataclass(frozen=True)
+class Source:
+    """One cause of load: an entry of the loads, by its `number`; the weight of soil or bodies; water; an earthquake.
+
+    The section carries its `loading` times `factor`. A load on the ground follows the polyline `line`.
+    """
+
+    kind: Literal["load", "soil", "weight", "water", "earthquake"]
+    loading: Loading
+    multiplied: bool
+    factor: float = 1
+    number: int = NONE
+    line: Floats | None = None
+
+    @property
+    def length(self) -> float:
+        return 0 if self.line is None else path_length(self.line)
+
+
+@dataclass(frozen=True)
+class Section:
+    """Zones of one material each, bounded by straight segments that meet only at their ends.
+
+    `sides` (segments, 2) holds the zone on the left and on the right. On the outline the soil is on the
+    left, and the right is `NONE`. A `slit` parts the soil on its two sides: it is a crack or a buried body.
+    `surface` marks the bare ground that is open to the sky, and `voids` has a point in each cavity.
+    `body_free` (bodies, 3) tells whether a body may move in each of its `body_modes`: two translations, usually x and
+    y, and rotation about its pivot. That is its centre, unless a restraint holds it elsewhere.
+    `fixed` and `multiplied` are the sums of the `sources`. `applied` (segments, 2 ends) is the size of the user's own
+    tractions, without the water. `nodes` (n, 2) are those of the user's own mesh, if any.
+    A reaction is found as the factor on a unit force along the body's velocity.
+    """
+
+    frame: Frame
+    quantity: Literal["safety_factor", "load_factor", "reaction"]
+    vertices: Floats
+    segments: Ints
+    sides: Ints
+    slit: Bools
+    surface: Bools
+    zones: tuple[shapely.Polygon, ...]
+    voids: Floats
+    soils: Soils
+    contacts: Contacts
+    bars: Bars
+    body_centres: Floats
+    body_pivots: Floats
+    body_sizes: Floats
+    body_modes: Floats
+    body_free: Bools
+    holds: Holds
+    abutments: Abutments
+    supports: Supports
+    water: OpenWater
+    sources: tuple[Source, ...]
+    fixed: Loading
+    multiplied: Loading
+    applied: Floats
+    nodes: Floats
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    # The water pressure that has been taken off every stress and load, for each unit of `Loading.water`.
+    uniform_pressure: float = 0
+    # Whether its fields are those of a result in format 1, which was verified by an allowance.
+    format_1: bool = False
+
+    @cached_property
+    def ends(self) -> Floats:
+        """The coordinates of the segments (segments, 2 ends, 2)."""
+        return self.vertices[self.segments]
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return norm(self.ends[:, 1] - self.ends[:, 0])
+
+    @cached_property
+    def area(self) -> float:
+        return sum(zone.area for zone in self.zones)
+
+    @cached_property
+    def loaded(self) -> Bools:
+        """Which segments carry a traction or a body."""
+        return np.asarray(self.applied.any(axis=1) | (self.contacts.body != NONE))
+
+    @cached_property
+    def body_widths(self) -> Floats:
+        """The length over which each body touches the soil, or its size if it touches none."""
+        touching = self.contacts.body != NONE
+        widths = np.bincount(self.contacts.body[touching], self.lengths[touching], len(self.body_free))
+        return np.where(widths > 0, widths, self.body_sizes)
+
+    @cached_property
+    def abutment_widths(self) -> Floats:
+        """The length by which the force at each abutment is divided, to be compared with a stress."""
+        return np.asarray(np.append(self.body_widths, 0)[self.abutments.bodies].max(axis=1))
+
+    @cached_property
+    def inwards(self) -> Floats:
+        """The unit normal to the left of each segment, which on the outline points into the soil."""
+        return np.asarray(turn_left(self.ends[:, 1] - self.ends[:, 0]) / self.lengths[:, None])
+
+    @cached_property
+    def bare(self) -> Bools:
+        """Which segments of the outline rest against nothing."""
+        return np.asarray((self.sides[:, 1] == NONE) & ~self.contacts.present)
+
+    def loading_at(self, load_factor: float) -> Loading:
+        return self.fixed.plus(self.multiplied.times(load_factor))
+
+    def stress_at(self, load_factor: float, height: float | None = None) -> float:
+        """That of the fixed and the multiplied loads together, with nothing cancelling."""
+        return self.stress_of(self.fixed, height) + abs(load_factor) * self.stress_of(self.multiplied, height)
+
+    def stress_of(self, loading: Loading, height: float | None = None) -> float:
+        """About the largest stress that these loads apply, within this height of the surface or the whole model's."""
+        on_bodies = np.abs(self.along_modes(loading.on_bodies) * self.body_free) / self.body_widths[:, None] ** [
+            1,
+            1,
+            2,
+        ]
+        weight = norm(loading.acceleration) * self.soils.unit_weight.max() * (height or np.ptp(self.vertices[:, 1]))
+        weight = max(weight, abs(loading.water) * self.soils.greatest_pore)
+        return float(weight + np.abs(loading.tractions).max() + on_bodies.max(initial=0))
+
+    def position_along(self, segments: Ints, points: Floats) -> Floats:
+        """How far each point lies along its segment, from 0 to 1."""
+        start, end = self.ends[segments, 0], self.ends[segments, 1]
+        return dot(points - start, end - start) / self.lengths[segments] ** 2
+
+    def traction_at(self, loading: Loading, segments: Ints, points: Floats) -> Floats:
+        """The traction (n, 2) at points on these segments."""
+        start, end = loading.tractions[segments, 0], loading.tractions[segments, 1]
+        return np.asarray(start + self.position_along(segments, points)[:, None] * (end - start))
+
+    def overburden(self, points: Floats) -> Floats:
+        return overburden(self.ends, np.append(self.soils.unit_weight, 0)[self.sides] @ [1, -1], points)
+
+    def is_cohesive_at(self, vertices: Ints) -> Bools:
+        """Whether any of the soil round each vertex has cohesion there."""
+        segment, end, side = np.nonzero(np.isin(self.segments, vertices)[..., None] & (self.sides != NONE)[:, None])
+        own = self.segments[segment, end]
+        return np.isin(vertices, own[self.soils.at(self.sides[segment, side], self.vertices[own])[:, 0] > 1e-9])
+
+    def along_modes(self, wrenches: Floats) -> Floats:
+        """Forces and moments, or velocities, (bodies, 3) resolved along the bodies' modes."""
+        return np.asarray(np.einsum("bij,bj->bi", self.body_modes, wrenches))
+
+
+def overburden(ends: Floats, steps: Floats, points: Floats) -> Floats:
+    """The weight of the soil straight above each point (n, 2), per unit width.
+
+    `steps` is the unit weight on the left of each segment, less that on its right.
+    """
+    tops = np.column_stack([points[:, 0], np.full(len(points), ends[..., 1].max() + 1)])
+    point, segment = shapely.STRtree(as_lines(ends)).query(as_lines(np.stack([points, tops], axis=1)))
+    (x0, y0), (x1, y1) = ends[segment].transpose(1, 2, 0)
+    x, y = points[point].T
+    # +1 where the segment runs leftwards over the point, so that its left side is below it.
+    direction = (x1 <= x).astype(float) - (x0 <= x)
+    height = y0 + (y1 - y0) * (x - x0) / np.where(direction == 0, 1, x1 - x0) - y
+    return np.maximum(np.bincount(point, direction * steps[segment] * np.maximum(height, 0), len(points)), 0.0)

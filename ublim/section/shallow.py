@@ -1,0 +1,143 @@
+"""Failures at the very surface, in closed form: under the edge of a load, and in a thin layer on a face.
+
+They give no bound. They foresee and name such failures, and size the skin that prevents them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, dot, norm, turn_left
+from ublim.section.linework import ROUND_OFF
+from ublim.section.section import Loading, Section
+
+# An edge is weaker than the load as a whole if the strength has grown so many times, a quarter of its length down.
+_GROWTH = 1.5
+# A skin gets this many times the cohesion that the formulas ask for, and at least this share of its own weight.
+_MARGIN, _LEAST = 1.3, 0.05
+# A skin is made strong enough for this safety factor until a solve has shown more. On a steep face it never gets
+# more: there it would raise the answer, and so its own cohesion, without end.
+USUAL_FACTOR = 2
+# In radians: the formula for an edge is that of straight ground.
+_STRAIGHT = 0.3
+# As a share of the greatest pore pressure: less is rounding.
+_TRACE = 1e-5
+
+
+@dataclass(frozen=True)
+class Edges(Columns):
+    """The vertices at which a load on bare ground ends abruptly, and the segments on the `loaded` and `other` side.
+
+    `ends` (k, 2) tells which end of those two is at the vertex. The `source` is the load's.
+    """
+
+    vertex: Ints
+    loaded: Ints
+    other: Ints
+    ends: Ints
+    source: Ints
+
+
+def load_edges(section: Section) -> Edges:
+    bare, none = np.flatnonzero(section.bare), np.empty(0, np.intp)
+    found = [Edges(none, none, none, none.reshape(0, 2), none)]
+    leaving = np.full(len(section.vertices), NONE)
+    leaving[section.segments[bare, 0]] = bare
+    before = bare[leaving[section.segments[bare, 1]] != NONE]
+    after = leaving[section.segments[before, 1]]
+    for number, source in enumerate(section.sources):
+        if source.line is not None and source.factor:
+            size = norm(source.loading.tractions) > ROUND_OFF * np.abs(source.loading.tractions).max()
+            for loaded, other, end in ((before, after, 1), (after, before, 0)):
+                own = size[loaded, end] & ~size[other, 1 - end]
+                ends, count = np.tile([end, 1 - end], (own.sum(), 1)), own.sum()
+                found.append(
+                    Edges(section.segments[loaded[own], end], loaded[own], other[own], ends, np.full(count, number))
+                )
+    return Edges.join(*found)
+
+
+def _pressures(section: Section, edges: Edges, loading: Loading) -> tuple[Floats, Floats]:
+    """The effective pressure on the loaded side of each edge, with any shear added to it, and on the other."""
+    points, found = section.vertices[edges.vertex], []
+    for segment, end in zip((edges.loaded, edges.other), edges.ends.T, strict=True):
+        pore = loading.water * section.soils.at(section.sides[segment, 0], points)[:, 1]
+        effective = loading.tractions[segment, end] - pore[:, None] * section.inwards[segment]
+        found.append((dot(effective, section.inwards[segment]), dot(effective, turn_left(section.inwards[segment]))))
+    return np.abs(found[0][0]) + 2 * np.abs(found[0][1]), np.maximum(found[1][0], 0)
+
+
+def _cohesion_needed(section: Section, edges: Edges, load_factor: float, factor: float) -> Floats:
+    """By Prandtl's solution, which is exact close enough to the edge, where weight counts for nothing."""
+    loaded, other = _pressures(section, edges, section.loading_at(load_factor))
+    friction = np.clip(section.soils.friction[section.sides[edges.loaded, 0]] / factor, 1e-9, 20)
+    on_surcharge = np.expm1(np.pi * friction + 2 * np.arcsinh(friction))
+    return np.asarray(factor * (loaded - other - other * on_surcharge) * friction / on_surcharge)
+
+
+def _cohesion_at(section: Section, edges: Edges) -> Floats:
+    points = section.vertices[edges.vertex]
+    return np.maximum(*(section.soils.at(section.sides[each, 0], points)[:, 0] for each in (edges.loaded, edges.other)))
+
+
+def hopeless_edges(section: Section) -> Edges:
+    """Those on soil with no cohesion and no surcharge beside them, which can carry nothing."""
+    edges = load_edges(section)
+    loaded, other = _pressures(section, edges, section.loading_at(1))
+    return edges.take(~section.is_cohesive_at(edges.vertex) & (other < 1e-6 * loaded) & (loaded > 0))
+
+
+def local_edges(section: Section) -> Edges:
+    """Those at which the soil is much weaker than further down, so that a small failure comes before a large one."""
+    edges = load_edges(section)
+    zones, other = section.sides[edges.loaded, 0], _pressures(section, edges, section.fixed)[1]
+    depth = np.array([section.sources[each].length / 4 for each in edges.source])
+    below = section.vertices[edges.vertex] + depth[:, None] * section.inwards[edges.loaded]
+    friction, at_top = section.soils.friction[zones], _cohesion_at(section, edges)
+    deeper = section.soils.at(zones, below)[:, 0] + friction * (other + section.soils.unit_weight[zones] * depth)
+    return edges.take(deeper > _GROWTH * (at_top + friction * other))
+
+
+def edges_fail(section: Section, edges: Edges, load_factor: float, factor: float) -> Bools:
+    """With the multiplied loads times `load_factor`, and the strength divided by `factor`."""
+    straight = dot(section.inwards[edges.loaded], section.inwards[edges.other]) > np.cos(_STRAIGHT)
+    return np.asarray(straight & (_cohesion_needed(section, edges, load_factor, factor) > _cohesion_at(section, edges)))
+
+
+def layer_stresses(section: Section, segments: Ints, depth: float, load_factor: float) -> tuple[Floats, Floats]:
+    """The shear stress and effective pressure on a plane this far under each segment, as in an endless slope."""
+    loading, inwards, zones = section.loading_at(load_factor), section.inwards[segments], section.sides[segments, 0]
+    force = (
+        loading.tractions[segments].mean(axis=1) + depth * section.soils.unit_weight[zones, None] * loading.acceleration
+    )
+    pore = section.soils.at(zones, section.ends[segments].mean(axis=1) + depth * inwards)[:, 1]
+    return np.abs(dot(force, turn_left(inwards))), dot(force, inwards) - loading.water * pore
+
+
+def bursting_pressure(section: Section, loading: Loading, segments: Ints, points: Floats) -> Floats:
+    """By how much the pore pressure at points of the outline exceeds the pressure there and the tensile strength."""
+    soils, zones = section.soils, section.sides[segments, 0]
+    cohesion, pore = soils.at(zones, points).T
+    apex = np.divide(cohesion, soils.friction[zones], out=np.full(len(zones), np.inf), where=soils.friction[zones] > 0)
+    pressing = dot(section.traction_at(loading, segments, points), section.inwards[segments])
+    excess = loading.water * pore - np.maximum(pressing, 0) - np.minimum(apex, soils.cutoff[zones])
+    return np.asarray(excess - _TRACE * soils.greatest_pore)
+
+
+def least_skin_cohesion(section: Section, depth: float, load_factor: float, factor: float) -> float:
+    """About the least with which no edge and no layer fails within this depth of the surface. `section` has no skin."""
+    edges, segments = load_edges(section), np.flatnonzero(section.surface)
+    edges = edges.take(section.surface[edges.loaded])
+    # On a slope or at a crest, the fan under an edge is narrower and carries less.
+    slant = np.maximum(*(np.abs(section.inwards[each, 0]) for each in (edges.loaded, edges.other)))
+    at_edges = _cohesion_needed(section, edges, load_factor, factor) * (1 + 2 * slant)
+    shear, pressure = layer_stresses(section, segments, depth, load_factor)
+    in_layers = min(factor, USUAL_FACTOR) * shear - section.soils.friction[section.sides[segments, 0]] * pressure
+    least = _LEAST * depth * section.soils.unit_weight.max() or _LEAST
+    return float(max(_MARGIN * np.append(at_edges, in_layers).max(initial=0), least))
+
+
+def skin_depth(section: Section, size: float) -> float:
+    """A depth to suggest, in the user's units and to one digit, for a load or face of this size."""
+    height = float(np.ptp(section.vertices[:, 1]))
+    return float(f"{min(0.04 * height, 0.25 * size) * section.frame.length:.1g}")

@@ -1,0 +1,163 @@
+"""From materials and water to the properties of each zone, and the lines along which zones must be cut."""
+
+import math
+from functools import partial
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ublim.base.arrays import NONE, Floats, Ints
+from ublim.base.shapes import as_lines, as_pieces
+from ublim.problem.materials import Material
+from ublim.section.cutting import add_lines, add_vertices
+from ublim.section.linework import ROUND_OFF, Linework
+from ublim.section.reading import Reading
+from ublim.section.section import Soils, overburden
+from ublim.section.spatial import AtLeast, Spatial
+from ublim.section.variations import cuts_at_kinks, cuts_at_steps, in_zone
+from ublim.section.water_table import WaterTable, depth_below, water_weight
+
+# The mesh follows the verticals under this many corners at most. Envelopes and refinement take care of the others.
+_MOST_VERTICALS = 40
+_TOP, _BOTTOM = 1.0, -1.0
+
+
+def cut_at_kinks(reading: Reading, linework: Linework, table: WaterTable | None) -> Linework:
+    """Cut the zones where weight, strength or pore pressure jump or kink, so that few triangles straddle that."""
+    problem, frame, corners = reading.problem, reading.frame, linework.vertices[:, 0]
+    upright = linework.ends[np.ptp(linework.ends[..., 0], axis=1) < ROUND_OFF, 0, 0]
+    if table is not None:
+        linework = _cut_at_table(linework, table)
+        corners = np.append(corners, table.corners[:, 0])
+        upright = np.append(upright, table.corners[table.steps, 0])
+    for number, material in enumerate(problem.materials.values()):
+        if material.ru:
+            # The overburden jumps under a vertical face, so that must be followed in any case.
+            chosen = np.unique(corners if len(np.unique(corners)) <= _MOST_VERTICALS else upright)
+            linework = add_lines(
+                linework, np.array([[(x, _BOTTOM), (x, _TOP)] for x in chosen]).reshape(-1, 2, 2), number
+            )
+        given = problem.water.pore_pressure if problem.water and _takes_water(material) else None
+        linework = add_lines(linework, cuts_at_kinks(material.cohesion, frame, reading.mends), number)
+        for each in (material.cohesion, given):
+            linework = add_lines(linework, cuts_at_steps(each, frame, reading.mends), number)
+    return linework
+
+
+def _cut_at_table(linework: Linework, table: WaterTable) -> Linework:
+    corners = table.corners
+    linework = add_lines(linework, as_pieces(corners))
+    drops = np.stack([corners, corners * [1, 0] + [0, _BOTTOM]], axis=1)
+    # A step is cut already, down to its foot.
+    wanted = corners[:, 1] > _BOTTOM
+    wanted[table.steps + (corners[table.steps, 1] < corners[table.steps + 1, 1])] = False
+    if len(corners) <= _MOST_VERTICALS:
+        return add_lines(linework, drops[wanted])
+    linework = add_lines(linework, drops[wanted & np.isin(corners[:, 0], corners[table.steps, 0])])
+    # The pressure of standing water must still be linear along each segment.
+    lines = as_lines(linework.ends)
+    drop, line = shapely.STRtree(lines).query(as_lines(drops), "intersects")
+    return add_vertices(linework, shapely.get_coordinates(shapely.intersection(as_lines(drops)[drop], lines[line])))
+
+
+def _takes_water(material: Material) -> bool:
+    return material.ru is None and not material.total_stress
+
+
+def build_soils(
+    reading: Reading,
+    linework: Linework,
+    zones: list[shapely.Polygon],
+    sides: Ints,
+    table: WaterTable | None,
+    band: BaseGeometry | None,
+) -> Soils:
+    """In local lengths, but with stresses in the user's units. The skin's `band` must have been cut out."""
+    problem, frame = reading.problem, reading.frame
+    number = np.zeros(len(zones), dtype=np.intp)
+    number[sides[sides != NONE]] = linework.materials[sides != NONE]
+    names = tuple(list(problem.materials)[index] for index in number)
+    materials = [problem.materials[name] for name in names]
+    inside = shapely.get_coordinates(shapely.point_on_surface(zones))
+    wet = np.zeros(len(zones), bool) if table is None else table.depths(inside[:, None], inside[:, 0])[:, 0] > 0
+    weights = frame.length * np.array(
+        [
+            each.saturated_unit_weight if under and each.saturated_unit_weight is not None else each.unit_weight
+            for each, under in zip(materials, wet, strict=True)
+        ],
+        dtype=float,
+    )
+    weight_above = partial(overburden, linework.ends, np.append(weights, 0)[sides] @ [1, -1])
+    floor = (problem.skin.cohesion or 0) if problem.skin else 0
+
+    cohesions, pores, skin = [], [], np.zeros(len(zones), bool)
+    for index, (zone, name, material) in enumerate(zip(zones, names, materials, strict=True)):
+        cohesion = in_zone(material.cohesion, ("materials", name, "cohesion"), frame, zone, 0, reading.mends)
+        if band is not None and band.intersection(zone).area > zone.area / 2 and least(cohesion, zone) < floor:
+            cohesion, skin[index] = AtLeast.of(cohesion, floor), True
+        cohesions.append(cohesion.times(davis_factor(material)))
+        if material.ru:
+            pore = Spatial(weight_above, np.unique(linework.vertices[:, 0]), one_sided=True).times(material.ru)
+        elif not _takes_water(material) or problem.water is None:
+            pore = Spatial.uniform(0)
+        elif problem.water.pore_pressure is not None:
+            pore = in_zone(
+                problem.water.pore_pressure, ("water", "pore_pressure"), frame, zone, -math.inf, reading.mends
+            )
+        elif table is not None and wet[index]:
+            run = table.run_at(inside[index, 0])
+            pore = Spatial(partial(depth_below, run), run[:, 0]).times(water_weight(problem) * frame.length)
+        else:
+            pore = Spatial.uniform(0)
+        pores.append(pore)
+    greatest_pore = at_corners if problem.water is None or problem.water.pore_pressure is None else _greatest
+    ratios = [
+        (1, 1) if each.anisotropy is None else (each.anisotropy.extension, each.anisotropy.simple_shear)
+        for each in materials
+    ]
+    return Soils(
+        names=names,
+        cohesion=tuple(cohesions),
+        pore=tuple(pores),
+        typical_cohesion=np.array([_greatest(each, zone) for each, zone in zip(cohesions, zones, strict=True)]),
+        greatest_pore=max(greatest_pore(each, zone) for each, zone in zip(pores, zones, strict=True)),
+        friction=np.array([math.tan(math.radians(each.friction_angle)) * davis_factor(each) for each in materials]),
+        unit_weight=weights,
+        cutoff=np.array(
+            [math.inf if each.tension_cutoff is None else each.tension_cutoff for each in materials], dtype=float
+        ),
+        ellipse=np.array([((1 + extension) / 2, shear, (1 - extension) / 2) for extension, shear in ratios]),
+        skin=skin,
+        suction=np.zeros(len(zones)),
+    )
+
+
+def davis_factor(material: Material) -> float:
+    """Davis's factor on c and tanφ for soil that dilates less than its friction angle."""
+    if not material.is_non_associated:
+        return 1
+    dilation, friction = math.radians(material.dilation_angle or 0), math.radians(material.friction_angle)
+    return math.cos(dilation) * math.cos(friction) / (1 - math.sin(dilation) * math.sin(friction))
+
+
+def _greatest(spatial: Spatial, zone: shapely.Polygon) -> float:
+    """An upper estimate that is zero only if the value is so throughout."""
+    if spatial.constant is not None:
+        return abs(spatial.constant)
+    return float(np.abs(spatial.envelope(_triangles(zone))).max())
+
+
+def least(spatial: Spatial, zone: shapely.Polygon) -> float:
+    """A lower estimate that is negative only if the value is so somewhere."""
+    return float(spatial.envelope(_triangles(zone))[0].min())
+
+
+def _triangles(zone: shapely.Polygon) -> Floats:
+    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(zone))
+    return np.asarray(shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3])
+
+
+def at_corners(spatial: Spatial, zone: shapely.Polygon) -> float:
+    """The same for what grows with depth, without crossing every triangle of a surveyed line with every kink."""
+    return float(np.abs(spatial.at(shapely.get_coordinates([zone, zone.point_on_surface()]))).max())

@@ -1,0 +1,144 @@
+"""Values that vary over the section, and linear bounds on them in each triangle.
+
+The bounds stay strict on any mesh because each side is given the strength that errs its own way: the upper bound
+a cohesion that is nowhere too low and a pore pressure nowhere too high, and the lower bound the reverse.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ublim.base.arrays import Floats, Ints, cross
+
+# A function of which nothing is known is sampled on a lattice of this many steps along each edge.
+_STEPS = 6
+_LATTICE = np.array([(i, j, _STEPS - i - j) for i in range(_STEPS + 1) for j in range(_STEPS + 1 - i)]) / _STEPS
+_TRIANGLES_AT_ONCE = 500
+
+
+@dataclass(frozen=True)
+class Spatial:
+    """`at` gives the value at points (n, 2). It is bilinear between the lines x = `kinks_x` and y = `kinks_y`.
+
+    If `sampled`, nothing is known of it, and it is taken to stay within what its samples show. If `one_sided`, it
+    may jump at the border of a zone. If `constant`, that is its value.
+    """
+
+    at: Callable[[Floats], Floats]
+    kinks_x: Floats = field(default_factory=lambda: np.empty(0))
+    kinks_y: Floats = field(default_factory=lambda: np.empty(0))
+    sampled: bool = False
+    one_sided: bool = False
+    constant: float | None = None
+
+    @classmethod
+    def uniform(cls, value: float) -> "Spatial":
+        return cls(lambda points: np.full(len(points), float(value)), constant=value)
+
+    def times(self, factor: float) -> "Spatial":
+        constant = None if self.constant is None else self.constant * factor
+        return replace(self, at=lambda points: self.at(points) * factor, constant=constant)
+
+    def envelope(self, corners: Floats) -> tuple[Floats, Floats]:
+        """In each triangle, the corner values (m, 3) of a plane that is nowhere above it, and of one nowhere below."""
+        if self.constant is not None or not len(corners):
+            return (np.full(corners.shape[:2], self.constant or 0.0),) * 2
+        parts = [self._envelope(each) for each in np.array_split(corners, 1 + len(corners) // _TRIANGLES_AT_ONCE)]
+        return np.vstack([low for low, _ in parts]), np.vstack([high for _, high in parts])
+
+    def _envelope(self, corners: Floats) -> tuple[Floats, Floats]:
+        def values_at(triangle: Ints, weights: Floats) -> Floats:
+            inside = weights + 1e-9 * (1 / 3 - weights) if self.one_sided else weights
+            return self.at(np.einsum("pc,pcx->px", inside, corners[triangle]))
+
+        count = len(corners)
+        own = values_at(np.repeat(np.arange(count), 3), np.tile(np.eye(3), (count, 1))).reshape(-1, 3)
+        if self.sampled:
+            triangle, weights = np.repeat(np.arange(count), len(_LATTICE)), np.tile(_LATTICE, (count, 1))
+            values = values_at(triangle, weights)
+        else:
+            triangle, weights = self._on_edges(corners)
+            values = values_at(triangle, weights)
+            # Between two kinks it is a parabola along the edge, which lies within its ends and its control point.
+            piece = np.flatnonzero((triangle[:-1] == triangle[1:]) & (weights[:-1] * weights[1:] == 0).any(axis=1))
+            middles = (weights[piece] + weights[piece + 1]) / 2
+            controls = 2 * values_at(triangle[piece], middles) - (values[piece] + values[piece + 1]) / 2
+            holder, inner = self._grid_nodes(corners)
+            values = np.concatenate([values, controls, values_at(holder, inner)])
+            triangle, weights = (
+                np.concatenate([triangle, triangle[piece], holder]),
+                np.vstack([weights, middles, inner]),
+            )
+        excess = values - (own[triangle] * weights).sum(axis=1)
+        below, above, least = np.zeros(count), np.zeros(count), own.min(axis=1)
+        np.minimum.at(below, triangle, excess)
+        np.maximum.at(above, triangle, excess)
+        np.minimum.at(least, triangle, values)
+        # A lowered plane may dip so far as to make a strength negative. Then it is levelled until it does not.
+        low, floor = own + below[:, None], np.minimum(least, 0)
+        dip = np.minimum(low.min(axis=1) - floor, 0)
+        levelling = np.divide(dip, low.min(axis=1) - least, out=np.zeros(count), where=dip < 1e-12 * floor)
+        return low + levelling[:, None] * (least[:, None] - low), own + above[:, None]
+
+    def _on_edges(self, corners: Floats) -> tuple[Ints, Floats]:
+        """The corners and the crossings with kinks, in order round each triangle and back to its start."""
+        start, end = corners.reshape(-1, 2), np.roll(corners, -1, axis=1).reshape(-1, 2)
+        edges, shares = [np.repeat(np.arange(len(start)), 2)], [np.tile([0.0, 1.0], len(start))]
+        for axis, kinks in enumerate((self.kinks_x, self.kinks_y)):
+            first, last = start[:, axis], end[:, axis]
+            edge, kink = _between(kinks, np.minimum(first, last), np.maximum(first, last))
+            edges.append(edge)
+            shares.append((kinks[kink] - first[edge]) / (last - first)[edge])
+        edge, share = np.concatenate(edges), np.concatenate(shares)
+        order = np.lexsort([share, edge])
+        edge, share = edge[order], share[order, None]
+        return edge // 3, (1 - share) * np.eye(3)[edge % 3] + share * np.eye(3)[(edge + 1) % 3]
+
+    def _grid_nodes(self, corners: Floats) -> tuple[Ints, Floats]:
+        """The points inside each triangle where two kinks cross."""
+        low, high = corners.min(axis=1), corners.max(axis=1)
+        triangle, column = _between(self.kinks_x, low[:, 0], high[:, 0])
+        pair, row = _between(self.kinks_y, low[triangle, 1], high[triangle, 1])
+        weights = barycentric(corners[triangle[pair]], np.column_stack([self.kinks_x[column[pair]], self.kinks_y[row]]))
+        inside = (weights > 0).all(axis=1)
+        return triangle[pair][inside], weights[inside]
+
+
+@dataclass(frozen=True, kw_only=True)
+class AtLeast(Spatial):
+    """Another value, `below`, raised to the `floor` wherever it is less."""
+
+    below: Spatial
+    floor: float
+
+    @staticmethod
+    def of(below: Spatial, floor: float) -> Spatial:
+        if below.constant is not None:
+            return Spatial.uniform(max(below.constant, floor))
+        return AtLeast(
+            lambda points: np.maximum(below.at(points), floor), below.kinks_x, below.kinks_y, below=below, floor=floor
+        )
+
+    def times(self, factor: float) -> Spatial:
+        return AtLeast.of(self.below.times(factor), self.floor * factor)
+
+    def envelope(self, corners: Floats) -> tuple[Floats, Floats]:
+        """A plane under either of the two is under the greater; one over both at the corners is so throughout."""
+        low, high = self.below.envelope(corners)
+        return np.where(low.mean(axis=1, keepdims=True) > self.floor, low, self.floor), np.maximum(high, self.floor)
+
+
+def barycentric(corners: Floats, points: Floats) -> Floats:
+    """The weights (n, 3) of the corners (n, 3, 2) at each point."""
+    offsets = corners - points[:, None]
+    areas = cross(np.roll(offsets, -1, axis=1), np.roll(offsets, -2, axis=1))
+    return np.asarray(areas / areas.sum(axis=1, keepdims=True))
+
+
+def _between(kinks: Floats, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+    """Each pair of an interval and a kink strictly inside it."""
+    first = np.searchsorted(kinks, low, side="right")
+    counts = np.maximum(np.searchsorted(kinks, high, side="left") - first, 0)
+    interval = np.repeat(np.arange(len(low)), counts)
+    return interval, np.arange(counts.sum()) + (first - np.cumsum(counts) + counts)[interval]

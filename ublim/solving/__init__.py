@@ -1,0 +1,1 @@
+"""From a problem to its result: choosing the cases and the method, and keeping to time."""

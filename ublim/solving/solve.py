@@ -1,0 +1,185 @@
+"""From a problem to its result."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from numbers import Real
+
+from ublim.base.clock import Clock, OutOfTime
+from ublim.conic import SOLVERS, workers
+from ublim.conic.retries import Solver
+from ublim.errors import InputError, MeshError, naming_entries, require_whole, suggest
+from ublim.methods.blocks.drawn import Drawn
+from ublim.methods.blocks.rounds import block_rounds
+from ublim.methods.dlo.rounds import dlo_rounds, refuse_what_slip_lines_cannot
+from ublim.methods.elements.rounds import bracket_rounds, first_mesh, outcome_of, try_to_stand
+from ublim.problem.problem import Problem
+from ublim.results.cases import Case, Worst
+from ublim.results.checks import decide
+from ublim.results.outcome import Cases, make_result
+from ublim.results.result import DEFAULT_GAP, METHODS, UPPER_ONLY, Account, Interrupted, Result
+from ublim.section.build import build_sections
+from ublim.section.section import Section
+from ublim.solving.skin_search import choose_skin
+from ublim.verify.record import Record, Status, Step
+
+# JSON has no infinity.
+_ENDLESS = 1e30
+# A design check whose bounds are this close, in percent, and still on both sides of 1, is left undecided.
+_CLOSEST_CALL = 0.1
+# In percent: close enough to size a skin by.
+_ROUGH_GAP = 10
+
+
+def solve(
+    problem: Problem,
+    method: str = "bracket",
+    *,
+    gap: float | None = None,
+    time_limit: float = 120,
+    solver: str | None = None,
+    progress: Callable[[Step], None] | None = None,
+    cores: int = 2,
+    clear_of: float | None = None,
+) -> Result:
+    """Find verified bounds on the problem's safety factor, load factor or reaction.
+
+    `gap` is the width of bracket to reach, in percent, and `time_limit` is in seconds. `solver` names a cvxpy
+    solver. `progress` is called after each round. With two `cores` the two bounds are found at once. The solve also
+    ends once a bound shows on which side of `clear_of` the answer lies.
+    Raises `InputError` for a problem or option that is wrong.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError("is not a Problem. Build one, or read a file with ublim.load.", ("problem",), problem)
+    check_options(method, gap, time_limit, solver)
+    require_whole("cores", cores, 1)
+    if clear_of is not None and not (isinstance(clear_of, Real) and math.isfinite(clear_of)):
+        raise InputError("must be a number. Give one, or leave it out.", ("clear_of",), clear_of)
+    clock = Clock(time_limit)
+    sections = checked_sections(problem, method)
+    aim = DEFAULT_GAP if gap is None else gap
+    # They import cvxpy while the mesh is made.
+    SOLVERS.warm_up(1 if method in UPPER_ONLY else min(cores, 2))
+    status: Status = "time_limit"
+    chosen = Solver(solver and solver.upper(), clock)
+    interrupted, stated, cases = False, problem, None
+    with ThreadPoolExecutor(min(cores, 2)) as pool:
+        means = _Means(problem, method, chosen, pool)
+        try:
+            if problem.skin is not None and problem.skin.cohesion is None:
+                problem = choose_skin(problem, partial(means.by_elements, gap=_ROUGH_GAP), time_limit / 3)
+                sections = build_sections(problem)
+            cases = means.cases(problem, sections, aim, clear_of)
+            status = means.run(cases, aim, progress)
+        except OutOfTime:
+            # One side may have closed the bracket while the other was still being solved.
+            status = "converged" if cases and cases.worst.is_within(aim) else status
+        except MeshError as error:
+            if not cases or not cases.worst.steps:
+                raise
+            status = "converged" if cases.worst.is_within(aim) else "stalled"
+            cases.worst.weakest.record.last_failure = str(error)
+        except KeyboardInterrupt:
+            interrupted = True
+        finally:
+            clock.stop()  # or the pool would wait for the other side's solve
+    cases = cases or means.cases(problem, sections, aim, clear_of)
+    account = Account(
+        gap=None if gap is None else float(min(gap, _ENDLESS)),
+        time_limit=float(min(time_limit, _ENDLESS)),
+        clear_of=None if clear_of is None else float(clear_of),
+        solver=chosen.name,
+        interrupted=interrupted,
+        chose_skin=problem.skin != stated.skin,
+        last_failure=cases.worst.weakest.record.last_failure * (status == "stalled"),
+        solver_failure=next(iter(chosen.failures), ""),
+    )
+    result = make_result(problem, method, status, cases, account)
+    if interrupted:
+        raise Interrupted(result)
+    return result
+
+
+@dataclass(frozen=True)
+class _Means:
+    """What the cases of one solve have in common."""
+
+    problem: Problem
+    method: str
+    solver: Solver
+    pool: ThreadPoolExecutor
+
+    @property
+    def _for_cones(self) -> Solver:
+        """One that was chosen for slip lines need not take cones."""
+        return Solver(None, self.solver.clock) if self.method == "dlo" else self.solver
+
+    def by_elements(self, name: str, section: Section, gap: float = _CLOSEST_CALL) -> Case:
+        record = Record(self.solver.clock)
+        return Case(name, section, record, bracket_rounds(section, self._for_cones, record, gap, self.pool))
+
+    def by_method(self, name: str, section: Section, gap: float = _CLOSEST_CALL) -> Case:
+        record = Record(self.solver.clock)
+        if self.method == "blocks":
+            drawn = Drawn.of(self.problem, section) if self.problem.blocks else None
+            return Case(name, section, record, block_rounds(section, self.solver, record, drawn))
+        if self.method == "dlo":
+            return Case(name, section, record, dlo_rounds(section, self.solver, record))
+        return self.by_elements(name, section, gap)
+
+    def cases(self, problem: Problem, sections: dict[str, Section], gap: float, clear_of: float | None) -> Cases:
+        worst = Worst([self.by_method(name, section, gap) for name, section in sections.items()], clear_of=clear_of)
+        return Cases.of(problem, worst, self.by_elements, self.by_method)
+
+    def run(self, cases: Cases, gap: float, progress: Callable[[Step], None] | None) -> Status:
+        worst, given, clock = cases.worst, cases.as_given, self.solver.clock
+        limit = clock.elapsed + clock.remaining
+        # Beside the first round, in which the upper bound leaves a core idle for a while.
+        tries = [self._try(case, None, 1) for case in given.cases]
+        # The verdicts must not starve if the bracket is slow, and each round takes longer than all before it.
+        ended = worst.run(gap, progress, pause_at=limit / 5 if cases.design or given.cases else math.inf)
+        try:
+            for each in tries:
+                outcome_of(each)
+            if ended != "unstable" and (worst.bounds[1] or 1) >= 1 and (self.method in UPPER_ONLY or worst.bounds[0]):
+                with suppress(MeshError):
+                    given.decide(pause_at=limit / 2)
+            decide(cases.design, None if self.method in UPPER_ONLY else self._probe)
+        except OutOfTime:
+            if ended is None:
+                raise
+        return ended or worst.run(gap, progress) or "time_limit"
+
+    def _try(self, case: Case, like: Case | None, factor: float) -> Future[None]:
+        standing = like and like.record.standing
+        mesh = standing.field.mesh if standing else first_mesh(case.section)
+        return self.pool.submit(try_to_stand, case.section, mesh, factor, self._for_cones, case.record)
+
+    def _probe(self, cases: list[Case], like: Case, factors: list[float]) -> None:
+        for each in [self._try(case, like, factor) for case, factor in zip(cases, factors, strict=True)]:
+            outcome_of(each)
+
+
+def check_options(method: str, gap: float | None, time_limit: float, solver: str | None) -> None:
+    if method not in METHODS:
+        raise InputError(f"unknown method. {suggest(str(method), METHODS)}", ("method",), method)
+    for name, value in (("gap", 1 if gap is None else gap), ("time_limit", time_limit)):
+        if not isinstance(value, Real) or math.isnan(value) or value <= 0:
+            raise InputError("must be a positive number. Give one, or leave it out.", (name,), value)
+    if solver is not None:
+        usable = workers.usable_solvers(method != "dlo", Clock(math.inf))
+        if str(solver).upper() not in usable:
+            reason = f"is not an installed solver that suits this method. Choose from: {', '.join(usable)}."
+            raise InputError(reason, ("solver",), solver)
+
+
+def checked_sections(problem: Problem, method: str) -> dict[str, Section]:
+    """Raises `InputError` for all that can be known to be wrong before solving."""
+    sections = build_sections(problem)
+    if method in UPPER_ONLY:
+        with naming_entries(vars(problem)):
+            refuse_what_slip_lines_cannot(problem, next(iter(sections.values())), method)
+    return sections

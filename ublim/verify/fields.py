@@ -1,0 +1,88 @@
+"""What a method hands to verification. All in the section's dimensionless units."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ublim.base.arrays import Bools, Floats, Ints
+from ublim.meshing.mesh import Mesh
+
+# On what a bound rests: a field without residual, but for rounding; one whose residual is charged against the local
+# strength; or, in format 1, an allowance against the loads alone.
+Basis = Literal["exact", "charged", "allowance"]
+
+
+@dataclass(frozen=True)
+class SlipLines:
+    """A mechanism of rigid blocks, as jumps in motion across `lines` (k, 2) between nodes of a mesh.
+
+    Each of the `twists` (k, 3) is the motion on the left less that on the right, as the velocity at the origin
+    and the rate of rotation. All outside the soil counts as at rest. A jump along a material border takes place in
+    the soil on the line's left. A `curved` line is the log spiral about the
+    pole of its twist. `body_velocities` (bodies, 3) is the velocity of each pivot and the rate of rotation.
+    """
+
+    mesh: Mesh
+    lines: Ints
+    twists: Floats
+    curved: Bools
+    body_velocities: Floats
+
+
+@dataclass(frozen=True)
+class VelocityField:
+    """A velocity that is a polynomial in each triangle, as Bernstein `coefficients` (m, terms, 2).
+
+    `bar_velocities` (edges, degree + 1) are those of the reinforcement along itself, in the order of `BarEdges`.
+    """
+
+    mesh: Mesh
+    coefficients: Floats
+    body_velocities: Floats
+    bar_velocities: Floats
+
+
+@dataclass(frozen=True)
+class StressField:
+    """A stress that is a polynomial in each triangle, and stands the multiplied loads times `load_factor`.
+
+    The Bernstein `coefficients` (m, terms, 3) are of the total σxx, σyy and σxy, with tension positive.
+    `bar_forces` (edges, degree + 2) are those of the tension in the reinforcement, in the order of `BarEdges`.
+    `abutment_forces` (abutments, 2) act on the first body of each; there are none if it is empty.
+    """
+
+    mesh: Mesh
+    coefficients: Floats
+    load_factor: float
+    bar_forces: Floats
+    abutment_forces: Floats = dataclasses.field(default_factory=lambda: np.empty((0, 2)))
+
+
+def exponents(degree: int) -> Ints:
+    """The order of the terms: the power (terms, 3) of each corner's barycentric coordinate."""
+    return np.array([(i, j, degree - i - j) for i in range(degree, -1, -1) for j in range(degree - i, -1, -1)])
+
+
+def degree_of(coefficients: Floats) -> int:
+    return (math.isqrt(8 * coefficients.shape[1] + 1) - 3) // 2
+
+
+@dataclass(frozen=True)
+class Proof:
+    """A field that was verified for a named case, with the strength divided by `factor`.
+
+    Its `role` is to give the lower or upper bound, or to show a collapse under the fixed loads alone.
+    In a design check, `load_factors` are those on the problem's loads, unless they are the combination's first.
+    """
+
+    case: str
+    role: Literal["lower", "upper", "collapse"]
+    factor: float
+    field: SlipLines | VelocityField | StressField
+    load_factors: tuple[float, ...] = ()
+    basis: Basis | None = None
+    # What it proves of its own case; a collapse is no bound.
+    bound: float | None = None
