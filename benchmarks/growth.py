@@ -48,9 +48,15 @@ def stages(problem, nodes):
         assert elements.program(Goal("margin")).program.matrix.nnz
     yield "assembly"
     count = len(mesh.triangles)
-    verify_velocity(section, VelocityField(mesh, np.ones((count, 15, 2)), np.zeros((0, 3)), np.zeros((0, 5))), 1)
+    verify_velocity(
+        section,
+        VelocityField(
+            mesh, np.ones((count, 15, 2)), {"body_velocities": np.zeros((0, 3)), "bar_velocities": np.zeros((0, 5))}
+        ),
+        1,
+    )
     with suppress(ublim.VerificationError):  # which comes only after all the sums
-        verify_stress(section, StressField(mesh, np.zeros((count, 10, 3)), 0, np.zeros((0, 5))), 1)
+        verify_stress(section, StressField(mesh, np.zeros((count, 10, 3)), 0, {"bar_forces": np.zeros((0, 5))}), 1)
     yield "verification"
     areas = np.bincount(mesh.triangles.ravel(), np.repeat(mesh.areas, 3)) / np.bincount(mesh.triangles.ravel())
     adapt(section, mesh, Metric(mesh, np.outer(np.log(0.8 / areas), [1, 0, 0])), np.empty((0, 2)))

@@ -11,21 +11,9 @@ if TYPE_CHECKING:
     from ublim.problem.geometry import Geometry
     from ublim.problem.layers import Ground, Layer
     from ublim.problem.materials import Anisotropy, Material, Water
-    from ublim.problem.problem import (
-        Analysis,
-        Block,
-        Body,
-        Crack,
-        Interface,
-        Load,
-        Problem,
-        Region,
-        Reinforcement,
-        Restraint,
-        Seismic,
-        Skin,
-        Support,
-    )
+    from ublim.problem.members.bodies import Body, Interface, Restraint
+    from ublim.problem.members.reinforcement import Reinforcement
+    from ublim.problem.problem import Analysis, Block, Crack, Load, Problem, Region, Seismic, Skin, Support
     from ublim.problem.site_data import Sounding
     from ublim.problem.varying import Variation
     from ublim.results.certificate import load_result
@@ -95,6 +83,7 @@ _MODULES = (
     "problem.materials",
     "problem.layers",
     "problem.design",
+    "problem.members.bodies",
     "problem.problem",
     "section.from_file",
     "results.result",

@@ -21,8 +21,9 @@ from ublim.section.build import build_section
 from ublim.verify.balance import upper_bound
 from ublim.verify.fields import degree_of
 from ublim.verify.mesh import check_mesh
+from ublim.verify.mohr_coulomb import mobilisation
 from ublim.verify.polynomials import basis
-from ublim.verify.stress import mobilisation, verify_stress
+from ublim.verify.stress import verify_stress
 from ublim.verify.velocity import verify_velocity
 
 GOAL = Goal("load_factor")
@@ -138,8 +139,10 @@ def test_a_small_residual_lowers_the_bound(solved):
     [
         lambda field: bumped(field, (5, 4), [0, 0.3 * abs(field.coefficients).max()]),
         lambda field: bumped(field, slice(None), [0, -0.01 * abs(field.coefficients).max()]),
-        lambda field: replace(field, body_velocities=field.body_velocities * 1.05),
-        lambda field: replace(field, coefficients=-field.coefficients, body_velocities=-field.body_velocities),
+        lambda field: replace(field, members={**field.members, "body_velocities": field.body_velocities * 1.05}),
+        lambda field: replace(
+            field, coefficients=-field.coefficients, members={name: -each for name, each in field.members.items()}
+        ),
         lambda field: bumped(field, 0, np.inf),
     ],
     ids=["one coefficient", "through the base", "body through the soil", "reversed", "infinite"],

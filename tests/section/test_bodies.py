@@ -114,14 +114,14 @@ def test_a_body_that_is_held_clear_of_the_base_or_moved_through_it_does_not_bear
     door = changed(
         ground, analysis={"find": "reaction", "on": ["door"]}, bodies=[block("door", 3, 0, 5, 0.2, velocity=(0, -1))]
     )
-    assert [len(build_section(each).abutments.points) for each in (ground, door)] == [0, 0]
+    assert [len(build_section(each).bodies.abutments.points) for each in (ground, door)] == [0, 0]
     assert "no force passes" in " ".join(build_section(ground).notes)
 
 
 def test_a_pile_bears_on_the_base_but_a_wall_not_on_the_end_of_a_support():
     lines = [(4, 0), (4, 4)], [(0, 0), (0, 3)]
     found = [build_section(one_soil(box(0, 0, 8, 3), soil(), bodies=[{"name": "a", "line": each}])) for each in lines]
-    assert [each.abutments.normals.tolist() for each in found] == [[[0, 1]], []]
+    assert [each.bodies.abutments.normals.tolist() for each in found] == [[[0, 1]], []]
 
 
 @every_method
@@ -135,7 +135,7 @@ def test_a_hinge_is_where_it_is_put(method):
 
 def test_two_props_leave_one_freedom_and_free_says_where_it_holds():
     props = [{"on": "a", "at": (0, y), "fixes": ["x"]} for y in (1, 2)]
-    assert build_section(pushed([block("a", 0, 0, 1, 3)], restraints=props)).body_free.tolist() == [
+    assert build_section(pushed([block("a", 0, 0, 1, 3)], restraints=props)).bodies.free.tolist() == [
         [False, True, False]
     ]
     notes = build_section(pushed([block("a", 0, 0, 1, 3, free=["y", "rotation"])])).notes
@@ -176,8 +176,8 @@ def test_a_slab_props_a_line_wall_that_has_soil_behind_it(floor):
     ground = [(-8, -6), (8, -6), (8, -1), (0, -1), (0, 2), (-8, 2)]
     bodies = [{"name": "wall", "line": [(0, -4), (0, 2)]}, block("slab", 0, floor, 3, floor + 0.5)]
     section = build_section(one_soil(ground, soil(20, 0, 18), bodies=bodies))
-    assert sorted(section.frame.to_user(section.abutments.points)[:, 1]) == pytest.approx([floor, floor + 0.5])
-    assert section.abutments.normals.tolist() == [[-1, 0]] * 2
+    assert sorted(section.frame.to_user(section.bodies.abutments.points)[:, 1]) == pytest.approx([floor, floor + 0.5])
+    assert section.bodies.abutments.normals.tolist() == [[-1, 0]] * 2
     # The wall has lost the soil that the slab took from in front of it.
     faces = (section.contacts.body == 0) * (1 + section.slit)
     assert section.lengths @ faces * section.frame.length == pytest.approx(9 - 0.5 * (floor < -1))

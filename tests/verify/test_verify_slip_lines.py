@@ -37,7 +37,11 @@ def one_block(problem, corners, velocity=(0, 0), pole=None):
     twist = [*velocity, 0] if pole is None else [*(section.frame.to_local(pole)[::-1] * [-1, 1]), -1]
     curved = (np.arange(len(lines)) == 0) & (pole is not None)
     return section, SlipLines(
-        mesh, np.array(lines), np.tile(twist, (len(lines), 1)).astype(float), curved, np.zeros((0, 3))
+        mesh,
+        np.array(lines),
+        np.tile(twist, (len(lines), 1)).astype(float),
+        curved,
+        {"body_velocities": np.zeros((0, 3))},
     )
 
 

@@ -11,20 +11,22 @@ _LEAST_PRESSURE = 1e-3
 
 def abutment_movement(section: Section, motions: Floats) -> Floats:
     """The opening and slip (2, abutments, free modes) in `motions` (bodies, modes, 3) about the pivots."""
-    abutments = section.abutments
-    body = np.nonzero(section.body_free)[0]
-    velocities = velocity_at(motions[section.body_free], abutments.points[:, None] - section.body_pivots[body])
+    abutments = section.bodies.abutments
+    body = np.nonzero(section.bodies.free)[0]
+    velocities = velocity_at(motions[section.bodies.free], abutments.points[:, None] - section.bodies.pivots[body])
     signs = 1.0 * (abutments.bodies[:, :1] == body) - (abutments.bodies[:, 1:] == body)
     return np.array([signs * dot(velocities, axis[:, None]) for axis in abutment_axes(section)])
 
 
 def abutment_axes(section: Section) -> tuple[Floats, Floats]:
-    return section.abutments.normals, -turn_left(section.abutments.normals)
+    return section.bodies.abutments.normals, -turn_left(section.bodies.abutments.normals)
 
 
 def abutment_strength(section: Section) -> Floats:
     """Roughly the shear stress at which each slips, as a yardstick. It is zero where there is none to take away."""
-    abutments, forces = section.abutments, np.abs(section.fixed.on_bodies[:, :2]).sum(axis=1)
+    abutments, forces = section.bodies.abutments, np.abs(section.fixed.on_bodies[:, :2]).sum(axis=1)
     lighter = np.where(abutments.bodies == NONE, np.inf, forces[abutments.bodies]).min(axis=1)
-    pressure = np.maximum(lighter / section.abutment_widths / 2, _LEAST_PRESSURE * section.stress_of(section.fixed))
+    pressure = np.maximum(
+        lighter / section.bodies.abutment_widths / 2, _LEAST_PRESSURE * section.stress_of(section.fixed)
+    )
     return np.asarray(np.where(np.isinf(abutments.friction), 0, abutments.friction) * pressure)

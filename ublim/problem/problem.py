@@ -14,6 +14,8 @@ from ublim.problem.design import Design
 from ublim.problem.geometry import Geometry, Imported, make_regions
 from ublim.problem.layers import Ground
 from ublim.problem.materials import Material, Water
+from ublim.problem.members.bodies import Body, Restraint
+from ublim.problem.members.reinforcement import Reinforcement
 from ublim.problem.named_points import names_in
 from ublim.problem.site_data import asks_for_site_data
 from ublim.problem.table import (
@@ -33,7 +35,6 @@ from ublim.problem.varying import Variation
 
 FORMAT = 1
 GRAVITY, SEISMIC = "gravity", "seismic"
-FREEDOMS = ("x", "y", "rotation")
 
 
 class Analysis(Table):
@@ -69,60 +70,6 @@ class Support(Table):
     type: Literal["fixed", "roller"] = "fixed"
 
 
-class Interface(Table):
-    """A body's contact with the soil: `roughness` times the soil's c and tanφ, and no tension unless `bonded`.
-
-    `friction_angle` is that against another body or a fixed support.
-    """
-
-    roughness: Annotated[NonNegative, Field(le=1)] = 1
-    bonded: StrictBool = False
-    friction_angle: Annotated[NonNegative, Field(lt=90)] | None = None
-
-
-class Body(Table):
-    """A rigid footing, wall, anchor or trapdoor: a `line` on the outline or in the soil, or a `polygon`.
-
-    A polygon takes the place of any soil inside it, and may have a `unit_weight`. For a reaction, the body is
-    moved along its `velocity`; in other ways it moves as `free` allows.
-    """
-
-    name: str
-    line: Line | None = None
-    polygon: Outline | None = None
-    unit_weight: NonNegative | None = None
-    free: tuple[Literal["x", "y", "rotation"], ...] = ("x", "y", "rotation")
-    interface: Interface = Interface()
-    velocity: Point | None = None
-
-    @model_validator(mode="after")
-    def _check_together(self) -> Self:
-        if (self.line is None) == (self.polygon is None):
-            raise InputError("a body has one shape. Give one of 'line' and 'polygon'.")
-        if self.line is not None and self.unit_weight is not None:
-            raise InputError("a line has no volume. Give its weight as a force.", ("unit_weight",), self.unit_weight)
-        if self.velocity is not None:
-            moving = [name for name, part in zip(FREEDOMS, self.velocity, strict=False) if part]
-            if not moving or not set(moving) <= set(self.free):
-                reason = "must move the body, and only in ways that it is free to. Change it, or 'free'."
-                raise InputError(reason, ("velocity",), self.velocity)
-        return self
-
-
-class Restraint(Table):
-    """Holds the point `at` of the body that it is `on`, both ways, in each freedom that it `fixes`."""
-
-    on: str
-    at: Place | None = None
-    fixes: Annotated[tuple[Literal["x", "y", "rotation"], ...], Field(min_length=1)]
-
-    @model_validator(mode="after")
-    def _check_point(self) -> Self:
-        if self.at is None and set(self.fixes) != {"rotation"}:
-            raise InputError("is missing. Give the point of the body that is held.", ("at",))
-        return self
-
-
 class Skin(Table):
     """The soil within `depth` of the bare ground surface has at least this `cohesion`, so that deep failure is found.
 
@@ -146,17 +93,6 @@ class Crack(Table):
         if self.filled and self.water_level is not None:
             raise InputError("contradicts 'filled'. Give one of the two.", ("water_level",), self.water_level)
         return self
-
-
-class Reinforcement(Table):
-    """A straight geogrid or row of nails, which takes tension up to its `capacity`, per unit length out of plane.
-
-    `bond` is the most that its force can change per unit of its own length. Its ends carry no force.
-    """
-
-    line: Line
-    capacity: Positive
-    bond: Positive
 
 
 def _coordinate(value: object) -> object:
@@ -317,9 +253,6 @@ class Problem(Table):
             raise InputError("names a layer or curve, but there is no geometry file. Give its points.", key, name)
         count = sum(len(ring) for region in self.regions for ring in (region.polygon, *region.holes))
         limits.require_at_most(count, limits.VERTICES, "vertices", ("regions",))
-        for index, bar in enumerate(self.reinforcement):
-            if len(bar.line) > 2:
-                raise InputError("must be straight. Give its two ends.", ("reinforcement", index, "line"), bar.line)
         varying = {("materials", name, "cohesion"): each.cohesion for name, each in self.materials.items()}
         for key, each in [*varying.items(), (("water", "pore_pressure"), self.water and self.water.pore_pressure)]:
             if isinstance(each, Variation) and each.units not in (None, self.units):

@@ -1,4 +1,4 @@
-"""Drawing what is in and on the ground: varying strength, the skin, cracks, reinforcement and earthquakes."""
+"""Drawing what is in and on the ground: varying strength, the skin, cracks, soundings and earthquakes."""
 
 from typing import Any
 
@@ -9,20 +9,19 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.ticker import MaxNLocator
 
-from ublim.base.arrays import Floats
 from ublim.problem.problem import SEISMIC
 from ublim.problem.varying import Variation
 from ublim.report.draw_section import FIXED, INK, MULTIPLIED, Drawing
 from ublim.report.draw_water import WATER
 from ublim.section.site_doubts import used_variations
 
-_STRENGTH, _BARS = "#7a5c1e", "#116b3a"
+_STRENGTH = "#7a5c1e"
 _CONTOUR_POINTS = 160
 
 
 def draw_ground(drawing: Drawing) -> None:
     _skin(drawing)
-    _lines(drawing)
+    _cracks(drawing)
     _soundings(drawing)
     _earthquake(drawing)
 
@@ -71,20 +70,9 @@ def _skin(drawing: Drawing) -> None:
         drawing.legend.append((Patch(facecolor=(_STRENGTH, 0.35), edgecolor=_STRENGTH, linewidth=0.4), label))
 
 
-def _lines(drawing: Drawing) -> None:
-    problem, units = drawing.problem, drawing.units
-
-    def add(lines: list[Floats], colour: str, width: float, label: str) -> None:
-        drawing.ax.add_collection(LineCollection(lines, colors=colour, linewidths=width, zorder=6))
-        drawing.legend.append((Line2D([], [], color=colour, linewidth=width), label))
-
-    if problem.cracks:
-        add([np.array(crack.line) for crack in problem.cracks], INK, 2.6, "crack")
-    for capacity, bond in dict.fromkeys((each.capacity, each.bond) for each in problem.reinforcement):
-        lines = [
-            np.array(each.line) for each in problem.reinforcement if (each.capacity, each.bond) == (capacity, bond)
-        ]
-        add(lines, _BARS, 1.6, f"reinforcement: {capacity:g} {units['force']}, bond {bond:g} {units['stress']}")
+def _cracks(drawing: Drawing) -> None:
+    if drawing.problem.cracks:
+        drawing.lines([np.array(crack.line) for crack in drawing.problem.cracks], INK, 2.6, "crack")
 
 
 def _soundings(drawing: Drawing) -> None:

@@ -74,7 +74,7 @@ def _displaced_blocks(drawing: Drawing, mechanism: Mechanism, travel: float) -> 
 
 
 def _displaced_bodies(drawing: Drawing, mechanism: Mechanism, travel: float) -> None:
-    centres = drawing.section.frame.to_user(drawing.section.body_centres)
+    centres = drawing.section.frame.to_user(drawing.section.bodies.centres)
     for body, centre, motion in zip(drawing.problem.bodies, centres, mechanism.body_velocities, strict=True):
         points = np.array(body.line if body.polygon is None else [*body.polygon, body.polygon[0]])
         velocities = velocity_at(motion, points - centre)

@@ -1,4 +1,4 @@
-"""Drawing what the engineer described: materials, supports, bodies and loads."""
+"""Drawing what the engineer described: materials, supports and loads."""
 
 from dataclasses import dataclass, field
 
@@ -20,7 +20,6 @@ from ublim.section.section import Section
 
 INK = "#222222"
 MULTIPLIED, FIXED = "#0b5fa5", "#555555"
-_PLATE, _SOLID = "#4a4a4a", "#b4b4b4"
 _SOILS = ("#ecdcb4", "#c9d8b6", "#d9c2ae", "#c3d3df", "#e4cdd6", "#d4d0c4", "#f0e9a8", "#b9d6cf", "#d2c8e3", "#e9c9a0")
 
 
@@ -49,6 +48,10 @@ class Drawing:
         return Path.make_compound_path(
             *(Path(self.section.frame.to_user(shapely.get_coordinates(each))) for each in rings)
         )
+
+    def lines(self, lines: list[Floats], colour: str, width: float, label: str) -> None:
+        self.ax.add_collection(LineCollection(lines, colors=colour, linewidths=width, zorder=6))
+        self.legend.append((Line2D([], [], color=colour, linewidth=width), label))
 
     def materials(self) -> None:
         section, units = self.section, self.units
@@ -87,49 +90,16 @@ class Drawing:
                 rollers = self.ax.plot(x, y, "o", markersize=4.5, color=INK, fillstyle="none", markeredgewidth=0.7)
                 self.legend.append((rollers[0], label))
 
-    def bodies(self) -> None:
-        for number, body in enumerate(self.problem.bodies):
-            if body.polygon is not None:
-                self.ax.fill(*np.array(body.polygon).T, facecolor=_SOLID, edgecolor=INK, linewidth=0.9, zorder=4)
-            else:
-                self.ax.plot(
-                    *np.array(body.line).T,
-                    color=_PLATE,
-                    linewidth=3 * self._is_buried(number),
-                    solid_capstyle="butt",
-                    zorder=6,
-                )
-            if body.polygon is None and not self._is_buried(number):
-                ends = self.ends[self.section.contacts.body == number]
-                along = ends[:, 1] - ends[:, 0]
-                beyond = ends[:, ::-1] - self._thickness * (turn_left(along) / norm(along)[:, None])[:, None]
-                slab = shapely.union_all(shapely.polygons(np.concatenate([ends, beyond], axis=1)))
-                for ring in shapely.get_rings(shapely.get_parts(slab)):
-                    self.ax.fill(*shapely.get_coordinates(ring).T, color=_PLATE, linewidth=0, zorder=6)
-            weight = f", γ = {body.unit_weight:g} {self.units['weight']}" if body.unit_weight else ""
-            self.legend.append(
-                (Patch(facecolor=_SOLID if body.polygon else _PLATE), f"{plain(body.name)} (rigid{weight})")
-            )
-            if body.velocity is not None:
-                self._on_body(Load(body=body.name, force=body.velocity), MULTIPLIED)
-                self.legend.append((_arrow_head(MULTIPLIED), f"movement of {plain(body.name)}"))
-
-    def _is_buried(self, body: int) -> bool:
-        """Or otherwise not all on the ground, and so drawn as a line and not as a slab."""
-        own = self.section.contacts.body == body
-        length = shapely.LineString(self.problem.bodies[body].line).length / self.section.frame.length
-        return bool(self.section.slit[own].any() or self.section.lengths[own].sum() < 0.99 * length)
-
     def loads(self) -> None:
         for load, source in zip(self.problem.loads, self.section.sources, strict=False):
             multiplied = source.multiplied
             colour = MULTIPLIED if multiplied else FIXED
-            sizes = self._on_body(load, colour) if source.line is None else self._on_line(load, source.line, colour)
+            sizes = self.on_body(load, colour) if source.line is None else self._on_line(load, source.line, colour)
             label = f"{plain(load.name or 'load')}: {', '.join(sizes)}{' × load factor' if multiplied else ''}"
-            self.legend.append((_arrow_head(colour), label))
+            self.legend.append((arrow_head(colour), label))
 
     @property
-    def _thickness(self) -> float:
+    def thickness(self) -> float:
         return self.span / 90
 
     def _on_line(self, load: Load, along_ground: Floats, colour: str) -> list[str]:
@@ -163,24 +133,24 @@ class Drawing:
         sizes += [_vector(load.traction)] if load.traction else []
         return [f"{size} {self.units['stress']}" for size in sizes]
 
-    def _on_body(self, load: Load, colour: str) -> list[str]:
+    def on_body(self, load: Load, colour: str) -> list[str]:
         number = [body.name for body in self.problem.bodies].index(load.body or "")
-        centre = self.section.frame.to_user(self.section.body_centres[number])
+        centre = self.section.frame.to_user(self.section.bodies.centres[number])
         chord = np.diff(self.ends[self.section.contacts.body == number], axis=1).sum(axis=(0, 1))
         outwards = -turn_left(chord) / (norm(chord) or 1)
         sizes = []
         if load.force is not None:
             arrow = np.array(load.force) / (np.hypot(*load.force) or 1) * self.span / 11
             point = np.array(load.at or centre)
-            if self.problem.bodies[number].polygon is None and abs((point - centre) @ outwards) < self._thickness:
-                point = point + outwards * self._thickness * (1 if abs(arrow @ outwards) > self.span / 50 else 1.8)
+            if self.problem.bodies[number].polygon is None and abs((point - centre) @ outwards) < self.thickness:
+                point = point + outwards * self.thickness * (1 if abs(arrow @ outwards) > self.span / 50 else 1.8)
             tail = point if arrow @ outwards > 0 else point - arrow
             self._arrow(tail, tail + arrow, colour, 1.8)
             sizes.append(f"{_vector(load.force)} {self.units['force']}")
         if load.moment is not None:
             sense = np.sign(load.moment)
             across = turn_left(outwards) * sense * self.span / 30
-            middle = centre + 2 * self._thickness * outwards
+            middle = centre + 2 * self.thickness * outwards
             self._arrow(middle - across, middle + across, colour, 1.5, bend=0.8 * sense)
             sizes.append(f"{load.moment:g} {self.units['moment']}")
         return sizes
@@ -204,7 +174,7 @@ class Drawing:
             self.ax.update_datalim([tail, head])
 
 
-def _arrow_head(colour: str) -> Line2D:
+def arrow_head(colour: str) -> Line2D:
     return Line2D([], [], color=colour, marker="v", markersize=5, linewidth=0)
 
 
@@ -241,3 +211,10 @@ def spaced(ends: Floats, spacing: float) -> tuple[Ints, Floats]:
     distance = np.arange(min(spacing, lengths.sum()) / 2, lengths.sum(), max(spacing, lengths.sum() / 4000))
     segment = np.searchsorted(np.cumsum(lengths), distance)
     return segment, 1 - (np.cumsum(lengths)[segment] - distance) / lengths[segment]
+
+
+def quiet_axes(ax: Axes) -> None:
+    ax.ticklabel_format(useOffset=False, style="plain")
+    ax.tick_params(labelsize=8, color="#888888")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color("#888888")

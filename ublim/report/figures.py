@@ -16,11 +16,11 @@ from ublim.errors import UblimError
 from ublim.problem.problem import Problem
 from ublim.report.draw_fields import draw_flow, draw_stress
 from ublim.report.draw_ground import draw_contours, draw_ground
-from ublim.report.draw_holds import draw_holds
 from ublim.report.draw_mechanism import draw_mechanism, moving_extent
-from ublim.report.draw_section import INK, Drawing
+from ublim.report.draw_section import INK, Drawing, quiet_axes
 from ublim.report.draw_water import draw_water
 from ublim.report.forces import force_lines
+from ublim.report.members import draw_members
 from ublim.report.profiles import draw_profiles_beside
 from ublim.report.text import plain
 from ublim.report.words import headline
@@ -122,18 +122,14 @@ def _view(subject: _Subject, section: Section, ax: Axes, window: Floats | None) 
     draw_water(drawing)
     draw_ground(drawing)
     drawing.supports()
-    drawing.bodies()
-    draw_holds(drawing)
+    draw_members(drawing)
     drawing.loads()
     if window is None:
         window = ax.dataLim.get_points() + np.array([[-0.02], [0.02]]) * span
     ax.set(xlim=window[:, 0], ylim=window[:, 1], aspect="equal")
     ax.set_xlabel(f"x ({drawing.units['length']})", fontsize=9)
     ax.set_ylabel(f"y ({drawing.units['length']})", fontsize=9)
-    ax.ticklabel_format(useOffset=False, style="plain")
-    ax.tick_params(labelsize=8, color="#888888")
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.spines[["left", "bottom"]].set_color("#888888")
+    quiet_axes(ax)
     return drawing
 
 

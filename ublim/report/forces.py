@@ -62,16 +62,16 @@ def forces_on_bodies(problem: Problem, section: Section) -> dict[str, list[Force
             else f"loads[{source.number}]" + f" {load.name!r}" * bool(load.name)
         )
         wrenches = source.loading.on_bodies * source.factor
-        wrenches[:, 2] += cross(section.body_pivots - section.body_centres, wrenches)
+        wrenches[:, 2] += cross(section.bodies.pivots - section.bodies.centres, wrenches)
         name += " × load factor" * source.multiplied
         rows[name] = rows.get(name, 0) + wrenches * (np.abs(wrenches) > _ROUNDING) * scale
-    pore = resultants(pore_pressures(section), section.body_centres) * section.water.unit_weight / frame.stress
+    pore = resultants(pore_pressures(section), section.bodies.centres) * section.water.unit_weight / frame.stress
     # It is read just off each face, so pressures that cancel leave a trace.
-    trace = 1e-5 * section.soils.greatest_pore * section.body_widths[:, None] ** [1, 1, 2]
+    trace = 1e-5 * section.soils.greatest_pore * section.bodies.widths[:, None] ** [1, 1, 2]
     rows[_PORE] = pore * (np.abs(pore) > trace) * scale
     found = {}
     for number, body in enumerate(problem.bodies):
-        levers = np.array([1, 1, section.body_sizes[number] * frame.length])
+        levers = np.array([1, 1, section.bodies.sizes[number] * frame.length])
         own = {
             name: np.where(np.abs(each[number]) > 1e-5 * np.abs(each[number] / levers).max() * levers, each[number], 0)
             for name, each in rows.items()
@@ -93,7 +93,7 @@ def force_lines(problem: Problem, section: Section) -> list[str]:
     """The same as a table for a terminal."""
     lines = []
     for number, (name, forces) in enumerate(forces_on_bodies(problem, section).items()):
-        title = f"Forces on {name!r}, about {section.frame.near(section.body_centres[number])}"
+        title = f"Forces on {name!r}, about {section.frame.near(section.bodies.centres[number])}"
         if not forces:
             lines.append(f"No force is put on {name!r}.")
             continue

@@ -127,7 +127,7 @@ def _motion(result: Result, section: Section) -> dict[str, Any] | None:
         travel = velocities / np.maximum(norm(velocities) / 1.5, 1)[:, None] * 0.06 * size
         return np.column_stack([place(points), np.round(travel * [scale, -scale], 1)]).tolist()  # type: ignore[no-any-return]
 
-    sides, centres = sides_of(mechanism.triangles), section.frame.to_user(section.body_centres)
+    sides, centres = sides_of(mechanism.triangles), section.frame.to_user(section.bodies.centres)
     return {
         "height": round(float(high[1] - low[1]) * scale),
         "rest": " ".join(

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ublim.problem.problem import Problem
 from ublim.problem.site_data import Source
-from ublim.report.draw_section import INK
+from ublim.report.draw_section import INK, quiet_axes
 from ublim.report.text import UNITS, plain
 from ublim.section.site_doubts import Used, used_variations
 
@@ -93,10 +93,7 @@ def _draw(ax: Axes, panel: Panel, units: dict[str, str]) -> None:
     )
     ax.set_xlabel(f"{'pore pressure' if used.name is None else 'cohesion'} ({units['stress']})", fontsize=9)
     ax.set_ylabel(f"y ({units['length']})", fontsize=9)
-    ax.ticklabel_format(useOffset=False, style="plain")
-    ax.tick_params(labelsize=8, color="#888888")
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.spines[["left", "bottom"]].set_color("#888888")
+    quiet_axes(ax)
     ax.grid(alpha=0.25, linewidth=0.5)
     if len(readings):
         ax.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2, frameon=False)

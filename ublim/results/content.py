@@ -4,7 +4,7 @@ import hashlib
 import io
 import json
 import zipfile
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
@@ -105,8 +105,9 @@ def pack_fields(result: Result) -> tuple[str, bytes]:
     """The file of arrays, and its name. That differs with the content, so that it never replaces an earlier one."""
     arrays: dict[str, Any] = {}
     for number, proof in enumerate(result.proofs):
-        parts = vars(proof.field) | {"points": proof.field.mesh.points, "triangles": proof.field.mesh.triangles}
-        arrays |= {f"{number}.{name}": value for name, value in parts.items() if name != "mesh"}
+        mesh = proof.field.mesh
+        parts = {**vars(proof.field), **proof.field.members, "points": mesh.points, "triangles": mesh.triangles}
+        arrays |= {f"{number}.{name}": value for name, value in parts.items() if name not in ("mesh", "members")}
     buffer = io.BytesIO()
     np.savez(buffer, allow_pickle=False, **arrays)
     return f"fields-{hashlib.sha256(buffer.getvalue()).hexdigest()[:12]}.npz", buffer.getvalue()
@@ -128,6 +129,8 @@ def unpack_fields(packed: bytes, count: int) -> list[dict[str, Any]]:
 
 
 def proof_of(entry: dict[str, Any], mesh: Mesh, arrays: dict[str, Any]) -> Proof:
-    parts = {name: value for name, value in arrays.items() if name not in ("points", "triangles")}
+    kind = _KINDS[entry["kind"]]
+    members = {name: value for name, value in arrays.items() if name not in ("points", "triangles")}
+    parts = {each.name: members.pop(each.name) for each in fields(kind) if each.name not in ("mesh", "members")}
     factors = tuple(map(float, entry.get("load_factors", ())))
-    return Proof(entry["case"], entry["role"], float(entry["factor"]), _KINDS[entry["kind"]](mesh, **parts), factors)
+    return Proof(entry["case"], entry["role"], float(entry["factor"]), kind(mesh, **parts, members=members), factors)

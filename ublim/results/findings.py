@@ -19,8 +19,9 @@ from ublim.section.section import Section
 from ublim.section.shallow import bursting_pressure, edges_fail, hopeless_edges, local_edges
 from ublim.section.supports import far_sides
 from ublim.verify.polynomials import on_sides
+from ublim.verify.residuals import Strength
 from ublim.verify.slip_lines import Blocks
-from ublim.verify.stress import Standing, Strength
+from ublim.verify.stress import Standing
 from ublim.verify.velocity import Flow, verify_velocity
 
 # The mechanism reaches a support if soil at this share of its typical speed comes within this share of its size.
@@ -219,8 +220,8 @@ class Findings:
         full = np.zeros(len(bars.capacity), bool)
         if standing is not None:
             bar = BarEdges.of(section, standing.field.mesh).bar
-            full[bar[standing.field.bar_forces.mean(axis=1) > _AT_LIMIT * bars.capacity[bar]]] = True
-            full[bar[standing.field.bar_forces[:, 0] > _AT_LIMIT * bars.capacity[bar]]] = True
+            full[bar[standing.field.members["bar_forces"].mean(axis=1) > _AT_LIMIT * bars.capacity[bar]]] = True
+            full[bar[standing.field.members["bar_forces"][:, 0] > _AT_LIMIT * bars.capacity[bar]]] = True
         if full.any() or (len(full) and gives_way(replace(section, bars=replace(bars, capacity=0 * bars.capacity)))):
             names = ", ".join(f"reinforcement[{each}]" for each in np.flatnonzero(full)) or "reinforcement"
             self.warnings.append(

@@ -11,7 +11,7 @@ from ublim.base.arrays import NONE, Floats, Frozen, Ints, cross, dot, find_pairs
 from ublim.base.shapes import as_lines
 from ublim.methods.blocks.partition import blocks_of
 from ublim.section.section import Section
-from ublim.verify.joints import body_twists
+from ublim.verify.members.bodies import body_twists
 from ublim.verify.polynomials import sampled
 from ublim.verify.slip_lines import Blocks, motion_at, trace_lines
 from ublim.verify.velocity import Flow
@@ -172,7 +172,7 @@ class Mechanism(Frozen):
 
         sides = find_pairs(np.asarray(KDTree(mesh.points).query(joints.points)[1]), mesh.sides)
         twins, middles = mesh.twins[sides], (velocities + np.roll(velocities, -1, axis=1)).reshape(-1, 2) / 2
-        bodies = body_twists(section, flow.field.body_velocities)[section.contacts.body[mesh.segments[sides]]]
+        bodies = body_twists(section, flow.field)[section.contacts.body[mesh.segments[sides]]]
         beyond = np.where(twins[:, None] == NONE, velocity_at(bodies, joints.points.mean(axis=1)), middles[twins])
         scale = mechanism.slip_speeds.sum() / (speeds.sum() or 1)
         left, right, tangents = (
@@ -195,9 +195,9 @@ class Mechanism(Frozen):
     @classmethod
     def _in_user_units(cls, section: Section, local: Self) -> Self:
         frame = section.frame
-        drift = velocity_at(local.body_velocities, section.body_centres - section.body_pivots)
+        drift = velocity_at(local.body_velocities, section.bodies.centres - section.bodies.pivots)
         at_centres = np.column_stack([drift, local.body_velocities[:, 2]])
-        bodies = norm(drift) + np.abs(at_centres[:, 2]) * section.body_widths / 2
+        bodies = norm(drift) + np.abs(at_centres[:, 2]) * section.bodies.widths / 2
         corners, speeds = local.points[local.triangles], norm(local.velocities)[local.triangles].mean(axis=1)
         extent = np.sqrt(speeds) * np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
         # Not the greatest speed: a speck of sand at the edge of a footing may outrun all else a thousandfold.

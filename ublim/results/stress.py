@@ -7,8 +7,11 @@ import numpy as np
 
 from ublim.base.arrays import Floats, Frozen, Ints
 from ublim.section.section import Section
+from ublim.verify.mohr_coulomb import mobilisation
+from ublim.verify.plane_strain import Circle
 from ublim.verify.polynomials import sampled
-from ublim.verify.stress import Standing, Strength, mobilisation
+from ublim.verify.residuals import Strength
+from ublim.verify.stress import Standing
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +34,9 @@ class Stress(Frozen):
         points, triangles, values = sampled(mesh, standing.field.coefficients)
         known = Strength(section, standing.field)
         cohesion, effective = (sampled(mesh, each)[2] for each in (known.cohesion[..., None], known.effective))
-        demand, strength = mobilisation(section, mesh.zones, cohesion[..., 0], effective, standing.factor)
+        demand, strength = mobilisation(
+            section.soils, mesh.zones, cohesion[..., 0], Circle.of(effective), standing.factor
+        )
         # At the apex of the cone, soil with no stress has no strength either: it takes after its triangle.
         apex = strength <= 1e-6 * strength.max(axis=1, keepdims=True)
         share = np.divide(demand, strength, out=np.zeros(demand.shape), where=~apex & (strength > 0))

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ublim.base.arrays import NONE, Bools, Floats, Ints, norm
+from ublim.base.arrays import NONE
 from ublim.errors import InputError, Key, naming_entries
 from ublim.problem.design import UNFACTORED, Combination, combinations
 from ublim.problem.problem import Analysis, Problem, Skin
@@ -17,15 +17,16 @@ from ublim.section.deep_water import without_deep_water
 from ublim.section.doubts import doubts, drawn_regions
 from ublim.section.faces import Contacts, Faces, Supports
 from ublim.section.frame import Frame
-from ublim.section.inclusions import insert, inside_segments, nearest_soil, note_placing
+from ublim.section.inclusions import Claims, insert, inside_segments, nearest_soil, note_placing
 from ublim.section.linework import Linework, components, node_regions
 from ublim.section.loading import factored, find_sources, loaded, with_reaction
 from ublim.section.members.abutments import find_abutments
-from ublim.section.members.bodies import JOINT, Shapes, find_freedoms
+from ublim.section.members.bodies import JOINT, Bodies, Shapes, find_freedoms
+from ublim.section.members.reinforcement import place_bars
 from ublim.section.open_water import find_open_water, head_in_crack, with_cracks
 from ublim.section.outline import Stretch, around, place, segments_under
 from ublim.section.reading import Reading
-from ublim.section.section import Bars, Loading, Section, Soils
+from ublim.section.section import Loading, Section, Soils
 from ublim.section.shallow import USUAL_FACTOR, least_skin_cohesion
 from ublim.section.site_doubts import site_notes
 from ublim.section.skin import cut_along, skin_band
@@ -154,7 +155,7 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, friction
     soils = build_soils(reading, linework, zones, sides, plan.table, band)
     stress = _typical_stress(soils, zones) or (_typical_load(reading, plan) if reading.mends else 0) or 1
     frame = replace(reading.frame, stress=stress)
-    claims = _Claims(problem, np.full(len(sides), NONE), [])
+    claims = Claims(problem, len(sides))
     contacts, supports = _contacts(reading, plan, zones, claims)
     cracks = [
         claims.take(stretches["cracks", index], inside_segments(stretches["cracks", index], linework))
@@ -171,6 +172,7 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, friction
     for index, segments in enumerate(cracks):
         slit[segments], head[segments] = True, head_in_crack(reading, water, index, linework.ends[segments])
 
+    abutments = replace(abutments, friction=abutments.friction / friction_factor)
     unloaded = Loading(np.zeros(2), np.zeros(0), np.zeros(0), 0)
     section = Section(
         frame=frame,
@@ -184,14 +186,8 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, friction
         voids=voids,
         soils=soils.in_units_of(frame.stress),
         contacts=contacts,
-        bars=_bars(problem, stretches, linework, frame, claims, friction_factor),
-        body_centres=plan.shapes.centres,
-        body_pivots=freedoms.pivots,
-        body_sizes=plan.shapes.sizes,
-        body_modes=freedoms.modes,
-        body_free=freedoms.free,
-        holds=freedoms.holds,
-        abutments=replace(abutments, friction=abutments.friction / friction_factor),
+        bars=place_bars(problem, stretches, linework, frame, claims, friction_factor),
+        bodies=Bodies.of(plan.shapes, freedoms, abutments, contacts, linework.ends),
         supports=supports,
         water=with_cracks(water, linework.ends[in_cracks], head[in_cracks]),
         sources=(),
@@ -204,20 +200,6 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, friction
     )
     _refuse_loose_parts(problem, plan, section)
     return replace(section, sources=find_sources(reading, section, stretches, linework, plan.shapes, head))
-
-
-class _Claims:
-    """Which support, body, crack or reinforcement has each segment."""
-
-    def __init__(self, problem: Problem, owner: Ints, keys: list[Key]) -> None:
-        self._problem, self._owner, self._keys = problem, owner, keys
-
-    def take(self, stretch: Stretch, segments: Ints, shared: Bools | bool = False) -> Ints:
-        for other in self._owner[segments[(self._owner[segments] != NONE) & ~np.asarray(shared)]][:1]:
-            raise stretch.error(f"overlaps {self._problem.spell(self._keys[other])}. Shorten one of them.")
-        self._owner[segments] = len(self._keys)
-        self._keys.append(stretch.key[:2])
-        return segments
 
 
 def _frame(problem: Problem) -> Frame:
@@ -247,9 +229,7 @@ def _typical_load(reading: Reading, plan: _Plan) -> float:
     return float(max(sizes[True], *weights) or sizes[False])
 
 
-def _contacts(
-    reading: Reading, plan: _Plan, zones: list[shapely.Polygon], claims: _Claims
-) -> tuple[Contacts, Supports]:
+def _contacts(reading: Reading, plan: _Plan, zones: list[shapely.Polygon], claims: Claims) -> tuple[Contacts, Supports]:
     problem, linework, count = reading.problem, plan.linework, len(plan.linework.segments)
     contacts = Contacts(np.zeros(count, bool), np.full(count, NONE), np.ones(count), np.ones(count, bool))
     for index, support in enumerate(problem.supports):
@@ -273,29 +253,15 @@ def _contacts(
     return contacts, Supports(faces, np.append(contacts.roughness[of_soil] > 0, rough))
 
 
-def _bars(
-    problem: Problem, stretches: dict[Key, Stretch], linework: Linework, frame: Frame, claims: _Claims, factor: float
-) -> Bars:
-    of_segment, ends = np.full(len(linework.segments), NONE), np.zeros((len(problem.reinforcement), 2, 2))
-    for index in range(len(ends)):
-        stretch = stretches["reinforcement", index]
-        of_segment[claims.take(stretch, inside_segments(stretch, linework))], ends[index] = index, stretch.points
-    chords: Floats = ends[:, 1] - ends[:, 0]
-    return Bars(
-        of_segment,
-        tangents=chords / norm(chords)[:, None],
-        lengths=norm(chords),
-        capacity=np.array([each.capacity for each in problem.reinforcement]) / (frame.stress * frame.length),
-        bond=np.array([each.bond for each in problem.reinforcement]) / (frame.stress * factor),
-    )
-
-
 def _refuse_loose_parts(problem: Problem, plan: _Plan, section: Section) -> None:
     """Every body must reach the soil, and all soil a support, if only by way of bodies."""
     zones, bodies, contacts = len(section.zones), len(problem.bodies), section.contacts
     # The zones are numbered first, then the bodies, and last the rigid ground.
     of_body = np.append(zones + np.arange(bodies), zones + bodies)
-    on_body, between = contacts.body != NONE, section.abutments.bodies[section.abutments.bodies[:, 1] != NONE]
+    on_body, between = (
+        contacts.body != NONE,
+        section.bodies.abutments.bodies[section.bodies.abutments.bodies[:, 1] != NONE],
+    )
     touching = (
         shapely.STRtree(plan.shapes.geometries).query(plan.shapes.geometries, "dwithin", JOINT).T if bodies else between
     )
@@ -312,8 +278,8 @@ def _refuse_loose_parts(problem: Problem, plan: _Plan, section: Section) -> None
     part = components(zones + bodies, np.vstack([links, of_body[between]]))
     held = [
         section.sides[contacts.present & ~on_body, 0],
-        of_body[np.flatnonzero(~section.body_free.all(axis=1))],
-        of_body[section.abutments.bodies[section.abutments.bodies[:, 1] == NONE, 0]],
+        of_body[np.flatnonzero(~section.bodies.free.all(axis=1))],
+        of_body[section.bodies.abutments.bodies[section.bodies.abutments.bodies[:, 1] == NONE, 0]],
     ]
     for zone in np.flatnonzero(~np.isin(part[:zones], part[np.concatenate(held)]))[:1]:
         inside = shapely.get_coordinates(section.zones[zone].point_on_surface())[0]

@@ -43,7 +43,7 @@ def find_choices(section: Section, ranges: Floats) -> list[Choice]:
     places: dict[tuple[int, ...], list[tuple[int, Floats]]] = {}
     for source in section.sources:
         if source.kind == "load" and np.ptp(ranges[source.number]):
-            on_bodies = section.along_modes(source.loading.on_bodies) * section.body_free
+            on_bodies = section.bodies.along_modes(source.loading.on_bodies) * section.bodies.free
             on_ground = source.loading.tractions.reshape(-1, 4)
             bodies, segments = np.flatnonzero(on_bodies.any(axis=1)), np.flatnonzero(on_ground.any(axis=1))
             if len(effect := np.append(on_bodies[bodies], on_ground[segments])):

@@ -8,7 +8,8 @@ import shapely
 
 from ublim.base.arrays import NONE, Floats, Ints, dot
 from ublim.base.shapes import as_lines, as_points
-from ublim.problem.problem import FREEDOMS, Problem
+from ublim.problem.members.bodies import FREEDOMS
+from ublim.problem.problem import Problem
 from ublim.section.advice import hopeless_edge
 from ublim.section.frame import Frame
 from ublim.section.linework import ROUND_OFF, SAME_POINT
@@ -145,7 +146,9 @@ def _of_bodies(problem: Problem, section: Section) -> Iterator[str]:
         touching = section.ends[section.contacts.body == number]
         across = touching[np.ptp(touching[..., 0], axis=1) > np.ptp(touching[..., 1], axis=1), :, 0]
         halved = (np.abs(across.reshape(-1, 1) - rollers[far, 0, 0]) < SAME_POINT).any()
-        if halved and (section.body_free[number, 2] or section.body_modes[number, section.body_free[number], 0].any()):
+        if halved and (
+            section.bodies.free[number, 2] or section.bodies.modes[number, section.bodies.free[number], 0].any()
+        ):
             yield (
                 f"{body.name!r} ends at a roller, and can turn or move away from it. "
                 'If that is a line of symmetry, give it free = ["y"].'
@@ -161,7 +164,7 @@ def _acts_along(
     body: int,
 ) -> bool:
     x, y = force or (0, 0)
-    arm_x, arm_y = (0, 0) if at is None else section.frame.to_local(at) - section.body_centres[body]
+    arm_x, arm_y = (0, 0) if at is None else section.frame.to_local(at) - section.bodies.centres[body]
     wrench = np.array([x, y, arm_x * y - arm_y * x + (moment or 0) / section.frame.length])
     return bool(abs(wrench @ axis) > SAME_POINT * np.abs(wrench).max())
 

@@ -23,7 +23,7 @@ def was_misread(problem: Problem) -> bool:
     water, table = problem.water, len(section.water.table)
     leaning = np.ptp(section.ends[far_sides(section, section.sides[:, 1] == NONE) != 0, :, 0], axis=1) > SAME_POINT
     return bool(
-        len(section.abutments.points)
+        len(section.bodies.abutments.points)
         or without_deep_water(section).uniform_pressure
         or (table and (problem.bodies or problem.cracks or len(section.water.dry)))
         or (water and isinstance(water.pore_pressure, Variation) and water.pore_pressure.profile)

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ublim.base.arrays import NONE, Floats, Ints, norm, path_length
+from ublim.base.arrays import NONE, Bools, Floats, Ints, norm, path_length
 from ublim.base.shapes import as_lines
 from ublim.errors import Key
+from ublim.problem.problem import Problem
 from ublim.section.cutting import add_lines, add_vertices, without
 from ublim.section.linework import SAME_POINT, Linework, check_ring
 from ublim.section.members.bodies import refuse_overlaps
@@ -18,6 +19,21 @@ from ublim.section.reading import Reading
 _STICKS_OUT, _STOPS_SHORT = 0.02, 0.005
 # Nor is it lengthened by more than this share of the model's size.
 _OF_MODEL = 1e-3
+
+
+class Claims:
+    """Which support, body, crack or reinforcement has each segment."""
+
+    def __init__(self, problem: Problem, segments: int) -> None:
+        self._problem, self._owner = problem, np.full(segments, NONE)
+        self._keys: list[Key] = []
+
+    def take(self, stretch: Stretch, segments: Ints, shared: Bools | bool = False) -> Ints:
+        for other in self._owner[segments[(self._owner[segments] != NONE) & ~np.asarray(shared)]][:1]:
+            raise stretch.error(f"overlaps {self._problem.spell(self._keys[other])}. Shorten one of them.")
+        self._owner[segments] = len(self._keys)
+        self._keys.append(stretch.key[:2])
+        return segments
 
 
 def insert(reading: Reading, linework: Linework) -> tuple[Linework, dict[Key, Stretch]]:

@@ -36,7 +36,7 @@ def find_sources(
     masses = masses * section.frame.length / section.frame.stress
 
     def on_bodies(acceleration: Floats) -> Floats:
-        return _wrenches(masses[:, None] * acceleration, section.body_centres - section.body_pivots)
+        return _wrenches(masses[:, None] * acceleration, section.bodies.centres - section.bodies.pivots)
 
     down = np.array([0.0, -1])
     sources += [
@@ -92,11 +92,11 @@ def with_reaction(problem: Problem, section: Section) -> Section:
     The reaction is all the force that must be put on it that way, so its own loads, weight and inertia are a part of
     that. Open water is not: like the soil, it is one of the things that the body pushes against.
     """
-    fixed, multiplied = section.fixed.on_bodies.copy(), np.zeros(section.body_free.shape)
+    fixed, multiplied = section.fixed.on_bodies.copy(), np.zeros(section.bodies.free.shape)
     own = _total(section, [each for each in section.sources if each.kind != "water"]).on_bodies
     for number, heading in enumerate(map(body_heading, problem.bodies)):
         if heading is not None:
-            unit = _wrenches(heading, section.body_centres[number] - section.body_pivots[number])
+            unit = _wrenches(heading, section.bodies.centres[number] - section.bodies.pivots[number])
             multiplied[number] = unit / (section.frame.stress * section.frame.length)
             fixed[number] -= unit * (heading @ own[number, :2])
     return replace(
@@ -118,7 +118,7 @@ def resultants(pressures: Pressures, about: Floats) -> Floats:
 
 
 def _nothing(section: Section) -> Loading:
-    return Loading(np.zeros(2), np.zeros((len(section.segments), 2, 2)), np.zeros(section.body_free.shape), 0)
+    return Loading(np.zeros(2), np.zeros((len(section.segments), 2, 2)), np.zeros(section.bodies.free.shape), 0)
 
 
 def _total(section: Section, sources: Sequence[Source]) -> Loading:
@@ -132,8 +132,8 @@ def _wrenches(forces: Floats, arms: Floats) -> Floats:
 def _on_body(problem: Problem, section: Section, index: int) -> Loading:
     load, loading, frame = problem.loads[index], _nothing(section), section.frame
     body = [each.name for each in problem.bodies].index(load.body or "")
-    point = section.body_centres[body] if load.at is None else frame.to_local(load.at)
-    loading.on_bodies[body] = _wrenches(np.array(load.force or (0.0, 0.0)), point - section.body_pivots[body])
+    point = section.bodies.centres[body] if load.at is None else frame.to_local(load.at)
+    loading.on_bodies[body] = _wrenches(np.array(load.force or (0.0, 0.0)), point - section.bodies.pivots[body])
     loading.on_bodies[body, 2] += (load.moment or 0) / frame.length
     return loading.times(1 / (frame.stress * frame.length))
 
@@ -159,4 +159,4 @@ def _of_water(section: Section, head: Floats) -> Loading:
     """The pore pressure, and the pressure of open water on the ground, in cracks and on bodies."""
     weight = section.water.unit_weight / section.frame.stress
     tractions = weight * head[..., None] * section.inwards[:, None]
-    return Loading(np.zeros(2), tractions, weight * resultants(section.water.pressures, section.body_pivots), 1)
+    return Loading(np.zeros(2), tractions, weight * resultants(section.water.pressures, section.bodies.pivots), 1)

@@ -17,10 +17,10 @@ from ublim.section.air import SEAL, Air, probes
 from ublim.section.cutting import split_lines
 from ublim.section.faces import Faces
 from ublim.section.linework import ROUND_OFF, SAME_POINT
-from ublim.section.members.bodies import JOINT
+from ublim.section.members.bodies import JOINT, Abutments
 from ublim.section.ponds import Ponds
 from ublim.section.reading import Reading
-from ublim.section.section import Abutments, OpenWater, Pressures
+from ublim.section.section import OpenWater, Pressures
 from ublim.section.variations import values_at
 from ublim.section.water_table import WaterTable, water_weight
 

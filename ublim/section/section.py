@@ -16,6 +16,8 @@ from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, dot, norm, pat
 from ublim.base.shapes import as_lines
 from ublim.section.faces import Contacts, Supports
 from ublim.section.frame import Frame
+from ublim.section.members.bodies import Bodies
+from ublim.section.members.reinforcement import Bars
 from ublim.section.spatial import Spatial
 
 
@@ -74,40 +76,6 @@ class Soils:
             own = zones == zone
             values[own] = np.column_stack([each[zone].at(points[own]) for each in (self.cohesion, self.pore)])
         return values
-
-
-@dataclass(frozen=True)
-class Bars:
-    """Straight reinforcement (bars,), and the one that lies on each segment, or `NONE`."""
-
-    of_segment: Ints
-    tangents: Floats
-    lengths: Floats
-    capacity: Floats
-    bond: Floats
-
-
-@dataclass(frozen=True)
-class Abutments(Columns):
-    """The `points` (k, 2) at which one of two `bodies` (k, 2) bears on the other, or on a support if that is `NONE`.
-
-    The `normals` (k, 2) point into the first. `friction` is tanδ, and infinite where there can be no slip.
-    Rigid faces that meet along a line have an abutment at each end of it.
-    """
-
-    bodies: Ints
-    points: Floats
-    normals: Floats
-    friction: Floats
-
-
-@dataclass(frozen=True)
-class Holds(Columns):
-    """The `points` (k, 2) at which each `body` is held by `free` or a restraint, and what that `fixes` (k, 3)."""
-
-    body: Ints
-    points: Floats
-    fixes: Bools
 
 
 @dataclass(frozen=True)
@@ -184,8 +152,6 @@ class Section:
     `sides` (segments, 2) holds the zone on the left and on the right. On the outline the soil is on the
     left, and the right is `NONE`. A `slit` parts the soil on its two sides: it is a crack or a buried body.
     `surface` marks the bare ground that is open to the sky, and `voids` has a point in each cavity.
-    `body_free` (bodies, 3) tells whether a body may move in each of its `body_modes`: two translations, usually x and
-    y, and rotation about its pivot. That is its centre, unless a restraint holds it elsewhere.
     `fixed` and `multiplied` are the sums of the `sources`. `applied` (segments, 2 ends) is the size of the user's own
     tractions, without the water. `nodes` (n, 2) are those of the user's own mesh, if any.
     A reaction is found as the factor on a unit force along the body's velocity.
@@ -203,13 +169,7 @@ class Section:
     soils: Soils
     contacts: Contacts
     bars: Bars
-    body_centres: Floats
-    body_pivots: Floats
-    body_sizes: Floats
-    body_modes: Floats
-    body_free: Bools
-    holds: Holds
-    abutments: Abutments
+    bodies: Bodies
     supports: Supports
     water: OpenWater
     sources: tuple[Source, ...]
@@ -219,6 +179,7 @@ class Section:
     nodes: Floats
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    space: Literal["plane"] = "plane"
     # The water pressure that has been taken off every stress and load, for each unit of `Loading.water`.
     uniform_pressure: float = 0
     # Whether its fields are those of a result in format 1, which was verified by an allowance.
@@ -243,18 +204,6 @@ class Section:
         return np.asarray(self.applied.any(axis=1) | (self.contacts.body != NONE))
 
     @cached_property
-    def body_widths(self) -> Floats:
-        """The length over which each body touches the soil, or its size if it touches none."""
-        touching = self.contacts.body != NONE
-        widths = np.bincount(self.contacts.body[touching], self.lengths[touching], len(self.body_free))
-        return np.where(widths > 0, widths, self.body_sizes)
-
-    @cached_property
-    def abutment_widths(self) -> Floats:
-        """The length by which the force at each abutment is divided, to be compared with a stress."""
-        return np.asarray(np.append(self.body_widths, 0)[self.abutments.bodies].max(axis=1))
-
-    @cached_property
     def inwards(self) -> Floats:
         """The unit normal to the left of each segment, which on the outline points into the soil."""
         return np.asarray(turn_left(self.ends[:, 1] - self.ends[:, 0]) / self.lengths[:, None])
@@ -273,11 +222,9 @@ class Section:
 
     def stress_of(self, loading: Loading, height: float | None = None) -> float:
         """About the largest stress that these loads apply, within this height of the surface or the whole model's."""
-        on_bodies = np.abs(self.along_modes(loading.on_bodies) * self.body_free) / self.body_widths[:, None] ** [
-            1,
-            1,
-            2,
-        ]
+        # A force over the body's width, and a moment over its square.
+        free_loads = self.bodies.along_modes(loading.on_bodies) * self.bodies.free
+        on_bodies = np.abs(free_loads) / self.bodies.widths[:, None] ** [1, 1, 2]
         weight = norm(loading.acceleration) * self.soils.unit_weight.max() * (height or np.ptp(self.vertices[:, 1]))
         weight = max(weight, abs(loading.water) * self.soils.greatest_pore)
         return float(weight + np.abs(loading.tractions).max() + on_bodies.max(initial=0))
@@ -300,10 +247,6 @@ class Section:
         segment, end, side = np.nonzero(np.isin(self.segments, vertices)[..., None] & (self.sides != NONE)[:, None])
         own = self.segments[segment, end]
         return np.isin(vertices, own[self.soils.at(self.sides[segment, side], self.vertices[own])[:, 0] > 1e-9])
-
-    def along_modes(self, wrenches: Floats) -> Floats:
-        """Forces and moments, or velocities, (bodies, 3) resolved along the bodies' modes."""
-        return np.asarray(np.einsum("bij,bj->bi", self.body_modes, wrenches))
 
 
 def overburden(ends: Floats, steps: Floats, points: Floats) -> Floats:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from typing import Self
 
 from ublim.errors import VerificationError
 from ublim.section.section import Section
@@ -19,22 +20,32 @@ _STRENGTH_ALLOWANCE = 10
 LARGEST_CHARGE = 1e-3
 
 
-@dataclass(frozen=True)
-class Balance:
-    """Rates of work in a mechanism, with the strength divided by `factor`.
+@dataclass(frozen=True, kw_only=True)
+class Work:
+    """Rates of work in a part of a mechanism.
 
     `breach` is the volume by which the soil misses the flow rule, per unit time. `movement` is the
     integral of all strain rates and jumps, in the same units.
     """
 
-    factor: float
-    dissipation: float
-    fixed_work: float
-    multiplied_work: float
-    breach: float
-    movement: float
+    dissipation: float = 0
+    fixed_work: float = 0
+    multiplied_work: float = 0
+    breach: float = 0
+    movement: float = 0
     # The integral of the breach times the cohesion at its place.
     breached_strength: float = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Balance(Work):
+    """Those of a whole mechanism, with the strength divided by `factor`."""
+
+    factor: float
+
+    @classmethod
+    def of(cls, factor: float, parts: list[Work]) -> Self:
+        return cls(factor=factor, **{name: sum(vars(each)[name] for each in parts) for name in vars(Work())})
 
     def basis(self, section: Section) -> Basis:
         return "allowance" if section.format_1 else "exact" if self.breach <= ROUNDING * self.movement else "charged"

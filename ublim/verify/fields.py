@@ -1,7 +1,7 @@
 """What a method hands to verification. All in the section's dimensionless units."""
 
-import dataclasses
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -15,34 +15,41 @@ from ublim.meshing.mesh import Mesh
 Basis = Literal["exact", "charged", "allowance"]
 
 
+# What a field holds of the members, by the names that `verify/members/` gives.
+Members = Mapping[str, Floats]
+
+
+class _Mechanism:
+    members: Members
+
+    @property
+    def body_velocities(self) -> Floats:
+        return self.members["body_velocities"]
+
+
 @dataclass(frozen=True)
-class SlipLines:
+class SlipLines(_Mechanism):
     """A mechanism of rigid blocks, as jumps in motion across `lines` (k, 2) between nodes of a mesh.
 
     Each of the `twists` (k, 3) is the motion on the left less that on the right, as the velocity at the origin
     and the rate of rotation. All outside the soil counts as at rest. A jump along a material border takes place in
-    the soil on the line's left. A `curved` line is the log spiral about the
-    pole of its twist. `body_velocities` (bodies, 3) is the velocity of each pivot and the rate of rotation.
+    the soil on the line's left. A `curved` line is the log spiral about the pole of its twist.
     """
 
     mesh: Mesh
     lines: Ints
     twists: Floats
     curved: Bools
-    body_velocities: Floats
+    members: Members
 
 
 @dataclass(frozen=True)
-class VelocityField:
-    """A velocity that is a polynomial in each triangle, as Bernstein `coefficients` (m, terms, 2).
-
-    `bar_velocities` (edges, degree + 1) are those of the reinforcement along itself, in the order of `BarEdges`.
-    """
+class VelocityField(_Mechanism):
+    """A velocity that is a polynomial in each triangle, as Bernstein `coefficients` (m, terms, 2)."""
 
     mesh: Mesh
     coefficients: Floats
-    body_velocities: Floats
-    bar_velocities: Floats
+    members: Members
 
 
 @dataclass(frozen=True)
@@ -50,15 +57,12 @@ class StressField:
     """A stress that is a polynomial in each triangle, and stands the multiplied loads times `load_factor`.
 
     The Bernstein `coefficients` (m, terms, 3) are of the total σxx, σyy and σxy, with tension positive.
-    `bar_forces` (edges, degree + 2) are those of the tension in the reinforcement, in the order of `BarEdges`.
-    `abutment_forces` (abutments, 2) act on the first body of each; there are none if it is empty.
     """
 
     mesh: Mesh
     coefficients: Floats
     load_factor: float
-    bar_forces: Floats
-    abutment_forces: Floats = dataclasses.field(default_factory=lambda: np.empty((0, 2)))
+    members: Members
 
 
 def exponents(degree: int) -> Ints:

@@ -28,12 +28,14 @@ from ublim.base.arrays import (
 from ublim.base.shapes import Geometries, as_lines, as_points
 from ublim.errors import VerificationError
 from ublim.section.ground import Ground
-from ublim.section.section import Section
-from ublim.verify.abutments import abutment_breach
-from ublim.verify.balance import Balance
+from ublim.section.section import Loading, Section
+from ublim.verify.balance import Balance, Work
 from ublim.verify.fields import SlipLines
-from ublim.verify.joints import Joints, body_twists, joint_dissipation
+from ublim.verify.joints import Joints
+from ublim.verify.members import members_of
+from ublim.verify.members.bodies import body_twists
 from ublim.verify.mesh import TOLERANCE, check_mesh
+from ublim.verify.mohr_coulomb import joint_dissipation
 
 # A curve is traced, and a contact integrated, in this many steps.
 _STEPS = 24
@@ -54,11 +56,12 @@ def verify_slip_lines(section: Section, field: SlipLines, factor: float) -> Bloc
     """Check the mechanism and find its balance of work, with the strength divided by `factor`."""
     mesh, twists = field.mesh, field.twists
     check_mesh(section, mesh)
-    if section.slit.any() or len(section.bars.bond):
-        raise VerificationError("Slip lines cannot be checked against cracks, buried lines or reinforcement.")
+    if section.slit.any():
+        raise VerificationError("Slip lines cannot be checked against cracks or buried lines.")
     if not np.isfinite(twists).all():
         raise VerificationError("The mechanism holds a value that is not a number.")
-    bodies = body_twists(section, field.body_velocities)
+    of_members = [each.work(field, factor) for each in members_of(section, field)]
+    bodies = body_twists(section, field)
     ends = mesh.points[field.lines]
 
     # The straight lines that lie on segments, gathered by side of the mesh. The outline has one side only.
@@ -87,28 +90,14 @@ def verify_slip_lines(section: Section, field: SlipLines, factor: float) -> Bloc
     simpson = np.array([1, 4, 1]) / 6
     points = _trace(edges[free], 2)
     velocities, lengths = velocity_at(beside[free, None], points), norm(edges[free, 1] - edges[free, 0])
-    work = []
-    for loading in (section.fixed, section.multiplied):
+
+    def work_of(loading: Loading) -> float:
         tractions = section.traction_at(loading, np.repeat(segment[free], 3), points.reshape(-1, 2))
         on_surface = lengths @ dot(tractions.reshape(points.shape), velocities) @ simpson
-        work.append(
-            float(
-                loading.acceleration @ momentum
-                + on_surface
-                + loading.water * joints.pore_work.sum()
-                + (loading.on_bodies * field.body_velocities).sum()
-            )
-        )
+        return float(loading.acceleration @ momentum + on_surface + loading.water * joints.pore_work.sum())
 
-    pressed_through, parted = abutment_breach(section, bodies, factor)
-    balance = Balance(
-        factor=factor,
-        dissipation=float(joints.dissipation.sum()),
-        fixed_work=work[0],
-        multiplied_work=work[1],
-        breach=float(joints.breach.sum()) + _tears(section, field) + pressed_through,
-        movement=float(joints.movement.sum()) + parted,
-    )
+    of_loads = Work(fixed_work=work_of(section.fixed), multiplied_work=work_of(section.multiplied))
+    balance = Balance.of(factor, [joints.work(), of_loads, Work(breach=_tears(section, field)), *of_members])
     return Blocks(field, joints.take(joints.movement > 0), balance)
 
 

@@ -9,16 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ublim.base.arrays import NONE, Floats, Ints, cross, dot, norm, velocity_at
-from ublim.errors import VerificationError
-from ublim.meshing.edges import BarEdges, side_tractions, slipping_sides
+from ublim.base.arrays import NONE, Floats, Ints, cross, norm
+from ublim.meshing.edges import side_tractions, slipping_sides
 from ublim.section.ground import Ground
-from ublim.section.section import Section
-from ublim.verify.abutments import abutment_breach
-from ublim.verify.balance import STRESS_ALLOWANCE, Balance
-from ublim.verify.fields import VelocityField
-from ublim.verify.joints import Joints, body_twists, joint_dissipation
+from ublim.section.section import Loading, Section
+from ublim.verify.balance import STRESS_ALLOWANCE, Balance, Work
+from ublim.verify.fields import VelocityField, degree_of
+from ublim.verify.joints import Joints
+from ublim.verify.members import members_of
+from ublim.verify.members.member import Member
 from ublim.verify.mesh import check_mesh
+from ublim.verify.mohr_coulomb import joint_dissipation, soil_dissipation
+from ublim.verify.plane_strain import Rates
 from ublim.verify.polynomials import (
     check_coefficients,
     gradient,
@@ -44,105 +46,74 @@ class Flow:
 
 def verify_velocity(section: Section, field: VelocityField, factor: float) -> Flow:
     """Check the field and find its balance of work, with the strength divided by `factor`."""
-    mesh, velocity = field.mesh, field.coefficients
+    mesh, members = field.mesh, members_of(section, field)
     check_mesh(section, mesh)
-    degree = check_coefficients(mesh, velocity, 2)
-    bodies = body_twists(section, field.body_velocities)
-
+    degree = check_coefficients(mesh, field.coefficients, 2)
     ground = Ground.over(section, mesh.corners, mesh.zones, strong=True)
-    cohesion, pore = _values(ground, np.arange(len(velocity)), quarter_centres(mesh, degree - 1))
-    rates = quartered(gradient(mesh, velocity))
-    swelling = rates[..., 0, 0] + rates[..., 1, 1]
-    dissipation, flow, breach = _soil_dissipation(section, factor, mesh.zones, cohesion, rates)
+    # Ground that is stronger than this is not stressed to its strength.
+    reach = STRESS_ALLOWANCE * max(section.stress_of(section.fixed), 1) * factor
 
-    along = on_sides(velocity)
-    sides = np.append(
-        mesh.outline[section.contacts.present[mesh.segments[mesh.outline]]], slipping_sides(section, mesh)
+    cohesion, pore = _values(ground, np.arange(len(mesh.triangles)), quarter_centres(mesh, degree - 1))
+    rates = Rates.of(quartered(gradient(mesh, field.coefficients)))
+    dissipation, flow, breach = soil_dissipation(section.soils, mesh.zones, cohesion, rates, factor)
+
+    def integral(values: Floats) -> float:
+        return float(mesh.areas @ values.mean(axis=1))
+
+    in_soil = Work(
+        dissipation=integral(dissipation),
+        breach=integral(breach),
+        movement=integral(flow),
+        breached_strength=integral(breach * np.minimum(cohesion, reach)),
     )
+    joints, on_joints = _joints(section, field, members, ground, factor, reach)
+    of_loads = _loads(section, field, pore_work=integral(pore * rates.swelling) + joints.pore_work.sum())
+    balance = Balance.of(factor, [in_soil, on_joints, of_loads, *(each.work(field, factor) for each in members)])
+    return Flow(field, dissipation, flow, joints.take(joints.movement > 0), balance)
+
+
+def _joints(
+    section: Section, field: VelocityField, members: list[Member], ground: Ground, factor: float, reach: float
+) -> tuple[Joints, Work]:
+    """The jumps along every contact and every inner edge."""
+    mesh, degree, along = field.mesh, degree_of(field.coefficients), on_sides(field.coefficients)
+    touching = mesh.outline[section.contacts.present[mesh.segments[mesh.outline]]]
+    sides = np.append(touching, slipping_sides(section, mesh))
     twins, lengths = mesh.twins[sides], mesh.side_lengths[sides]
     contacts = np.where(twins == NONE, mesh.segments[sides], NONE)
     points = side_points(mesh, sides, np.linspace(0, 1, degree + 1))
-    touching = velocity_at(bodies[section.contacts.body[contacts], None], points)
-    jumps = along[sides] - np.where((twins == NONE)[:, None, None], touching, along[twins, ::-1])
-    tangents = (mesh.side_vectors[sides] / lengths[:, None])[:, None]
-    beside, pressing = _values(ground, sides // 3, side_points(mesh, sides, np.arange(1, degree + 2) / (degree + 2)))
-    slipping, missing = joint_dissipation(section, factor, mesh.zones[sides // 3], contacts, beside, tangents, jumps)
-    integrands = slipping, pressing * cross(tangents, jumps), missing, norm(jumps)
-    joints = Joints(points, *(lengths * each.mean(axis=1) for each in integrands))
-    pore_work = mesh.areas @ (pore * swelling).mean(axis=1) + joints.pore_work.sum()
+    # A support is at rest.
+    of_contact = sum(each.contact_velocity(field, contacts, points) for each in members)
+    of_neighbour = along[twins, ::-1]
+    jumps = along[sides] - np.where((twins == NONE)[:, None, None], of_contact, of_neighbour)
 
+    tangents = (mesh.side_vectors[sides] / lengths[:, None])[:, None]
+    centroids = side_points(mesh, sides, np.arange(1, degree + 2) / (degree + 2))
+    cohesion, pore = _values(ground, sides // 3, centroids)
+    dissipation, breach = joint_dissipation(
+        section, factor, mesh.zones[sides // 3], contacts, cohesion, tangents, jumps
+    )
+    integrands = dissipation, pore * cross(tangents, jumps), breach, norm(jumps)
+    joints = Joints(points, *(lengths * each.mean(axis=1) for each in integrands))
+    return joints, joints.work(breached_strength=float(lengths @ (breach * np.minimum(cohesion, reach)).mean(axis=1)))
+
+
+def _loads(section: Section, field: VelocityField, pore_work: float) -> Work:
+    """The work of the weight, of the tractions on the outline, and of the pore pressure on all that swells or opens."""
+    mesh, degree, outline = field.mesh, degree_of(field.coefficients), field.mesh.outline
     shares, weights = side_quadrature(degree)
-    outline = mesh.outline
-    surface = side_basis(degree, shares) @ along[outline] * (mesh.side_lengths[outline, None] * weights)[..., None]
-    places = np.repeat(outline, len(shares)), side_points(mesh, outline, shares).reshape(-1, 2)
-    momentum = (section.soils.unit_weight[mesh.zones] * mesh.areas) @ velocity.mean(axis=1)
-    fixed, multiplied = (
-        float(
-            loading.acceleration @ momentum
-            + (side_tractions(section, mesh, loading, *places) * surface.reshape(-1, 2)).sum()
-            + loading.water * pore_work
-            + (loading.on_bodies * field.body_velocities).sum()
-        )
-        for loading in (section.fixed, section.multiplied)
-    )
-    pressed_through, parted = abutment_breach(section, bodies, factor)
-    # Ground that is stronger than this is not stressed to its strength.
-    reach = STRESS_ALLOWANCE * max(section.stress_of(section.fixed), 1) * factor
-    balance = Balance(
-        factor=factor,
-        dissipation=float(
-            mesh.areas @ dissipation.mean(axis=1)
-            + joints.dissipation.sum()
-            + _bar_dissipation(section, field, along, factor)
-        ),
-        fixed_work=fixed,
-        multiplied_work=multiplied,
-        breach=float(mesh.areas @ breach.mean(axis=1) + joints.breach.sum()) + pressed_through,
-        movement=float(mesh.areas @ flow.mean(axis=1) + joints.movement.sum()) + parted,
-        breached_strength=float(
-            mesh.areas @ (breach * np.minimum(cohesion, reach)).mean(axis=1)
-            + lengths @ (missing * np.minimum(beside, reach)).mean(axis=1)
-        ),
-    )
-    return Flow(field, dissipation, flow, joints.take(joints.movement > 0), balance)
+    lengths = mesh.side_lengths[outline, None] * weights
+    swept = (side_basis(degree, shares) @ on_sides(field.coefficients)[outline] * lengths[..., None]).reshape(-1, 2)
+    sides, points = np.repeat(outline, len(shares)), side_points(mesh, outline, shares).reshape(-1, 2)
+    momentum = (section.soils.unit_weight[mesh.zones] * mesh.areas) @ field.coefficients.mean(axis=1)
+
+    def work_of(loading: Loading) -> float:
+        on_outline = (side_tractions(section, mesh, loading, sides, points) * swept).sum()
+        return float(loading.acceleration @ momentum + on_outline + loading.water * pore_work)
+
+    return Work(fixed_work=work_of(section.fixed), multiplied_work=work_of(section.multiplied))
 
 
 def _values(ground: Ground, triangles: Ints, points: Floats) -> tuple[Floats, Floats]:
     cohesion, pore = ground.at(np.repeat(triangles, points.shape[1]), points.reshape(-1, 2))
     return cohesion.reshape(points.shape[:2]), pore.reshape(points.shape[:2])
-
-
-def _soil_dissipation(
-    section: Section, factor: float, zones: Ints, cohesion: Floats, rates: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """The dissipation, the rate of plastic flow, and the swelling by which the flow rule is missed.
-
-    The greatest work is done at the tip of the allowed stresses, or on the circle where the cut-off meets the cone.
-    """
-    soils = section.soils
-    swelling, stretching = rates[..., 0, 0] + rates[..., 1, 1], rates[..., 0, 0] - rates[..., 1, 1]
-    across, shear, centre = soils.ellipse[zones].T[..., None]
-    shearing = np.hypot(across * stretching, shear * (rates[..., 0, 1] + rates[..., 1, 0]))
-    friction = soils.friction[zones, None]
-    tip = np.divide(cohesion, friction, out=np.full(cohesion.shape, np.inf), where=friction > 0)
-    tip = np.minimum(tip, soils.cutoff[zones, None])
-    swells = np.isfinite(tip)
-    tip, secant = np.where(swells, tip, 0), np.hypot(1, friction / factor)
-    allowed = np.where(swells, np.maximum(swelling, shearing * friction / factor / secant), 0)
-    radius = np.maximum(cohesion - tip * friction, 0) / factor * (secant + friction / factor)
-    dissipation = tip * allowed + radius * np.maximum(shearing - allowed, 0) + cohesion / factor * centre * stretching
-    return dissipation, np.maximum(shearing, allowed), np.abs(allowed - swelling)
-
-
-def _bar_dissipation(section: Section, field: VelocityField, along: Floats, factor: float) -> float:
-    """Sliding through the soil, and stretching, which includes any gap from one edge to the next."""
-    edges, own, bars = BarEdges.of(section, field.mesh), field.bar_velocities, section.bars
-    if own.shape != along[edges.sides].shape[:2] or not np.isfinite(own).all():
-        raise VerificationError("The mechanism does not give the movement of the reinforcement.")
-    sliding = np.abs(own - dot(edges.along_bars(along[edges.sides]), bars.tangents[edges.bar, None])).mean(axis=1)
-    bar = np.repeat(edges.bar, own.shape[1])
-    stretching = np.maximum(np.diff(own.ravel()), 0) * (np.diff(bar) == 0)
-    return float(
-        bars.bond[edges.bar] * sliding @ field.mesh.side_lengths[edges.sides] / factor
-        + bars.capacity[bar[1:]] @ stretching
-    )

@@ -100,8 +100,10 @@ class Layout:
     def _at_abutments(self, goal: Goal, first: int, shape: tuple[int, int]) -> csr_array:
         """The bodies' relative movement at each, less its own jumps, whose unknowns start at `first`."""
         section, (abutment, jumps) = self.section, abutment_jumps(self.section, goal.factor)
-        movement = abutment_movement(section, section.body_modes)
-        place = 3 * (len(self.places) - len(section.abutments.points) + np.arange(len(section.abutments.points)))
+        movement = abutment_movement(section, section.bodies.modes)
+        place = 3 * (
+            len(self.places) - len(section.bodies.abutments.points) + np.arange(len(section.bodies.abutments.points))
+        )
         part, point, mode = np.nonzero(movement)
         rows = np.append(mode, first + np.repeat(np.arange(len(jumps)), 2))
         columns = np.append(place[point] + part, place[abutment, None] + np.arange(2))
@@ -116,11 +118,17 @@ class Layout:
         sums = np.zeros((len(straight), 3))
         np.add.at(sums, line.ravel(), twists[~curved])
         lines, twists = np.vstack([straight, nodes[curved]]), np.vstack([sums, twists[curved]])
-        free, moving = self.section.body_free, twists.any(axis=1)
+        free, moving = self.section.bodies.free, twists.any(axis=1)
         bodies = np.zeros(free.shape)
         bodies[free] = rates[: free.sum()]
-        bodies = np.einsum("bi,bij->bj", bodies, self.section.body_modes)
-        return SlipLines(mesh, lines[moving], twists[moving], (np.arange(len(lines)) >= len(straight))[moving], bodies)
+        bodies = np.einsum("bi,bij->bj", bodies, self.section.bodies.modes)
+        return SlipLines(
+            mesh,
+            lines[moving],
+            twists[moving],
+            (np.arange(len(lines)) >= len(straight))[moving],
+            {"body_velocities": bodies},
+        )
 
     def closure(self, line: Ints, twist: Floats) -> csr_array:
         """Jumps × forces: what a jump on each line adds to the sums at its ends, as the motion just there."""
@@ -138,7 +146,7 @@ class Layout:
     def gather(self, count: int) -> csr_array:
         """Unknowns × motions: a body's edges share its unknowns, and the edges on supports have none."""
         segment, contacts = self.candidates.segment[self.outline], self.section.contacts
-        moves = np.vstack([self.section.body_free, np.zeros(3, bool)])
+        moves = np.vstack([self.section.bodies.free, np.zeros(3, bool)])
         unknown = np.where(moves, np.cumsum(moves).reshape(-1, 3) - 1, NONE)[contacts.body[segment]]
         own = np.append(np.repeat(~contacts.present[segment], 3), np.ones(count - unknown.size, bool))
         rows = np.append(unknown.ravel(), np.zeros(count - unknown.size, np.intp))
@@ -149,7 +157,7 @@ class Layout:
     @cached_property
     def places(self) -> Floats:
         """Where sums must vanish: the nodes, the voids and the abutments. Those at node 0 follow from the others."""
-        return np.vstack([self.points[1:], self.section.voids, self.section.abutments.points])
+        return np.vstack([self.points[1:], self.section.voids, self.section.bodies.abutments.points])
 
     @cached_property
     def incidence(self) -> csr_array:
@@ -160,4 +168,4 @@ class Layout:
         for void in self.section.voids:
             direction = (start[:, 0] <= void[0]).astype(float) - (end[:, 0] <= void[0])
             rows.append(csr_array((direction * (direction * cross(end - start, void - start) > 0))[None]))
-        return csr_array(vstack([*rows, csr_array((len(self.section.abutments.points), len(nodes)))]).T)
+        return csr_array(vstack([*rows, csr_array((len(self.section.bodies.abutments.points), len(nodes)))]).T)

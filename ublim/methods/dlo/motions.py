@@ -118,7 +118,7 @@ def interface_motions(section: Section, lines: Candidates, outline: Ints, goal: 
 
 def abutment_jumps(section: Section, factor: float) -> tuple[Ints, Floats]:
     """The ways (k, opening and slip) in which the abutments can move, and the abutment of each."""
-    friction = section.abutments.friction
+    friction = section.bodies.abutments.friction
     slipping = np.repeat(np.flatnonzero(np.isfinite(friction)), 2)
     slips = np.column_stack([friction[slipping] / factor, (-1.0) ** np.arange(len(slipping))])
     return np.append(np.arange(len(friction)), slipping), np.vstack([np.tile([1.0, 0], (len(friction), 1)), slips])
@@ -128,14 +128,14 @@ def abutment_motions(section: Section, line: int, goal: Goal) -> Motions:
     """They move no soil, so any `line` will do for them."""
     abutment, jumps = abutment_jumps(section, goal.factor)
     grip = abutment_strength(section)[abutment] * np.abs(jumps[:, 1]) / goal.factor if goal.kind == "margin" else 1
-    count, strength = len(abutment), grip * section.abutment_widths[abutment]
+    count, strength = len(abutment), grip * section.bodies.abutment_widths[abutment]
     return Motions(np.full(count, line), np.zeros((count, 3)), np.zeros(count), np.zeros((count, 2)), strength)
 
 
 def body_cost_and_measure(section: Section, goal: Goal) -> tuple[Floats, Floats]:
     """What the loads on the bodies add, in each of their free modes. A body need not touch the soil."""
     work = np.column_stack(
-        [section.along_modes(each.on_bodies)[section.body_free] for each in scaled_loadings(section)]
+        [section.bodies.along_modes(each.on_bodies)[section.bodies.free] for each in scaled_loadings(section)]
     )
     return goal.cost_and_measure(np.zeros(len(work)), work, np.zeros(len(work)))
 
@@ -144,8 +144,8 @@ def outline_motions(section: Section, lines: Candidates, outline: Ints) -> Motio
     """Three for each edge of the outline: its body's modes, or along x, along y and turning about its middle."""
     segment, ends = lines.segment[outline], lines.ends[outline]
     body, middle, chord = section.contacts.body[segment], ends.mean(axis=1), ends[:, 1] - ends[:, 0]
-    centre = np.where((body == NONE)[:, None], middle, np.vstack([section.body_pivots, [0, 0]])[body])
-    twists = np.concatenate([section.body_modes, np.eye(3)[None]])[body]
+    centre = np.where((body == NONE)[:, None], middle, np.vstack([section.bodies.pivots, [0, 0]])[body])
+    twists = np.concatenate([section.bodies.modes, np.eye(3)[None]])[body]
     twists[:, 2, :2] = -turn_left(centre)
     # Two Gauss points are exact for a linear traction on a rigid motion.
     points = [middle + chord * offset for offset in np.array([-1, 1]) / np.sqrt(12)]

@@ -3,8 +3,8 @@
 Plastic flow z lies in a product of cones. It gives the strain `flow @ z` and dissipates `cost · z`. By duality,
 the effective stresses allowed are those for which `cost − flow.T @ stress` lies in the same cones.
 
-In the soil, strain is (εxx + εyy, εxx − εyy, γxy) and stress is ((σxx + σyy)/2, (σxx − σyy)/2, σxy).
-On a joint, they are (opening, slip) and (tension, shear). Further rows of `flow` tie parts of z together.
+On a joint, strain is (opening, slip) and stress is (tension, shear). Further rows of `flow` tie parts of z together.
+That of the soil itself comes from `envelope.py` and `space.py`, and those of members from `members/`.
 
 Each function takes the `cohesion` and the rough `strength` (k,) at its sites, and the factor that divides them.
 """
@@ -32,21 +32,6 @@ class Criterion:
     @property
     def size(self) -> int:
         return int(self.flow.shape[1])
-
-
-def soil_criterion(soils: Soils, zone: int, cohesion: Floats, strength: Floats, factor: float) -> Criterion:
-    """Mohr-Coulomb: the radius of Mohr's circle is at most c cosφ − (mean stress) sinφ.
-
-    In anisotropic clay the circle is an ellipse off centre. A cut-off adds a second cone, of 90° friction.
-    """
-    angle, (across, shear, centre) = np.arctan(soils.friction[zone] / factor), soils.ellipse[zone]
-    flow = np.diag([np.sin(angle), 1 / across, 1 / shear])
-    cost = np.outer(cohesion / factor, [np.cos(angle), centre / across, 0])
-    yardstick = np.outer(strength / factor, [np.cos(angle), 0, 0])
-    if not (soils.cutoff[zone] * soils.friction[zone] < cohesion.max() if np.isfinite(soils.cutoff[zone]) else False):
-        return Criterion(flow, cost, yardstick, linear=0)
-    second = np.tile([soils.cutoff[zone], 0, 0], (len(cohesion), 1))
-    return Criterion(np.hstack([flow, np.eye(3)]), np.hstack([cost, second]), np.hstack([yardstick, 0 * second]), 0)
 
 
 def joint_criterion(
@@ -94,23 +79,3 @@ def rigid_contact_criterion(smooth: bool, tension: Floats, factor: float) -> Cri
     flow = np.array([[0.0, 0, 1], [1, -1, 0]])[:, [smooth, smooth, opens]]
     cost = np.outer(tension if opens else np.zeros(len(tension)), flow[0])
     return Criterion(flow, cost, 0 * cost, linear=flow.shape[1])
-
-
-def abutment_criterion(friction: float, strength: Floats, factor: float) -> Criterion:
-    """Two rigid faces part freely, and slip as friction without cohesion allows; not at all if that is infinite."""
-    sliding = np.empty((2, 0)) if np.isinf(friction) else np.array([[friction / factor] * 2, [1, -1]])
-    flow = sliding if 0 < friction < np.inf else np.column_stack([sliding, [1, 0]])
-    yardstick = np.outer(strength / factor, np.abs(flow[1]))
-    return Criterion(flow, 0 * yardstick, yardstick, linear=flow.shape[1])
-
-
-def bond_criterion(bond: Floats, factor: float) -> Criterion:
-    """A bar slides through the soil, either way."""
-    cost = np.outer(bond / factor, [1, 1])
-    return Criterion(np.array([[1.0, -1]]), cost, cost, linear=2)
-
-
-def bar_criterion(capacity: Floats, factor: float) -> Criterion:
-    """A bar stretches at its capacity and shortens freely. The factor does not reduce it."""
-    cost = np.outer(capacity, [1, 0])
-    return Criterion(np.array([[1.0, -1]]), cost, 0 * cost, linear=2)

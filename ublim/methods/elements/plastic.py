@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -18,10 +17,11 @@ class Sites:
 
     `operator` gives their strain or stress from the unknowns: one component for all of them, then the next.
     A strain does work over the site's `weight`, and its first component against the `pore` pressure.
-    Each site has an `index` among all of its `kind`, and lies in or beside a `triangle`, unless it is an abutment.
+    Each site has an `index` among all of its `kind`, which is "soil", "joint" or a member's own. It lies in or beside a
+    `triangle`, unless that is `NONE`.
     """
 
-    kind: Literal["soil", "joint", "bond", "bar", "abutment"]
+    kind: str
     criterion: Callable[[float], Criterion]
     operator: csr_array
     weight: Floats

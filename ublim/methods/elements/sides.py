@@ -19,7 +19,8 @@ from ublim.section.section import Section
 from ublim.verify.balance import ROUNDING, round_down, round_up, upper_bound
 from ublim.verify.fields import StressField
 from ublim.verify.record import CEILING, LEAST_FACTOR, Record, next_factor
-from ublim.verify.stress import Strength, verify_stress
+from ublim.verify.residuals import Strength
+from ublim.verify.stress import verify_stress
 from ublim.verify.velocity import verify_velocity
 
 # Newton's step is trusted once it changes the factor by less than this.
@@ -209,12 +210,12 @@ def _greatest_factor(section: Section, field: StressField, trial: Trial) -> floa
     strength, factor, loads = Strength(section, field), trial.goal.factor, section.stress_of(section.fixed)
     low, high = (factor, max(factor, trial.estimate)) if trial.outcome.objective > 0 else (factor / 2, factor)
     # What a place exceeds at the start, it may go on exceeding. None is spent on a greater factor.
-    allowed = np.maximum(strength.excesses(low), ROUNDING / 100 * loads)
+    allowed = np.maximum(strength.excesses(low).everywhere, ROUNDING / 100 * loads)
     if trial.outcome.objective <= 0 and allowed.max() > _CHARGEABLE * loads:
         return None
     while high > low * (1 + 1e-5):
         middle = (low + high) / 2
-        low, high = (middle, high) if (strength.excesses(middle) <= allowed).all() else (low, middle)
+        low, high = (middle, high) if (strength.excesses(middle).everywhere <= allowed).all() else (low, middle)
     return round_down(low)
 
 

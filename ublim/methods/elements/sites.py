@@ -6,22 +6,15 @@ from functools import partial
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from ublim.base.arrays import NONE, Bools, Floats, Ints, turn_left, velocity_at
-from ublim.meshing.edges import BarEdges
+from ublim.base.arrays import NONE, Bools, Floats, Ints, turn_left
 from ublim.meshing.mesh import Mesh
-from ublim.methods.abutments import abutment_strength
-from ublim.methods.elements.criteria import (
-    abutment_criterion,
-    bar_criterion,
-    bond_criterion,
-    joint_criterion,
-    rigid_contact_criterion,
-    soil_criterion,
-)
+from ublim.methods.elements.criteria import Criterion, joint_criterion, rigid_contact_criterion
+from ublim.methods.elements.envelope import envelope
 from ublim.methods.elements.plastic import Sites
+from ublim.methods.elements.space import space_of
 from ublim.methods.goal import contact_strength, local_strength
 from ublim.section.ground import Ground
-from ublim.section.section import Loading, Section
+from ublim.section.section import Section
 
 
 @dataclass(frozen=True)
@@ -44,10 +37,10 @@ class Sorter:
         return [
             Sites(
                 "soil",
-                partial(soil_criterion, section.soils, zones[own[0]], cohesion[own], strength[own]),
-                *_taken(operator, weight, pore, triangle, own),
+                partial(_soil_criterion, section, zones[own[0]], cohesion[own], strength[own]),
+                *taken(operator, weight, pore, triangle, own),
             )
-            for own in _grouped(index, _materials(section)[zones])
+            for own in grouped(index, _materials(section)[zones])
         ]
 
     def joints(
@@ -75,9 +68,9 @@ class Sorter:
                     *(each[own[0]] for each in (zones, roughness, bonded)),
                     *(each[own] for each in (cohesion, strength, tangents)),
                 ),
-                *_taken(operator, weight, pore, triangle, own),
+                *taken(operator, weight, pore, triangle, own),
             )
-            for own in _grouped(index, _materials(section)[zones], roughness, bonded)
+            for own in grouped(index, _materials(section)[zones], roughness, bonded)
         ]
 
     def rigid_contacts(
@@ -91,42 +84,18 @@ class Sorter:
             Sites(
                 "joint",
                 partial(rigid_contact_criterion, smooth[own[0]], tension[own]),
-                *_taken(operator, weight, pore, triangle, own),
+                *taken(operator, weight, pore, triangle, own),
             )
-            for own in _grouped(index, smooth, np.isinf(tension))
-        ]
-
-    def bars(self, edges: BarEdges, bond: csr_array, bond_weight: Floats, axial: csr_array) -> list[Sites]:
-        """The same number of sites on each edge, for the bond and for the bar itself. Empty rows are left out."""
-        if not len(edges.sides):
-            return []
-        found = []
-        for kind, criterion, limits, rows, weight in (
-            ("bond", bond_criterion, self.section.bars.bond, bond, bond_weight),
-            ("bar", bar_criterion, self.section.bars.capacity, axial, np.ones(axial.shape[0])),
-        ):
-            edge = np.repeat(np.arange(len(edges.sides)), len(weight) // len(edges.sides))
-            own = np.flatnonzero(np.diff(rows.indptr))
-            taken = _taken([rows], weight, 0 * weight, edges.sides[edge] // 3, own)
-            found.append(
-                Sites("bond" if kind == "bond" else "bar", partial(criterion, limits[edges.bar[edge[own]]]), *taken)
-            )
-        return found
-
-    def abutments(self, operator: list[csr_array], weight: Floats) -> list[Sites]:
-        friction, strength = self.section.abutments.friction, abutment_strength(self.section)
-        return [
-            Sites(
-                "abutment",
-                partial(abutment_criterion, friction[own[0]], strength[own]),
-                *_taken(operator, weight, 0 * weight, np.full(len(weight), NONE), own),
-            )
-            for own in _grouped(np.arange(len(weight)), friction)
+            for own in grouped(index, smooth, np.isinf(tension))
         ]
 
     def _inside(self, triangle: Ints, points: Floats) -> Floats:
         """On the outline, the overburden depends on the side that one comes from."""
         return np.asarray(points + 1e-6 * (self.mesh.corners.mean(axis=1)[triangle] - points))
+
+
+def _soil_criterion(section: Section, zone: int, cohesion: Floats, strength: Floats, factor: float) -> Criterion:
+    return space_of(section).criterion(envelope(section.soils, zone, cohesion, strength, factor))
 
 
 def _materials(section: Section) -> Ints:
@@ -136,35 +105,17 @@ def _materials(section: Section) -> Ints:
     return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
 
 
-def _grouped(index: Ints, *keys: Floats | Ints | Bools) -> list[Ints]:
+def grouped(index: Ints, *keys: Floats | Ints | Bools) -> list[Ints]:
+    """Those in `index`, in groups that have the same keys."""
     kinds, kind = np.unique(np.column_stack(keys)[index], axis=0, return_inverse=True)
     return [index[kind.ravel() == number] for number in range(len(kinds))]
 
 
-def _taken(
+def taken(
     operator: list[csr_array], weight: Floats, pore: Floats, triangle: Ints, own: Ints
 ) -> tuple[csr_array, Floats, Floats, Ints, Ints]:
+    """The rest of a `Sites`, for those that are its `own`."""
     return csr_array(vstack([component[own] for component in operator])), weight[own], pore[own], own, triangle[own]
-
-
-def body_movement(section: Section, segments: Ints, points: Floats, unknowns: int) -> tuple[csr_array, csr_array]:
-    """The x and y velocity of whatever touches these points. The bodies' freedoms are the first unknowns."""
-    free, body = np.vstack([section.body_free, np.zeros(3, bool)]), section.contacts.body[segments]
-    row, freedom = np.nonzero(free[body])
-    column = (np.cumsum(free) - 1).reshape(-1, 3)[body[row], freedom]
-    velocity = velocity_at(unit_motions(section)[body[row], freedom], points[row] - section.body_pivots[body[row]])
-    along_x, along_y = (csr_array((each, (row, column)), shape=(len(points), unknowns)) for each in velocity.T)
-    return along_x, along_y
-
-
-def unit_motions(section: Section) -> Floats:
-    """The velocity and rate of rotation (bodies, modes, 3) that a unit of each unknown stands for."""
-    return np.asarray(section.body_modes * section.body_widths[:, None, None] ** [0, 0, -1])
-
-
-def body_work(section: Section, loading: Loading) -> Floats:
-    """The work (bodies, modes) of the loads on the bodies in those motions."""
-    return np.asarray(np.einsum("bij,bj->bi", unit_motions(section), loading.on_bodies))
 
 
 def rows_times(values: Floats, matrix: csr_array) -> csr_array:

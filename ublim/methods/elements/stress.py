@@ -11,17 +11,19 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from ublim.base.arrays import NONE, Bools, Floats, Ints, turn_left
-from ublim.meshing.edges import BarEdges, side_tractions
+from ublim.meshing.edges import side_tractions
 from ublim.meshing.mesh import Mesh
-from ublim.methods.abutments import abutment_axes, abutment_movement
 from ublim.methods.elements import bernstein
+from ublim.methods.elements.members import CARRYING
+from ublim.methods.elements.members.member import Carrying, arrays_of, own_operators
 from ublim.methods.elements.plastic import Outcome, Sites
-from ublim.methods.elements.sites import Sorter, body_movement, body_work, resolved, rows_times, selection, unit_motions
+from ublim.methods.elements.sites import Sorter, resolved, rows_times, selection
+from ublim.methods.elements.space import space_of
 from ublim.methods.elements.static import StaticProgram
 from ublim.methods.goal import Goal, load_scale, scaled_loadings
 from ublim.section.ground import Ground
 from ublim.section.linework import components
-from ublim.section.section import Section
+from ublim.section.section import Loading, Section
 from ublim.verify.fields import StressField
 
 # What rounding leaves of a load that runs out to zero, or of water pressing on both sides of the surface.
@@ -30,9 +32,8 @@ _NO_LOAD = 1e-8
 
 @dataclass(frozen=True)
 class StressElements:
-    """Unknowns: the effective (σxx + σyy)/2, (σxx − σyy)/2 and σxy of each coefficient that is not bound to be zero;
-    then the tension in the bars, and the tension and shear at the abutments.
-    The pore pressure appears among the loads."""
+    """Unknowns: the parts of the effective stress at each coefficient that is not bound to be zero; then those of the
+    members. The pore pressure appears among the loads, and until then as one more column, the last."""
 
     section: Section
     mesh: Mesh
@@ -45,31 +46,23 @@ class StressElements:
     def sites(self) -> list[Sites]:
         mesh, degree, sorter = self.mesh, self.degree, Sorter(self.section, self.mesh, self._ground)
         points, stressed = bernstein.domain_points(mesh, degree), np.flatnonzero(self._stressed)
-        found = sorter.soil([each[:, :-1] for each in self._components], np.ones(len(points)), points, stressed)
+        found = sorter.soil(list(map(_without_water, self._parts)), np.ones(len(points)), points, stressed)
 
         weak = self._weak_contacts
         sides, terms = np.repeat(weak, degree + 1), bernstein.side_terms(weak, degree)
         tangents = mesh.side_vectors[sides] / mesh.side_lengths[sides, None]
         # `resolved` looks along the inward normal, and so must the traction.
-        contact = resolved(tangents, *(-each[:, :-1] for each in self._tractions(weak, self._picked(terms))))
+        contact = resolved(tangents, *(-_without_water(each) for each in self._tractions(weak, self._picked(terms))))
         stressed = np.flatnonzero(self._stressed[terms.ravel()])
         found += sorter.joints(sides, contact, np.ones(len(sides)), points[terms.ravel()], stressed)
-        found += sorter.abutments(
-            [each[:, :-1] for each in self._at_abutments], np.ones(len(self.section.abutment_widths))
-        )
-        return found + sorter.bars(
-            self._bars, self._pull[:, :-1], np.ones(self._pull.shape[0]), self._bar_forces[:, :-1]
-        )
+        return found + [sites for member, own in self._placed for sites in member.sites(_without_water(own))]
 
     def field(self, outcome: Outcome, goal: Goal) -> StressField:
         section = self.section
         load_factor = outcome.objective / load_scale(section) if goal.kind == "load_factor" else 0
         values = np.append(outcome.unknowns, section.fixed.water + load_factor * section.multiplied.water)
         stress = np.column_stack([each @ values for each in self._tensor]).reshape(len(self.mesh.triangles), -1, 3)
-        parts = zip(self._at_abutments, abutment_axes(section), strict=True)
-        bearing = -section.abutment_widths[:, None] * sum((each @ values)[:, None] * axis for each, axis in parts)
-        tension = (self._bar_forces @ values).reshape(-1, self.degree + 2)
-        return StressField(self.mesh, stress, load_factor, tension, bearing)
+        return StressField(self.mesh, stress, load_factor, arrays_of(self._members, self._soil_count, values))
 
     def flow_shares(self, outcome: Outcome) -> Floats:
         """The plastic flow of the dual solution in each triangle: where the mesh holds the stress back."""
@@ -121,59 +114,38 @@ class StressElements:
         return ~np.isin(node, node[free])
 
     @cached_property
-    def _bars(self) -> BarEdges:
-        return BarEdges.of(self.section, self.mesh)
+    def _members(self) -> list[Carrying]:
+        return [kind(self.section, self.mesh, self.degree) for kind in CARRYING]
 
     @cached_property
-    def _bar_numbers(self) -> Ints:
-        """The unknown of each coefficient of tension, or `NONE` at the ends of a bar, which carry none."""
-        chain, bar = self._bars.chain(self.degree + 1), self._bars.bar
-        ends = np.append(chain[np.diff(bar, prepend=NONE) != 0, 0], chain[np.diff(bar, append=NONE) != 0, -1])
-        return np.where(np.isin(chain, ends), NONE, 3 * self._stressed.sum() + chain - 2 * bar[:, None] - 1)
+    def _placed(self) -> list[tuple[Carrying, csr_array]]:
+        return list(zip(self._members, own_operators(self._members, self._soil_count, self._columns), strict=True))
+
+    @property
+    def _soil_count(self) -> int:
+        return space_of(self.section).parts * int(self._stressed.sum())
 
     @property
     def _columns(self) -> int:
-        """The unknowns, and one more for the factor on the pore pressure."""
-        return int(self._bar_numbers.max(initial=3 * self._stressed.sum() - 1)) + self.section.abutments.points.size + 2
+        return self._soil_count + sum(each.count for each in self._members) + 1
 
     @cached_property
-    def _at_abutments(self) -> list[csr_array]:
-        numbers = self._columns - 2 - np.arange(self.section.abutments.points.size)
-        return [selection(each, self._columns) for each in numbers.reshape(2, -1)]
-
-    @cached_property
-    def _bar_forces(self) -> csr_array:
-        return selection(self._bar_numbers.ravel(), self._columns)
-
-    @cached_property
-    def _pull(self) -> csr_array:
-        """The rate at which the tension grows along each bar: its pull on the soil."""
-        later, earlier = (
-            selection(each.ravel(), self._columns) for each in (self._bar_numbers[:, 1:], self._bar_numbers[:, :-1])
+    def _parts(self) -> list[csr_array]:
+        """Those of the total stress, at each coefficient."""
+        count, pore = space_of(self.section).parts, self._cohesion_and_pore[1]
+        first = count * (np.cumsum(self._stressed) - 1)
+        mean, *others = (
+            selection(np.where(self._stressed, first + part, NONE), self._columns) for part in range(count)
         )
-        return rows_times(
-            np.repeat((self.degree + 1) / self.mesh.side_lengths[self._bars.sides], self.degree + 1), later - earlier
-        )
+        water = selection(np.full(len(pore), self._columns - 1), self._columns)
+        return [csr_array(mean - rows_times(pore, water)), *others]
 
     @cached_property
-    def _components(self) -> list[csr_array]:
-        """The coefficients of total stress. Without their last column they are those of effective stress."""
-        first, pore = 3 * (np.cumsum(self._stressed) - 1), self._cohesion_and_pore[1]
-        mean, *others = (selection(np.where(self._stressed, first + part, NONE), self._columns) for part in range(3))
-        return [
-            csr_array(mean - rows_times(pore, selection(np.full(len(pore), self._columns - 1), self._columns))),
-            *others,
-        ]
-
-    @cached_property
-    def _tensor(self) -> tuple[csr_array, csr_array, csr_array]:
-        mean, difference, shear = self._components
-        return csr_array(mean + difference), csr_array(mean - difference), shear
+    def _tensor(self) -> list[csr_array]:
+        return space_of(self.section).tensor(self._parts)
 
     def _contract(self, by_x: csr_array, by_y: csr_array) -> list[csr_array]:
-        """The x and y components of σ · (by_x, by_y), where those are operators on the coefficients."""
-        xx, yy, xy = self._tensor
-        return [csr_array(by_x @ xx + by_y @ xy), csr_array(by_x @ xy + by_y @ yy)]
+        return space_of(self.section).contract(self._tensor, by_x, by_y)
 
     def _picked(self, terms: Ints) -> csr_array:
         return selection(terms.ravel(), len(self._stressed))
@@ -200,39 +172,34 @@ class StressElements:
 
     @cached_property
     def _equations(self) -> tuple[csr_array, Floats]:
-        """Equilibrium of the bodies, inside the triangles and across the edges; and the loads in each equation."""
-        section, mesh, degree, free, bars = self.section, self.mesh, self.degree, self.section.body_free, self._bars
-        loadings = scaled_loadings(section)
+        """Equilibrium of the members, inside the triangles and across the edges; and the loads in each equation."""
+        loadings = scaled_loadings(self.section)
+        of_members = [member.equations(own, self._across, loadings) for member, own in self._placed]
+        rows, loads = zip(*of_members, self._inside(loadings), self._on_edges(), strict=True)
+        matrix = csr_array(vstack(rows))
+        of_water = matrix[:, [self._columns - 1]].toarray() * [each.water for each in loadings]
+        matrix, net = _without_water(matrix), np.vstack(loads) - of_water
+        needed = (np.diff(matrix.indptr) > 0) | (np.abs(net).sum(axis=1) > _NO_LOAD)
+        return matrix[needed], net[needed]
 
-        sides = np.repeat(self._contacts, degree + 1)
-        segments, points = mesh.segments[sides], bernstein.side_centres(mesh, self._contacts, degree)
-        shares = (
-            mesh.side_lengths[sides] / (degree + 1) / np.append(section.body_widths, 1)[section.contacts.body[segments]]
+    def _inside(self, loadings: tuple[Loading, Loading]) -> tuple[csr_array, Floats]:
+        """−div σ equals the weight. Times the triangle's width, both are stresses."""
+        mesh, terms = self.mesh, bernstein.term_count(self.degree - 1)
+        widths = np.repeat(mesh.widths / self.degree, terms)
+        rows = self._contract(*(rows_times(-widths, each) for each in bernstein.derivatives(mesh, self.degree)))
+        weights = widths * np.repeat(self.section.soils.unit_weight[mesh.zones], terms)
+        return csr_array(vstack(rows)), np.column_stack(
+            [np.outer(each.acceleration, weights).ravel() for each in loadings]
         )
-        arms = vstack([rows_times(shares, each) for each in body_movement(section, segments, points, free.sum())])
-        of_bodies = csr_array(arms.T @ self._across(self._contacts))
-        for movement, stress in zip(abutment_movement(section, unit_motions(section)), self._at_abutments, strict=True):
-            per_width = section.abutment_widths / section.body_widths[np.nonzero(free)[0], None]
-            of_bodies += csr_array(movement.T * per_width) @ stress
-        on_bodies = [(body_work(section, each) / section.body_widths[:, None])[free] for each in loadings]
 
-        widths = np.repeat(mesh.widths / degree, bernstein.term_count(degree - 1))
-        inside = self._contract(*(rows_times(-widths, each) for each in bernstein.derivatives(mesh, degree)))
-        weights = widths * np.repeat(section.soils.unit_weight[mesh.zones], bernstein.term_count(degree - 1))
-        in_soil = [np.outer(each.acceleration, weights).ravel() for each in loadings]
+    def _on_edges(self) -> tuple[csr_array, Floats]:
+        """Each edge once, but for those on a support or a member."""
+        twins = self.mesh.twins
+        edges = np.flatnonzero((twins > np.arange(len(twins))) | (twins == NONE))
+        edges = np.setdiff1d(edges, np.concatenate([self._contacts, *(each.sides for each in self._members)]))
+        return self._across(edges), self._applied(edges).transpose(1, 0, 2).reshape(-1, 2)
 
-        edges = np.flatnonzero((mesh.twins > np.arange(len(mesh.twins))) | (mesh.twins == NONE))
-        edges = np.setdiff1d(edges, np.concatenate([self._contacts, bars.sides, mesh.twins[bars.sides]]))
-        on_edges = self._applied(edges).transpose(1, 0, 2).reshape(-1, 2)
-        pull = self._pull[bars.along_bars(np.arange(self._pull.shape[0]).reshape(-1, degree + 1)).ravel()]
-        tangents = np.repeat(section.bars.tangents[bars.bar], degree + 1, axis=0)
-        of_bars = csr_array(self._across(bars.sides) - vstack([rows_times(each, pull) for each in tangents.T]))
 
-        matrix = csr_array(vstack([of_bodies, *inside, self._across(edges), of_bars]))
-        loads = np.vstack(
-            [np.column_stack(on_bodies), np.column_stack(in_soil), on_edges, np.zeros((of_bars.shape[0], 2))]
-        )
-        loads -= matrix[:, [self._columns - 1]].toarray() * [each.water for each in loadings]
-        matrix = matrix[:, :-1]
-        needed = (np.diff(matrix.indptr) > 0) | (np.abs(loads).sum(axis=1) > _NO_LOAD)
-        return matrix[needed], loads[needed]
+def _without_water(operator: csr_array) -> csr_array:
+    """From one that gives total stress, that which gives effective stress."""
+    return operator[:, :-1]

@@ -12,7 +12,6 @@ from dataclasses import replace
 import numpy as np
 
 from ublim.base.arrays import NONE, Bools, Floats, Ints, dot, turn_left
-from ublim.meshing.edges import BarEdges
 from ublim.meshing.mesh import Mesh, next_side
 from ublim.meshing.refine import corner_angles
 from ublim.methods.elements import bernstein
@@ -40,7 +39,8 @@ def thin_layers(section: Section, mesh: Mesh, least_factor: float) -> Iterator[t
     )
     skinned, surface = _with_thin_triangles(mesh, sides)
     terms = bernstein.side_terms(surface, 2)[:, 1]
-    work = VelocityElements(section, skinned, 2, surface[:0]).work_on(terms)
+    elements = VelocityElements(section, skinned, 2, surface[:0])
+    work = elements.work_on(terms)
     # Each triangle may slide either way.
     along, outwards = np.vstack([tangents, -tangents]), -turn_left(np.tile(tangents, (2, 1)))
     terms, friction, work = np.tile(terms, 2), np.tile(friction, 2), np.tile(work, (1, 2, 1))
@@ -52,10 +52,9 @@ def thin_layers(section: Section, mesh: Mesh, least_factor: float) -> Iterator[t
     def field(badness: Floats, factor: float) -> tuple[VelocityField, float]:
         """All that are as bad as the worst move together, so that a whole face shows."""
         which = badness >= badness.max() - _ALIKE * abs(badness.max())
-        coefficients, bars = np.zeros((6 * len(skinned.triangles), 2)), len(BarEdges.of(section, skinned).sides)
+        coefficients = np.zeros((6 * len(skinned.triangles), 2))
         coefficients[terms[which]] = headings(factor)[which]
-        bodies = np.zeros(section.body_free.shape)
-        return VelocityField(skinned, coefficients.reshape(-1, 6, 2), bodies, np.zeros((bars, 3))), factor
+        return elements.with_members_at_rest(coefficients.reshape(-1, 6, 2)), factor
 
     if section.quantity == "safety_factor":
         # The loads do work on every heading up to this angle from the surface.
@@ -79,11 +78,9 @@ def bursts(section: Section, mesh: Mesh, least_factor: float) -> Iterator[tuple[
     bursting[mesh.outline] = section.bare[segments] & (bursting_pressure(section, section.fixed, segments, middles) > 0)
     if len(sides := _with_room(section, mesh, bursting)):
         skinned, surface = _with_thin_triangles(mesh, sides)
-        coefficients, bars = np.zeros((6 * len(skinned.triangles), 2)), len(BarEdges.of(section, skinned).sides)
+        coefficients = np.zeros((6 * len(skinned.triangles), 2))
         coefficients[bernstein.side_terms(surface, 2)[:, 1]] = -section.inwards[mesh.segments[sides]]
-        field = VelocityField(
-            skinned, coefficients.reshape(-1, 6, 2), np.zeros(section.body_free.shape), np.zeros((bars, 3))
-        )
+        field = VelocityElements(section, skinned, 2, surface[:0]).with_members_at_rest(coefficients.reshape(-1, 6, 2))
         yield field, 0.99 * least_factor if section.quantity == "safety_factor" else 1
 
 

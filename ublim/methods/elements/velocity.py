@@ -4,20 +4,23 @@ The velocity is continuous but for jumps along supports, bodies, material border
 rule is imposed on every Bernstein coefficient of the strain rates and jumps, and so holds at every point.
 """
 
+import operator
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ublim.base.arrays import NONE, Bools, Floats, Ints, dot, turn_left
-from ublim.meshing.edges import BarEdges, side_tractions, slipping_sides
+from ublim.meshing.edges import side_tractions, slipping_sides
 from ublim.meshing.mesh import Mesh
-from ublim.methods.abutments import abutment_movement
 from ublim.methods.elements import bernstein
 from ublim.methods.elements.kinematic import KinematicProgram
+from ublim.methods.elements.members import MOVING
+from ublim.methods.elements.members.member import Moving, arrays_of, own_operators
 from ublim.methods.elements.plastic import Outcome, Sites
-from ublim.methods.elements.sites import Sorter, body_movement, body_work, resolved, rows_times, selection, unit_motions
+from ublim.methods.elements.sites import Sorter, resolved, rows_times, selection
+from ublim.methods.elements.space import space_of
 from ublim.methods.goal import Goal, scaled_loadings
 from ublim.section.ground import Ground
 from ublim.section.linework import components
@@ -27,10 +30,10 @@ from ublim.verify.fields import StressField, VelocityField, degree_of
 
 @dataclass(frozen=True)
 class VelocityElements:
-    """Unknowns: the bodies' freedoms, x and y of each distinct coefficient, and the bars' own velocities.
+    """Unknowns: those of the members, the motions of the loose blocks, and x and y of each distinct coefficient.
 
-    `fans` are nodes of the mesh. `rigid` gives the block of each zone that is not to deform, or `NONE`; the motions
-    of those blocks that no fixed support holds come before the coefficients.
+    `fans` are nodes of the mesh. `rigid` gives the block of each zone that is not to deform, or `NONE`; a block is
+    loose unless a fixed support holds it.
     """
 
     section: Section
@@ -47,7 +50,8 @@ class VelocityElements:
     def sites(self) -> list[Sites]:
         mesh = self.mesh
         sorter = Sorter(self.section, mesh, Ground.over(self.section, mesh.corners, mesh.zones, strong=True))
-        return self._in_soil(sorter) + self._on_joints(sorter) + self._on_bars(sorter) + self._on_abutments(sorter)
+        of_members = [sites for member, own in self._placed for sites in member.sites(own, self._velocities)]
+        return self._in_soil(sorter) + self._on_joints(sorter) + of_members
 
     @cached_property
     def work(self) -> Floats:
@@ -62,10 +66,9 @@ class VelocityElements:
             forces = np.outer(weights, loading.acceleration)
             tractions = side_tractions(section, mesh, loading, sides, points)
             np.add.at(forces, places.ravel(), tractions * mesh.side_lengths[sides, None] / (degree + 1))
-            work.append(
-                forces[:, 0] @ self._velocities[0] + forces[:, 1] @ self._velocities[1] + loading.water * swelling
-            )
-            work[-1][: section.body_free.sum()] += body_work(section, loading)[section.body_free]
+            on_soil = forces[:, 0] @ self._velocities[0] + forces[:, 1] @ self._velocities[1]
+            on_members = sum(member.work(loading) @ own for member, own in self._placed)
+            work.append(on_soil + loading.water * swelling + on_members)
         return np.column_stack(work)
 
     def work_on(self, terms: Ints) -> Floats:
@@ -74,21 +77,17 @@ class VelocityElements:
 
     def field(self, outcome: Outcome) -> VelocityField:
         coefficients = np.column_stack([each @ outcome.unknowns for each in self._velocities])
-        free = self.section.body_free
-        bodies = np.zeros(free.shape)
-        bodies[free] = outcome.unknowns[: free.sum()]
-        return VelocityField(
-            self.mesh,
-            coefficients.reshape(len(self.mesh.triangles), -1, 2),
-            np.einsum("bi,bij->bj", bodies, unit_motions(self.section)),
-            outcome.unknowns[self._bar_numbers],
-        )
+        members = arrays_of(self._members, 0, outcome.unknowns)
+        return VelocityField(self.mesh, coefficients.reshape(len(self.mesh.triangles), -1, 2), members)
+
+    def with_members_at_rest(self, coefficients: Floats) -> VelocityField:
+        return VelocityField(self.mesh, coefficients, arrays_of(self._members, 0, np.zeros(self._member_count)))
 
     def by_triangle(self, values: list[Floats]) -> Floats:
         """Add up values at the sites of each group. A joint's are shared between its two triangles."""
         total = np.zeros(len(self.mesh.triangles))
         for sites, value in zip(self.sites, values, strict=True):
-            if sites.kind == "abutment":
+            if (sites.triangle == NONE).all():
                 continue
             beyond = sites.triangle
             if sites.kind == "joint":
@@ -104,19 +103,15 @@ class VelocityElements:
         `goal` and `lower` tell the strength behind the stress.
         """
         mesh, degree, joints = self.mesh, degree_of(stress.coefficients), self.joints
-        xx, yy, xy = (bernstein.weighted_means(self.degree - 1, degree) @ stress.coefficients).reshape(-1, 3).T
+        in_soil = (bernstein.weighted_means(self.degree - 1, degree) @ stress.coefficients).reshape(-1, 3)
         beside = stress.coefficients.reshape(-1, 3)[bernstein.side_terms(joints, degree)]
         tensors = (bernstein.side_weighted_means(self.degree, degree) @ beside)[..., [[0, 2], [2, 1]]]
         tangents = (mesh.side_vectors[joints] / mesh.side_lengths[joints, None])[:, None]
         tractions = np.einsum("kpij,kpj->kpi", tensors, turn_left(tangents))
-        pull = np.diff(stress.bar_forces) * (degree + 1) / mesh.side_lengths[self._bars.sides, None]
-        stresses = {
-            "soil": np.column_stack([(xx + yy) / 2, (xx - yy) / 2, xy]),
-            "joint": np.stack([dot(tractions, turn_left(tangents)), dot(tractions, tangents)], axis=-1).reshape(-1, 2),
-            "bond": (pull @ bernstein.side_weighted_means(self.degree, degree).T).reshape(-1, 1),
-            "bar": (stress.bar_forces @ bernstein.side_weighted_means(self.degree - 1, degree + 1).T).reshape(-1, 1),
-            "abutment": np.zeros(stress.abutment_forces.shape),
-        }
+        on_joints = np.stack([dot(tractions, turn_left(tangents)), dot(tractions, tangents)], axis=-1)
+        stresses = {"soil": space_of(self.section).parts_of(in_soil), "joint": on_joints.reshape(-1, 2)}
+        for member in self._members:
+            stresses |= member.stresses(stress)
         water = self.section.fixed.water + stress.load_factor * self.section.multiplied.water
         shares = []
         for sites, state in zip(self.sites, outcome.states, strict=True):
@@ -126,14 +121,12 @@ class VelocityElements:
         return np.maximum(self.by_triangle(shares), 0)
 
     def _in_soil(self, sorter: Sorter) -> list[Sites]:
-        mesh, degree, (along_x, along_y) = self.mesh, self.degree, self._velocities
-        by_x, by_y = bernstein.derivatives(mesh, degree)
+        mesh, degree = self.mesh, self.degree
         terms = bernstein.term_count(degree - 1)
         # Scaled by the triangle's least width, a strain rate is a difference of velocities, as a jump is.
         width = np.repeat(mesh.widths / degree, terms)
-        stretch_x, stretch_y = by_x @ along_x, by_y @ along_y
-        rates = [stretch_x + stretch_y, stretch_x - stretch_y, by_y @ along_x + by_x @ along_y]
-        strain = [rows_times(width, csr_array(each)) for each in rates]
+        rates = space_of(self.section).strain(bernstein.derivatives(mesh, degree), self._velocities)
+        strain = [rows_times(width, each) for each in rates]
         weight = np.repeat(mesh.areas / terms, terms) / width
         return sorter.soil(
             strain, weight, bernstein.centres(mesh, degree - 1), np.flatnonzero(np.repeat(self._block == NONE, terms))
@@ -143,11 +136,12 @@ class VelocityElements:
         mesh, degree, joints = self.mesh, self.degree, self.joints
         sides, (own, facing) = np.repeat(joints, degree + 1), self._on_both_sides(joints)
         points = bernstein.along_sides(mesh, joints, np.arange(degree + 1) / degree)
-        bodies = body_movement(self.section, mesh.segments[sides], points, self.unknown_count)
+        carried = [member.carries(own, mesh.segments[sides], points) for member, own in self._placed]
+        contacts = [reduce(operator.add, each) for each in zip(*carried, strict=True)]
         difference = selection(own, len(self._numbers)) - selection(facing, len(self._numbers))
         jumps = [
-            difference @ soil - rows_times(1.0 * (facing == NONE), body)
-            for soil, body in zip(self._velocities, bodies, strict=True)
+            difference @ soil - rows_times(1.0 * (facing == NONE), contact)
+            for soil, contact in zip(self._velocities, contacts, strict=True)
         ]
         lengths = mesh.side_lengths[sides]
         # Where a jump runs out, the two sides share their coefficient.
@@ -162,33 +156,17 @@ class VelocityElements:
             *places, distinct[rigid & moves & touching]
         )
 
-    def _on_bars(self, sorter: Sorter) -> list[Sites]:
-        edges, degree, numbers = self._bars, self.degree, self._bar_numbers
-        holding = edges.along_bars(bernstein.side_terms(edges.sides, degree)).ravel()
-        tangents = np.repeat(self.section.bars.tangents[edges.bar], degree + 1, axis=0)
-        sliding = (
-            selection(numbers.ravel(), self.unknown_count)
-            - resolved(tangents, *(each[holding] for each in self._velocities))[1]
-        )
-        stretching = selection(numbers[:, 1:].ravel(), self.unknown_count) - selection(
-            numbers[:, :-1].ravel(), self.unknown_count
-        )
-        weight = np.repeat(self.mesh.side_lengths[edges.sides] / (degree + 1), degree + 1)
-        return sorter.bars(edges, csr_array(sliding), weight, csr_array(stretching))
+    @cached_property
+    def _members(self) -> list[Moving]:
+        return [kind(self.section, self.mesh, self.degree) for kind in MOVING]
 
-    def _on_abutments(self, sorter: Sorter) -> list[Sites]:
-        section = self.section
-        of_bodies = selection(np.arange(section.body_free.sum()), self.unknown_count)
-        movement = [csr_array(each) @ of_bodies for each in abutment_movement(section, unit_motions(section))]
-        return sorter.abutments(movement, section.abutment_widths)
+    @property
+    def _member_count(self) -> int:
+        return sum(each.count for each in self._members)
 
     @cached_property
-    def _bars(self) -> BarEdges:
-        return BarEdges.of(self.section, self.mesh)
-
-    @cached_property
-    def _bar_numbers(self) -> Ints:
-        return np.asarray(self._first + 2 * (self._numbers.max() + 1) + self._bars.chain(self.degree))
+    def _placed(self) -> list[tuple[Moving, csr_array]]:
+        return list(zip(self._members, own_operators(self._members, 0, self.unknown_count), strict=True))
 
     @cached_property
     def _jumping(self) -> Bools:
@@ -219,7 +197,7 @@ class VelocityElements:
 
     @property
     def unknown_count(self) -> int:
-        return int(self._bar_numbers.max(initial=self._first + 2 * self._numbers.max() + 1)) + 1
+        return int(self._first + 2 * (self._numbers.max() + 1))
 
     @cached_property
     def _block(self) -> Ints:
@@ -234,13 +212,14 @@ class VelocityElements:
 
     @property
     def _first(self) -> int:
-        return int(self.section.body_free.sum() + 3 * len(self._loose_blocks))
+        """The first unknown of the coefficients."""
+        return self._member_count + 3 * len(self._loose_blocks)
 
     @cached_property
     def _velocities(self) -> list[csr_array]:
         block = np.repeat(self._block, bernstein.term_count(self.degree))
         moving = np.flatnonzero(np.isin(block, self._loose_blocks))
-        first = self.section.body_free.sum() + 3 * np.searchsorted(self._loose_blocks, block[moving])
+        first = self._member_count + 3 * np.searchsorted(self._loose_blocks, block[moving])
         turning, found = turn_left(bernstein.domain_points(self.mesh, self.degree)[moving]), []
         for axis in range(2):
             own = selection(np.where(block == NONE, self._first + 2 * self._numbers + axis, NONE), self.unknown_count)

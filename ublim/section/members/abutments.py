@@ -11,9 +11,8 @@ from ublim.base.arrays import NONE, Floats, cross, dot, norm, turn_left
 from ublim.base.shapes import as_lines, as_points
 from ublim.section.faces import Faces, Supports
 from ublim.section.linework import SAME_POINT
-from ublim.section.members.bodies import HAIRLINE, Freedoms, Shapes, touching_distance
+from ublim.section.members.bodies import HAIRLINE, Abutments, Freedoms, Shapes, touching_distance
 from ublim.section.reading import Reading
-from ublim.section.section import Abutments
 
 # In radians: directions that differ by less are one.
 _PARALLEL = 0.02

@@ -1,23 +1,23 @@
-"""The shapes of the rigid bodies, their faces that no soil touches, and the ways in which they may move."""
+"""Rigid bodies on the section: their shapes, their faces that no soil touches, and the ways in which they may move."""
 
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from typing import Self
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import substring
 
-from ublim.base.arrays import NONE, Bools, Floats, Ints, cross, norm, turn_left
+from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, cross, norm, turn_left
 from ublim.base.shapes import as_pieces
 from ublim.errors import InputError
-from ublim.problem.problem import FREEDOMS, Body
-from ublim.section.faces import Faces
+from ublim.problem.members.bodies import FREEDOMS, Body
+from ublim.section.faces import Contacts, Faces
 from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework
 from ublim.section.outline import Stretch, segments_under
 from ublim.section.reading import Reading
-from ublim.section.section import Holds
 
 # Of a body's size: how far a restraint's point may be from it.
 _ON_THE_BODY = 0.01
@@ -28,6 +28,74 @@ HAIRLINE = 1.5e-3
 
 
 NO_FACES = Faces.of(np.empty((0, 2, 2)))
+
+
+@dataclass(frozen=True)
+class Abutments(Columns):
+    """The `points` (k, 2) at which one of two `bodies` (k, 2) bears on the other, or on a support if that is `NONE`.
+
+    The `normals` (k, 2) point into the first. `friction` is tanδ, and infinite where there can be no slip.
+    Rigid faces that meet along a line have an abutment at each end of it.
+    """
+
+    bodies: Ints
+    points: Floats
+    normals: Floats
+    friction: Floats
+
+
+@dataclass(frozen=True)
+class Holds(Columns):
+    """The `points` (k, 2) at which each `body` is held by `free` or a restraint, and what that `fixes` (k, 3)."""
+
+    body: Ints
+    points: Floats
+    fixes: Bools
+
+
+@dataclass(frozen=True)
+class Bodies:
+    """`free` (bodies, 3) tells whether each may move in each of its `modes`: two translations, usually x and y, and
+    rotation about its pivot. That is its centre, unless a restraint holds it elsewhere.
+
+    `widths` are the lengths over which they touch the soil, or their `sizes` if they touch none.
+    """
+
+    centres: Floats
+    pivots: Floats
+    sizes: Floats
+    widths: Floats
+    modes: Floats
+    free: Bools
+    holds: Holds
+    abutments: Abutments
+
+    @classmethod
+    def of(cls, shapes: "Shapes", freedoms: "Freedoms", abutments: Abutments, contacts: Contacts, ends: Floats) -> Self:
+        """`ends` are those of the section's segments."""
+        touching = contacts.body != NONE
+        lengths = norm(ends[touching, 1] - ends[touching, 0])
+        touched = np.bincount(contacts.body[touching], lengths, len(shapes.sizes))
+        widths = np.where(touched > 0, touched, shapes.sizes).astype(float)
+        return cls(
+            shapes.centres,
+            freedoms.pivots,
+            shapes.sizes,
+            widths,
+            freedoms.modes,
+            freedoms.free,
+            freedoms.holds,
+            abutments,
+        )
+
+    @cached_property
+    def abutment_widths(self) -> Floats:
+        """The length by which the force at each abutment is divided, to be compared with a stress."""
+        return np.asarray(np.append(self.widths, 0)[self.abutments.bodies].max(axis=1))
+
+    def along_modes(self, wrenches: Floats) -> Floats:
+        """Forces and moments, or velocities, (bodies, 3) resolved along the modes."""
+        return np.asarray(np.einsum("bij,bj->bi", self.modes, wrenches))
 
 
 @dataclass(frozen=True)
@@ -119,7 +187,7 @@ def refuse_overlaps(reading: Reading) -> None:
 
 @dataclass(frozen=True)
 class Freedoms:
-    """As in `Section`: the `pivots`, the `modes` about them, which of those are `free`, and what `holds` the rest."""
+    """As in `Bodies`: the `pivots`, the `modes` about them, which of those are `free`, and what `holds` the rest."""
 
     pivots: Floats
     modes: Floats

@@ -1,0 +1,91 @@
+"""What a kind of member gives the assembly of each bound, which knows no more of it.
+
+Each has `count` unknowns. The assembly hands it `own`, the operator that picks them from all the unknowns.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ublim.base.arrays import Floats, Ints
+from ublim.meshing.mesh import Mesh
+from ublim.methods.elements.plastic import Sites
+from ublim.methods.elements.sites import selection
+from ublim.section.section import Loading, Section
+from ublim.verify.fields import StressField
+
+# Gives the x, then the y force per unit length that these edges of the mesh need from outside the soil.
+Across = Callable[[Ints], csr_array]
+
+
+@dataclass(frozen=True)
+class Member(ABC):
+    """All the members of one kind, on a mesh whose soil has polynomials of this `degree`."""
+
+    section: Section
+    mesh: Mesh
+    degree: int
+
+    @property
+    @abstractmethod
+    def count(self) -> int: ...
+
+    @abstractmethod
+    def arrays(self, values: Floats) -> dict[str, Floats]:
+        """What a field holds of it, from the values of its unknowns."""
+
+
+class Moving(Member):
+    """For the upper bound."""
+
+    @abstractmethod
+    def sites(self, own: csr_array, soil: Sequence[csr_array]) -> list[Sites]:
+        """Where it dissipates. `soil` gives the coefficients of the soil's x and y velocity."""
+
+    @abstractmethod
+    def stresses(self, field: StressField) -> dict[str, Floats]:
+        """The lower bound's stress (sites, components) at each kind of its sites, which shows where to refine."""
+
+    def carries(self, own: csr_array, segments: Ints, points: Floats) -> list[csr_array]:
+        """Its x and y velocity at those points of contacts that rest against it."""
+        return [csr_array((len(points), own.shape[1]))] * 2
+
+    def work(self, loading: Loading) -> Floats:
+        """That of the loads on it, for a unit of each unknown."""
+        return np.zeros(self.count)
+
+
+class Carrying(Member):
+    """For the lower bound."""
+
+    @property
+    @abstractmethod
+    def sides(self) -> Ints:
+        """Those of the mesh whose balance it takes over from the soil."""
+
+    @abstractmethod
+    def sites(self, own: csr_array) -> list[Sites]:
+        """Where its forces are limited."""
+
+    @abstractmethod
+    def equations(self, own: csr_array, across: Across, loadings: Sequence[Loading]) -> tuple[csr_array, Floats]:
+        """Its equilibrium in units of stress, and each of the `loadings` in it (equations, loadings)."""
+
+
+def places_of(members: Sequence[Member], first: int) -> list[Ints]:
+    """The numbers of each one's unknowns, from the `first`."""
+    ends = first + np.cumsum([each.count for each in members])
+    return [np.arange(end - each.count, end) for each, end in zip(members, ends, strict=True)]
+
+
+def own_operators(members: Sequence[Member], first: int, unknowns: int) -> list[csr_array]:
+    return [selection(each, unknowns) for each in places_of(members, first)]
+
+
+def arrays_of(members: Sequence[Member], first: int, values: Floats) -> dict[str, Floats]:
+    """All that a field holds of them, from the values of all the unknowns."""
+    found = [each.arrays(values[own]) for each, own in zip(members, places_of(members, first), strict=True)]
+    return {name: array for arrays in found for name, array in arrays.items()}

@@ -1,0 +1,10 @@
+"""Drawing each kind of member."""
+
+from ublim.report.draw_section import Drawing
+from ublim.report.members.bodies import draw_bodies
+from ublim.report.members.reinforcement import draw_bars
+
+
+def draw_members(drawing: Drawing) -> None:
+    draw_bars(drawing)
+    draw_bodies(drawing)

@@ -1,0 +1,96 @@
+"""How far a stress field misses equilibrium and yield, in units of stress.
+
+A polynomial lies between its least and greatest Bernstein coefficient, and the yield function is convex. So the
+greatest residual among the coefficients bounds the residual at every point.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ublim.base.arrays import NONE, Floats, norm
+from ublim.errors import VerificationError
+from ublim.meshing.edges import side_tractions
+from ublim.section.ground import Ground
+from ublim.section.section import Section
+from ublim.verify import plane_strain
+from ublim.verify.fields import StressField, degree_of
+from ublim.verify.members import members_of
+from ublim.verify.mohr_coulomb import contact_excess, mobilisation, soil_excess
+from ublim.verify.polynomials import lattice, on_sides, side_points
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """The greatest in and round each triangle (m,), and the greatest in any member."""
+
+    in_soil: Floats
+    in_members: float
+
+    @property
+    def everywhere(self) -> Floats:
+        return np.append(self.in_soil, self.in_members)
+
+    @property
+    def greatest(self) -> float:
+        return float(np.maximum(self.everywhere, 0).max())
+
+
+def imbalances(section: Section, field: StressField) -> Residuals:
+    mesh, degree, members = field.mesh, degree_of(field.coefficients), members_of(section, field)
+    loading = section.loading_at(field.load_factor)
+    weight = section.soils.unit_weight[mesh.zones, None, None] * loading.acceleration
+    inside = norm(plane_strain.divergence(mesh, field.coefficients) + weight).max(axis=1) * mesh.widths
+
+    tractions = plane_strain.tractions(mesh, field.coefficients)
+    for member in members:
+        tractions = member.add_pull(field, tractions)
+    inner, on_sides = mesh.twins != NONE, np.zeros(len(mesh.twins))
+    facing = tractions[mesh.twins[inner], ::-1]
+    on_sides[inner] = norm(tractions[inner] + facing).max(axis=1)
+
+    # A support takes any traction, and a member answers for its own contacts.
+    free = np.flatnonzero(~inner & ~section.contacts.present[mesh.segments])
+    points = side_points(mesh, free, np.linspace(0, 1, degree + 1)).reshape(-1, 2)
+    applied = side_tractions(section, mesh, loading, np.repeat(free, degree + 1), points).reshape(-1, degree + 1, 2)
+    on_sides[free] = norm(tractions[free] - applied).max(axis=1)
+
+    in_members = np.max([each.imbalance(field, tractions) for each in members])
+    return Residuals(np.maximum(inside, on_sides.reshape(-1, 3).max(axis=1)), float(in_members))
+
+
+class Strength:
+    """A field's effective stress beside the weakest that the ground can be, to be compared at any factor."""
+
+    def __init__(self, section: Section, field: StressField) -> None:
+        mesh = field.mesh
+        ground = Ground.over(section, mesh.corners, mesh.zones, strong=False)
+        cohesion, pore = np.moveaxis(lattice(degree_of(field.coefficients)) @ ground.values, -1, 0)
+        water = section.fixed.water + field.load_factor * section.multiplied.water
+        if water < 0 and section.soils.greatest_pore:
+            raise VerificationError("The stress field needs the weight of water to be negative.")
+        self._section, self._field, self._members = section, field, members_of(section, field)
+        self.cohesion = np.maximum(cohesion, 0)
+        self.effective = plane_strain.effective(field.coefficients, water * pore)
+        self._circle = plane_strain.Circle.of(self.effective)
+        self._contacts = mesh.outline[section.contacts.present[mesh.segments[mesh.outline]]]
+        self._on_contacts = plane_strain.tractions(mesh, self.effective)[self._contacts]
+        self._beside = on_sides(self.cohesion[..., None])[self._contacts, :, 0]
+
+    def excesses(self, factor: float) -> Residuals:
+        """The most by which the stress exceeds the strength; negative where it is within it."""
+        section, mesh, sides = self._section, self._field.mesh, self._contacts
+        in_soil = soil_excess(section.soils, mesh.zones, self.cohesion, self._circle, factor).max(axis=1)
+        tangents = (mesh.side_vectors[sides] / mesh.side_lengths[sides, None])[:, None]
+        on_contacts = contact_excess(
+            section, mesh.zones[sides // 3], mesh.segments[sides], self._beside, tangents, self._on_contacts, factor
+        )
+        np.maximum.at(in_soil, sides // 3, on_contacts.max(axis=1))
+        return Residuals(in_soil, float(np.max([each.overstress(self._field, factor) for each in self._members])))
+
+    def local(self, factor: float) -> Floats:
+        """The greatest shear strength in each triangle: under its stress, or else under its own weight."""
+        soils, mesh = self._section.soils, self._field.mesh
+        _, under_stress = mobilisation(soils, mesh.zones, self.cohesion, self._circle, factor)
+        under_weight = soils.unit_weight[mesh.zones] * mesh.widths * soils.friction[mesh.zones] / factor
+        return np.asarray(np.maximum(under_stress.max(axis=1), under_weight))
