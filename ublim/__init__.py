@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ublim import classical, standard
     from ublim.errors import InputError, UblimError, VerificationError
+    from ublim.notices.notice import Notice
     from ublim.problem.design import Design, PartialFactors, StructuralFactors
     from ublim.problem.design_line import DesignLine
     from ublim.problem.geometry import Geometry
@@ -46,6 +47,7 @@ __all__ = [
     "Layer",
     "Load",
     "Material",
+    "Notice",
     "PartialFactors",
     "Problem",
     "Progress",
@@ -79,6 +81,7 @@ __all__ = [
 # Lightest first. Names are imported on first use, so that the command and the solver's process start quickly.
 _MODULES = (
     "errors",
+    "notices.notice",
     "problem.site_data",
     "problem.materials",
     "problem.layers",

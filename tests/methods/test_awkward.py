@@ -8,6 +8,7 @@ from awkward import MODELS, layers, surveyed
 from problems import changed, factor_on, one_soil, slope, soil
 
 import ublim
+from ublim.base.clock import OutOfTime
 
 # Wide enough to be quick: the first meshes are where such models go wrong.
 GAPS = {"slab_on_mud": 60, "many_layers": 2, "steep_friction": 15}
@@ -40,7 +41,7 @@ def test_a_load_on_bare_sand_ends_soon_with_its_cause():
 
 def test_blocks_have_a_bound_from_their_first_seed(monkeypatch):
     def out_of_time(*_):
-        raise ublim.clock.OutOfTime
+        raise OutOfTime
 
     monkeypatch.setattr("ublim.methods.dlo.rounds.move_nodes", out_of_time)
     result = ublim.solve(slope(soil(3, 19.6, 20)), "blocks")

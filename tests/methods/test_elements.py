@@ -22,6 +22,7 @@ from ublim.verify.balance import upper_bound
 from ublim.verify.fields import degree_of
 from ublim.verify.mesh import check_mesh
 from ublim.verify.mohr_coulomb import mobilisation
+from ublim.verify.plane_strain import Circle
 from ublim.verify.polynomials import basis
 from ublim.verify.stress import verify_stress
 from ublim.verify.velocity import verify_velocity
@@ -88,7 +89,9 @@ def test_yield_holds_between_the_coefficients_too(solved):
         basis(degree_of(field.coefficients), points),
         section.soils.typical_cohesion[field.mesh.zones, None],
     )
-    demand, strength = mobilisation(section, field.mesh.zones, cohesion, values @ field.coefficients, 1)
+    demand, strength = mobilisation(
+        section.soils, field.mesh.zones, cohesion, Circle.of(values @ field.coefficients), 1
+    )
     assert -0.01 < (demand - strength).max() < 1e-6
 
 

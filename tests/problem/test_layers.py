@@ -78,6 +78,6 @@ def test_a_top_may_end_on_a_vertical_face(way):
 
 
 def test_doubtful_layers_get_warnings():
-    assert "'b', ground.layers[1], is nowhere" in layered(2, 6).imported.warnings[0]
+    assert "'b', ground.layers[1], is nowhere" in layered(2, 6).imported.warnings[0].text
     valley = [[0, 10], [6, 4], [10, 4], [16, 10], [30, 10]]
-    assert "rises above it again" in layered([[13, 7], [30, 7]], surface=valley).imported.warnings[0]
+    assert "rises above it again" in layered([[13, 7], [30, 7]], surface=valley).imported.warnings[0].text

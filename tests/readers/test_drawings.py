@@ -30,7 +30,7 @@ def clay(space):
 
 
 def said(problem, kind):
-    return " ".join(getattr(problem.imported, kind))
+    return " ".join(each.text for each in getattr(problem.imported, kind))
 
 
 def test_arcs_bulges_holes_and_lenses(tmp_path):

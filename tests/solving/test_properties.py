@@ -10,7 +10,6 @@ from problems import changed, factor_on, slope, soil, transformed
 from random_sections import sections, split, steps, stronger
 
 import ublim
-from ublim.results.cautions import MAY_STAND
 
 changes = st.fixed_dictionaries(
     {
@@ -25,7 +24,7 @@ changes = st.fixed_dictionaries(
 def interval(problem, method="bracket", time_limit=20):
     """What the result claims of the answer. Short of a bracket, it must say why."""
     result = ublim.solve(problem, method, gap=15 if method == "bracket" else None, time_limit=time_limit, cores=1)
-    if MAY_STAND in result.warnings:
+    if "may_stand" in [each.code for each in result.notices]:
         return -math.inf, math.inf
     if result.status == "unstable":
         return -math.inf, 0.01 if result.quantity == "safety_factor" else 1e-3

@@ -7,6 +7,7 @@ import ublim
 from ublim.base.folders import check_folder
 from ublim.cli.console import refuse, say
 from ublim.errors import InputError, VerificationError
+from ublim.notices.notice import texts
 from ublim.report.forces import force_lines
 from ublim.report.text import UNITS, plain
 from ublim.section.advice import foreseen
@@ -28,7 +29,7 @@ def check(file: Path, out: Path) -> int:
         f"{file} is sound: {len(problem.regions)} region(s), {width:.6g} {unit} wide and {height:.6g} {unit} high."
     ]
     lines += force_lines(problem, section) + [f"Note: {each}" for each in section.notes]
-    lines += [f"Warning: {each}" for each in (*section.warnings, *foreseen(problem, section))]
+    lines += [f"Warning: {each}" for each in (*section.warnings, *texts(foreseen(problem, section), "warning"))]
     say("\n".join(map(plain, lines)), sys.stdout)
     out.mkdir(parents=True, exist_ok=True)
     (out / "model.png").write_bytes(as_png(section_figure(problem)))

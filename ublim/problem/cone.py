@@ -4,6 +4,7 @@ import numpy as np
 
 from ublim.base.arrays import Bools, Floats
 from ublim.errors import InputError
+from ublim.notices import of_site_data
 from ublim.problem.site_data import Sounding
 from ublim.readers.site import Log
 from ublim.readers.units import own_unit
@@ -32,15 +33,12 @@ def cone_strength(asked: Sounding, log: Log, depths: Floats, units: str) -> tupl
         f"a unit weight of {', '.join(f'{each:g}' for each in weights)}"
     )
     if not _USUAL_NKT[0] <= asked.nkt <= _USUAL_NKT[1]:
-        log.warnings.append(f"A cone factor of {asked.nkt:g} is unusual; most lie between 10 and 20.")
+        log.warnings.append(of_site_data.unusual_nkt(asked.nkt))
     metric = weights * kilopascals / own_unit(units, "length").size
     if metric.min() < _LIGHTEST or metric.max() > _HEAVIEST:
-        log.warnings.append("The cone's unit_weight is unusual. It must be the total weight, in the problem's units.")
+        log.warnings.append(of_site_data.unusual_cone_weight())
     if log.water_depth and asked.overburden is None:
-        log.warnings.append(
-            f"It was made under {log.water_depth:g} of water. Give the water's pressure as overburden, or 0 if the "
-            "readings were zeroed on the bed."
-        )
+        log.warnings.append(of_site_data.cone_under_water(log.water_depth))
     relative = np.maximum(resistance * kilopascals / _ATMOSPHERE, 1e-3)
     friction_ratio = 100 * log.values.get("fs", np.nan) * kilopascals / _ATMOSPHERE / relative
     index = np.hypot(3.47 - np.log10(relative), np.log10(np.maximum(friction_ratio, 0.1)) + 1.22)
@@ -55,7 +53,7 @@ def _resistance(asked: Sounding, log: Log) -> Floats:
             cause = "gives qt itself" if "qt" in log.values else "has no u2 to correct qc with"
             raise InputError(f"has no effect, as the file {cause}. Remove it.", ("area_ratio",), asked.area_ratio)
         if "qt" not in log.values:
-            log.warnings.append("It has no pore pressure u2, so qc stands for qt. That errs low in soft clay.")
+            log.warnings.append(of_site_data.cone_not_corrected())
         return log.values["qt" if "qt" in log.values else "qc"]
     ratio = asked.area_ratio or log.area_ratio
     if ratio is None or not 0 < ratio <= 1:

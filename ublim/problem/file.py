@@ -10,6 +10,8 @@ from typing import Any
 
 from ublim.base import limits
 from ublim.errors import InputError
+from ublim.notices import of_drawings
+from ublim.problem.kept_notices import stored
 from ublim.problem.problem import Problem
 from ublim.problem.site_data import FILES
 from ublim.readers.text import decode
@@ -20,10 +22,7 @@ def read_data(path: str | os.PathLike[str]) -> dict[str, Any]:
         text, line = decode(limits.read_bytes(Path(path), limits.PROBLEM_FILE_BYTES))
         if line is None:
             return _parse(text)
-        note = (
-            f"The problem file is not UTF-8, and was read as Windows-1252. Line {line} then reads "
-            f"{text.split(chr(10))[line - 1].strip()[:80]!r}; if that is wrong, save the file as UTF-8."
-        )
+        note = stored(of_drawings.code_page(line, text.split("\n")[line - 1].strip()[:80]))
         return {"imported": {"name": "", "notes": [note]}} | _parse(text)
 
 

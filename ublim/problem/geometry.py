@@ -9,6 +9,9 @@ import shapely
 from pydantic import BeforeValidator
 
 from ublim.errors import InputError, suggest
+from ublim.notices import of_drawings
+from ublim.notices.notice import Notice
+from ublim.problem.kept_notices import KeptNote, KeptWarning
 from ublim.problem.layers import Ground, layer_areas
 from ublim.problem.named_points import names_in, rings_of, with_points
 from ublim.problem.table import Places, Point, Positive, Table
@@ -43,8 +46,8 @@ class Imported(Table):
     """What is kept of what has been read: the name of any geometry file, notes on it, and a mesh's nodes."""
 
     name: str
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[KeptNote, ...] = ()
+    warnings: tuple[KeptWarning, ...] = ()
     nodes: tuple[Point, ...] = ()
 
 
@@ -58,16 +61,18 @@ def make_regions(data: dict[str, Any]) -> dict[str, Any]:
     if data.get("ground") is not None and data.get("regions"):
         raise InputError("takes the place of regions. Give one of the two.", ("ground",))
     earlier = _table(Imported, "imported", data.get("imported") or {"name": ""})
-    imported: dict[str, Any] = {"name": "", "notes": list(earlier.notes), "warnings": list(earlier.warnings)}
+    imported: dict[str, Any] = {"name": ""}
+    notices = [*earlier.notes, *earlier.warnings]
     names = list(map(str, materials))
     if data.get("geometry") is not None:
-        data = _with_geometry(data, _table(Geometry, "geometry", data["geometry"]), names, imported)
+        data = _with_geometry(data, _table(Geometry, "geometry", data["geometry"]), names, imported, notices)
     if data.get("ground") is not None:
         for key, name in names_in({"ground": data["ground"]}):
             raise InputError("names a layer or curve, but there is no geometry file. Give its points.", key, name)
-        areas = layer_areas(_table(Ground, "ground", data["ground"]), names, imported["notes"], imported["warnings"])
+        areas = layer_areas(_table(Ground, "ground", data["ground"]), names, notices)
         data = data | {"regions": _regions(areas)}
     data = {key: each for key, each in data.items() if key not in ("geometry", "ground")}
+    imported |= {f"{level}s": [each for each in notices if each.level == level] for level in ("note", "warning")}
     return data | {"imported": imported} if any(map(len, imported.values())) else data
 
 
@@ -88,7 +93,7 @@ def _regions(areas: list[tuple[str, shapely.Polygon]]) -> list[dict[str, Any]]:
 
 
 def _with_geometry(
-    data: dict[str, Any], geometry: Geometry, materials: list[str], imported: dict[str, Any]
+    data: dict[str, Any], geometry: Geometry, materials: list[str], imported: dict[str, Any], notices: list[Notice]
 ) -> dict[str, Any]:
     names = list(names_in(data))
     has_soil = data.get("ground") is not None or bool(data.get("regions"))
@@ -114,10 +119,9 @@ def _with_geometry(
     # A loop that nothing uses may be a soil that was forgotten.
     loops = [name for name in unused if any((line[0] == line[-1]).all() for line in drawing.curves[name])]
     loops *= geometry.layers is None
-    cause = "the problem does not name it" if has_soil else "no material has that name"
     imported |= {"name": file, "nodes": drawing.nodes}
-    imported["notes"] += drawing.notes + [f"Not used from {file}: {', '.join(map(repr, unused))}."] * bool(unused)
-    imported["warnings"] += drawing.warnings + [f"{name!r} in {file} encloses an area, but {cause}." for name in loops]
+    notices += drawing.notices + [of_drawings.layers_not_used(file, unused)] * bool(unused)
+    notices += [of_drawings.unused_loop(file, name, has_soil) for name in loops]
     return data
 
 

@@ -13,6 +13,8 @@ from ublim.base import limits
 from ublim.base.arrays import Floats
 from ublim.base.shapes import as_points
 from ublim.errors import InputError, Key, suggest
+from ublim.notices import of_drawings
+from ublim.notices.notice import Notice
 from ublim.problem.table import Line, Polyline, Table, as_number
 from ublim.readers.drawing import spell
 
@@ -73,14 +75,12 @@ class _Top:
         return levels.min(), levels.max()
 
 
-def layer_areas(
-    ground: Ground, materials: Sequence[str], notes: list[str], warnings: list[str]
-) -> list[tuple[str, shapely.Polygon]]:
+def layer_areas(ground: Ground, materials: Sequence[str], notices: list[Notice]) -> list[tuple[str, shapely.Polygon]]:
     for index, layer in enumerate(ground.layers):
         if layer.material not in materials:
             key = ("ground", "layers", index, "material")
             raise InputError(f"unknown material. {suggest(layer.material, materials)}", key, layer.material)
-    tops, size = _tops(ground, notes)
+    tops, size = _tops(ground, notices)
     surface, base = tops[0], tops[-1]
     if base.points[0, 0] > surface.points[0, 0] or base.points[-1, 0] < surface.points[-1, 0]:
         raise InputError(
@@ -92,7 +92,7 @@ def layer_areas(
         raise InputError(f"lies above the surface at {place}. Lower it.", base.key, ground.base)
     for index in range(1, len(tops) - 1):
         for end in (0, -1):
-            _go_on(tops, index, end, size, notes, warnings)
+            _go_on(tops, index, end, size, notices)
 
     # All borders are cut where they meet at once, so that neighbours share their very points.
     borders = shapely.union_all(shapely.boundary([each.under for each in tops]))
@@ -103,17 +103,14 @@ def layer_areas(
     areas = []
     for index, layer in enumerate(ground.layers):
         if not (owner == index).any():
-            warnings.append(
-                f"The layer of {layer.material!r}, ground.layers[{index}], is nowhere in the section. Layers are "
-                "listed from the top down, and a later one takes the place of an earlier."
-            )
+            notices.append(of_drawings.layer_nowhere(layer.material, index))
         areas += [(layer.material, each) for each in shapely.get_parts(shapely.union_all(faces[owner == index]))]
     if not areas:
         raise InputError("leaves no soil under the surface. Lower it.", base.key, ground.base)
     return areas
 
 
-def _tops(ground: Ground, notes: list[str]) -> tuple[list[_Top], float]:
+def _tops(ground: Ground, notices: list[Notice]) -> tuple[list[_Top], float]:
     """The surface, the tops of the layers, and the base; and the size of the model."""
     span = np.sort(np.array(ground.surface)[[0, -1], 0])
     given: list[tuple[Key, str, object]] = [(("ground", "surface"), "the surface", ground.surface)]
@@ -133,7 +130,7 @@ def _tops(ground: Ground, notes: list[str]) -> tuple[list[_Top], float]:
             lines[index], distance = _onto(lines[index], other, _ROUNDING * size)
             moved = max(moved, distance)
         if moved > 1e-9 * size:
-            notes.append(f"Where {given[index][1]} missed another line by up to {moved:.2g}, it was moved onto it.")
+            notices.append(of_drawings.top_moved(given[index][1], moved))
     return [_Top(key, name, line, _under(line, floor)) for (key, name, _), line in zip(given, lines, strict=True)], size
 
 
@@ -171,7 +168,7 @@ def _onto(line: Floats, other: Floats, tolerance: float) -> tuple[Floats, float]
     return snapped, float(max(distance[near].max(initial=0), passing[passing <= tolerance].max(initial=0)))
 
 
-def _go_on(tops: list[_Top], index: int, end: int, size: float, notes: list[str], warnings: list[str]) -> None:
+def _go_on(tops: list[_Top], index: int, end: int, size: float, notices: list[Notice]) -> None:
     """Beyond an end inside the section, a top follows the higher line that it has reached, or its layer is absent."""
     top, surface, near = tops[index], tops[0], _NEAR_END * size
     (x, y), edge, side = top.points[end], surface.points[end, 0], "Right" if end else "Left"
@@ -198,14 +195,13 @@ def _go_on(tops: list[_Top], index: int, end: int, size: float, notes: list[str]
         # A vertical step on the border leaves a line among the parts.
         parts = shapely.get_parts(shapely.intersection(reached.under, beyond))
         top.under = shapely.union_all([top.under, *parts[shapely.area(parts) > 0]])
-        words = f"{side} of x = {x:g}, {top.name} follows {reached.name}"
         farther = surface.points[(surface.points[:, 0] - x) * (1 if end else -1) > 0, 1]
         if reached is surface and farther.max() > y + near:
-            warnings.append(f"{words}, which rises above it again. If that ground is another soil, extend the top.")
+            notices.append(of_drawings.top_follows_rise(side, x, top.name))
         else:
-            notes.append(f"{words}.")
+            notices.append(of_drawings.top_follows(side, x, top.name, reached.name))
     elif lower:
-        notes.append(f"{side} of x = {x:g}, where {top.name} has met {tops[lower[0]].name}, that layer is absent.")
+        notices.append(of_drawings.layer_ends(side, x, top.name, tops[lower[0]].name))
     else:
         reason = (
             f"ends in the soil, at {spell(top.points[end])}. Draw it on to the side of the section, or to the surface, "

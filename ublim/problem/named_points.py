@@ -10,6 +10,7 @@ import shapely
 from ublim.base.arrays import Floats
 from ublim.base.shapes import as_pieces
 from ublim.errors import InputError, Key, suggest
+from ublim.notices import of_drawings
 from ublim.problem.table import Table
 from ublim.readers.drawing import Drawing
 from ublim.readers.loops import closed_areas
@@ -48,7 +49,7 @@ def names_in(tables: Mapping[str, Any], path: Key = ()) -> Iterator[tuple[Key, s
 
 
 def with_points(tables: dict[str, Any], drawing: Drawing, path: Key = ()) -> dict[str, Any]:
-    """The same tables without names. What is done to a layer is added to the drawing's notes."""
+    """The same tables without names. What is done to a layer is added to the drawing's notices."""
     found = dict(tables)
     for table in {str(key[0]) for key, _ in names_in(tables)}:
         if isinstance(tables[table], list | tuple):
@@ -85,9 +86,7 @@ class _Entry:
                 reason = f"is in {len(shapes)} separate stretches. Join them, or give each a name of its own."
                 raise InputError(reason, (*self.place, key), own[key])
             if len(shapes) > 1 and key == "at":
-                self.drawing.notes.append(
-                    f"The layer {own[key]!r} has {len(shapes)} points, and each was used in full."
-                )
+                self.drawing.notices.append(of_drawings.several_points(own[key], len(shapes)))
             entries = [each | {key: shape} for each in entries for shape in shapes]
         if self.table == "regions" and isinstance(own.get("polygon"), str):
             entries = [
@@ -115,7 +114,7 @@ class _Entry:
             return list(known[own])
         try:
             ends = np.vstack([as_pieces(each) for each in known[own]])
-            areas = closed_areas(own, ends, drawing.tolerance, drawing.notes, drawing.warnings)
+            areas = closed_areas(own, ends, drawing.tolerance, drawing.notices)
         except InputError as error:
             raise InputError(f"the geometry {error.reason}", (*self.place, key), name) from None
         outlines = [rings_of(each) for each in areas]

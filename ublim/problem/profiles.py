@@ -6,6 +6,7 @@ import numpy as np
 
 from ublim.base.arrays import Bools, Floats
 from ublim.errors import InputError
+from ublim.notices import of_site_data
 from ublim.problem.cone import cone_strength
 from ublim.problem.design_line import FEW_READINGS, without_repeats
 from ublim.problem.site_data import Sounding
@@ -108,10 +109,7 @@ def _steps(asked: Sounding, log: Log, tops: Floats) -> Floats:
         raise InputError(f"has a layer from depth {top:g} to {base:g} that is empty or overlaps the next. Correct it.")
     layers[1:, 0, 0] = np.where(gaps == 0, layers[:-1, 1, 0], layers[1:, 0, 0])
     for first in np.flatnonzero(gaps > 0)[:1]:
-        log.warnings.append(
-            f"Its layers leave a gap from depth {layers[first, 1, 0]:g} to {layers[first + 1, 0, 0]:g}. "
-            "In each gap the value runs straight from one layer to the next."
-        )
+        log.warnings.append(of_site_data.gap_in_layers(layers[first, 1, 0], layers[first + 1, 0, 0]))
     return layers.reshape(-1, 2)
 
 
@@ -123,9 +121,7 @@ def _in_order(rows: Floats, log: Log) -> Floats:
     if len(falls):
         runs = np.split(rows[:, 0], falls + 1)
         if min(map(len, runs)) > 2 and max(each[0] for each in runs) < min(each[-1] for each in runs):
-            log.warnings.append(
-                "Its depths start again part of the way down, as if it held several holes. All were used."
-            )
+            log.warnings.append(of_site_data.several_holes())
         rows = np.unique(rows, axis=0)
         log.told.append("sorted by depth")
     gaps = np.diff(rows[:, 0])
@@ -154,17 +150,13 @@ def _line(asked: Sounding, log: Log, rows: Floats, reach: Floats | None) -> Floa
             "holds no readings. Give two levels y, not depths; or check the datum.", ("between",), asked.between
         )
     if asked.cone and (weak := rows[:, 1] < 0).any():
-        log.warnings.append(
-            f"qt is below σv0 in {weak.sum():,} of its rows, first at depth {rows[weak][0, 0]:g}. su is 0 there."
-        )
+        log.warnings.append(of_site_data.cone_below_overburden(int(weak.sum()), rows[weak][0, 0]))
         rows = np.column_stack([rows[:, 0], np.maximum(rows[:, 1], 0)])
     if (design := asked.design_line) is not None:
         what = "mean" if design.fractile is None else f"{100 * design.fractile:g}% fractile"
         log.told.append(f"a design line of the {what} over each length of {design.length:g}")
         if design.fractile is not None and np.median(list(map(len, design.windows(rows)))) < FEW_READINGS:
-            log.warnings.append(
-                "Its readings are too few in each length for a fractile to mean much. Give a longer one."
-            )
+            log.warnings.append(of_site_data.few_readings())
         return design.through(rows)
     if asked.cone or log.are_tests:
         line = without_repeats(rows)

@@ -15,6 +15,7 @@ from pydantic import (
 
 from ublim.errors import InputError
 from ublim.problem.design_line import DesignLine
+from ublim.problem.kept_notices import KeptWarning
 from ublim.problem.table import NonNegative, Number, Point, Positive, Table, as_number
 
 # The keys that may name a file.
@@ -140,7 +141,7 @@ class Source(Table):
 
     name: str
     how: str
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[KeptWarning, ...] = ()
     quantity: str | None = None
     x: Number | None = None
     top: Number | None = None

@@ -10,6 +10,7 @@ import numpy as np
 from ublim.base import limits
 from ublim.base.arrays import Floats
 from ublim.errors import InputError
+from ublim.notices import of_site_data
 from ublim.problem.profiles import Profile, make_profile
 from ublim.problem.site_data import CONE_KEYS, SiteData, Sounding, Source
 from ublim.readers.headings import PORE_PRESSURE, STRENGTH
@@ -68,7 +69,7 @@ def _one(asked: Sounding, quantity: str | None, units: str) -> tuple[Profile, So
         profile = make_profile(asked, log, units)
     quantity = STRENGTH if asked.cone else log.quantity or quantity
     if quantity == STRENGTH and asked.design_line and (asked.design_line.fractile or 0) > 0.5:
-        log.warnings.append("A fractile above 0.5 lies over most readings. A cautious one is small, such as 0.05.")
+        log.warnings.append(of_site_data.high_fractile())
     source = Source(
         name=path.name if path else "the rows given",
         how="; ".join(log.told),

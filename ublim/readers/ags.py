@@ -8,6 +8,7 @@ import numpy as np
 
 from ublim.base.arrays import Bools, Floats
 from ublim.errors import InputError
+from ublim.notices import of_site_data
 from ublim.readers.columns import USE_AS_CONE
 from ublim.readers.headings import PORE_PRESSURE, STRENGTH, read_heading
 from ublim.readers.numbers import as_numbers, is_number, is_void
@@ -91,9 +92,7 @@ def _numbers(group: _Group, heading: str, dimension: Dimension, request: Request
         raise InputError(f"gives no unit for {heading}. Add it to the group's UNIT row.")
     texts = group.texts(heading)
     if odd := [each for each in texts if not is_number(each) and not is_void(each)]:
-        log.warnings.append(
-            f"{len(odd)} of {heading} are no plain numbers, such as {odd[0][:20]!r}, and were left out."
-        )
+        log.warnings.append(of_site_data.not_plain_numbers(len(odd), heading, odd[0][:20]))
     if role:
         log.told.append(f"{heading} as {role}, {spell_unit(unit, dimension, request.units)}")
     return as_numbers([[each if is_number(each) else "" for each in texts]], "", [False])[0] * unit.factor(
@@ -156,7 +155,7 @@ def _read_strengths(groups: _Groups, request: Request, log: Log) -> list[str]:
         depth, value = _tested(name, group, request, log)
         kept = np.isfinite(depth) & np.isfinite(value)
         if (np.isnan(depth) & np.isfinite(value)).any():
-            log.warnings.append(f"A {name} test without a depth was left out.")
+            log.warnings.append(of_site_data.test_without_depth(name))
         holes += group.where(kept).texts("LOCA_ID")
         depths.append(depth[kept])
         values.append(value[kept])
@@ -184,9 +183,7 @@ def _usable(name: str, group: _Group, groups: _Groups, log: Log) -> _Group:
             all(each) and first[own] == stage
             for *each, own, stage in zip(kept, undrained, specimens, stages, strict=True)
         ]
-        log.warnings.append(
-            "A consolidated triaxial test gives the strength at the laboratory's pressure, not the ground's."
-        )
+        log.warnings.append(of_site_data.consolidated_test())
     if not all(kept):
         log.told.append(f"{kept.count(False)} rows left out as remoulded, not undrained, or later stages")
     return group.where(kept)

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ublim.errors import InputError, suggest
+from ublim.notices import of_site_data
+from ublim.notices.notice import Notice
 from ublim.readers.headings import CONE, PORE_PRESSURE, REMOULDED, STRENGTH, VERTICAL, Heading, read_heading
 from ublim.readers.numbers import is_number
 from ublim.readers.site import Request
@@ -36,7 +38,7 @@ class Choice:
     columns: dict[str, int] = field(default_factory=dict)
     headings: dict[str, Heading] = field(default_factory=dict)
     named: set[str] = field(default_factory=set)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
     def take(self, role: str, column: int, heading: Heading | None = None) -> None:
         if column in self.columns.values():
@@ -152,9 +154,7 @@ def _check_named(choice: Choice, quantity: str | None) -> None:
             fits = ("", "x", "borehole", "remark", *VERTICAL)
         if heading.quantity not in fits and role != "borehole":
             what = (quantity or role) if role.startswith("value") else role
-            choice.warnings.append(
-                f"{heading.text!r} is used as the {what}, as 'columns' says, but names something else."
-            )
+            choice.warnings.append(of_site_data.heading_overruled(heading.text, what))
 
 
 def _take_place(choice: Choice, kind: str, has_datum: bool) -> None:
@@ -197,7 +197,7 @@ def _take_value(choice: Choice, quantity: str | None) -> None:
         choice.take("value_at_base", found.pop())
     choice.take_only("value", found, quantity or "column of values")
     if found and REMOULDED.search(choice.headings["value"].text):
-        choice.warnings.append(f"{table.name(found[0])} seems to be a remoulded or residual strength.")
+        choice.warnings.append(of_site_data.remoulded_column(table.name(found[0])))
 
 
 def _take_cone(choice: Choice) -> None:
@@ -252,7 +252,4 @@ def _take_in_order(choice: Choice, kind: str) -> None:
         choice.take(role, column)
         if table.headings[column].text:
             what = {"place": "y" if kind == "grid" else "depth"}.get(role, role)
-            choice.warnings.append(
-                f"The heading {table.name(column)} is not known, and was taken as the {what} by its place. "
-                f"If that is right, write {choice.written(what, column)}."
-            )
+            choice.warnings.append(of_site_data.unknown_heading(table.name(column), what, choice.written(what, column)))

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ublim.base.arrays import Floats
+from ublim.notices.notice import Notice
 
 
 @dataclass(frozen=True)
@@ -17,8 +18,7 @@ class Drawing:
 
     areas: dict[str, list[shapely.Polygon]]
     curves: dict[str, list[Floats]]
-    notes: list[str]
-    warnings: list[str]
+    notices: list[Notice]
     points: dict[str, Floats]
     tolerance: float = 0
     nodes: Floats = field(default_factory=lambda: np.empty((0, 2)))

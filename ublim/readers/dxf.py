@@ -15,7 +15,9 @@ from shapely.geometry.base import BaseGeometry
 from ublim.base import limits
 from ublim.base.arrays import Floats
 from ublim.errors import InputError, suggest
-from ublim.readers.drawing import Drawing, spell
+from ublim.notices import of_drawings
+from ublim.notices.notice import Notice
+from ublim.readers.drawing import Drawing
 from ublim.readers.dxf_file import Content, Layer, read_content
 from ublim.readers.loops import close_gaps, closed_areas, joined, with_lenses
 from ublim.readers.zones import DRAWN, GIVEN, LOOP, Mark, label_mark, marked_areas, named_by
@@ -52,8 +54,7 @@ class _Sheet:
     scale: float
     size: float
     tolerance: float
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     corners: Floats = field(default_factory=lambda: np.empty((0, 2)))
     areas: dict[str, list[shapely.Polygon]] = field(default_factory=dict)
     borders: list[Layer] = field(default_factory=list)
@@ -83,9 +84,7 @@ class _Sheet:
         limits.require_at_most(sum(map(len, segments)), limits.VERTICES, "vertices")
         self.corners, edges, group, moved = close_gaps(segments, self.tolerance)
         if moved > 1e-9 * self.size:
-            self.notes.append(
-                f"Gaps of up to {moved:.2g} in the drawing were closed; the tolerance is {self.tolerance:.2g}."
-            )
+            self.notices.append(of_drawings.gaps_closed(moved, self.tolerance))
         return [self.corners[np.unique(np.sort(edges[group == each], axis=1), axis=0)] for each in range(len(groups))]
 
 
@@ -104,14 +103,11 @@ def read_dxf(path: Path, wanted: Wanted) -> Drawing:
     for kind in ("TEXT", "MTEXT", "ATTRIB", "MULTILEADER", "HATCH", "MPOLYGON") if sheet.is_marked else ():
         del passed_over[kind]
     if passed_over:
-        kinds = ", ".join(f"{count} {kind}" for kind, count in sorted(passed_over.items()))
-        sheet.notes.append(f"Passed over in the drawing: {kinds}.")
+        sheet.notices.append(of_drawings.passed_over(passed_over))
     metres = sheet.size * (0.3048 if wanted.units == "US" else 1)
     if wanted.scale is None and not _USUAL_SIZE[0] <= metres <= _USUAL_SIZE[1]:
-        sheet.warnings.append(
-            f"The drawing comes out {metres:.3g} m across. If it names the wrong units, give geometry.scale."
-        )
-    sheet.warnings += _of_what_is_missing(content, wanted)
+        sheet.notices.append(of_drawings.odd_size(metres))
+    sheet.notices += _of_what_is_missing(content, wanted)
     soils = {name.casefold() for name in wanted.materials} - {name.casefold() for name in wanted.named}
     curves_by_name = {
         each.name: joined(sheet.segments(each.curves), sheet.corners, sheet.tolerance)
@@ -121,8 +117,7 @@ def read_dxf(path: Path, wanted: Wanted) -> Drawing:
     return Drawing(
         sheet.areas,
         {name: own for name, own in curves_by_name.items() if own},
-        content.notes + sheet.notes,
-        content.warnings + sheet.warnings,
+        content.notices + sheet.notices,
         points={each.name: scale * np.array(each.points) for each in layers.values() if each.points},
         tolerance=sheet.tolerance,
         hidden=tuple(content.hidden),
@@ -139,8 +134,7 @@ def _scale(content: Content, wanted: Wanted) -> float:
         raise InputError(f"is drawn in units (code {code}) that do not suit a section. Give geometry.scale.")
     scale = _METRES[code] / (0.3048 if wanted.units == "US" else 1) if code else 1.0
     if scale != 1 or not code:
-        ending = "." if code else ", as it names no units."
-        content.notes.insert(0, f"The drawing's lengths were multiplied by {scale:.6g}{ending}")
+        content.notices.insert(0, of_drawings.drawing_scaled(scale, bool(code)))
     return scale
 
 
@@ -179,21 +173,19 @@ def _soil(content: Content, wanted: Wanted, scale: float) -> _Sheet:
         try:
             return _by_marks(content, wanted, scale, labels)
         except InputError as error:
-            sheet.warnings.append(f"{unlined[0]!r} is marked in the drawing, but was not used, as that {error.reason}")
+            sheet.notices.append(of_drawings.mark_not_used(unlined[0], error.reason))
     for mark in (each for each in labels if not each.doubt):
         for name, areas in sheet.areas.items():
             if name != mark.material and any(each.contains(mark.place) for each in areas):
-                place = spell(shapely.get_coordinates(mark.place)[0].round(2))
-                sheet.warnings.append(
-                    f"The label {mark.material!r} at {place} lies in {name!r}. The layer was believed."
-                )
+                place = shapely.get_coordinates(mark.place)[0].round(2)
+                sheet.notices.append(of_drawings.label_in_other_layer(mark.material, place, name))
     return sheet
 
 
 def _by_layers(own: dict[str, Layer], scale: float, tolerance: float | None) -> _Sheet:
     sheet = _Sheet.of([curve for layer in own.values() for curve in layer.curves], scale, tolerance)
     closed = zip(own, sheet.closed([layer.curves for layer in own.values()]), strict=True)
-    areas = {name: closed_areas(name, ends, sheet.tolerance, sheet.notes, sheet.warnings) for name, ends in closed}
+    areas = {name: closed_areas(name, ends, sheet.tolerance, sheet.notices) for name, ends in closed}
     sheet.areas = with_lenses(areas)
     return sheet
 
@@ -255,10 +247,8 @@ def _by_marks(content: Content, wanted: Wanted, scale: float, labels: list[Mark]
             marks += [Mark(name, shapely.Point(each), GIVEN) for each in scale * np.array(layer.points) if layer.points]
             marks += [] if layer.points else [Mark(name, shapely.Point(place), GIVEN)]
     if borders:
-        sheet.notes.append(
-            f"The borders of the zones are from the layers {', '.join(repr(each.name) for each in borders)}."
-        )
-    sheet.areas = marked_areas(np.vstack(closed), marks, wanted.materials, sheet.tolerance, sheet.notes, sheet.warnings)
+        sheet.notices.append(of_drawings.border_layers([each.name for each in borders]))
+    sheet.areas = marked_areas(np.vstack(closed), marks, wanted.materials, sheet.tolerance, sheet.notices)
     return sheet
 
 
@@ -269,7 +259,7 @@ def _loop_marks(lines: dict[str, Floats], wanted: Wanted, sheet: _Sheet) -> list
         name = "void" if named_by(layer, wanted.solids) else named_by(layer, wanted.materials)
         try:
             if name:
-                areas[name] = areas.get(name, []) + closed_areas(layer, ends, sheet.tolerance, [], [])
+                areas[name] = areas.get(name, []) + closed_areas(layer, ends, sheet.tolerance, [])
         except InputError:
             continue  # its lines are borders like any others
     solid = [Mark("void", each, LOOP) for each in areas.pop("void", [])]
@@ -280,12 +270,12 @@ def _loop_marks(lines: dict[str, Floats], wanted: Wanted, sheet: _Sheet) -> list
     ]
 
 
-def _of_what_is_missing(content: Content, wanted: Wanted) -> list[str]:
+def _of_what_is_missing(content: Content, wanted: Wanted) -> list[Notice]:
     found = []
     for name in (*wanted.materials, *wanted.named):
         layer = content.layers.get(name.casefold(), Layer(name))
         for kind in layer.unread_shapes:
-            found.append(f"A {kind} on the layer {name!r} was not read. Explode it into lines, if it is a part of it.")
+            found.append(of_drawings.shape_not_read(kind, name))
         if not layer.curves and not layer.points and name.casefold() in map(str.casefold, content.hidden):
-            found.append(f"The layer {name!r} is frozen or off in the drawing, and was left out.")
+            found.append(of_drawings.hidden_layer(name))
     return found

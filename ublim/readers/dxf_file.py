@@ -12,6 +12,8 @@ from typing import Any
 
 from ublim.base import limits
 from ublim.errors import InputError
+from ublim.notices import of_drawings
+from ublim.notices.notice import Notice
 from ublim.readers.text import decode, marked_encoding
 
 _CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE")
@@ -49,8 +51,7 @@ class Content:
     units: int = 0
     layers: dict[str, Layer] = field(default_factory=dict)
     hidden: Counter[str] = field(default_factory=Counter)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
 
 def read_content(path: Path) -> Content:
@@ -69,9 +70,8 @@ def read_content(path: Path) -> Content:
         cause = str(error).strip()[:80] or type(error).__name__
         raise InputError(f"is not a DXF drawing that can be read ({cause}). Save it again as DXF.") from None
     if content.hidden:
-        layers = ", ".join(f"{count} on {name!r}" for name, count in sorted(content.hidden.items()))
-        content.notes.append(f"Left out of the drawing as frozen, switched off or invisible: {layers}.")
-    content.warnings[:] = dict.fromkeys(content.warnings)
+        content.notices.append(of_drawings.hidden_left_out(content.hidden))
+    content.notices[:] = dict.fromkeys(content.notices)
     return content
 
 
@@ -95,7 +95,7 @@ def _open(path: Path, content: Content) -> Any:
         raise InputError("ends in the middle, so some of it may be missing. Save it again as DXF.")
     if any(map(_is_bad_number, auditor.errors + auditor.fixes)) and _DECIMAL_COMMA.search(data):
         document, auditor = recover.read(io.BytesIO(_DECIMAL_COMMA.sub(rb"\1.\2", data)))
-        content.notes.append("The drawing has decimal commas, which were read as points.")
+        content.notices.append(of_drawings.decimal_commas())
     for each in filter(_is_bad_number, auditor.errors + auditor.fixes):
         raise InputError(f"has a number that cannot be read ({each.message[:100]}). Save it again as DXF.")
     _tell_of_audit(auditor, content)
@@ -113,14 +113,11 @@ def _tell_of_audit(auditor: Any, content: Content) -> None:
         (each.message, bool(re.search("(?i)(delet|remov|trash|ignor).*entit|block", each.message)))
         for each in auditor.fixes
     ]
-    for serious, told in ((True, content.warnings), (False, content.notes)):
+    for serious, tell in ((True, of_drawings.drawing_damaged), (False, of_drawings.drawing_mended)):
         # Messages that differ only in their numbers are of one kind.
         kinds = Counter(re.sub(r"#[0-9A-F]+|\d+", "", text) for text, own in found if own == serious)
         examples = {re.sub(r"#[0-9A-F]+|\d+", "", text): text for text, _ in reversed(found)}
-        for kind, count in kinds.items():
-            times = f" ({count} times)" * (count > 1)
-            ending = " Check that nothing is missing from the section." * serious
-            told.append(f"The drawing is damaged{times}: {examples[kind][:200].rstrip('.')}.{ending}")
+        content.notices += [tell(examples[kind][:200].rstrip("."), count) for kind, count in kinds.items()]
 
 
 def _visible(document: Any, entities: Any, inherited: str, depth: int, content: Content) -> Iterator[tuple[str, Any]]:
@@ -157,21 +154,13 @@ def _tell_of_block(reference: Any, content: Content) -> None:
 
     name, definition, clip = reference.dxf.name, reference.block(), XClip(reference)
     if definition is not None and (definition.block.is_xref or definition.block.is_xref_overlay):
-        content.warnings.append(
-            f"The drawing refers to another, {definition.block.dxf.get('xref_path', name)!r}, which was not read. "
-            "If the section needs it, bind it into the drawing."
-        )
+        content.notices.append(of_drawings.external_reference(definition.block.dxf.get("xref_path", name)))
     elif clip.has_clipping_path and clip.is_clipping_enabled:
-        content.warnings.append(
-            f"The block {name!r} is clipped in the drawing, but was read whole. If it holds any of the section, "
-            "explode it and trim its lines."
-        )
+        content.notices.append(of_drawings.clipped_block(name))
 
 
 def _tell_of_loss(entity: Any, cause: str, content: Content) -> None:
-    content.warnings.append(
-        f"A {entity.dxftype()} in a block of the drawing was left out ({cause}). Explode the block."
-    )
+    content.notices.append(of_drawings.lost_in_block(entity.dxftype(), cause))
 
 
 def _add(entity: Any, layer: Layer) -> None:

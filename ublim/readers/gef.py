@@ -9,6 +9,7 @@ import numpy as np
 from ublim.base import limits
 from ublim.base.arrays import Floats
 from ublim.errors import InputError
+from ublim.notices import of_site_data
 from ublim.readers.headings import read_heading
 from ublim.readers.site import Log, Request, choose_boreholes, site_library, spell_unit, unit_of
 from ublim.readers.units import Dimension, own_unit
@@ -68,7 +69,7 @@ def read_gef(lines: list[str], request: Request) -> Log:
             log.water_depth = float(each[1]) * metre
     promised = test.raw_headers.get("LASTSCAN", [[""]])[0][0].strip()
     if promised.isdecimal() and int(promised) > len(kept):
-        log.warnings.append(f"Only {len(kept):,} of its {int(promised):,} rows are whole. It may be cut off.")
+        log.warnings.append(of_site_data.file_cut_off(len(kept), int(promised)))
     return log
 
 

@@ -12,6 +12,8 @@ from scipy.spatial import KDTree
 from ublim.base.arrays import Floats, Ints, dot, norm
 from ublim.base.shapes import as_lines, as_points
 from ublim.errors import InputError
+from ublim.notices import of_drawings
+from ublim.notices.notice import Notice
 from ublim.readers.drawing import chains, spell
 
 # A line may run on past a corner by this many tolerances without a word.
@@ -96,18 +98,15 @@ class Enclosed:
         inner = shapely.STRtree(shapely.point_on_surface(faces)).query(shells, "contains")[1]
         return list(shapely.get_parts(shapely.union_all(faces[np.bincount(inner, minlength=len(faces)) % 2 == 1])))
 
-    def tell_of_overshoots(self, where: str, notes: list[str], warnings: list[str]) -> None:
+    def tell_of_overshoots(self, layer: str | None, notices: list[Notice]) -> None:
         if not self.overshoots:
             return
         longest = max(self.overshoots, key=lambda each: each.length)
         size = np.ptp(shapely.total_bounds(self.faces).reshape(2, 2), axis=0).max()
-        words = f"Lines {where} were closed where they cross. They run on by up to {longest.length:.3g}"
         if longest.length > _LONG_OVERSHOOT * size:
-            warnings.append(
-                f"{words}, to {spell(np.array(longest.coords[-1]))}. Check that no area was left open there."
-            )
+            notices.append(of_drawings.long_overshoot(layer, longest.length, longest.coords[-1]))
         else:
-            notes.append(f"{words}.")
+            notices.append(of_drawings.closed_at_crossings(layer, longest.length))
 
 
 def _parted_at(line: Floats, corners: set[tuple[float, ...]]) -> list[Floats]:
@@ -127,9 +126,7 @@ def _runs_on(piece: Floats, borders: Iterable[shapely.LineString]) -> bool:
     return bool(onwards.any() and norm(steps.sum(axis=0)) > _STRAIGHT * norm(steps).sum())
 
 
-def closed_areas(
-    name: str, ends: Floats, tolerance: float, notes: list[str], warnings: list[str]
-) -> list[shapely.Polygon]:
+def closed_areas(name: str, ends: Floats, tolerance: float, notices: list[Notice]) -> list[shapely.Polygon]:
     """What the lines of one layer enclose by themselves."""
     enclosed = Enclosed.by(ends, tolerance)
     if enclosed.strays:
@@ -140,7 +137,7 @@ def closed_areas(
         )
     if not enclosed.faces:
         raise InputError(f"has no area on the layer {name!r} thicker than {tolerance:.2g}. Lower geometry.tolerance.")
-    enclosed.tell_of_overshoots(f"on the layer {name!r}", notes, warnings)
+    enclosed.tell_of_overshoots(name, notices)
     return enclosed.solid()
 
 

@@ -16,6 +16,8 @@ import shapely
 from ublim.base import limits
 from ublim.base.arrays import Floats, Ints
 from ublim.errors import InputError
+from ublim.notices import of_drawings
+from ublim.notices.notice import Notice
 from ublim.readers.drawing import Drawing, chains, spell
 from ublim.readers.text import decode, marked_encoding
 
@@ -30,8 +32,7 @@ _Physical = dict[tuple[int, int], list[int]]
 def read_msh(path: Path, materials: Sequence[str], scale: float | None) -> Drawing:
     """Without `materials`, only its curves and points are wanted."""
     mesh, physical = _open(path)
-    notes: list[str] = []
-    warnings: list[str] = []
+    notices: list[Notice] = []
     limits.require_at_most(sum(len(block.data) for block in mesh.cells), limits.ELEMENTS, "elements")
     points = mesh.points[:, :2] * (scale or 1)
     if not np.isfinite(mesh.points).all() or np.ptp(mesh.points[:, 2:]) > 1e-9 * np.ptp(mesh.points, axis=0).max():
@@ -41,8 +42,8 @@ def read_msh(path: Path, materials: Sequence[str], scale: float | None) -> Drawi
     for number, block in enumerate(mesh.cells):
         corners = _CORNERS.get(block.type.rstrip("0123456789"))
         if corners is not None:
-            if corners > 2 and block.data.shape[1] > corners and not notes:
-                notes.append("The mesh is of higher order; its elements were taken as straight between their corners.")
+            if corners > 2 and block.data.shape[1] > corners and not notices:
+                notices.append(of_drawings.mesh_straightened())
             for nodes, names in zip(block.data[:, :corners], _groups(mesh, number, physical), strict=True):
                 cells.setdefault(tuple(sorted(nodes)), (nodes, set()))[1].update(names)
 
@@ -53,8 +54,8 @@ def read_msh(path: Path, materials: Sequence[str], scale: float | None) -> Drawi
     curves = {name: chains(points[np.array(own)]) for name, own in named[2].items()}
     marked = {name: points[np.ravel(own)] for name, own in named[1].items()}
     if not materials:
-        return Drawing({}, curves, notes, warnings, marked)
-    faces = _by_material([each for each in cells.values() if len(each[0]) > 2], materials, points, notes, warnings)
+        return Drawing({}, curves, notices, marked)
+    faces = _by_material([each for each in cells.values() if len(each[0]) > 2], materials, points, notices)
 
     areas = {}
     for name, rings in faces.items():
@@ -65,14 +66,12 @@ def read_msh(path: Path, materials: Sequence[str], scale: float | None) -> Drawi
         areas[name] = list(shapely.get_parts(whole))
     nodes = points[np.unique(np.concatenate([np.ravel(each) for each in faces.values()]))]
     if len(nodes) > _MOST_STARTING_NODES:
-        notes.append(f"The mesh has over {_MOST_STARTING_NODES} nodes, so only its geometry is used, to save time.")
-    return Drawing(
-        areas, curves, notes, warnings, marked, nodes=nodes[: 0 if len(nodes) > _MOST_STARTING_NODES else None]
-    )
+        notices.append(of_drawings.mesh_too_fine(_MOST_STARTING_NODES))
+    return Drawing(areas, curves, notices, marked, nodes=nodes[: 0 if len(nodes) > _MOST_STARTING_NODES else None])
 
 
 def _by_material(
-    cells: list[tuple[Ints, set[str]]], materials: Sequence[str], points: Floats, notes: list[str], warnings: list[str]
+    cells: list[tuple[Ints, set[str]]], materials: Sequence[str], points: Floats, notices: list[Notice]
 ) -> dict[str, list[Ints]]:
     """The closed ring of five nodes round each element."""
     if not cells:
@@ -85,12 +84,9 @@ def _by_material(
                 "as 2.2 then forgets them."
             )
         cells = [(nodes, {materials[0]}) for nodes in loose]
-        notes.append(f"The mesh puts no element in a physical surface, so all of it is {materials[0]!r}.")
+        notices.append(of_drawings.mesh_of_one_material(materials[0]))
     elif loose:
-        warnings.append(
-            f"{len(loose):,} elements of the mesh, as at {spell(points[loose[0]].mean(axis=0))}, are in no physical "
-            "surface, and were left out."
-        )
+        notices.append(of_drawings.elements_left_out(len(loose), points[loose[0]].mean(axis=0)))
     by_name, faces = {name.casefold(): name for name in materials}, defaultdict(list)
     for nodes, names in (each for each in cells if each[1]):
         own = {by_name[name.casefold()] for name in names if name.casefold() in by_name}

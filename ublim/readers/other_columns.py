@@ -3,6 +3,7 @@
 import re
 
 from ublim.errors import InputError
+from ublim.notices import of_site_data
 from ublim.readers.cells import Row
 from ublim.readers.columns import Choice
 from ublim.readers.headings import CONE, PORE_PRESSURE, REMOULDED, STRENGTH, read_heading
@@ -33,7 +34,7 @@ def heed_other_columns(choice: Choice, rows: list[Row], unit: Unit | None, reque
                 f"If its rows are points, write {choice.written('depth', choice.columns['place'])}, or level."
             )
         if re.search(r"gradient|increase|pa ?/ ?m|psf ?/ ?ft", words):
-            choice.warnings.append(f"{name} is not used. For layers that vary, give the value at the top and the base.")
+            choice.warnings.append(of_site_data.gradient_not_used(name))
         labels = {cell: row for row in rows if isinstance(cell := row.at(other), str) and not is_number(cell)}
         for text, row in labels.items():
             _heed_label(choice, text, row, unit or own_unit(request.units, "stress"), request.quantity)
@@ -49,4 +50,4 @@ def _heed_label(choice: Choice, text: str, row: Row, unit: Unit, quantity: str |
     if choice.headings["value"].quantity not in (STRENGTH, PORE_PRESSURE) and label.quantity in others:
         raise row.error("It holds another quantity. Give a table with only the rows that are meant.")
     if REMOULDED.search(text) and len(text.split()) == 1:
-        choice.warnings.append(f"Line {row.line} is marked {text!r}, and was used with the rest.")
+        choice.warnings.append(of_site_data.remoulded_row(row.line, text))

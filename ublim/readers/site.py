@@ -7,6 +7,7 @@ from typing import Any
 
 from ublim.base.arrays import Floats
 from ublim.errors import InputError, suggest
+from ublim.notices.notice import Notice
 from ublim.readers.headings import Heading
 from ublim.readers.units import Dimension, Unit, own_unit, unit_names
 
@@ -34,7 +35,7 @@ class Log:
 
     values: dict[str, Floats] = field(default_factory=dict)
     told: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     converted: bool = False
     quantity: str | None = None
     # Whether rows at one depth are separate tests, and not the two sides of a step.

@@ -7,6 +7,7 @@ from itertools import compress, pairwise
 import numpy as np
 
 from ublim.errors import InputError
+from ublim.notices import of_site_data
 from ublim.readers.cells import Row
 from ublim.readers.columns import PLACES, Choice, choose_columns
 from ublim.readers.headings import CONE, PORE_PRESSURE, STRENGTH, read_heading
@@ -29,7 +30,7 @@ def read_table(content: bytes, kind: str, request: Request) -> Log:
     choice = choose_columns(table, kind, request)
     log = Log(told=[f"sheet {table.sheet.name!r}"] * bool(table.sheet.name), warnings=choice.warnings)
     if table.sheet.hides_rows:
-        log.warnings.append("Its sheet has hidden or filtered rows, which were read too.")
+        log.warnings.append(of_site_data.hidden_rows())
     _refuse_split_numbers(table, choice)
     rows = table.rows if kind == "grid" and not request.boreholes else _of_boreholes(choice, request, log)
     if kind != "grid" and len(ground := choice.free("ground level")) == 1:
@@ -145,7 +146,7 @@ def _cells(choice: Choice, rows: list[Row], kind: str, log: Log) -> dict[str, li
         left_out = f"{len(empty):,} without a value left out, first on line {empty[0].line}"
         log.told[-1] += f" ({left_out})"
         if kind != "cone" and (place == "top" or len(choice.table.headings) == len(columns)):
-            log.warnings.append(f"Line {empty[0].line} has no value, and was left out.")
+            log.warnings.append(of_site_data.empty_row(empty[0].line))
     return cells
 
 
@@ -157,9 +158,7 @@ def _coded(rows: list[Row], column: int, log: Log) -> set[Cell]:
         abs(float(text)) for cell, text in numbers.items() if cell not in nines and re.fullmatch(r"-?\d*\.?\d*", text)
     ]
     coded = {cell for cell in nines if others and float(numbers[cell]) > 5 * np.median(others)}
-    log.warnings += [
-        f"{numbers[cell]} was taken as a code for no reading, and left out." for cell in sorted(coded, key=str)
-    ]
+    log.warnings += [of_site_data.void_code(numbers[cell]) for cell in sorted(coded, key=str)]
     return coded
 
 
@@ -227,12 +226,12 @@ def _direction(choice: Choice, role: str, kind: str, request: Request, log: Log)
     as_level, as_depth = (choice.written(each, column) for each in ("y" if kind == "grid" else "level", "depth"))
     if kind == "grid" and said in ("", "z", "remark"):
         if said == "z" and places.min() >= 0:
-            log.warnings.append(f"{name} was taken as y, upwards. Write {as_level} if so, or {as_depth} with a datum.")
+            log.warnings.append(of_site_data.taken_as_levels(name, as_depth, as_level))
         return "level"
     rising = (np.diff(places) >= 0).all() and places.min() >= 0
     if said in ("", "remark") or (said in ("z", "y") and rising):
         if said in ("z", "y") or places[0] > places[-1]:
-            log.warnings.append(f"{name} was taken as depths. Write {as_depth} if so, or {as_level} for levels.")
+            log.warnings.append(of_site_data.taken_as_depths(name, as_depth, as_level))
         return "depth"
     negative = f"; or {choice.written('height', column)} if it is negative below the datum" * bool(places.min() < 0)
     raise InputError(

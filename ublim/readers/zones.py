@@ -11,6 +11,8 @@ from shapely.geometry.base import BaseGeometry
 
 from ublim.base.arrays import Floats
 from ublim.errors import InputError
+from ublim.notices import of_drawings
+from ublim.notices.notice import Notice
 from ublim.readers.drawing import spell
 from ublim.readers.loops import Enclosed
 
@@ -25,7 +27,7 @@ class Mark:
     material: str
     place: BaseGeometry
     rank: int
-    doubt: str = ""
+    doubt: Notice | None = None
 
 
 # A material's own loop; a label, hatch or point in the drawing; a point in the problem file.
@@ -56,12 +58,12 @@ def label_mark(text: str, point: Floats, materials: Sequence[str]) -> Mark | Non
             return Mark(name, shapely.Point(point), DRAWN)
     if len(longest) != 1:
         return None
-    doubt = f"The label {' '.join(text.split())[:60]!r} in the drawing was taken to mean the material {longest[0]!r}."
+    doubt = of_drawings.loose_label(" ".join(text.split())[:60], longest[0])
     return Mark(longest[0], shapely.Point(point), DRAWN, doubt)
 
 
 def marked_areas(
-    ends: Floats, marks: list[Mark], materials: Sequence[str], tolerance: float, notes: list[str], warnings: list[str]
+    ends: Floats, marks: list[Mark], materials: Sequence[str], tolerance: float, notices: list[Notice]
 ) -> dict[str, list[shapely.Polygon]]:
     """Every zone that the lines enclose must be marked, and as one material only."""
     enclosed = Enclosed.by(ends, tolerance)
@@ -70,7 +72,9 @@ def marked_areas(
     closing = f" Lines end loose at {open_at}: close any gap there, or raise geometry.tolerance." * bool(open_at)
     for mark in marks:
         if mark.rank == GIVEN and not any(face.contains(mark.place) for face in enclosed.faces):
-            raise InputError(f"has no zone around {_inside(mark.place)}, the point of {mark.material!r}.{closing}")
+            raise InputError(
+                f"has no zone around {spell(_inside(mark.place))}, the point of {mark.material!r}.{closing}"
+            )
     if not enclosed.faces:
         raise InputError(f"has no lines that enclose a zone.{closing}")
     found: dict[str, list[shapely.Polygon]] = defaultdict(list)
@@ -81,27 +85,28 @@ def marked_areas(
         names = list(dict.fromkeys(each.material for each in own))
         if len(names) > 1:
             raise InputError(
-                f"marks the zone around {_inside(face)} as both {names[0]!r} and {names[1]!r}. "
+                f"marks the zone around {spell(_inside(face))} as both {names[0]!r} and {names[1]!r}. "
                 f"Divide it, or give its material in geometry.zones.{closing}"
             )
         if not names:
             raise InputError(
-                f'does not say what the zone around {_inside(face)} is. Put a material\'s name in it, or "void"; or '
-                f"give a point in it, as in zones = {{ MATERIAL = [{_inside(face)}] }}. If its lines are no "
+                f"does not say what the zone around {spell(_inside(face))} is. "
+                'Put a material\'s name in it, or "void"; or '
+                f"give a point in it, as in zones = {{ MATERIAL = [{spell(_inside(face))}] }}. If its lines are no "
                 "borders, name the layers that are, in geometry.layers."
             )
         found[names[0]].append(face)
-        warnings += [each.doubt for each in own if each.doubt]
+        notices += [each.doubt for each in own if each.doubt]
     areas = {name: list(shapely.get_parts(shapely.union_all(found[name]))) for name in materials if name in found}
     if not areas:
         raise InputError("has only empty zones. Mark each zone of soil with its material.")
     for mark in marks if all(each.rank != GIVEN for each in marks) else ():
         if mark.rank == LOOP and not any(_is_in(mark, each) for each in found.get(mark.material, ())):
             raise InputError(
-                f"marks all of the loop of {mark.material!r} around {_inside(mark.place)} as something else."
+                f"marks all of the loop of {mark.material!r} around {spell(_inside(mark.place))} as something else."
             )
-    notes.append(f"The drawing's zones are {', '.join(f'{len(own)} of {name!r}' for name, own in found.items())}.")
-    _tell_of_doubts(enclosed, whole, marks, notes, warnings)
+    notices.append(of_drawings.zones_found({name: len(own) for name, own in found.items()}))
+    _tell_of_doubts(enclosed, whole, marks, notices)
     return areas
 
 
@@ -111,30 +116,23 @@ def _is_in(mark: Mark, face: shapely.Polygon) -> bool:
     return face.intersects(mark.place) and face.intersection(mark.place).area > face.area / 2
 
 
-def _inside(shape: shapely.Geometry) -> str:
+def _inside(shape: shapely.Geometry) -> Floats:
     point, size = (
         shapely.get_coordinates(shapely.point_on_surface(shape))[0],
         shapely.area(shape) / (shapely.length(shape) or 1),
     )
-    return spell(point.round(1 - int(np.floor(np.log10(size)))) if size else point)
+    return np.asarray(point.round(1 - int(np.floor(np.log10(size)))) if size else point)
 
 
 def _tell_of_doubts(
     enclosed: Enclosed,
     whole: shapely.Geometry,
     marks: list[Mark],
-    notes: list[str],
-    warnings: list[str],
+    notices: list[Notice],
 ) -> None:
-    enclosed.tell_of_overshoots("in the drawing", notes, warnings)
+    enclosed.tell_of_overshoots(None, notices)
     for line in sorted(enclosed.strays, key=lambda each: -each.length)[:3]:
-        ends = " to ".join(map(spell, shapely.get_coordinates(line)[[0, -1]]))
-        warnings.append(
-            f"The line from {ends} in the drawing parts no zones, and was left out. If it is a border, close it; "
-            "if not, leave its layer out of geometry.layers."
-        )
+        notices.append(of_drawings.stray_line(line.coords[0], line.coords[-1]))
     for mark in marks:
         if mark.rank == DRAWN and not mark.doubt and not shapely.intersects(whole, mark.place):
-            warnings.append(
-                f"{mark.material!r} is marked at {_inside(mark.place)}, where the drawing encloses no zone."
-            )
+            notices.append(of_drawings.mark_outside(mark.material, _inside(mark.place)))

@@ -6,8 +6,10 @@ from pathlib import Path
 
 from ublim.base import limits
 from ublim.errors import VerificationError
+from ublim.notices import of_solves
+from ublim.notices.notice import has
 from ublim.report.words import bounds, headline
-from ublim.results.certificate import FIELDS, OUTDATED, SUMMARY, open_result, read_folder
+from ublim.results.certificate import FIELDS, SUMMARY, open_result, read_folder
 from ublim.results.content import LARGEST_BYTES
 from ublim.results.result import Result
 
@@ -18,8 +20,8 @@ def audit(folder: Path) -> tuple[Result, list[str]]:
     """A result that must prove its bounds, and have its own report; and what could not be checked."""
     content, packed = read_folder(folder)
     result = open_result(content, packed)
-    if OUTDATED in result.warnings:
-        raise VerificationError(OUTDATED)
+    if has(result.notices, of_solves.outdated):
+        raise VerificationError(of_solves.outdated().text)
     unchecked = ["its warnings, notes and history, in format 1" if result.format == 1 else "its times and options"]
     if (folder / REPORT).is_file():
         page = limits.read_bytes(folder / REPORT, LARGEST_BYTES).decode(errors="replace")

@@ -13,6 +13,7 @@ from matplotlib.transforms import ScaledTranslation
 from ublim.base.arrays import Floats
 from ublim.base.plotting import axes_or_new
 from ublim.errors import UblimError
+from ublim.notices.notice import texts
 from ublim.problem.problem import Problem
 from ublim.report.draw_fields import draw_flow, draw_stress
 from ublim.report.draw_ground import draw_contours, draw_ground
@@ -79,7 +80,7 @@ def stress_figure(result: Result) -> Figure:
 
 def section_figure(problem: Problem) -> Figure:
     section = build_section(problem)
-    warnings = (*section.warnings, *foreseen(problem, section))
+    warnings = (*section.warnings, *texts(foreseen(problem, section), "warning"))
     figure = _figure(_Subject(problem, "", warnings, forces=tuple(force_lines(problem, section))))
     draw_profiles_beside(figure.axes[0], problem)
     return figure

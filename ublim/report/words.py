@@ -1,8 +1,10 @@
 """A result in an engineer's words."""
 
+from ublim.notices import of_solves
+from ublim.notices.notice import has
 from ublim.problem.problem import GRAVITY, SEISMIC
 from ublim.report.text import UNITS, plain
-from ublim.results.cautions import MAY_STAND, lone_bodies
+from ublim.results.cautions import lone_bodies
 from ublim.results.result import Check, Result
 from ublim.verify.balance import round_down, round_up
 from ublim.verify.record import GREATEST_FACTOR, LEAST_FACTOR
@@ -44,8 +46,8 @@ def headline(result: Result) -> str:
     if result.status == "no_collapse":
         return "The ground does not collapse."
     if result.status == "unstable":
-        alone = MAY_STAND in result.warnings
-        if moving := lone_bodies(result.problem, result.mechanism):
+        alone = has(result.notices, of_solves.may_stand)
+        if moving := of_solves.bodies_leave(lone_bodies(result.problem, result.mechanism)):
             return f"{moving}{' under the fixed loads alone' * alone}."
         return "The ground collapses under the fixed loads alone." if alone else "The ground has already collapsed."
     if result.lower is None and result.upper is None:

@@ -15,23 +15,15 @@ from ublim.base import limits
 from ublim.base.arrays import NONE
 from ublim.errors import InputError, MeshError, VerificationError
 from ublim.meshing.mesh import Mesh
+from ublim.notices import of_solves
 from ublim.problem.problem import Problem
 from ublim.results.content import FUNCTION, LARGEST_BYTES, NEWER_KEYS, content_of, problem_of, proof_of, unpack_fields
 from ublim.results.replay import derive
-from ublim.results.result import FORMAT, Check, Result, Sums
+from ublim.results.result import FORMAT, Check, Result, Sums, saying
 from ublim.section.format_1 import has_load_choices, was_misread
 
 SUMMARY = "result.json"
 FIELDS = re.compile(r"fields-[0-9a-f]{12}\.npz")
-
-OUTDATED = (
-    "This result is of format 1, and its fields do not prove its bounds for the model as that is now read. "
-    "It is opened without them: solve its problem again."
-)
-_ONE_FACTOR = (
-    "This result is of format 1, whose design check tried each load at one factor only. "
-    "Solve its problem again to try both."
-)
 
 
 def as_json(result: Result, fields: tuple[str, bytes], files: list[str]) -> tuple[str, str]:
@@ -103,8 +95,10 @@ def _of_format_1(content: dict[str, Any], problem: Problem, arrays: list[dict[st
         if not was_misread(problem):
             raise
         return _outdated(content, problem, arrays)
-    if result.verdict == "passes" and has_load_choices(problem) and _ONE_FACTOR not in result.warnings:
-        return replace(result, warnings=(*result.warnings, _ONE_FACTOR))
+    if result.verdict == "passes" and has_load_choices(problem):
+        # Saved again, it has this warning already, by its words.
+        warning = of_solves.one_load_factor()
+        return replace(result, **saying([*(each for each in result.notices if each.text != warning.text), warning]))
     return result
 
 
@@ -122,8 +116,7 @@ def _outdated(content: dict[str, Any], problem: Problem, arrays: list[dict[str, 
         upper=None,
         status="stalled",
         seconds=content["seconds"],
-        warnings=(OUTDATED,),
-        notes=(),
+        **saying([of_solves.outdated()]),
         problem=problem,
         mechanism=None,
         stress=None,

@@ -21,7 +21,7 @@ from ublim.verify.fields import Proof, SlipLines, StressField, VelocityField
 FUNCTION = "a Python function"
 LARGEST_BYTES = 20 * limits.FILE_BYTES
 # The keys that format 1 does not have.
-NEWER_KEYS = ("lower_proof", "upper_proof", "as_given", "run")
+NEWER_KEYS = ("lower_proof", "upper_proof", "as_given", "run", "notices")
 
 _KINDS: dict[str, Any] = {"stress": StressField, "velocity": VelocityField, "slip_lines": SlipLines}
 
@@ -51,6 +51,7 @@ def content_of(result: Result, files: list[str]) -> dict[str, Any]:
         "seconds": round(result.seconds, 3),
         "warnings": result.warnings,
         "notes": result.notes,
+        "notices": [{"level": each.level, "code": each.code, "data": dict(each.data)} for each in result.notices],
         "verification": dict(result.verification),
         "free_coordinates": dict(result.free_coordinates),
         "run": asdict(result.run),

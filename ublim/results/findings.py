@@ -1,28 +1,29 @@
-"""What a mechanism shows of the model: that it is too narrow, that only its surface fails, what is at its limit."""
+"""What a mechanism shows of the model: that it is too narrow, or that only its surface fails."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from ublim.base.arrays import NONE, Bools, Floats, cross, dot, norm
 from ublim.base.shapes import as_lines, as_points
-from ublim.meshing.edges import BarEdges
 from ublim.meshing.mesh import sides_of
 from ublim.methods.goal import local_strength
+from ublim.notices import of_ground, of_solves
+from ublim.notices.notice import Notice
 from ublim.problem.problem import Problem
 from ublim.results.mechanism import Mechanism
-from ublim.section.advice import edge_remedy, load_name, skin_remedy
+from ublim.results.undivided import undivided_limits
+from ublim.section.advice import edge_data, load_name, skin_advice
 from ublim.section.doubts import falling_cracks
 from ublim.section.linework import SAME_POINT, components, merge_points
 from ublim.section.section import Section
 from ublim.section.shallow import bursting_pressure, edges_fail, hopeless_edges, local_edges
 from ublim.section.supports import far_sides
 from ublim.verify.polynomials import on_sides
-from ublim.verify.residuals import Strength
 from ublim.verify.slip_lines import Blocks
 from ublim.verify.stress import Standing
-from ublim.verify.velocity import Flow, verify_velocity
+from ublim.verify.velocity import Flow
 
 # The mechanism reaches a support if soil at this share of its typical speed comes within this share of its size.
 _MOVING, _NEAR = 0.03, 0.01
@@ -30,8 +31,6 @@ _MOVING, _NEAR = 0.03, 0.01
 _FLATTEST_SIDE = 80
 # A mechanism is at a load's edge if it spans less than this share of the load; a layer is thin if no deeper than that.
 _LOCAL, _THIN = 0.3, 0.05
-# A capacity is at its limit from this share of it.
-_AT_LIMIT = 0.95
 # A mechanism is taken to be the true one if the lower bound is within this share of its own.
 _SETTLED = 0.02
 # A skin with more than this share of the resistance holds up more than the surface.
@@ -42,8 +41,7 @@ _STRUCTURAL = 0.1
 class Findings:
     problem: Problem
     section: Section
-    notes: list[str]
-    warnings: list[str]
+    notices: list[Notice]
 
     def of_mechanism(
         self, mechanism: Mechanism, shown: Blocks | Flow, upper: float | None, standing: Standing | None
@@ -57,7 +55,7 @@ class Findings:
             if not len(falling_cracks(self.section)[0]):
                 self._in_cracks(shown)
             if self.section.quantity == "safety_factor" and (upper or 0) > 1 and not shallow:
-                self._at_their_limits(shown, standing)
+                self.notices.extend(undivided_limits(self.section, shown, standing))
         if self.section.soils.skin.any():
             self._of_skin(mechanism, shown.balance.factor, shallow)
 
@@ -66,15 +64,9 @@ class Findings:
         skin, (own, total) = self.problem.skin, _skin_dissipation(self.section, mechanism)
         assert skin is not None
         resisting = own / ((total + _friction_work(self.section, mechanism) / factor) or 1)
-        self.notes.append(
-            f"The skin, {skin.depth:g} deep with a cohesion of at least {skin.cohesion or 0:g}, has "
-            f"{own / (total or 1):.1%} of the dissipation, and roughly {resisting:.0%} of the resistance with friction."
-        )
+        self.notices.append(of_ground.skin_share(skin.depth, skin.cohesion or 0, own / (total or 1), resisting))
         if resisting > _STRUCTURAL and not shallow:
-            self.warnings.append(
-                f"The answer rests on the skin, which gives roughly {resisting:.0%} of the resistance. Ground without "
-                "that cohesion is less safe. Try a thinner or weaker skin, unless it stands for a real facing."
-            )
+            self.notices.append(of_ground.rests_on_skin(resisting))
 
     def _at_an_edge(self, moving: Floats, upper: float | None) -> bool:
         """Judged by the mechanism's size, and by Prandtl's formula, as a mesh may not resolve so small a failure."""
@@ -89,11 +81,8 @@ class Findings:
             factors = (1, 1.01 * upper) if section.quantity == "safety_factor" else (1.01 * upper, 1)
             failing |= edges_fail(section, edges, *factors)
         for first in np.flatnonzero(failing)[np.argsort(reach[failing])][:1]:
-            source, vertex = edges.source[first], edges.vertex[first]
-            self.warnings.append(
-                f"What fails first is only the edge of {load_name(self.problem, section.sources[source].number)}, at "
-                f"{section.frame.near(section.vertices[vertex])}. The ground as a whole may be far safer. "
-                f"{edge_remedy(self.problem, section, source, vertex)}"
+            self.notices.append(
+                of_ground.edge_fails(*edge_data(self.problem, section, edges.source[first], edges.vertex[first]))
             )
         return bool(failing.any() or len(hopeless.vertex))
 
@@ -129,15 +118,16 @@ class Findings:
         if not (in_skin or mechanism.is_thin_layer or (thin and skin is None)):
             return False
         axis = np.ptp(moving, axis=0).argmax()
-        start, end = (section.frame.near(moving[each]) for each in (moving[:, axis].argmin(), moving[:, axis].argmax()))
+        start, end = (
+            section.frame.roughly(moving[each]) for each in (moving[:, axis].argmin(), moving[:, axis].argmax())
+        )
         loads = [
             each.number for each in section.sources if each.line is not None and each.loading.tractions[faces].any()
         ]
-        under = "".join(f", under {load_name(self.problem, each)}" for each in loads[:1])
-        subject = "What fails" if settled else "A deeper failure may come first, but the worst mechanism found"
-        (self.warnings if settled else self.notes).append(
-            f"{subject} is only a thin layer at the surface, from {start} to {end}{under}. "
-            f"{skin_remedy(self.problem, section, max(size, 0.1), bool(section.surface[faces].any()))}"
+        under = load_name(self.problem, loads[0]) if loads else None
+        advice = skin_advice(self.problem, section, max(size, 0.1), bool(section.surface[faces].any()))
+        self.notices.append(
+            (of_ground.thin_layer if settled else of_ground.thin_layer_so_far)(start, end, under, advice)
         )
         return True
 
@@ -157,15 +147,11 @@ class Findings:
             # Only one side can be the middle of the problem.
             halves = [other for other, own in met.items() if self._is_halved_by(own, mechanism, moving)]
             if smooth and halves == [name]:
-                self.notes.append(f"The roller on the {name} is taken to be a line of symmetry.")
+                self.notices.append(of_solves.symmetry(name))
                 continue
-            unless = "Unless that is a line of symmetry, the" if smooth else "The"
-            self.warnings.append(
-                f"The mechanism reaches the {name} side of the model. {unless} "
-                "model may be too narrow, and the answer too high: widen it and solve again."
-            )
+            self.notices.append(of_solves.reaches_side(name, smooth))
         if (reached & ~sides["left"] & ~sides["right"]).any():
-            self.notes.append("The mechanism reaches the base or another support, which is taken to be rigid ground.")
+            self.notices.append(of_solves.reaches_base())
 
     def _is_halved_by(self, side: Bools, mechanism: Mechanism, moving: Floats) -> bool:
         """Whether the side cuts through what fails: a cavity, a moving body, or a strip load on level ground."""
@@ -203,45 +189,8 @@ class Findings:
         moved = mesh.side_lengths[sides] @ norm(velocities[sides])
         real = len(sides) and norm(velocities[sides]).max() > _MOVING * np.quantile(norm(velocities), 0.99)
         if real and np.maximum(closing, 0).sum() > 0.5 * moved:
-            place = section.frame.near(mesh.points[mesh.sides[sides[closing.argmax()]]].mean(axis=0))
-            self.warnings.append(
-                f"The mechanism closes the crack at {place}. Its faces pass through one another, where real ones "
-                "would bear, so the answer may be too low. Compare it with that without the crack."
-            )
-
-    def _at_their_limits(self, flow: Flow, standing: Standing | None) -> None:
-        """A safety factor divides neither the capacity of a bar nor a cut-off, so it says nothing of their margin."""
-        section, bars, soils = self.section, self.section.bars, self.section.soils
-
-        def gives_way(weakened: Section) -> bool:
-            less = verify_velocity(weakened, flow.field, flow.balance.factor).balance.dissipation
-            return flow.balance.dissipation - less > 0.01 * flow.balance.fixed_work
-
-        full = np.zeros(len(bars.capacity), bool)
-        if standing is not None:
-            bar = BarEdges.of(section, standing.field.mesh).bar
-            full[bar[standing.field.members["bar_forces"].mean(axis=1) > _AT_LIMIT * bars.capacity[bar]]] = True
-            full[bar[standing.field.members["bar_forces"][:, 0] > _AT_LIMIT * bars.capacity[bar]]] = True
-        if full.any() or (len(full) and gives_way(replace(section, bars=replace(bars, capacity=0 * bars.capacity)))):
-            names = ", ".join(f"reinforcement[{each}]" for each in np.flatnonzero(full)) or "reinforcement"
-            self.warnings.append(
-                f"The safety factor does not divide the capacity of {names}, which is at its limit at collapse. "
-                "Give a design value."
-            )
-        limited = np.isfinite(soils.cutoff) & (soils.cutoff > soils.suction)
-        for name in dict.fromkeys(np.array(soils.names)[limited].tolist()):
-            own, stretched = np.array(soils.names) == name, False
-            if standing is not None:
-                mesh, (xx, yy, xy) = standing.field.mesh, Strength(section, standing.field).effective.mean(axis=1).T
-                near = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy) > _AT_LIMIT * soils.cutoff[mesh.zones]
-                stretched = mesh.areas[near & own[mesh.zones]].sum() > 1e-3 * section.area
-            if stretched or gives_way(
-                replace(section, soils=replace(soils, cutoff=np.where(own, soils.suction, soils.cutoff)))
-            ):
-                self.warnings.append(
-                    f"The safety factor does not divide the tension_cutoff of {name!r}, which is at its limit at "
-                    "collapse. Give a design value, or 0."
-                )
+            place = section.frame.roughly(mesh.points[mesh.sides[sides[closing.argmax()]]].mean(axis=0))
+            self.notices.append(of_ground.crack_closes(place))
 
 
 def skin_share(section: Section, mechanism: Mechanism) -> float:

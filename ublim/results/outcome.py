@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ublim.errors import VerificationError
+from ublim.notices import of_ground, of_solves
 from ublim.problem.problem import Problem
 from ublim.results.cases import Case, Worst
 from ublim.results.cautions import of_options, of_status
 from ublim.results.checks import Combined
 from ublim.results.findings import Findings, skin_share
 from ublim.results.mechanism import Joint, Mechanism
-from ublim.results.result import UPPER_ONLY, Account, Check, Result, Sums
+from ublim.results.result import UPPER_ONLY, Account, Check, Result, Sums, saying
 from ublim.results.stress import Stress
 from ublim.section.build import design_sections
 from ublim.section.choices import Factors, factor_ranges
@@ -76,21 +77,17 @@ def make_result(problem: Problem, method: str, status: Status, cases: Cases, acc
     standing = weakest.record.standing if finite and method != "upper" else None
     given = _as_given(cases)
     mechanism, joints = _mechanism(section, method, shown)
-    findings = Findings(
-        problem, section, list(section.notes), [*section.warnings, *of_options(problem, method, account)]
-    )
-    findings.warnings.extend(of_status(problem, status, worst, cases.as_given, cases.design, upper_only, account))
+    findings = Findings(problem, section, [*section.notices, *of_options(problem, method, account)])
+    findings.notices.extend(of_status(problem, status, worst, cases.as_given, cases.design, upper_only, account))
     sums = _sums(shown, standing)
     if mechanism is not None and shown is not None:
         findings.of_mechanism(mechanism, shown, upper if finite else None, weakest.record.standing)
         if worst.failing.name:
-            findings.notes.append(
-                f"The earthquake was tried both ways. The mechanism is that towards the {worst.failing.name}."
-            )
+            findings.notices.append(of_solves.earthquake_both_ways(worst.failing.name))
         if problem.skin is not None:
             sums["mechanism_skin_share"] = skin_share(section, mechanism)
     if account.chose_skin:
-        findings.notes.append("The skin's cohesion was chosen as about the least that keeps failure out of it.")
+        findings.notices.append(of_ground.skin_chosen())
     lower, upper = lower if finite and method != "upper" else None, upper if finite and method != "lower" else None
     # The lower bound holds only if that of every case does.
     bases = {case.record.standing.basis for case in worst.cases if case.record.standing}
@@ -108,8 +105,7 @@ def make_result(problem: Problem, method: str, status: Status, cases: Cases, acc
         upper_proof=None if upper is None or shown is None else shown.balance.basis(section),
         run=account,
         status=status,
-        warnings=tuple(findings.warnings),
-        notes=tuple(findings.notes),
+        **saying(findings.notices),
         problem=problem,
         mechanism=mechanism,
         stress=None if standing is None else Stress.of(weakest.section, standing),

@@ -1,6 +1,7 @@
 """Deriving a result again from its problem and fields, and comparing every claim with what was saved."""
 
 import math
+import re
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -9,11 +10,12 @@ import numpy as np
 
 from ublim.base.clock import Clock
 from ublim.errors import VerificationError
+from ublim.notices.notice import RECORDED, Level, Notice
 from ublim.problem.problem import Problem
 from ublim.results.cases import Case, Worst
 from ublim.results.content import NEWER_KEYS, content_of, proof_of
 from ublim.results.outcome import Cases, make_result
-from ublim.results.result import DEFAULT_GAP, METHODS, UPPER_ONLY, Account, Result, Sums
+from ublim.results.result import DEFAULT_GAP, METHODS, UPPER_ONLY, Account, Result, Sums, saying
 from ublim.section.build import build_sections
 from ublim.section.linework import SAME_POINT
 from ublim.section.section import Section
@@ -56,6 +58,8 @@ def derive(content: dict[str, Any], problem: Problem, arrays: list[dict[str, Any
         raise VerificationError("Its history does not lead to its bounds.")
     result = replace(result, free_coordinates=Sums(_coordinates(content, result, cases.worst.failing)))
     found = content_of(result, [])
+    if "notices" not in content:  # they came after format 2, which has their words
+        found.pop("notices", None)
     for key in _OF_FORMAT_1 if format_1 else sorted((content.keys() | found.keys()) - set(_ACCOUNT)):
         _compare(key, content[key], found.get(key))
     return result
@@ -163,7 +167,10 @@ def _in_its_own_words(result: Result, content: dict[str, Any]) -> Result:
     if water and water.pore_pressure is not None and None not in (content["upper"], result.upper):
         # It could lower a suction's plane further than need be, and so state less than its field proves.
         result = replace(result, upper=max(float(content["upper"]), result.upper or 0))
-    return replace(result, warnings=tuple(content["warnings"]), notes=tuple(content["notes"]))
+    levels: tuple[Level, ...] = ("warning", "note")
+    return replace(
+        result, **saying([Notice(level, RECORDED, text) for level in levels for text in content[f"{level}s"]])
+    )
 
 
 def _compare(place: str, stated: object, found: object) -> None:
@@ -181,6 +188,8 @@ def _compare(place: str, stated: object, found: object) -> None:
 
 def _agree(place: str, stated: object, found: object) -> bool:
     if isinstance(stated, int | float) and isinstance(found, float) and not isinstance(stated, bool):
-        near = {"gap_percent": 200 * _LAST_DIGIT, "verification": _NOISE}.get(place.partition(".")[0], 0)
+        near = {"gap_percent": 200 * _LAST_DIGIT, "verification": _NOISE, "notices": _NOISE}.get(
+            re.split(r"\W", place)[0], 0
+        )
         return math.isclose(stated, found, rel_tol=1e-3 if place.endswith("residual") else _LAST_DIGIT, abs_tol=near)
     return stated == found

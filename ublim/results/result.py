@@ -1,10 +1,11 @@
 """What `solve` returns."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, TypedDict
 
+from ublim.notices.notice import Notice, texts
 from ublim.problem.problem import Problem
 from ublim.results.mechanism import Joint, Mechanism
 from ublim.results.stress import Stress
@@ -74,8 +75,9 @@ class Account:
 class Result:
     """Verified bounds on the quantity asked for. A side that was not asked for, or not reached, is `None`.
 
-    `warnings` call for the engineer's attention; `notes` tell what was assumed. `verification` holds the sums
-    and residuals from which the bounds were recomputed, and `history` the best bounds after each round.
+    `warnings` call for the engineer's attention, and `notes` tell what was assumed; `notices` are both, with their
+    codes and data. `verification` holds the sums and
+    residuals from which the bounds were recomputed, and `history` the best bounds after each round.
     The method "blocks" also gives its `joints`, and the best values of any `free_coordinates`. `checks` are
     those of a design, and `proofs` the fields as verification saw them, which `save` stores. `as_given` tells, for a
     load factor, whether the ground stands under the loads as they were given. `lower_proof` and `upper_proof`
@@ -104,6 +106,7 @@ class Result:
     upper_proof: Basis | None = field(default=None, repr=False)
     run: Account = field(default=Account(), repr=False)
     format: int = field(default=FORMAT, repr=False)
+    notices: tuple[Notice, ...] = field(default=(), repr=False)
 
     @property
     def gap_percent(self) -> float | None:
@@ -148,6 +151,17 @@ class Result:
         from ublim.report.folder import save
 
         save(self, folder)
+
+
+class Said(TypedDict):
+    notices: tuple[Notice, ...]
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def saying(notices: Sequence[Notice]) -> Said:
+    """The fields of a result that has these notices."""
+    return Said(notices=tuple(notices), warnings=texts(notices, "warning"), notes=texts(notices, "note"))
 
 
 class Interrupted(KeyboardInterrupt):

@@ -4,6 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ublim.base.arrays import Floats
+from ublim.notices import of_ground
+from ublim.notices.notice import Notice
+from ublim.notices.of_ground import LoadName, SkinAdvice
 from ublim.problem.problem import Problem
 from ublim.section.section import Section
 from ublim.section.shallow import edges_fail, hopeless_edges, layer_stresses, local_edges, skin_depth
@@ -13,50 +17,33 @@ _LIKELY = 2
 _THIN = 1e-5
 
 
-def load_name(problem: Problem, number: int) -> str:
+def load_name(problem: Problem, number: int) -> LoadName:
     name = problem.loads[number].name
-    return f"loads[{number}]" if name is None else f"the load {name!r}"
+    return int(number) if name is None else name
 
 
-def skin_remedy(problem: Problem, section: Section, size: float, at_surface: bool = True) -> str:
+def skin_advice(problem: Problem, section: Section, size: float, at_surface: bool) -> SkinAdvice:
     """For a load or a face of this size."""
     if not at_surface:
-        return "A skin does not reach into a closed space: draw a lining there, as a body or a stronger soil."
-    if problem.skin is not None:
-        return "If only deep failure matters, give the skin more cohesion or depth."
-    return (
-        f"If only deep failure matters, add the lines [skin] and depth = {skin_depth(section, size):g} "
-        "to the end of the file; its cohesion is then chosen."
-    )
+        return "lining"
+    return "stronger" if problem.skin is not None else skin_depth(section, size)
 
 
-def edge_remedy(problem: Problem, section: Section, source: int, vertex: int) -> str:
-    size = section.sources[source].length
-    at_surface = bool((section.segments[section.surface] == vertex).any())
-    return f"{skin_remedy(problem, section, size, at_surface)} A load that is stiff belongs on a body."
+def edge_data(problem: Problem, section: Section, source: int, vertex: int) -> tuple[LoadName, Floats, SkinAdvice]:
+    """What each notice of a load's edge tells."""
+    load, at_surface = section.sources[source], bool((section.segments[section.surface] == vertex).any())
+    advice = skin_advice(problem, section, load.length, at_surface)
+    return load_name(problem, load.number), section.frame.roughly(section.vertices[vertex]), advice
 
 
-def hopeless_edge(problem: Problem, section: Section, source: int, vertex: int) -> str:
-    return (
-        f"At {section.frame.near(section.vertices[vertex])}, {load_name(problem, section.sources[source].number)} ends "
-        "abruptly on cohesionless soil, which carries nothing at that point. The exact answer is zero, and there is "
-        f"no lower bound. {edge_remedy(problem, section, source, vertex)}"
-    )
-
-
-def foreseen(problem: Problem, section: Section) -> Iterator[str]:
+def foreseen(problem: Problem, section: Section) -> Iterator[Notice]:
     """Warnings of what a solve is likely to find. The solve itself warns only if it does."""
     edges, safety = local_edges(section), section.quantity == "safety_factor"
     growing = np.array([section.sources[each].multiplied for each in edges.source], dtype=bool)
     likely = growing | edges_fail(section, edges, 1, _LIKELY if safety else 1)
     edges = edges.take(likely & ~np.isin(edges.source, hopeless_edges(section).source))
     for first in np.unique(edges.source, return_index=True)[1][:3]:
-        source, vertex = edges.source[first], edges.vertex[first]
-        yield (
-            f"The edge of {load_name(problem, section.sources[source].number)} at "
-            f"{section.frame.near(section.vertices[vertex])} may fail before the ground does, and the answer would "
-            f"then tell only of that. {edge_remedy(problem, section, source, vertex)}"
-        )
+        yield (of_ground.edge_may_fail(*edge_data(problem, section, edges.source[first], edges.vertex[first])))
     zones = section.sides[:, 0]
     faces = np.flatnonzero(
         section.bare & (section.soils.typical_cohesion[zones] == 0) & (section.applied == 0).all(axis=1)
@@ -70,9 +57,6 @@ def foreseen(problem: Problem, section: Section) -> Iterator[str]:
     )
     if factors.min(initial=np.inf) < (_LIKELY if safety else 1):
         face = faces[factors.argmin()]
-        start, end = map(section.frame.near, section.ends[face])
-        yield (
-            f"The cohesionless face from {start} to {end} slides in a thin layer at a safety factor of about "
-            f"{factors.min():.2f}, which may be all that the answer tells. "
-            f"{skin_remedy(problem, section, section.lengths[faces].sum(), bool(section.surface[face]))}"
-        )
+        start, end = section.frame.roughly(section.ends[face])
+        advice = skin_advice(problem, section, section.lengths[faces].sum(), bool(section.surface[face]))
+        yield (of_ground.face_may_slide(start, end, factors.min(), advice))

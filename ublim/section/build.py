@@ -71,8 +71,8 @@ def build_section(
         if problem.skin is not None and problem.skin.cohesion is None:
             problem = with_skin_for(problem, 1, USUAL_FACTOR if problem.analysis.find == "safety_factor" else 1)
         reading = Reading(problem, _frame(problem), mends=not format_1)
-        reading.notes.extend(problem.imported.notes if problem.imported else ())
-        reading.notes.extend(site_notes(problem))
+        reading.notices.extend(problem.imported.notes if problem.imported else ())
+        reading.notices.extend(site_notes(problem))
         plan, band = _plan(reading), None
         if problem.skin is not None:
             plan, band = _with_skin(reading, plan, problem.skin)
@@ -83,8 +83,9 @@ def build_section(
             section = with_reaction(problem, section)
         soils = section.soils.weakened(factors.ground.friction, factors.ground.cohesion, factors.ground.undrained)
         section = replace(section, soils=soils, format_1=format_1)
-        warnings = doubts(reading, section)
-        return replace(section, notes=tuple(reading.notes), warnings=(*warnings, *reading.warnings))
+        found = doubts(reading, section)
+        warnings, notes = ([each for each in found if each.level == level] for level in ("warning", "note"))
+        return replace(section, notices=(*warnings, *reading.notices, *notes))
 
 
 def with_skin_for(problem: Problem, load_factor: float, factor: float) -> Problem:
@@ -115,8 +116,8 @@ class _Plan:
 
 
 def _plan(reading: Reading) -> _Plan:
-    problem, frame, notes = reading.problem, reading.frame, reading.notes
-    drawn = node_regions(problem, frame, notes)
+    problem, frame, notices = reading.problem, reading.frame, reading.notices
+    drawn = node_regions(problem, frame, notices)
     linework, stretches = insert(reading, drawn)
     shapes = Shapes([stretches["bodies", index] for index in range(len(problem.bodies))])
     bare = shapes.bare_faces(linework)
@@ -126,9 +127,9 @@ def _plan(reading: Reading) -> _Plan:
         linework = add_vertices(linework, stretch.points)
     for index, load in enumerate(problem.loads):
         if load.line is not None:
-            stretches["loads", index] = place(load.line, ("loads", index, "line"), linework, frame, notes)
+            stretches["loads", index] = place(load.line, ("loads", index, "line"), linework, frame, notices)
         elif load.width is not None:
-            stretches["loads", index] = around(load.at, load.width, ("loads", index, "at"), linework, frame, notes)
+            stretches["loads", index] = around(load.at, load.width, ("loads", index, "at"), linework, frame, notices)
         if ("loads", index) in stretches:
             linework = add_vertices(linework, stretches["loads", index].points)
     drawn_zones = find_zones(drawn)[0]
@@ -138,7 +139,7 @@ def _plan(reading: Reading) -> _Plan:
 
 def _with_skin(reading: Reading, plan: _Plan, skin: Skin) -> tuple[_Plan, BaseGeometry]:
     """The surface is known only once the supports are, so the section is first put together without its skin."""
-    plain = _assemble(replace(reading, notes=[], warnings=[]), plan, None, 1)
+    plain = _assemble(replace(reading, notices=[]), plan, None, 1)
     band = skin_band(plain, skin.depth / reading.frame.length)
     materials, weak = reading.problem.materials, set()
     for name, cohesion, zone in zip(plain.soils.names, plain.soils.cohesion, plain.zones, strict=True):
@@ -195,8 +196,7 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, friction
         multiplied=unloaded,
         applied=np.zeros(0),
         nodes=frame.to_local(np.reshape(problem.imported.nodes if problem.imported else (), (-1, 2))),
-        notes=(),
-        warnings=(),
+        notices=(),
     )
     _refuse_loose_parts(problem, plan, section)
     return replace(section, sources=find_sources(reading, section, stretches, linework, plan.shapes, head))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ublim.base.arrays import Floats
+from ublim.notices.notice import at
 
 
 @dataclass(frozen=True)
@@ -21,13 +22,19 @@ class Frame:
     def to_user(self, points: Floats) -> Floats:
         return points * self.length + self.origin
 
-    def spell(self, point: Floats) -> str:
+    def exactly(self, point: Floats) -> Floats:
         """A local point as the user would type it."""
-        digits = 7 - int(np.floor(np.log10(self.length)))
-        x, y = np.round(self.to_user(point), digits) + 0.0
-        return f"[{x:.15g}, {y:.15g}]"
+        return self._rounded(point, 7)
+
+    def roughly(self, point: Floats) -> Floats:
+        """The same, to no more digits than finding the place needs."""
+        return self._rounded(point, 3)
+
+    def spell(self, point: Floats) -> str:
+        return at(self.exactly(point))
 
     def near(self, point: Floats) -> str:
-        """The same, to no more digits than finding the place needs."""
-        x, y = np.round(self.to_user(point), 3 - int(np.floor(np.log10(self.length)))) + 0.0
-        return f"[{x:.15g}, {y:.15g}]"
+        return at(self.roughly(point))
+
+    def _rounded(self, point: Floats, digits: int) -> Floats:
+        return np.round(self.to_user(point), digits - int(np.floor(np.log10(self.length)))) + 0.0

@@ -8,6 +8,7 @@ import shapely
 from ublim.base.arrays import NONE, Bools, Floats, Ints, norm, path_length
 from ublim.base.shapes import as_lines
 from ublim.errors import Key
+from ublim.notices import of_ground, of_members
 from ublim.problem.problem import Problem
 from ublim.section.cutting import add_lines, add_vertices, without
 from ublim.section.linework import SAME_POINT, Linework, check_ring
@@ -38,7 +39,7 @@ class Claims:
 
 def insert(reading: Reading, linework: Linework) -> tuple[Linework, dict[Key, Stretch]]:
     """A polygon body takes the place of the soil inside it. Lines may run through the soil."""
-    problem, frame, notes = reading.problem, reading.frame, reading.notes
+    problem, frame, notices = reading.problem, reading.frame, reading.notices
     stretches: dict[Key, Stretch] = {}
     for index, body in enumerate(problem.bodies):
         if body.polygon is not None:
@@ -47,7 +48,7 @@ def insert(reading: Reading, linework: Linework) -> tuple[Linework, dict[Key, St
     for index, body in enumerate(problem.bodies):
         if body.polygon is not None:
             key = ("bodies", index, "polygon")
-            stretch = place([*body.polygon, body.polygon[0]], key, linework, frame, notes, anywhere=True)
+            stretch = place([*body.polygon, body.polygon[0]], key, linework, frame, notices, anywhere=True)
             stretches["bodies", index] = stretch
             linework = without(
                 add_lines(add_vertices(linework, stretch.points), stretch.pieces), shapely.Polygon(stretch.points)
@@ -57,7 +58,7 @@ def insert(reading: Reading, linework: Linework) -> tuple[Linework, dict[Key, St
     for table in ("bodies", "cracks", "reinforcement"):
         for index, entry in enumerate(getattr(problem, table)):
             if entry.line is not None:
-                stretch = place(entry.line, (table, index, "line"), linework, frame, notes, anywhere=True)
+                stretch = place(entry.line, (table, index, "line"), linework, frame, notices, anywhere=True)
                 if table != "bodies" and reading.mends:
                     stretch = _to_the_face(reading, stretch, linework)
                 stretches[table, index] = stretch
@@ -89,7 +90,7 @@ def _to_the_face(reading: Reading, stretch: Stretch, linework: Linework) -> Stre
             points[end] = corners[0] if len(corners) else crossings[0]
     if moved := norm(points - stretch.points).max():
         name = reading.problem.spell(stretch.key[:2])
-        reading.notes.append(f"An end of {name} was moved by {moved * reading.frame.length:.2g} to meet the face.")
+        reading.notices.append(of_ground.end_moved(name, moved * reading.frame.length))
     return replace(stretch, points=points)
 
 
@@ -108,9 +109,9 @@ def note_placing(reading: Reading, stretch: Stretch, linework: Linework) -> None
     if stretch.key[-1] == "line" and len(segments):
         name = reading.body(int(stretch.key[1]))
         if (linework.materials[segments, 1] != NONE).any():
-            reading.notes.append(f"{name} is buried, and touches the soil on both faces there.")
+            reading.notices.append(of_members.body_buried(name))
         if not whole.all():
-            reading.notes.append(f"Part of {name} is outside the soil.")
+            reading.notices.append(of_members.body_outside(name))
 
 
 def nearest_soil(stretch: Stretch, linework: Linework) -> Floats:

@@ -12,6 +12,8 @@ from scipy.spatial import KDTree
 from ublim.base.arrays import NONE, Floats, Ints, cross, dot, find_pairs, norm
 from ublim.base.shapes import as_lines, as_points
 from ublim.errors import InputError, Key
+from ublim.notices import of_ground
+from ublim.notices.notice import Notice
 from ublim.problem.problem import Problem, Region
 from ublim.section.frame import Frame
 
@@ -52,7 +54,7 @@ def merge_points(points: Floats) -> tuple[Floats, Ints]:
     return points[first], number
 
 
-def node_regions(problem: Problem, frame: Frame, notes: list[str]) -> Linework:
+def node_regions(problem: Problem, frame: Frame, notices: list[Notice]) -> Linework:
     """Join the regions where they touch, and drop the borders and vertices that mean nothing."""
     polygons = [_polygon(region, ("regions", index), frame) for index, region in enumerate(problem.regions)]
     rings, ring_region = shapely.get_rings(polygons, return_index=True)
@@ -64,7 +66,7 @@ def node_regions(problem: Problem, frame: Frame, notes: list[str]) -> Linework:
     edge_ring = point_ring[:-1][in_ring][parent]
     moved = max(bent, norm(points - vertices[cluster]).max())
     if moved > ROUND_OFF:
-        notes.append(f"Corners and edges of regions up to {moved * frame.length:.2g} apart were joined.")
+        notices.append(of_ground.regions_joined(moved * frame.length))
 
     polygons = [
         _rebuild(vertices, [edges[edge_ring == ring, 0] for ring in np.flatnonzero(ring_region == index)], index)

@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from ublim.base.arrays import NONE, Bools, Floats, Ints, any_in_row, norm
 from ublim.base.shapes import as_lines, as_pieces, as_points
 from ublim.errors import InputError
+from ublim.notices import of_water
 from ublim.section.air import SEAL, Air, probes
 from ublim.section.cutting import split_lines
 from ublim.section.faces import Faces
@@ -88,13 +89,10 @@ def head_in_crack(reading: Reading, water: OpenWater, index: int, ends: Floats) 
     mouths = shapely.STRtree(as_lines(pressed.ends)).query(as_points(ends.reshape(-1, 2)), "dwithin", SEAL)[0]
     if not (of_table.ravel()[mouths] > SAME_POINT).any():
         if crack.filled and of_table.min() > SAME_POINT:
-            reading.warnings.append(
-                f"cracks[{index}] is filled to its own top, which gives less pressure than the water table above it. "
-                "For that of the table, remove 'filled'."
-            )
+            reading.notices.append(of_water.crack_filled_low(index))
         return np.asarray(own)
     if crack.water_level is not None and (of_table > own + SAME_POINT).any():
-        reading.warnings.append(f"cracks[{index}] opens into a pond, whose pressure overrules its lower water_level.")
+        reading.notices.append(of_water.crack_under_pond(index))
     return np.asarray(np.maximum(own, of_table))
 
 
@@ -161,7 +159,7 @@ def _wet_spaces(reading: Reading, ponds: Ponds) -> tuple[Bools, Bools]:
                 reason = "is in the soil or a body, or on a face. Give a point in the air of the space."
                 raise InputError(reason, ("water", key, index), typed)
             if not len(spaces):
-                reading.notes.append(f"water.{key}[{index}] has no effect: the table is below that space.")
+                reading.notices.append(of_water.idle_space(key, index))
             if key == "dry" and (named & wet)[spaces].any():
                 raise InputError("is in a space that 'wet' names too. Remove one.", ("water", key, index), typed)
             wet[spaces], named[spaces] = key == "wet", True
@@ -207,17 +205,11 @@ def _outside_edge_bodies(reading: Reading, ponds: Ponds, under: Bools, wet: Bool
         outside |= own & (not drawn_past)
         # Half a body, which is held on a line of symmetry, has no outer side to speak of.
         for body in np.unique(faces.body[own & ~(halved[faces.body] & (sign in air.mirrors))]):
-            reading.notes.append(
-                f"The water table runs past {reading.body(body)}, at the {name} edge, so water presses on that side."
-                if drawn_past
-                else f"No water presses on the outer side of {reading.body(body)}, at the {name} edge. "
-                "If some does, draw the water table past it."
+            reading.notices.append(
+                (of_water.outer_side_wet if drawn_past else of_water.outer_side_dry)(reading.body(body), name)
             )
         if (reached & ~chosen & upright & (faces.body == NONE)).any():
-            reading.notes.append(
-                f"Open water presses on the bare ground at the {name} edge, up to the table. "
-                "If none does, give a point beside it in water.dry."
-            )
+            reading.notices.append(of_water.edge_wet(name))
     return outside
 
 
@@ -236,34 +228,22 @@ def _report(reading: Reading, ponds: Ponds, pressed: Bools, named: Bools, holdin
         if not holding[space]:
             if named[space]:
                 start, end = (reading.place(each) for each in np.sort(faces.ends[own].reshape(-1, 2), axis=0)[[0, -1]])
-                reading.notes.append(f"As water.dry says, no open water stands in the space from {start} to {end}.")
+                reading.notices.append(of_water.space_named_dry(start, end))
             elif shapely.contains_xy(air.closed, *spot):
-                reading.notes.append(
-                    f"The closed space around {place} is dry. If it is flooded, give a point in water.wet."
-                )
+                reading.notices.append(of_water.closed_space_dry(place))
             continue
         if not named[space] and shapely.contains_xy(air.lidded, *spot):
-            reading.warnings.append(
-                f"The space around {place} is closed with the help of a body, and is taken to hold water. "
-                "Give a point in it in water.dry, or else in water.wet."
-            )
+            reading.notices.append(of_water.lidded_space_wet(place))
         elif not named[space] and _is_pit(ponds, space):
             # Water that touches no ground has nowhere to come from.
             contained = (faces.body[own & pressed] != NONE).all()
-            (reading.warnings if contained else reading.notes).append(
-                f"The hollow around {place} is filled with water up to the table. If it is dry, give a point in it "
-                f"in water.dry{'; if not, in water.wet' * bool(contained)}."
-            )
+            reading.notices.append((of_water.hollow_in_bodies_wet if contained else of_water.hollow_wet)(place))
         surface = ponds.surfaces[space]
         run, drop = np.abs(surface[:, 1] - surface[:, 0]).T
         depth = ponds.table.corners[:, 1].max() - faces.ends[own, :, 1].min()
         on_body = (pressed & own & (faces.body != NONE)).any()
         for start, end in surface[(drop > _LEVEL * depth) & (drop > (_LEVEL if on_body else 1) * run)][:1]:
-            reading.warnings.append(
-                f"The water table slopes over air from {reading.place(start)} to {reading.place(end)}. Open water is "
-                "taken to stand only under it, with the pressure of its depth, so check the forces on any wall. "
-                "Draw a pond level, and let it end in a step at the foot of a wall that is high enough."
-            )
+            reading.notices.append(of_water.sloping_pond(reading.place(start), reading.place(end)))
 
 
 def with_cracks(water: OpenWater, ends: Floats, head: Floats) -> OpenWater:

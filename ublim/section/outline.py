@@ -8,6 +8,8 @@ import shapely
 from ublim.base.arrays import NONE, Bools, Floats, Ints, cross, dot, norm, path_length
 from ublim.base.shapes import as_lines, as_pieces, as_points
 from ublim.errors import InputError, Key, key_name
+from ublim.notices import of_ground
+from ublim.notices.notice import Notice
 from ublim.section.frame import Frame
 from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework
 
@@ -40,7 +42,7 @@ def miss_allowed(length: float) -> float:
 
 
 def place(
-    typed: object, key: Key, linework: Linework, frame: Frame, notes: list[str], anywhere: bool = False
+    typed: object, key: Key, linework: Linework, frame: Frame, notices: list[Notice], anywhere: bool = False
 ) -> Stretch:
     """Move each point of a polyline to the corner or edge of the outline that it stands for.
 
@@ -67,7 +69,7 @@ def place(
     placed = np.where((norm(corner - points) <= tolerance)[:, None], corner, placed)
     moved = norm(placed - points).max()
     if moved > ROUND_OFF:
-        notes.append(f"{key_name(key)} was moved by up to {moved * frame.length:.2g} to fit the outline.")
+        notices.append(of_ground.line_moved(key_name(key), moved * frame.length))
     distinct = np.append(True, norm(np.diff(placed, axis=0)) > SAME_POINT)
     return Stretch(key, typed, placed[distinct], tolerance)
 
@@ -101,7 +103,7 @@ def segments_under(stretch: Stretch, linework: Linework, outline_only: bool) -> 
     return segments, np.clip(((np.cumsum(lengths) - lengths)[piece, None] + along) / lengths.sum(), 0, 1), whole
 
 
-def around(at: object, width: float, key: Key, linework: Linework, frame: Frame, notes: list[str]) -> Stretch:
+def around(at: object, width: float, key: Key, linework: Linework, frame: Frame, notices: list[Notice]) -> Stretch:
     """The stretch of the outline that has this point in its middle, and this length in the user's units."""
     point, half = shapely.Point(frame.to_local(at)), width / frame.length / 2
     rings = shapely.get_parts(
@@ -113,7 +115,7 @@ def around(at: object, width: float, key: Key, linework: Linework, frame: Frame,
         nearest = frame.spell(np.array(ring.interpolate(middle).coords[0]))
         raise InputError(f"is not on the outline of the regions. The nearest point that is: {nearest}.", key, at)
     if ring.distance(point) > ROUND_OFF:
-        notes.append(f"{key_name(key)} was moved by {ring.distance(point) * frame.length:.2g} to fit the outline.")
+        notices.append(of_ground.point_moved(key_name(key), ring.distance(point) * frame.length))
     corners = shapely.get_coordinates(ring)
     if ring.is_closed:
         corners, middle = np.vstack([corners[:-1], corners[:-1], corners]), middle + ring.length

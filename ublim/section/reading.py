@@ -3,13 +3,14 @@
 from dataclasses import dataclass, field
 
 from ublim.base.arrays import Floats
+from ublim.notices.notice import Notice
 from ublim.problem.problem import Problem
 from ublim.section.frame import Frame
 
 
 @dataclass(frozen=True)
 class Reading:
-    """`notes` gathers what was assumed, and `warnings` what needs attention.
+    """`notices` gathers what was assumed, and what needs attention.
 
     Unless it `mends`, near misses are left as they were typed: the meshes of results in format 1 follow them.
     """
@@ -17,11 +18,10 @@ class Reading:
     problem: Problem
     frame: Frame
     mends: bool = True
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     def body(self, number: int) -> str:
-        return repr(self.problem.bodies[number].name)
+        return self.problem.bodies[number].name
 
-    def place(self, point: Floats) -> str:
-        return self.frame.near(point)
+    def place(self, point: Floats) -> Floats:
+        return self.frame.roughly(point)

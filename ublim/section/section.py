@@ -14,6 +14,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, dot, norm, path_length, turn_left
 from ublim.base.shapes import as_lines
+from ublim.notices.notice import Notice, texts
 from ublim.section.faces import Contacts, Supports
 from ublim.section.frame import Frame
 from ublim.section.members.bodies import Bodies
@@ -177,13 +178,20 @@ class Section:
     multiplied: Loading
     applied: Floats
     nodes: Floats
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notices: tuple[Notice, ...]
     space: Literal["plane"] = "plane"
     # The water pressure that has been taken off every stress and load, for each unit of `Loading.water`.
     uniform_pressure: float = 0
     # Whether its fields are those of a result in format 1, which was verified by an allowance.
     format_1: bool = False
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return texts(self.notices, "note")
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return texts(self.notices, "warning")
 
     @cached_property
     def ends(self) -> Floats:

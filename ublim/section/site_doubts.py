@@ -7,6 +7,8 @@ import numpy as np
 import shapely
 
 from ublim.base.arrays import Floats
+from ublim.notices import of_site_data
+from ublim.notices.notice import Notice
 from ublim.problem.problem import Problem
 from ublim.problem.site_data import Source
 from ublim.problem.varying import Variation, grid_table
@@ -15,6 +17,7 @@ from ublim.problem.varying import Variation, grid_table
 _THIN = 0.02
 # Readings from outside the soil may raise its design line by this share.
 _RAISED = 0.1
+_MANY_TURNS = 10
 
 
 @dataclass(frozen=True)
@@ -24,10 +27,6 @@ class Used:
     name: str | None
     variation: Variation
     soil: shapely.MultiPolygon
-
-    @property
-    def subject(self) -> str:
-        return "pore pressure" if self.name is None else f"cohesion of {self.name!r}"
 
     def line(self, source: Source | None) -> Floats:
         """Rows of level and value from the top down, of a profile or at a sounding."""
@@ -64,45 +63,42 @@ def used_variations(problem: Problem) -> list[Used]:
     return [each for each in found if not each.soil.is_empty]
 
 
-def site_notes(problem: Problem) -> Iterator[str]:
+def site_notes(problem: Problem) -> Iterator[Notice]:
     for used in used_variations(problem):
         variation = used.variation
         for source in variation.sources or ():
-            if variation.grid is not None and source.x is None:
-                ends = [f"{value:.4g} at [{x:g}, {y:g}]" for x, y, value in (variation.grid[0], variation.grid[-1])]
-            else:
-                ends = [f"{value:.4g} at y = {y:g}" for y, value in used.line(source)[[0, -1]]]
-            place = "" if source.x is None else f" at x = {source.x:g}"
-            yield f"The {used.subject}{place} is from {source.name}: {source.how}. It runs from {ends[0]} to {ends[1]}."
+            rows = np.array(variation.grid) if variation.grid and source.x is None else used.line(source)
+            yield of_site_data.profile_read(used.name, source.x, source.name, source.how, rows[0], rows[-1])
         if variation.is_between_soundings:
-            yield (
-                f"The {used.subject} is linear in x between its soundings, at each level. Beyond the outer ones it is "
-                "theirs, and above its first reading each keeps that value."
-            )
+            yield of_site_data.between_soundings(used.name)
 
 
-def site_doubts(problem: Problem) -> Iterator[str]:
+def site_doubts(problem: Problem) -> Iterator[Notice]:
     for used in used_variations(problem):
         for source in used.variation.sources or ():
-            place = "" if source.x is None else f" at x = {source.x:g}"
             for each in (*source.warnings, *_of_readings(used, source)):
-                yield f"For the {used.subject}{place}, from {source.name}: {each}"
+                yield of_site_data.about(each, used.name, source.name, source.x)
 
 
-def _of_readings(used: Used, source: Source) -> Iterator[str]:
+def is_scattered(values: Floats) -> bool:
+    """Whether any row or column turns from rising to falling, or back, again and again."""
+    rises = [np.sign(np.diff(each, axis=1)) for each in (np.atleast_2d(values), np.atleast_2d(values).T)]
+    return any((each[:, 1:] * each[:, :-1] < 0).sum(axis=1).max(initial=0) >= _MANY_TURNS for each in rises)
+
+
+def _of_readings(used: Used, source: Source) -> Iterator[Notice]:
     if not source.readings:
         return
     (low, high), readings, line = used.levels(source), used.at_levels(source.readings), used.line(source)
     sand = np.clip((used.variation.datum or 0) - np.reshape(source.sand, (-1, 2)), low, high)
     if np.ptp(sand, axis=1).sum() > _THIN * (high - low):
         top, base = sand[np.ptp(sand, axis=1).argmax()]
-        yield (
-            f"The cone seems to be in sand or sandy silt over {np.ptp(sand, axis=1).sum():.2g} of this soil's height, "
-            f"most from y = {top:.4g} to {base:.4g}. An undrained strength does not hold there: give it its own layer."
-        )
+        yield (of_site_data.cone_in_sand(np.ptp(sand, axis=1).sum(), top, base))
     if source.top is not None and high - source.top > _THIN * (high - low):
-        yield f"The soil reaches y = {high:g}, but the first reading is at {source.top:g}. Its value is held above."
+        yield of_site_data.held_above(high, source.top)
     inside = readings[(readings[:, 0] >= low) & (readings[:, 0] <= high)]
+    if source.design_line is None and is_scattered(inside[:, 1]):
+        yield of_site_data.raw_readings()
     if source.design_line is not None and 1 < len(inside) < len(readings) and used.name is not None:
         own = source.design_line.through(np.maximum(inside * [-1, 1], [-np.inf, 0]))
         excess = np.interp(own[:, 0], -line[:, 0], line[:, 1]) - (1 + _RAISED) * own[:, 1]
@@ -110,7 +106,4 @@ def _of_readings(used: Used, source: Source) -> Iterator[str]:
         beyond = np.array([line[-1, 0] < low - _THIN * (high - low), line[0, 0] > high + _THIN * (high - low)])
         near = np.abs(own[:, :1] + [low, high]) < source.design_line.length / 2
         if (excess[(near & beyond).any(axis=1)] > 0).any():
-            yield (
-                "Stronger readings from outside this soil raise its design line. "
-                f"Leave them out: between = [{high:g}, {low:g}]."
-            )
+            yield (of_site_data.line_raised(high, low))

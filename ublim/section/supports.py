@@ -6,6 +6,7 @@ import shapely
 from ublim.base.arrays import NONE, Bools, Floats, Ints, dot, find_pairs, norm
 from ublim.base.shapes import as_lines, as_points
 from ublim.errors import Key
+from ublim.notices import of_ground
 from ublim.section.cutting import add_vertices
 from ublim.section.faces import Faces, Supports
 from ublim.section.linework import SAME_POINT, Linework, components, merge_points, ring_edges
@@ -47,7 +48,7 @@ def place_supports(
     stretches: dict[Key, Stretch] = {}
     parts, rough = [faces.take(faces.body[:0])], []
     for index, support in enumerate(reading.problem.supports):
-        stretch = place(support.line, ("supports", index, "line"), outline, reading.frame, reading.notes)
+        stretch = place(support.line, ("supports", index, "line"), outline, reading.frame, reading.notices)
         stretches["supports", index], outline = stretch, add_vertices(outline, stretch.points)
         segments = cover(stretch, outline, reading.frame)[0]
         parts.append(Faces(outline.ends[segments], outline.materials[segments, 0]))
@@ -62,18 +63,13 @@ def default_supports(
     outline, extent = linework.materials[:, 1] == NONE, np.sort(drawn.vertices[:, 0])[[0, -1]]
     sides = far_sides(linework, outline, extent=extent)
     fixed = (sides != 0) | _base(linework, zones)
-    reading.notes.append(
-        "No supports were given, so the base and any vertical edge at the far left or right are fixed."
-    )
+    reading.notices.append(of_ground.default_supports())
     steep = far_sides(linework, outline, _NEARLY_UPRIGHT, extent)
     for sign, name in ((-1, "left"), (1, "right")):
         if (np.ptp(linework.ends[bare & (sides == sign), :, 0], axis=1) > SAME_POINT).any():
-            reading.notes.append(f"The {name} edge leans by under {UPRIGHT}°, and so counts as vertical.")
+            reading.notices.append(of_ground.leaning_side(name, UPRIGHT))
         for start, end in linework.ends[bare & ~fixed & (steep == sign)][:1]:
-            reading.warnings.append(
-                f"The steep edge at the far {name}, from {reading.place(start)} to {reading.place(end)}, is taken "
-                "as a free face. If it is the side of the model, make it vertical or give the supports."
-            )
+            reading.notices.append(of_ground.steep_side_free(name, reading.place(start), reading.place(end)))
     return np.asarray(fixed & bare)
 
 

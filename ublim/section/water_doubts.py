@@ -6,6 +6,8 @@ import numpy as np
 import shapely
 
 from ublim.base.arrays import dot
+from ublim.notices import of_water
+from ublim.notices.notice import Notice
 from ublim.problem.problem import Problem
 from ublim.section.linework import SAME_POINT
 from ublim.section.section import Section
@@ -19,7 +21,7 @@ _LIGHTEST, _HEAVIEST = 1, 5
 _TRACE = 1e-3
 
 
-def water_doubts(problem: Problem, section: Section) -> Iterator[str]:
+def water_doubts(problem: Problem, section: Section) -> Iterator[Notice]:
     yield from _of_units(problem, section)
     yield from _of_level(problem, section)
     yield from _of_suction(problem, section)
@@ -28,7 +30,7 @@ def water_doubts(problem: Problem, section: Section) -> Iterator[str]:
     yield from _of_uplift(problem, section)
 
 
-def _of_units(problem: Problem, section: Section) -> Iterator[str]:
+def _of_units(problem: Problem, section: Section) -> Iterator[Notice]:
     from_table = len(section.water.table) and section.soils.greatest_pore
     heaviest, water = (
         section.soils.unit_weight.max() * section.frame.stress / section.frame.length,
@@ -39,28 +41,24 @@ def _of_units(problem: Problem, section: Section) -> Iterator[str]:
         and heaviest
         and not _LIGHTEST <= heaviest / water <= _HEAVIEST
     ):
-        buoyant = " Under a water table, give total weights and not buoyant ones." * bool(heaviest < water)
-        yield (
-            f"The water weighs {water:g} and the heaviest soil {heaviest:.6g}, which looks like two sets of units. "
-            f"Give water.unit_weight in those of the soil.{buoyant}"
-        )
+        yield (of_water.water_units(water, heaviest))
 
 
-def _of_level(problem: Problem, section: Section) -> Iterator[str]:
+def _of_level(problem: Problem, section: Section) -> Iterator[Notice]:
     water, table = problem.water, section.water.table
     if water is None or len(section.water.pressures.body):
         return
     if water.table is None and water.pore_pressure is None:
         if not problem.cracks:
-            yield "[water] has neither a table nor a pore pressure, and so has no effect."
+            yield of_water.empty_water()
     elif len(table) and WaterTable(table).depths(section.vertices[:, None], section.vertices[:, 0]).max() < SAME_POINT:
         if water.pore_pressure is None:
-            yield "The water table is below all the soil, and gives no pore pressure. Check its level."
+            yield of_water.table_below_soil()
     elif not len(table) and not section.soils.greatest_pore:
-        yield "The pore pressure that is given acts in none of the soil. Check it, and any ru or total_stress."
+        yield of_water.idle_pore_pressure()
 
 
-def _of_suction(problem: Problem, section: Section) -> Iterator[str]:
+def _of_suction(problem: Problem, section: Section) -> Iterator[Notice]:
     if problem.water is None or problem.water.pore_pressure is None:
         return
     soils = section.soils
@@ -71,14 +69,11 @@ def _of_suction(problem: Problem, section: Section) -> Iterator[str]:
     if lowest.min() < -_TRACE * soils.greatest_pore:
         zone = int(lowest.argmin())
         corners = shapely.get_coordinates(section.zones[zone])
-        place = section.frame.near(corners[soils.pore[zone].at(corners).argmin()])
-        yield (
-            f"The pore pressure is negative in {soils.names[zone]!r}, as near {place}, and that suction counts as "
-            "strength. If it cannot be relied on, give a water table, or a profile that stops at zero."
-        )
+        place = section.frame.roughly(corners[soils.pore[zone].at(corners).argmin()])
+        yield (of_water.suction(soils.names[zone], place))
 
 
-def _of_ru(problem: Problem, section: Section) -> Iterator[str]:
+def _of_ru(problem: Problem, section: Section) -> Iterator[Notice]:
     soils, pressures = section.soils, section.water.pressures
     # What stands on a body that lies on the ground bears on the soil below it too.
     on_top = pressures.ends[
@@ -89,13 +84,10 @@ def _of_ru(problem: Problem, section: Section) -> Iterator[str]:
         for name in dict.fromkeys(soils.names):
             zones = [zone for zone, own in zip(section.zones, soils.names, strict=True) if own == name]
             if problem.materials[name].ru and shapely.area(shapely.intersection(zones, under)).sum() > SAME_POINT:
-                yield (
-                    f"{name!r} has ru and lies under open water. Its pore pressure leaves that water out, whose weight "
-                    "then presses the soil together and adds to its strength. Remove ru, to use the water table."
-                )
+                yield (of_water.ru_under_water(name))
 
 
-def _of_uplift(problem: Problem, section: Section) -> Iterator[str]:
+def _of_uplift(problem: Problem, section: Section) -> Iterator[Notice]:
     """A step runs straight down, so it need not part the pressures on a wall as the wall itself would."""
     table = WaterTable(section.water.table)
     for step in table.steps if problem.water and problem.water.pore_pressure is None else ():
@@ -104,22 +96,16 @@ def _of_uplift(problem: Problem, section: Section) -> Iterator[str]:
             across, up = section.ends[section.slit & (section.contacts.body == number)].reshape(-1, 2).T
             aside = np.abs(across - x)
             if aside.min() < SAME_POINT and aside.max() > 0.02 * np.ptp(up) and section.soils.greatest_pore:
-                yield (
-                    f"In the soil the water table's step runs straight down, and {problem.bodies[number].name!r} does "
-                    "not. Where it lies to one side, both its faces get that side's pore pressure."
-                )
+                yield (of_water.step_beside_wall(problem.bodies[number].name))
         for body in (each for each in problem.bodies if each.polygon):
             corners = section.frame.to_local(body.polygon)
             (left, bottom), right = corners.min(axis=0), corners[:, 0].max()
             drained = (x - left if second > first else right - x) / (right - left)
             if 0.6 < drained < 1.001 and right - left > 0.1 * (max(first, second) - bottom) > 0:
-                yield (
-                    f"The water table steps near the wet face of {body.name!r}, so most of its base has only the "
-                    "uplift of the lower level. For uplift that falls evenly, slope the table through the body."
-                )
+                yield (of_water.step_near_wet_face(body.name))
 
 
-def _of_dry_faces(section: Section) -> Iterator[str]:
+def _of_dry_faces(section: Section) -> Iterator[Notice]:
     """Pore pressure that nothing balances: where it bursts the face, or lifts the floor of a dry space."""
     soils, segments = section.soils, np.flatnonzero(section.bare)
     points, loading = section.ends[segments].mean(axis=1), section.loading_at(1)
@@ -128,9 +114,8 @@ def _of_dry_faces(section: Section) -> Iterator[str]:
     bursts = bursting_pressure(section, loading, segments, points) > 0
     lifts = section.surface[segments] & (soils.friction[section.sides[segments, 0]] > 0) & bool(len(section.water.dry))
     for worst in np.flatnonzero(bursts | (lifts & (unbalanced > 0.01 * soils.greatest_pore)))[:1]:
-        effect = "bursts it, whatever the safety factor" if bursts[worst] else "lifts it"
         yield (
-            f"At {section.frame.near(points[worst])} too little water presses on the ground to balance its pore "
-            f"pressure of {pore[worst] * section.frame.stress:.3g}, which {effect}. If it drains there, let the table "
-            "or the pore pressure follow that face. If it is lined, add a body; if undrained, give total_stress."
+            of_water.unbalanced_pore_pressure(
+                section.frame.roughly(points[worst]), pore[worst] * section.frame.stress, bursts[worst]
+            )
         )

@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from ublim.base.arrays import Floats, Ints, cross, norm
 from ublim.base.shapes import as_lines, as_pieces, as_points
 from ublim.errors import InputError
+from ublim.notices import of_water
 from ublim.problem.problem import Problem
 from ublim.section.faces import Faces
 from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework
@@ -130,7 +131,7 @@ def _stepped_at_bodies(
             corners[first : first + 2, 0] = x
             start, end = map(reading.place, piece)
             name = reading.body(wall.body[0])
-            reading.notes.append(f"The water table's drop from {start} to {end} is read as a step at {name}.")
+            reading.notices.append(of_water.drop_as_step(start, end, name))
     return corners
 
 
@@ -173,7 +174,5 @@ def _along_the_ground(reading: Reading, corners: Floats, linework: Linework, mis
     moved = norm(targets - stations)[snapped].max(initial=0)
     if moved <= ROUND_OFF:
         return corners
-    reading.notes.append(
-        f"The water table was moved by up to {moved * reading.frame.length:.2g} where it follows the ground."
-    )
+    reading.notices.append(of_water.table_moved(moved * reading.frame.length))
     return np.asarray(np.where(snapped[:, None], targets, stations)[snapped | (order < len(corners))])

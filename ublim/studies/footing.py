@@ -8,6 +8,7 @@ import numpy as np
 
 from ublim.base.arrays import Floats, norm
 from ublim.errors import InputError, suggest
+from ublim.notices import of_solves
 from ublim.problem.problem import Problem
 from ublim.studies.journal import fingerprint
 from ublim.studies.run import Job
@@ -67,24 +68,17 @@ def chosen_planes(problem: Problem, number: int, planes: Sequence[str] | None, n
     if not possible or (asked and possible != names):
         reason = "holds the body. A V-H envelope needs it free in x and y, and a V-M envelope in y and rotation."
         raise InputError(reason, ("bodies", number, "free"), body.free)
-    notes += [
-        f"There is no V-{name[1]} envelope, as {body.name!r} is not free in {PLANES[name][0]}."
-        for name in names
-        if name not in possible
-    ]
+    notes += [of_solves.plane_left_out(name, body.name, PLANES[name][0]).text for name in names if name not in possible]
     return possible
 
 
 def without_loads(problem: Problem, number: int, notes: list[str]) -> dict[str, Any]:
     data, name = problem.model_dump(exclude_unset=True), problem.bodies[number].name
-    notes.append(
-        f"V (down), H (to the right) and M (anticlockwise) act at the centre of {name!r}, in place of the analysis "
-        "and of the loads on it. All other loads stay as given."
-    )
+    notes.append(of_solves.envelope_loads(name).text)
     if data.pop("design", None) is not None:
-        notes.append("The design check is left out: the envelope is that of the unfactored strength and loads.")
+        notes.append(of_solves.envelope_unfactored().text)
     if problem.has_non_associated_soil:
-        notes.append("The envelope is an estimate, as a soil dilates less than its friction angle.")
+        notes.append(of_solves.envelope_estimate().text)
     return data | {
         "analysis": {"find": "load_factor", "on": [_RAY]},
         "bodies": [each | {"velocity": None} for each in data["bodies"]],

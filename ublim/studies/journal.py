@@ -102,6 +102,9 @@ def fingerprint(problem: Problem) -> str:
         for each in table.values():
             if isinstance(each, dict):
                 each.pop("sources", None)
+    for key in data.get("imported", {}).keys() & {"notes", "warnings"}:
+        # By their words, as the studies of format 1 had them.
+        data["imported"][key] = [each.text for each in getattr(problem.imported, key)]
     functions: list[tuple[Any, set[str]]] = [(each.cohesion, {name}) for name, each in problem.materials.items()]
     functions += [(problem.water.pore_pressure, set(problem.materials))] if problem.water else []
     samples = []

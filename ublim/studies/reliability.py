@@ -13,6 +13,7 @@ from scipy.special import betaincinv
 from ublim.base import limits
 from ublim.base.plotting import axes_or_new
 from ublim.errors import InputError, require_whole
+from ublim.notices import of_solves
 from ublim.problem.problem import Problem
 from ublim.report.text import plain
 from ublim.solving.solve import check_options, checked_sections
@@ -110,7 +111,7 @@ def reliability(
         raise InputError(reason, ("analysis", "find"), "reaction")
     if problem.design is not None:
         problem = Problem(**problem.model_dump(exclude_unset=True, exclude={"design"}))
-        notes.append("The design check is left out: the samples have their unfactored strength and loads.")
+        notes.append(of_solves.samples_unfactored().text)
     checked = _checked_fields(fields)
     checked_sections(problem, "bracket")
     check_fields(problem, checked)

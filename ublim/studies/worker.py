@@ -4,7 +4,8 @@ import pickle
 import time
 
 from ublim.errors import UblimError
-from ublim.results.cautions import MAY_STAND
+from ublim.notices import of_solves
+from ublim.notices.notice import has
 from ublim.results.result import Result
 from ublim.solving.solve import solve
 from ublim.studies.run import Job, Run
@@ -38,7 +39,7 @@ def perform(pickled: bytes) -> Run:
 
 
 def _against_one(result: Result) -> Verdict:
-    collapsed = result.status == "unstable" and MAY_STAND not in result.warnings
+    collapsed = result.status == "unstable" and not has(result.notices, of_solves.may_stand)
     if result.as_given in ("passes", "fails"):
         return result.as_given
     if collapsed or (result.upper is not None and result.upper < 1):

@@ -9,6 +9,8 @@ import shapely
 
 from ublim.base.arrays import NONE, Floats, cross, dot, norm, turn_left
 from ublim.base.shapes import as_lines, as_points
+from ublim.notices import of_members
+from ublim.notices.notice import Notice
 from ublim.section.faces import Faces, Supports
 from ublim.section.linework import SAME_POINT
 from ublim.section.members.bodies import HAIRLINE, Abutments, Freedoms, Shapes, touching_distance
@@ -25,39 +27,35 @@ def find_abutments(reading: Reading, shapes: Shapes, supports: Supports, freedom
     """Where the holds of both sides keep a contact from opening or closing, they take the force, and it is left out."""
     rows: list[tuple[int, int, Floats, Floats, float]] = []
 
-    def add(first: int, second: int, touches: list[_Touch], friction: float, words: str) -> None:
+    def add(first: int, second: int, touches: list[_Touch], friction: float, bearing: Notice) -> None:
         live = [each for each in _distinct(touches) if any(freedoms.can_move(body, *each) for body in (first, second))]
         rows.extend((first, second, *each, friction) for each in live)
         if live:
-            doubtful = math.isinf(friction) and reading.problem.bodies[first].interface.roughness < 1
-            (reading.warnings if doubtful else reading.notes).append(f"{reading.body(first)} bears on {words}")
+            reading.notices.append(bearing)
         elif touches and (second != NONE or friction):
-            other = "a support" if second == NONE else reading.body(second)
-            reading.notes.append(f"{reading.body(first)} touches {other}, but is so held that no force passes there.")
+            other = None if second == NONE else reading.body(second)
+            reading.notices.append(of_members.held_contact(reading.body(first), other))
 
     bodies = reading.problem.bodies
     for number, body in enumerate(bodies):
         # A smooth body slides on a rough support too, as it would on rock.
         angle = body.interface.friction_angle
         angle = 0 if angle is None and not body.interface.roughness else angle
-        words = "a fixed support, on which it can tip or lift but not slide. To let it, give interface.friction_angle."
-        words = words if angle is None else f"a fixed support, with a friction angle of {angle:g}° and no tension."
+        stuck = of_members.cannot_slide_though_smoothed if body.interface.roughness < 1 else of_members.cannot_slide
+        bearing = stuck(body.name) if angle is None else of_members.bears_on(body.name, None, angle)
         friction = math.inf if angle is None else math.tan(math.radians(angle))
-        add(number, NONE, _on_supports(shapes, number, supports.faces.take(supports.rough)), friction, words)
-        add(
-            number,
-            NONE,
-            _on_supports(shapes, number, supports.faces.take(~supports.rough)),
-            0,
-            "a roller, without tension.",
-        )
+        fixed, rollers = (supports.faces.take(each) for each in (supports.rough, ~supports.rough))
+        add(number, NONE, _on_supports(shapes, number, fixed), friction, bearing)
+        add(number, NONE, _on_supports(shapes, number, rollers), 0, of_members.bears_on_roller(body.name))
     for first, second in combinations(range(len(bodies)), 2):
+        names = reading.body(first), reading.body(second)
         miss = touching_distance(shapes.geometries[first], shapes.geometries[second])
         link = shapely.shortest_line(shapes.geometries[first], shapes.geometries[second])
         if miss < link.length < HAIRLINE:
-            reading.warnings.append(
-                f"{reading.body(first)} misses {reading.body(second)} by {link.length * reading.frame.length:.2g} at "
-                f"{reading.place(np.array(link.coords[0]))}, so no force passes. If they touch, close the gap."
+            reading.notices.append(
+                of_members.bodies_miss(
+                    *names, link.length * reading.frame.length, reading.place(np.array(link.coords[0]))
+                )
             )
         if link.length > miss:
             continue
@@ -65,19 +63,12 @@ def find_abutments(reading: Reading, shapes: Shapes, supports: Supports, freedom
         touches = list(_between(own, other, miss))
         given = [bodies[each].interface.friction_angle for each in (first, second)]
         angle = min((each for each in given if each is not None), default=0)
-        words = f"{reading.body(second)}, with a friction angle of {angle:g}° and no tension."
-        add(first, second, touches, math.tan(math.radians(angle)), words)
+        add(first, second, touches, math.tan(math.radians(angle)), of_members.bears_on(*names, angle))
         if not touches:
-            reading.warnings.append(
-                f"{reading.body(first)} and {reading.body(second)} meet only at a corner, where no force passes. "
-                "If they are one structure, draw them as one body."
-            )
+            reading.notices.append(of_members.corners_meet(*names))
     for number, body in enumerate(bodies):
         if body.interface.friction_angle is not None and not any(number in row[:2] for row in rows):
-            reading.warnings.append(
-                f"The interface.friction_angle of {body.name!r} has no effect: no force passes to a body or support. "
-                "Against the soil, give interface.roughness."
-            )
+            reading.notices.append(of_members.idle_friction_angle(body.name))
     return Abutments(
         np.array([row[:2] for row in rows], dtype=np.intp).reshape(-1, 2),
         np.array([row[2] for row in rows], dtype=float).reshape(-1, 2),

@@ -13,6 +13,7 @@ from shapely.ops import substring
 from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, cross, norm, turn_left
 from ublim.base.shapes import as_pieces
 from ublim.errors import InputError
+from ublim.notices import of_members
 from ublim.problem.members.bodies import FREEDOMS, Body
 from ublim.section.faces import Contacts, Faces
 from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework
@@ -176,7 +177,7 @@ def refuse_overlaps(reading: Reading) -> None:
         else:
             shared = shapely.union(first.buffer(-miss) & second, second.buffer(-miss) & first)
         if not shared.is_empty:
-            body, place = problem.bodies[later], reading.place(shapely.get_coordinates(shared.point_on_surface())[0])
+            body, place = problem.bodies[later], frame.near(shapely.get_coordinates(shared.point_on_surface())[0])
             raise InputError(
                 f"overlaps {problem.spell(('bodies', earlier))} around {place}. "
                 "Make them touch along an edge, or draw them as one body.",
@@ -240,10 +241,7 @@ def _holds(reading: Reading, shapes: Shapes) -> Holds:
     for number, (body, centre) in enumerate(zip(problem.bodies, shapes.centres, strict=True)):
         if held := [each for each in FREEDOMS if each not in body.free]:
             found.append((number, centre, held))
-            turning = ", about which it can turn; for a prop elsewhere, give [[restraints]]" * ("rotation" not in held)
-            reading.notes.append(
-                f"'free' holds {body.name!r} in {' and '.join(held)} at its centre, {reading.place(centre)}{turning}."
-            )
+            reading.notices.append(of_members.held_at_centre(body.name, held, reading.place(centre)))
     for index, restraint in enumerate(problem.restraints):
         number = names.index(restraint.on)
         point = shapes.centres[number] if restraint.at is None else frame.to_local(restraint.at)

@@ -1,0 +1,202 @@
+"""Of the section's shape, supports and materials, and of failure at its very surface."""
+
+from ublim.notices.notice import Point, at, note, warning
+
+# A load's name, or else its number.
+LoadName = str | int
+# The depth of a skin to add; or "stronger" for one that is there, or "lining" where a skin does not reach.
+SkinAdvice = float | str
+
+_SAMPLED = "is a function. The bounds hold if, in each triangle, it keeps as close to a plane as at 28 sample points."
+
+
+def _load(load: LoadName) -> str:
+    return f"loads[{load}]" if isinstance(load, int) else f"the load {load!r}"
+
+
+def _skin(skin: SkinAdvice) -> str:
+    if skin == "lining":
+        return "A skin does not reach into a closed space: draw a lining there, as a body or a stronger soil."
+    if skin == "stronger":
+        return "If only deep failure matters, give the skin more cohesion or depth."
+    return (
+        f"If only deep failure matters, add the lines [skin] and depth = {skin:g} to the end of the file; "
+        "its cohesion is then chosen."
+    )
+
+
+def _edge(skin: SkinAdvice) -> str:
+    return f"{_skin(skin)} A load that is stiff belongs on a body."
+
+
+@note
+def regions_joined(distance: float) -> str:
+    return f"Corners and edges of regions up to {distance:.2g} apart were joined."
+
+
+@note
+def line_moved(key: str, distance: float) -> str:
+    return f"{key} was moved by up to {distance:.2g} to fit the outline."
+
+
+@note
+def point_moved(key: str, distance: float) -> str:
+    return f"{key} was moved by {distance:.2g} to fit the outline."
+
+
+@note
+def end_moved(entry: str, distance: float) -> str:
+    return f"An end of {entry} was moved by {distance:.2g} to meet the face."
+
+
+@warning
+def cavity(place: Point) -> str:
+    return f"The regions leave a cavity between them around {at(place)}."
+
+
+@note
+def default_supports() -> str:
+    return "No supports were given, so the base and any vertical edge at the far left or right are fixed."
+
+
+@note
+def leaning_side(side: str, degrees: float) -> str:
+    return f"The {side} edge leans by under {degrees}°, and so counts as vertical."
+
+
+@warning
+def steep_side_free(side: str, start: Point, end: Point) -> str:
+    return (
+        f"The steep edge at the far {side}, from {at(start)} to {at(end)}, is taken as a free face. "
+        "If it is the side of the model, make it vertical or give the supports."
+    )
+
+
+@warning
+def unused_material(material: str) -> str:
+    return f"The material {material!r} is used by no region."
+
+
+@warning
+def weightless_material(material: str) -> str:
+    return f"The material {material!r} has no unit_weight and is taken as weightless."
+
+
+@warning
+def no_strength(material: str) -> str:
+    return f"The material {material!r} has neither cohesion nor friction, so it acts as a fluid."
+
+
+@warning
+def small_angle(material: str) -> str:
+    return f"The friction angle of {material!r} is under 1. It is read in degrees, not radians."
+
+
+@warning
+def sampled_function(material: str | None) -> str:
+    return f"The {'pore pressure' if material is None else f'cohesion of {material!r}'} {_SAMPLED}"
+
+
+@warning
+def non_associated(material: str) -> str:
+    return (
+        f"The answer is an estimate. {material!r} dilates less than its friction angle, and the bounds are for "
+        "an associated soil with Davis's reduced strength."
+    )
+
+
+@warning
+def crack_falls_in(place: Point, material: str) -> str:
+    return (
+        f"The crack cannot stand open at {at(place)}, in {material!r}. Its faces do not touch, so they fall in, "
+        "and that may be all that the answer tells. Shorten or remove it."
+    )
+
+
+@warning
+def crack_closes(place: Point) -> str:
+    return (
+        f"The mechanism closes the crack at {at(place)}. Its faces pass through one another, where real ones "
+        "would bear, so the answer may be too low. Compare it with that without the crack."
+    )
+
+
+@warning
+def hopeless_edge(load: LoadName, place: Point, skin: SkinAdvice) -> str:
+    return (
+        f"At {at(place)}, {_load(load)} ends abruptly on cohesionless soil, which carries nothing at that point. "
+        f"The exact answer is zero, and there is no lower bound. {_edge(skin)}"
+    )
+
+
+@warning
+def edge_may_fail(load: LoadName, place: Point, skin: SkinAdvice) -> str:
+    return (
+        f"The edge of {_load(load)} at {at(place)} may fail before the ground does, and the answer would then tell "
+        f"only of that. {_edge(skin)}"
+    )
+
+
+@warning
+def edge_fails(load: LoadName, place: Point, skin: SkinAdvice) -> str:
+    return (
+        f"What fails first is only the edge of {_load(load)}, at {at(place)}. The ground as a whole may be far safer. "
+        f"{_edge(skin)}"
+    )
+
+
+@warning
+def face_may_slide(start: Point, end: Point, factor: float, skin: SkinAdvice) -> str:
+    return (
+        f"The cohesionless face from {at(start)} to {at(end)} slides in a thin layer at a safety factor of about "
+        f"{factor:.2f}, which may be all that the answer tells. {_skin(skin)}"
+    )
+
+
+@warning
+def thin_layer(start: Point, end: Point, load: LoadName | None, skin: SkinAdvice) -> str:
+    return f"What fails {_layer(start, end, load, skin)}"
+
+
+@note
+def thin_layer_so_far(start: Point, end: Point, load: LoadName | None, skin: SkinAdvice) -> str:
+    return f"A deeper failure may come first, but the worst mechanism found {_layer(start, end, load, skin)}"
+
+
+def _layer(start: Point, end: Point, load: LoadName | None, skin: SkinAdvice) -> str:
+    under = "" if load is None else f", under {_load(load)}"
+    return f"is only a thin layer at the surface, from {at(start)} to {at(end)}{under}. {_skin(skin)}"
+
+
+@warning
+def slow_on_bare_face(place: Point, skin: SkinAdvice) -> str:
+    return (
+        f"Cohesionless soil fails in an ever thinner layer wherever it lies bare in a steep face, as at {at(place)}, "
+        f"and the bounds are slow to close on that. {_skin(skin)}"
+    )
+
+
+@warning
+def idle_skin() -> str:
+    return "The skin has no effect: no soil under the bare ground surface has less than its cohesion."
+
+
+@note
+def skin_chosen() -> str:
+    return "The skin's cohesion was chosen as about the least that keeps failure out of it."
+
+
+@note
+def skin_share(depth: float, cohesion: float, of_dissipation: float, of_resistance: float) -> str:
+    return (
+        f"The skin, {depth:g} deep with a cohesion of at least {cohesion:g}, has {of_dissipation:.1%} of the "
+        f"dissipation, and roughly {of_resistance:.0%} of the resistance with friction."
+    )
+
+
+@warning
+def rests_on_skin(of_resistance: float) -> str:
+    return (
+        f"The answer rests on the skin, which gives roughly {of_resistance:.0%} of the resistance. Ground without "
+        "that cohesion is less safe. Try a thinner or weaker skin, unless it stands for a real facing."
+    )
