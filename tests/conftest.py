@@ -22,6 +22,18 @@ def two_rounds(monkeypatch):
     monkeypatch.setattr(dlo, "_NODES", (90, 110))
 
 
+@pytest.fixture(autouse=True)
+def small_pictures(monkeypatch):
+    """They are drawn all the same, with a sixteenth of the pixels."""
+    monkeypatch.setattr("ublim.report.pictures._DPI", 50)
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    """For tests that save a result only to open it again."""
+    monkeypatch.setattr("ublim.report.folder.pictures", lambda result: {"mechanism.png": b""})
+
+
 @pytest.fixture
 def command(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

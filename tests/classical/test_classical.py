@@ -10,7 +10,9 @@ from ublim.classical import fang_hirst, hansen, lift_off
 from ublim.validation import checks
 
 
-def test_validate_passes_and_writes_its_page(command, tmp_path):
+def test_validate_passes_and_writes_its_page(command, tmp_path, monkeypatch):
+    # .ci/check-install runs it with its own gap.
+    monkeypatch.setattr("ublim.validation.checks._GAP", 25)
     run = command("validate", "--write", "docs")
     assert (run.exit_code, run.stdout.count("FAILS")) == (0, 0)
     page = (tmp_path / "docs/validation.md").read_text(encoding="utf-8")

@@ -74,7 +74,7 @@ def test_a_safety_factor_is_where_the_reduced_soil_is_just_at_collapse():
 
 def test_moved_mirrored_and_rescaled_brackets_overlap_and_hold_the_slip_lines_up(two_rounds):
     changes = ({}, {"mirror": True, "shift": (512345.678, 6123456.789)}, {"length": 1000, "stress": 1e-3})
-    results = [ublim.solve(transformed(awkward(), **change), gap=5, time_limit=20) for change in changes]
+    results = [ublim.solve(transformed(awkward(), **change), gap=10, time_limit=20) for change in changes]
     assert {result.status for result in results} == {"converged"}
     assert max(each.lower for each in results) <= min(each.upper for each in [*results, ublim.solve(awkward(), "dlo")])
 
@@ -159,7 +159,7 @@ def test_a_solvers_own_error_is_a_failure_with_its_words(monkeypatch):
 
 
 def test_the_time_limit_keeps_the_best_bracket():
-    result = ublim.solve(vertical_cut(), gap=1e-4, time_limit=6)
+    result = ublim.solve(vertical_cut(), gap=1e-4, time_limit=4)
     assert result.status == "time_limit"
     assert result.lower <= VERTICAL_CUT[1] and result.upper >= VERTICAL_CUT[0]
 

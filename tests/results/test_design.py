@@ -41,7 +41,7 @@ def test_each_approach_applies_its_factors(approach, name, margin):
 
 
 @pytest.mark.parametrize(("share", "verdict"), [(0.993, "passes"), (1.007, "fails")])
-def test_a_close_call_is_refined_until_it_is_clear(tmp_path, share, verdict):
+def test_a_close_call_is_refined_until_it_is_clear(tmp_path, share, verdict, no_pictures):
     result = ublim.solve(loaded({"factors": {"mine": {"undrained": 2}}}, share * PRANDTL / 2), gap=10)
     assert (result.verdict, f"design check {verdict}" in result.summary()) == (verdict, True)
     result.save(tmp_path)
@@ -109,7 +109,7 @@ def strips(pressures):
 
 
 @pytest.mark.parametrize(("pressures", "most"), [([0.4] * 8, 12), ([3, 0.4, 0.4, 0.4, 0.4, 0.4], 20)])
-def test_many_loads_pass_by_far_fewer_cases_than_corners(tmp_path, pressures, most):
+def test_many_loads_pass_by_far_fewer_cases_than_corners(tmp_path, pressures, most, no_pictures):
     result = ublim.solve(strips(pressures), clear_of=0.5)
     assert result.verdict == "passes"
     assert sum(each.role == "lower" for each in result.proofs) <= most

@@ -142,7 +142,7 @@ def test_a_narrow_model_is_warned_of_on_both_sides(tables):
 
 
 @pytest.mark.parametrize(("share", "verdict"), [(0.995, "passes"), (1.005, "fails")])
-def test_a_load_factor_tells_whether_the_loads_as_given_stand(tmp_path, share, verdict):
+def test_a_load_factor_tells_whether_the_loads_as_given_stand(tmp_path, share, verdict, no_pictures):
     """A cut with γH/c just either side of 3.776, whose face could be pushed in with a great force."""
     push = [{"name": "push", "line": [(0, 0), (0, 1)], "pressure": 1e-4}]
     result = ublim.solve(vertical_cut(soil(1, 0, 3.776 * share), analysis=factor_on("push"), loads=push), gap=10)

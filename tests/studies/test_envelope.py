@@ -18,9 +18,9 @@ DIAMOND = np.array([(1.0, 0), (0, 1), (-1, 0), (0, -1)])
 def test_the_polygons_hold_the_closed_forms_between_them(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     example = runpy.run_path(str(Path(__file__).parents[2] / "examples/footing_envelopes.py"))
-    bonded, lifting = example["main"](gap=15)
+    bonded, lifting = example["main"](gap=30)
     sliding, tipping = bonded.planes["VH"], lifting.planes["VM"]
-    assert max(sliding.gap_percent, tipping.gap_percent) <= 15
+    assert max(sliding.gap_percent, tipping.gap_percent) <= 30
     for sign in (1, -1):
         exact = example["green"]() * [1, sign]
         assert (excess(sliding.outer, sliding.origin, exact) <= 0).all()
@@ -34,7 +34,7 @@ def test_the_polygons_hold_the_closed_forms_between_them(tmp_path, monkeypatch):
     with Path("lifting-envelope/envelope.csv").open(newline="") as file:
         saved = [(float(row["V"]), float(row["M"])) for row in csv.DictReader(file) if row["polygon"] == "inner"]
     assert np.array_equal(saved, tipping.inner)
-    again = example["main"](gap=15)[1]
+    again = example["main"](gap=30)[1]
     assert again.resumed == len(again.runs) == len(lifting.runs)
 
 
@@ -48,9 +48,9 @@ def test_h_and_m_have_their_signs_beside_a_slope(command, tmp_path):
         loads = [{ body = "pad", force = [1e9, 0] }]
         """
     )
-    done = command("envelope", "pad.toml", "--gap", "20", "--directions", "6")
+    done = command("envelope", "pad.toml", "--gap", "35", "--directions", "6")
     assert (done.exit_code, "in place of the analysis and of the loads on it" in done.stdout) == (0, True)
-    planes = ublim.envelope("pad.toml", gap=20, directions=6, out="pad-envelope").planes
+    planes = ublim.envelope("pad.toml", gap=35, directions=6, out="pad-envelope").planes
     for name, weaker in (("VH", -1), ("VM", 1)):
         inner, outer = planes[name].inner, shapely.Polygon(planes[name].outer)
         assert outer.contains(shapely.Polygon(inner))

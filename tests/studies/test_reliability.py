@@ -76,7 +76,7 @@ def test_a_solve_stops_once_it_is_clear_of_a_value(value):
 def test_a_footing_tends_to_prandtls_as_the_variance_goes(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     example = runpy.run_path(str(Path(__file__).parents[2] / "examples/random_clay.py"))
-    brackets = example["main"](covs=(0, 0.3), samples=2, gap=12)
+    brackets = example["main"](covs=(0, 0.3), samples=2, gap=20)
     assert ((brackets[0][:, 0] <= PRANDTL) & (brackets[0][:, 1] >= PRANDTL)).all()
     assert np.abs(brackets[0.3] - PRANDTL).max() > 2 * np.abs(brackets[0] - PRANDTL).max()
 

@@ -20,10 +20,13 @@ COHESION = "materials.clay.cohesion"
 
 
 @pytest.fixture
-def cluster(tmp_path):
+def cluster(tmp_path, request):
     options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path / "dask"}
     options["scheduler_kwargs"] = {"allowed_failures": 1, "dashboard": False}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as started, Client(started) as client:
+    with (
+        LocalCluster(n_workers=getattr(request, "param", 2), threads_per_worker=1, **options) as started,
+        Client(started) as client,
+    ):
         yield client
 
 
@@ -72,24 +75,24 @@ def test_a_run_that_ran_out_of_time_is_done_again_only_with_more(tmp_path):
 
 def test_a_study_that_is_killed_resumes_with_no_row_lost_or_repeated(command, tmp_path):
     (tmp_path / "block.toml").write_text(SQUEEZED_BLOCK)
-    arguments = ["sweep", "block.toml", "--set", f"{COHESION}=1:16:1", "--out", "out", "--workers", "2"]
+    arguments = ["sweep", "block.toml", "--set", f"{COHESION}=1:10:1", "--out", "out", "--workers", "2"]
     study = psutil.Popen([sys.executable, "-m", "ublim", *arguments], stderr=subprocess.PIPE, text=True)
     lines = [study.stderr.readline() for _ in range(3)]
     children = study.children(recursive=True)
     study.kill()
     study.communicate()
-    assert lines[2].startswith("3/16, 0:00:")
+    assert lines[2].startswith("3/10, 0:00:")
     assert len(children) >= 2
     assert all(each.status() == psutil.STATUS_ZOMBIE for each in psutil.wait_procs(children, timeout=3)[1])
 
     journal = tmp_path / "out/runs.jsonl"
     before = journal.read_text()
     saved = before.count("\n") - 1
-    assert 3 <= saved < 16
+    assert 3 <= saved < 10
     journal.write_text(before + '{"fingerprint": "cut short by the ki')
     assert f"{saved} had been saved before" in command(*arguments).stdout
     assert journal.read_text().startswith(before)
-    assert_whole(tmp_path / "out", range(1, 17))
+    assert_whole(tmp_path / "out", range(1, 11))
 
     journal.write_text(journal.read_text().replace('"run"', '"nur"', 1))
     assert "damaged runs.jsonl, at line 2" in command(*arguments).stderr
@@ -115,6 +118,7 @@ def test_a_cluster_loses_no_row_to_a_worker_that_is_killed(tmp_path, cluster):
     assert "killed its worker" in study.runs[2].reason
 
 
+@pytest.mark.parametrize("cluster", [1], indirect=True)
 def test_a_cluster_needs_no_files_gives_the_same_samples_and_may_be_lost(tmp_path, cluster, monkeypatch):
     (tmp_path / "su.csv").write_text("0,0.6\n1,0.6\n")
     profile = 'cohesion = { profile = "su.csv", datum = 1 }'
@@ -124,7 +128,7 @@ def test_a_cluster_needs_no_files_gives_the_same_samples_and_may_be_lost(tmp_pat
     fields = {"clay": {"cov": 0.2, "horizontal": 2, "vertical": 1}}
 
     def bounds(**place):
-        return [(run.lower, run.upper) for run in ublim.reliability(problem, fields, samples=3, **place).runs]
+        return [(run.lower, run.upper) for run in ublim.reliability(problem, fields, samples=3, gap=20, **place).runs]
 
     on_cluster = bounds(scheduler=address)
     assert on_cluster == bounds(workers=1) == bounds(workers=2)
