@@ -35,7 +35,7 @@ class Goal:
 
 def load_scale(section: Section) -> float:
     """What the multiplied loads are divided by to be of order one."""
-    return section.stress_of(section.multiplied) or 1
+    return section.multiplied_stress or 1
 
 
 def scaled_loadings(section: Section) -> tuple[Loading, Loading]:

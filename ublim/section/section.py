@@ -221,6 +221,10 @@ class Section:
         """Which segments of the outline rest against nothing."""
         return np.asarray((self.sides[:, 1] == NONE) & ~self.contacts.present)
 
+    @cached_property
+    def multiplied_stress(self) -> float:
+        return self.stress_of(self.multiplied)
+
     def loading_at(self, load_factor: float) -> Loading:
         return self.fixed.plus(self.multiplied.times(load_factor))
 

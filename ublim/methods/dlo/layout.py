@@ -85,13 +85,16 @@ class Layout:
 
     def program(self, slips: Slips, goal: Goal) -> Program:
         """The dual program. Its unknowns are the forces, then the objective; its multipliers are the rates."""
-        motions = self.motions(self.fitted(slips, goal), goal)
+        return self.program_of(self.motions(self.fitted(slips, goal), goal), goal)
+
+    def program_of(self, motions: Motions, goal: Goal) -> Program:
         gather, signed = self.gather(len(motions.line)), len(motions.line) - 3 * len(self.outline)
         cost, measure = (gather @ each for each in motions.cost_and_measure(goal))
         for total, of_bodies in zip((cost, measure), body_cost_and_measure(self.section, goal), strict=True):
             total[: len(of_bodies)] += of_bodies
         sums = gather @ self.closure(motions.line, motions.twist)
-        sums += self._at_abutments(goal, len(cost) - signed, sums.shape)
+        if len(self.section.bodies.abutments.points):
+            sums += self._at_abutments(goal, len(cost) - signed, sums.shape)
         objective = np.append(np.zeros(sums.shape[1]), -1)
         return Program(
             objective, csr_array(-hstack([sums, csr_array(measure[:, None])])), cost, len(cost) - signed, signed

@@ -57,6 +57,10 @@ class Motions(Columns):
     work: Floats
     strength: Floats
 
+    @classmethod
+    def none(cls) -> "Motions":
+        return cls(np.empty(0, np.intp), np.empty((0, 3)), np.empty(0), np.empty((0, 2)), np.empty(0))
+
     def cost_and_measure(self, goal: Goal) -> tuple[Floats, Floats]:
         return goal.cost_and_measure(self.dissipation, self.work, self.strength)
 
@@ -88,6 +92,8 @@ def interface_motions(section: Section, lines: Candidates, outline: Ints, goal: 
     touching = outline[contacts.present[lines.segment[outline]]]
     smooth = touching[contacts.roughness[lines.segment[touching]] < 1]
     lifting = touching[~contacts.bonded[lines.segment[touching]]]
+    if not len(smooth) and not len(lifting):
+        return Motions.none()
 
     def law(line: Ints) -> tuple[Floats, Floats]:
         roughness = contacts.roughness[lines.segment[line]]
@@ -97,8 +103,10 @@ def interface_motions(section: Section, lines: Candidates, outline: Ints, goal: 
         columns = np.broadcast_arrays(line[:, None], *map(np.asarray, (jump, rotation, dissipation)))
         line, start, turn, cost = (each.ravel() for each in columns)
         zeros, places = np.zeros(len(line)), (lines.zone[line], lines.segment[line], lines.ends[line].mean(axis=1))
-        grip = contact_strength(section, *places, *lines.ground[line].T) / lines.strength[line]
-        slip = grip * np.abs(start.real) if goal.kind == "margin" else zeros + 1
+        slip = zeros + 1
+        if goal.kind == "margin":
+            grip = contact_strength(section, *places, *lines.ground[line].T) / lines.strength[line]
+            slip = grip * np.abs(start.real)
         amounts, moments = np.column_stack([cost, start.imag + turn / 2]), np.column_stack([zeros, turn / 12]) + 0j
         found = _in_place(section, lines, line, factor, _Unit(start, turn, amounts, moments, slip, zeros + 0j))
         opened = amounts[:, 1] * norm(lines.ends[line, 1] - lines.ends[line, 0])
@@ -126,6 +134,8 @@ def abutment_jumps(section: Section, factor: float) -> tuple[Ints, Floats]:
 
 def abutment_motions(section: Section, line: int, goal: Goal) -> Motions:
     """They move no soil, so any `line` will do for them."""
+    if not len(section.bodies.abutments.points):
+        return Motions.none()
     abutment, jumps = abutment_jumps(section, goal.factor)
     grip = abutment_strength(section)[abutment] * np.abs(jumps[:, 1]) / goal.factor if goal.kind == "margin" else 1
     count, strength = len(abutment), grip * section.bodies.abutment_widths[abutment]

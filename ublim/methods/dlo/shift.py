@@ -14,7 +14,7 @@ from ublim.base.arrays import NONE, Floats, Ints, norm
 from ublim.base.shapes import as_lines, as_points
 from ublim.conic.program import Program
 from ublim.methods.dlo.layout import Layout
-from ublim.methods.dlo.motions import Slips
+from ublim.methods.dlo.motions import Motions, Slips
 from ublim.methods.dlo.network import Network
 from ublim.methods.dlo.spirals import widest_angle
 from ublim.methods.goal import Goal
@@ -57,14 +57,13 @@ def shift_program(network: Network, goal: Goal, rates: Floats, reach: Floats, tu
     own = np.arange(len(amounts) - len(slips.line), len(amounts))
     turns = np.where((lines.segment[slips.line] == NONE) | (slips.bend != 0), turns, 0)
 
-    def state(layout: Layout, slips: Slips) -> tuple[Floats, Floats]:
+    def state(layout: Layout, slips: Slips, motions: Motions) -> tuple[Floats, Floats]:
         """Twist, cost and measure of each motion; and the room that each slip has left on either side."""
-        motions = layout.motions(slips, goal)
         angle = widest_angle(slips.sense, lines.friction[slips.line] / goal.factor, slips.bend) * np.sign(slips.bend)
         values = np.column_stack([motions.twist, *motions.cost_and_measure(goal)])
         return values * amounts[:, None], layout.room(slips.line) + angle[:, None] * [1, -1]
 
-    values, spare = state(layout, slips)
+    values, spare = state(layout, slips, motions)
     bend_step = np.zeros(len(amounts), np.intp)
     bend_step[own] = 2 * len(layout.points) + np.arange(len(own))
     variations = [(layout, replace(slips, bend=slips.bend + _DIFFERENCE * turns), bend_step)]
@@ -73,7 +72,7 @@ def shift_program(network: Network, goal: Goal, rates: Floats, reach: Floats, tu
         ends[:, end] += _DIFFERENCE * directions[lines.nodes[:, end], axis]
         varied = replace(layout, candidates=network.lines_with(ends))
         variations.append((varied, slips, 2 * lines.nodes[motions.line, end] + axis))
-    states = [state(*each[:2]) for each in variations]
+    states = [state(own, bent, own.motions(bent, goal)) for own, bent, _ in variations]
     by_step = np.concatenate([each[0] - values for each in states]) / _DIFFERENCE
     step = np.concatenate([each[2] for each in variations])
     total = 2 * len(layout.points) + len(own)
@@ -88,7 +87,7 @@ def shift_program(network: Network, goal: Goal, rates: Floats, reach: Floats, tu
     room = coo_array((slopes, (rows, columns)), shape=(spare.size, total)).tocsr()[:, live]
     tight = (abs(room).sum(axis=1) > spare.ravel()) & np.repeat(amounts[own] > 0, 2)
 
-    dual = layout.program(slips, goal)
+    dual = layout.program_of(motions, goal)
     sums, count = dual.matrix.shape[1], len(dual.offset)
     misfit = hstack([eye_array(sums, sums - 1), -eye_array(sums, sums - 1)])
     blocks: list[tuple[list[Any], Floats]] = [
