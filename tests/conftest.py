@@ -22,7 +22,13 @@ def two_rounds(monkeypatch):
     monkeypatch.setattr(dlo, "_NODES", (90, 110))
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture
+def coarse_start(monkeypatch):
+    """The first mesh of a rough solve, for tests of the model whose answers a few triangles can show."""
+    monkeypatch.setattr("ublim.methods.elements.rounds._ROUGH_GAP", 0)
+
+
+@pytest.fixture
 def small_pictures(monkeypatch):
     """They are drawn all the same, with a sixteenth of the pixels."""
     monkeypatch.setattr("ublim.report.pictures._DPI", 50)

@@ -10,7 +10,7 @@ from ublim.classical import fang_hirst, hansen, lift_off
 from ublim.validation import checks
 
 
-def test_validate_passes_and_writes_its_page(command, tmp_path, monkeypatch):
+def test_validate_passes_and_writes_its_page(command, tmp_path, monkeypatch, small_pictures):
     # .ci/check-install runs it with its own gap.
     monkeypatch.setattr("ublim.validation.checks._GAP", 25)
     run = command("validate", "--write", "docs")

@@ -11,12 +11,14 @@ from problems import PRANDTL
 import ublim
 from ublim.standard import KINDS
 
+pytestmark = pytest.mark.usefixtures("small_pictures")
+
 ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.toml")), ids=lambda path: path.stem)
 def test_an_example_gives_a_bracket_without_warnings(command, path):
-    answer = json.loads(command("solve", path, "--gap", "8", "--json").stdout)
+    answer = json.loads(command("solve", path, "--gap", "15", "--json").stdout)
     assert (answer["status"], answer["warnings"]) == ("converged", [])
 
 

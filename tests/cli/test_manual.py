@@ -10,13 +10,20 @@ import pytest
 
 import ublim
 
+pytestmark = pytest.mark.usefixtures("small_pictures")
+
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 MESH_MATERIALS = tomllib.loads((ROOT / "examples/slope_from_mesh.toml").read_text(encoding="utf-8"))["materials"]
+ROUGH_GAP = 25
 
 
 def snippets(page):
     return re.findall(r"```(\w*)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def roughly(code):
+    return re.sub(r"(--gap |gap=)([\d.]+)", lambda gap: f"{gap[1]}{max(float(gap[2]), ROUGH_GAP)}", code)
 
 
 def completed(part):
@@ -29,12 +36,15 @@ def completed(part):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if snippets(page)], ids=lambda page: page.name)
-def test_the_snippets_of_a_page_run(command, tmp_path, page):
+def test_the_snippets_of_a_page_run(command, tmp_path, page, monkeypatch):
+    # Only the words are compared, so a rough answer will do.
+    for module in ("ublim.solving.solve", "ublim.results.replay"):
+        monkeypatch.setattr(f"{module}.DEFAULT_GAP", ROUGH_GAP)
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     for language, text in snippets(page):
         if language == "python":
             names = {}
-            exec(text, names)
+            exec(roughly(text), names)
             assert all(each.status == "converged" for each in names.values() if isinstance(each, ublim.Result))
         elif language == "toml" and (named := re.match(r"# (\S+\.toml)\n", text)):
             (tmp_path / named[1]).write_text(text, encoding="utf-8")
@@ -44,7 +54,7 @@ def test_the_snippets_of_a_page_run(command, tmp_path, page):
         else:
             assert language == "console"
             for line, shown in re.findall(r"^\$ ublim (.*)\n((?:[^$].*\n)*)", text, re.MULTILINE):
-                done = command(*shlex.split(line))
+                done = command(*shlex.split(roughly(line)))
                 assert done.exit_code == 0, done.stderr
                 # Another machine may mesh otherwise, so the words are compared and not the figures.
                 assert re.sub(r"[\d.]+", "", shown) in re.sub(r"[\d.]+", "", done.stdout)

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 import pytest
-from awkward import MODELS, layers, surveyed
+from awkward import MODELS, layers, many_layers, surveyed
 from problems import changed, factor_on, one_soil, slope, soil
 
 import ublim
@@ -12,12 +12,13 @@ from ublim.base.clock import OutOfTime
 
 # Wide enough to be quick: the first meshes are where such models go wrong.
 GAPS = {"slab_on_mud": 60, "many_layers": 2, "steep_friction": 15}
+# The whole of these is in the benchmarks. A part is meshed in the same way.
+SMALLER = {"surveyed": lambda: surveyed(400, 0.02), "many_layers": lambda: many_layers(30)}
 
 
 @pytest.mark.parametrize("name", MODELS)
 def test_an_awkward_model_is_bracketed(name):
-    # The whole survey is in the benchmarks. A fifth of it is graded in the same way.
-    problem, (least, most) = surveyed(400, 0.02) if name == "surveyed" else MODELS[name]()
+    problem, (least, most) = SMALLER[name]() if name in SMALLER else MODELS[name]()
     result = ublim.solve(problem, gap=GAPS.get(name, 8))
     assert result.status == "converged"
     assert result.lower <= most

@@ -66,10 +66,10 @@ def test_blocks_turn():
     assert 16.02 < ublim.solve(problem, "blocks").upper < 16.55
 
 
-def test_blocks_on_real_ground_stay_above_the_lower_bound():
+def test_blocks_on_real_ground_stay_above_the_lower_bound(two_rounds):
     material = soil({"value": 8, "gradient": 0.5, "datum": 35}, 22, 19) | {"tension_cutoff": 0}
     problem = slope(material, water={"table": [(20, 26), (70, 30)]}, seismic={"kh": 0.1, "direction": "left"})
-    lower = ublim.solve(problem, gap=2).lower
+    lower = ublim.solve(problem, gap=3).lower
     assert lower < ublim.solve(problem, "blocks").upper < 1.06 * lower
 
 

@@ -161,7 +161,7 @@ def test_a_design_line_is_the_trend_less_the_scatter():
         assert values - true_strength(depths) == pytest.approx(expected, abs=0.5)
 
 
-def test_a_noisy_sounding_closes_and_is_saved_whole(saved, tmp_path):
+def test_a_noisy_sounding_closes_and_is_saved_whole(saved, small_pictures, tmp_path):
     path = saved(as_gef(readings(scatter=0.15)))
     result = ublim.solve(footing(CONE | {"cone": path, "design_line": {"length": 2}}))
     exact = ublim.solve(footing({"value": 12, "gradient": 1.8, "datum": 0}), gap=2)

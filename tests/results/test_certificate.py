@@ -18,8 +18,11 @@ from problems import box, changed, one_soil, soil, squeezed_block, vertical_cut
 import ublim
 from ublim.report import folder as result_folder
 from ublim.results.certificate import digest
+from ublim.section import build
 from ublim.section.build import build_section
 from ublim.verify.stress import verify_stress
+
+pytestmark = pytest.mark.usefixtures("coarse_start", "small_pictures")
 
 SAVED = Path(__file__).parents[1] / "saved"
 
@@ -28,11 +31,18 @@ def copy(tmp_path, name="format_1_bracket"):
     return Path(shutil.copytree(SAVED / name, tmp_path / name))
 
 
+def test_results_are_verified_without_solver_or_mesher():
+    script = (
+        "import sys; sys.modules.update(cvxpy=None, gmsh=None); from ublim.cli.main import app\n"
+        "for folder in sys.argv[1:]: assert app(['verify', folder], standalone_mode=False) == 0"
+    )
+    folders = list(SAVED.glob("format_*"))
+    run = subprocess.run([sys.executable, "-c", script, *folders], capture_output=True, text=True)
+    assert (run.returncode, run.stdout.count("Verified: ")) == (0, len(folders))
+
+
 @pytest.mark.parametrize("folder", sorted(SAVED.glob("format_*")), ids=lambda each: each.name)
-def test_a_result_of_an_earlier_version_opens_without_solver_or_mesher(folder):
-    script = "import sys; sys.modules.update(cvxpy=None, gmsh=None); from ublim.cli.main import app; app()"
-    run = subprocess.run([sys.executable, "-c", script, "verify", folder], capture_output=True, text=True)
-    assert (run.returncode, run.stdout[:8]) == (0, "Verified")
+def test_a_result_of_an_earlier_version_opens_as_it_was(folder):
     stated, result = json.loads((folder / "result.json").read_text()), ublim.load_result(folder)
     added = [each for each in result.warnings if "one factor only" in each and stated["checks"]]
     assert [result.lower or 0, result.upper or 0] == pytest.approx(
@@ -173,7 +183,11 @@ def edits(path, value):
     return [1.0] if value is None else [value + "!"]
 
 
-def test_every_claim_that_is_changed_is_rejected_with_the_checksum_mended(rich, tmp_path):
+def test_every_claim_that_is_changed_is_rejected_with_the_checksum_mended(rich, tmp_path, monkeypatch):
+    # The problem is the same each time.
+    for name in ("replay.build_sections", "outcome.design_sections"):
+        sections = getattr(build, name.partition(".")[2])(ublim.load_result(rich).problem)
+        monkeypatch.setattr(f"ublim.results.{name}", lambda *_, sections=sections: sections)
     original, packed = json.loads((rich / "result.json").read_text()), next(rich.glob("fields-*")).read_bytes()
     assert all(original[key] for key in ("warnings", "notes", "checks", "is_estimate", "as_given"))
     folder, accepted, count = Path(shutil.copytree(rich, tmp_path / "copy")), [], 0

@@ -11,7 +11,7 @@ from ublim.section.build import build_section
 
 TAN_30 = math.tan(math.radians(30))
 both_methods = pytest.mark.parametrize("method", ["bracket", "dlo"])
-pytestmark = pytest.mark.usefixtures("two_rounds")
+pytestmark = pytest.mark.usefixtures("two_rounds", "coarse_start")
 
 
 def solve(problem, method="bracket", gap=2):

@@ -11,6 +11,8 @@ from random_sections import sections, split, steps, stronger
 
 import ublim
 
+pytestmark = pytest.mark.usefixtures("two_rounds")
+
 changes = st.fixed_dictionaries(
     {
         "mirror": st.booleans(),

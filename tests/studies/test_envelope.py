@@ -48,9 +48,9 @@ def test_h_and_m_have_their_signs_beside_a_slope(command, tmp_path):
         loads = [{ body = "pad", force = [1e9, 0] }]
         """
     )
-    done = command("envelope", "pad.toml", "--gap", "35", "--directions", "6")
+    done = command("envelope", "pad.toml", "--gap", "20", "--directions", "6")
     assert (done.exit_code, "in place of the analysis and of the loads on it" in done.stdout) == (0, True)
-    planes = ublim.envelope("pad.toml", gap=35, directions=6, out="pad-envelope").planes
+    planes = ublim.envelope("pad.toml", gap=20, directions=6, out="pad-envelope").planes
     for name, weaker in (("VH", -1), ("VM", 1)):
         inner, outer = planes[name].inner, shapely.Polygon(planes[name].outer)
         assert outer.contains(shapely.Polygon(inner))

@@ -10,7 +10,7 @@ from ublim.conic.retries import Solver
 from ublim.errors import VerificationError
 from ublim.meshing.fans import Fans
 from ublim.meshing.mesh import Mesh
-from ublim.meshing.sizes import first_sizes, surface_detail
+from ublim.meshing.sizes import Grading, first_sizes, surface_detail
 from ublim.meshing.triangulate import triangulate
 from ublim.methods.elements.marking import next_mesh
 from ublim.methods.elements.sides import Sides, Trial
@@ -29,8 +29,9 @@ from ublim.verify.velocity import verify_velocity
 # The degree of the velocity, for first meshes of up to so many triangles; the stress has one less. A mesh that the
 # geometry makes fine gains little from a high degree, and pays for it on every triangle.
 _DEGREES = ((1000, 4), (math.inf, 3))
-_FIRST_NODES = 50
-_WIDEST_RAYS = 0.3
+# The nodes of the first mesh, and the widest angle between the rays of its fans. For a gap of `_ROUGH_GAP` percent or
+# more, the coarse start takes a third less time.
+_FINE_START, _COARSE_START, _ROUGH_GAP = (50, 0.3), (20, 0.45), 3
 # The part of the next gap that the fans may cause.
 _FANS_SHARE = 0.3
 # The part of the wanted gap by which each solve may stop short.
@@ -57,12 +58,12 @@ def bracket_rounds(
     section: Section, solver: Solver, record: Record, gap: float, pool: ThreadPoolExecutor
 ) -> Iterator[Status | None]:
     """Yields after each round: `None` to go on, and at last the status. The `pool` needs two threads."""
-    fans, detail = Fans.of(section), surface_detail(section)
-    mesh = first_mesh(section)
+    fans, detail, (nodes, rays) = Fans.of(section), surface_detail(section), _start(gap)
+    mesh = _first_mesh(section, fans, detail, nodes, rays)
     degree = _degree(mesh)
     # Where a load ends on bare sand, no refinement will bring a lower bound.
     patience = 1 if len(hopeless_edges(section).vertex) else _PATIENCE
-    rays, factors, idle = _WIDEST_RAYS, (1.0, 1.0), 0.0
+    factors, idle = (1.0, 1.0), 0.0
     cap = Cap.of(section)
     earlier: tuple[float, float] | None = None
     _offer_thin_layers(section, mesh, record)
@@ -121,8 +122,15 @@ def bracket_rounds(
 
 
 def first_mesh(section: Section) -> Mesh:
-    sizes = first_sizes(section, _FIRST_NODES, 2, surface_detail(section))
-    return Fans.of(section).opened(triangulate(section, sizes, section.nodes), _WIDEST_RAYS)
+    return _first_mesh(section, Fans.of(section), surface_detail(section), *_start(0))
+
+
+def _start(gap: float) -> tuple[int, float]:
+    return _COARSE_START if gap >= _ROUGH_GAP else _FINE_START
+
+
+def _first_mesh(section: Section, fans: Fans, detail: Grading, nodes: int, rays: float) -> Mesh:
+    return fans.opened(triangulate(section, first_sizes(section, nodes, 2, detail), section.nodes), rays)
 
 
 def try_to_stand(section: Section, mesh: Mesh, factor: float, solver: Solver, record: Record) -> None:
