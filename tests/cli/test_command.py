@@ -40,9 +40,9 @@ def test_json_is_all_that_is_printed_and_is_what_is_saved(command, tmp_path, two
 
 def test_the_summary_explains_and_keeps_text_as_text(command, tmp_path, two_rounds):
     (tmp_path / "cut.toml").write_text(CUT + SUPPORTS, encoding="utf-8")
-    run = command("solve", "cut.toml", "--method", "dlo", "--gap", "2")
+    run = command("solve", "cut.toml", "--method", "dlo")
     assert run.stdout.startswith("$x_$ [red]切土\\x1b[2J\nThe safety factor is at most 1.1")
-    for words in ("divides the strength", "unsafe side", "The gap has no effect", "Saved in cut-results"):
+    for words in ("divides the strength", "unsafe side", "Saved in cut-results"):
         assert words in run.stdout
 
 

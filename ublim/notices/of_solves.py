@@ -18,11 +18,6 @@ def idle_blocks() -> str:
 
 
 @warning
-def idle_gap(method: str) -> str:
-    return f"The gap has no effect on the method {method!r}, which gives an upper bound alone."
-
-
-@warning
 def solver_replaced(solver: str | None, failure: str) -> str:
     return f"The solver {solver} {failure}, so the default solvers were used in its place."
 

@@ -11,7 +11,7 @@ from ublim.problem.varying import Variation, grid_table
 from ublim.results.cases import Worst
 from ublim.results.checks import Combined
 from ublim.results.mechanism import Mechanism
-from ublim.results.result import UPPER_ONLY, Account
+from ublim.results.result import Account
 from ublim.section.advice import skin_advice
 from ublim.section.shallow import hopeless_edges
 from ublim.section.site_doubts import is_scattered
@@ -25,8 +25,6 @@ _WIDE = 10
 def of_options(problem: Problem, method: str, account: Account) -> Iterator[Notice]:
     if problem.blocks and method != "blocks":
         yield of_solves.idle_blocks()
-    if method in UPPER_ONLY and account.gap is not None:
-        yield of_solves.idle_gap(method)
     if account.solver_failure:
         yield of_solves.solver_replaced(account.solver, account.solver_failure)
     if account.interrupted:

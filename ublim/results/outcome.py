@@ -12,13 +12,13 @@ from ublim.results.cautions import of_options, of_status
 from ublim.results.checks import Combined
 from ublim.results.findings import Findings, skin_share
 from ublim.results.mechanism import Joint, Mechanism
-from ublim.results.result import UPPER_ONLY, Account, Check, Result, Sums, saying
+from ublim.results.result import Account, Check, Result, Sums, is_upper_only, saying
 from ublim.results.stress import Stress
 from ublim.section.build import design_sections
 from ublim.section.choices import Factors, factor_ranges
 from ublim.section.loading import as_given
 from ublim.section.section import Section
-from ublim.verify.fields import Proof
+from ublim.verify.fields import Proof, degree_of
 from ublim.verify.record import Status, Verdict
 from ublim.verify.slip_lines import Blocks
 from ublim.verify.stress import Standing
@@ -64,7 +64,7 @@ class Cases:
 def make_result(problem: Problem, method: str, status: Status, cases: Cases, account: Account) -> Result:
     if any(case.record.gap < 0 for case, _ in cases.with_factors()):
         raise VerificationError("The two bounds contradict each other, so neither is given. This is a fault in ublim.")
-    worst, upper_only = cases.worst, method in UPPER_ONLY
+    worst, upper_only = cases.worst, is_upper_only(method, account.gap)
     # From the fields alone, so that a saved result comes out the same.
     for case in worst.cases:
         collapsed = status == "unstable" and case.record.has_collapsed(case.section, upper_only)
@@ -154,7 +154,9 @@ def _mechanism(
         return None, ()
     if isinstance(shown, Blocks):
         return Mechanism.of_blocks(section, shown), ()
-    return Mechanism.of_rigid_flow(section, shown) if method == "blocks" else (Mechanism.of_flow(section, shown), ())
+    if method == "blocks" and degree_of(shown.field.coefficients) == 1:
+        return Mechanism.of_rigid_flow(section, shown)
+    return Mechanism.of_flow(section, shown), ()
 
 
 def _sums(shown: Blocks | Flow | None, standing: Standing | None) -> dict[str, float]:

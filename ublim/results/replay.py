@@ -15,7 +15,7 @@ from ublim.problem.problem import Problem
 from ublim.results.cases import Case, Worst
 from ublim.results.content import NEWER_KEYS, content_of, proof_of
 from ublim.results.outcome import Cases, make_result
-from ublim.results.result import DEFAULT_GAP, METHODS, UPPER_ONLY, Account, Result, Sums, saying
+from ublim.results.result import DEFAULT_GAP, METHODS, UPPER_ONLY, Account, Result, Sums, is_upper_only, saying
 from ublim.section.build import build_sections
 from ublim.section.linework import SAME_POINT
 from ublim.section.section import Section
@@ -42,8 +42,10 @@ def derive(content: dict[str, Any], problem: Problem, arrays: list[dict[str, Any
         raise VerificationError("Its method or its format is none that it can have.")
     cases, account = _replayed(content, problem, arrays), Account() if format_1 else Account(**content["run"])
     steps = [Step(**each) for each in content["history"]]
-    if (method, status) != ("blocks", "unstable"):  # which the slip lines that seed the blocks may have shown
-        _check_method(method, cases)
+    upper_only = is_upper_only(method, account.gap)
+    # Collapse may have been shown by the slip lines that seed the blocks, or by the elements beside either.
+    if status != "unstable" or method not in UPPER_ONLY or (method == "dlo" and upper_only):
+        _check_method(method, upper_only, cases)
     if not _proves_status(content, cases.worst, account):
         raise VerificationError(f"Its fields do not prove the status {status!r}.")
     result = replace(
@@ -102,18 +104,18 @@ def _replay(case: Case, proof: Proof) -> None:
         raise VerificationError("A mechanism that is said to collapse does not.")
 
 
-def _check_method(method: str, cases: Cases) -> None:
+def _check_method(method: str, upper_only: bool, cases: Cases) -> None:
     for record in (case.record for case in cases.worst.cases):
         field = record.mechanism.field if record.mechanism else None
         made_by = field and (
             "dlo" if isinstance(field, SlipLines) else "blocks" if degree_of(field.coefficients) == 1 else "bracket"
         )
-        if {made_by, record.standing and "bracket"} - {None, method if method in UPPER_ONLY else "bracket"}:
+        if made_by not in (None, method if method in UPPER_ONLY else "bracket") or (upper_only and record.standing):
             raise VerificationError(f"Its fields are not those of the method {method!r}.")
 
 
 def _proves_status(content: dict[str, Any], worst: Worst, account: Account) -> bool:
-    status, upper_only, upper = content["status"], content["method"] in UPPER_ONLY, worst.bounds[1]
+    status, upper_only, upper = content["status"], is_upper_only(content["method"], account.gap), worst.bounds[1]
     if status == "unstable":
         return any(case.record.has_collapsed(case.section, upper_only) for case in worst.cases)
     if status == "no_collapse":

@@ -21,6 +21,11 @@ METHODS, UPPER_ONLY = ("bracket", "upper", "lower", "dlo", "blocks"), ("dlo", "b
 DEFAULT_GAP = 1
 
 
+def is_upper_only(method: str, gap: float | None) -> bool:
+    """With a gap to aim at, these methods have a lower bound beside them."""
+    return method in UPPER_ONLY and gap is None
+
+
 class Sums(Mapping[str, float]):
     """A read-only mapping that, unlike the standard library's, can be pickled."""
 

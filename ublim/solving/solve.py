@@ -16,11 +16,12 @@ from ublim.methods.blocks.drawn import Drawn
 from ublim.methods.blocks.rounds import block_rounds
 from ublim.methods.dlo.rounds import dlo_rounds, refuse_what_slip_lines_cannot
 from ublim.methods.elements.rounds import bracket_rounds, first_mesh, outcome_of, try_to_stand
+from ublim.methods.paired import Rounds, paired_rounds
 from ublim.problem.problem import Problem
 from ublim.results.cases import Case, Worst
 from ublim.results.checks import decide
 from ublim.results.outcome import Cases, make_result
-from ublim.results.result import DEFAULT_GAP, METHODS, UPPER_ONLY, Account, Interrupted, Result
+from ublim.results.result import DEFAULT_GAP, METHODS, UPPER_ONLY, Account, Interrupted, Result, is_upper_only
 from ublim.section.build import build_sections
 from ublim.section.section import Section
 from ublim.solving.skin_search import choose_skin
@@ -47,9 +48,10 @@ def solve(
 ) -> Result:
     """Find verified bounds on the problem's safety factor, load factor or reaction.
 
-    `gap` is the width of bracket to reach, in percent, and `time_limit` is in seconds. `solver` names a cvxpy
-    solver. `progress` is called after each round. With two `cores` the two bounds are found at once. The solve also
-    ends once a bound shows on which side of `clear_of` the answer lies.
+    `gap` is the width of bracket to reach, in percent, and `time_limit` is in seconds. Without a `gap`, the methods
+    "dlo" and "blocks" give an upper bound alone. `solver` names a cvxpy solver. `progress` is called after each
+    round. With two `cores` the two bounds are found at once. The solve also ends once a bound shows on which side of
+    `clear_of` the answer lies.
     Raises `InputError` for a problem or option that is wrong.
     """
     if not isinstance(problem, Problem):
@@ -61,13 +63,14 @@ def solve(
     clock = Clock(time_limit)
     sections = checked_sections(problem, method)
     aim = DEFAULT_GAP if gap is None else gap
+    upper_only = is_upper_only(method, gap)
     # They import cvxpy while the mesh is made.
-    SOLVERS.warm_up(1 if method in UPPER_ONLY else min(cores, 2))
+    SOLVERS.warm_up(1 if upper_only else min(cores, 2))
     status: Status = "time_limit"
     chosen = Solver(solver and solver.upper(), clock)
     interrupted, stated, cases = False, problem, None
     with ThreadPoolExecutor(min(cores, 2)) as pool:
-        means = _Means(problem, method, chosen, pool)
+        means = _Means(problem, method, upper_only, chosen, pool)
         try:
             if problem.skin is not None and problem.skin.cohesion is None:
                 problem = choose_skin(problem, partial(means.by_elements, gap=_ROUGH_GAP), time_limit / 3)
@@ -109,6 +112,7 @@ class _Means:
 
     problem: Problem
     method: str
+    upper_only: bool
     solver: Solver
     pool: ThreadPoolExecutor
 
@@ -119,16 +123,23 @@ class _Means:
 
     def by_elements(self, name: str, section: Section, gap: float = _CLOSEST_CALL) -> Case:
         record = Record(self.solver.clock)
-        return Case(name, section, record, bracket_rounds(section, self._for_cones, record, gap, self.pool))
+        return Case(name, section, record, self._elements(section, record, gap))
 
     def by_method(self, name: str, section: Section, gap: float = _CLOSEST_CALL) -> Case:
+        if self.method not in UPPER_ONLY:
+            return self.by_elements(name, section, gap)
         record = Record(self.solver.clock)
         if self.method == "blocks":
             drawn = Drawn.of(self.problem, section) if self.problem.blocks else None
-            return Case(name, section, record, block_rounds(section, self.solver, record, drawn))
-        if self.method == "dlo":
-            return Case(name, section, record, dlo_rounds(section, self.solver, record))
-        return self.by_elements(name, section, gap)
+            rounds = block_rounds(section, self.solver, record, drawn)
+        else:
+            rounds = dlo_rounds(section, self.solver, record)
+        if not self.upper_only:
+            rounds = paired_rounds(section, record, gap, rounds, partial(self._elements, section))
+        return Case(name, section, record, rounds)
+
+    def _elements(self, section: Section, record: Record, gap: float) -> Rounds:
+        return bracket_rounds(section, self._for_cones, record, gap, self.pool)
 
     def cases(self, problem: Problem, sections: dict[str, Section], gap: float, clear_of: float | None) -> Cases:
         worst = Worst([self.by_method(name, section, gap) for name, section in sections.items()], clear_of=clear_of)
@@ -144,10 +155,10 @@ class _Means:
         try:
             for each in tries:
                 outcome_of(each)
-            if ended != "unstable" and (worst.bounds[1] or 1) >= 1 and (self.method in UPPER_ONLY or worst.bounds[0]):
+            if ended != "unstable" and (worst.bounds[1] or 1) >= 1 and (self.upper_only or worst.bounds[0]):
                 with suppress(MeshError):
                     given.decide(pause_at=limit / 2)
-            decide(cases.design, None if self.method in UPPER_ONLY else self._probe)
+            decide(cases.design, None if self.upper_only else self._probe)
         except OutOfTime:
             if ended is None:
                 raise
