@@ -17,7 +17,8 @@ import ublim
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 HOSTILE = '</title><script>document.body.id="hacked"</script><img src=x> & {{ 7*7 }}'
 PROBE = """<script>
-const at = value => { slider.value = value; slider.dispatchEvent(new Event("input")); return soil.getAttribute("d"); };
+const at = value => { slider.value = value; slider.dispatchEvent(new Event("input"));
+  return document.querySelector(".soil").getAttribute("d"); };
 const broken = () => [...document.images].filter(image => !image.naturalWidth).length;
 onload = () => document.body.innerHTML = "<pre>" + JSON.stringify({
   moves: at(0) !== at(100), pictures: document.images.length, broken: broken(), body: document.body.id,

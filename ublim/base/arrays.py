@@ -29,6 +29,13 @@ def norm(vectors: Floats) -> Floats:
     return np.hypot(vectors[..., 0], vectors[..., 1])
 
 
+def barycentric(corners: Floats, points: Floats) -> Floats:
+    """The weights (n, 3) that make each of the `points` (n, 2) from its own triangle's `corners` (n, 3, 2)."""
+    offsets = corners - points[:, None]
+    areas = cross(np.roll(offsets, -1, axis=1), np.roll(offsets, -2, axis=1))
+    return np.asarray(areas / areas.sum(axis=1, keepdims=True))
+
+
 def turn_left(vectors: Floats) -> Floats:
     """Plane vectors turned anticlockwise by a right angle."""
     return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
@@ -51,6 +58,13 @@ def find_pairs(wanted: Ints, among: Ints) -> Ints:
     order = np.argsort(keys)
     rows = order[np.minimum(np.searchsorted(keys[order], sought), len(keys) - 1)]
     return np.where(keys[rows] == sought, rows, -1)
+
+
+def in_ranges(first: Ints, beyond: Ints) -> tuple[Ints, Ints]:
+    """Each pair of a range's number and a whole number in it, from `first` up to but without `beyond`."""
+    counts = np.maximum(beyond - first, 0)
+    owner = np.repeat(np.arange(len(first)), counts)
+    return owner, np.arange(len(owner)) + (first - np.cumsum(counts) + counts)[owner]
 
 
 def as_complex(vectors: Floats) -> Complexes:

@@ -9,9 +9,10 @@ from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.lines import Line2D
 from matplotlib.tri import Triangulation
 
-from ublim.base.arrays import Floats, Ints, cross, turn_left
+from ublim.base.arrays import Floats, Ints, barycentric, cross, turn_left
 from ublim.base.shapes import as_points
 from ublim.report.draw_section import INK, Drawing
+from ublim.report.raster import raster
 from ublim.results.mechanism import Mechanism
 from ublim.results.stress import Stress
 
@@ -19,6 +20,8 @@ from ublim.results.stress import Stress
 _SHADES = np.linspace(0, 1, 128)
 _FLOW_COLOURS = ListedColormap(np.c_[colormaps["YlOrRd"](0.15 + 0.85 * _SHADES)[:, :3], np.minimum(2.5 * _SHADES, 1)])
 _FLOW_RANGE = 100
+# Across the whole view, and at most in all.
+_PIXELS, _MOST_PIXELS = 1500, 500_000
 _UTILISATION_STEPS = (0, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99, 1.000001)
 _UTILISATION_COLOURS = ("#eef3f7", "#cfe0ee", "#a9c9e2", "#fbeeb8", "#fbc980", "#f2935c", "#d9534a")
 _TENSION, _SLIDING = "#0b5fa5", "#b3261e"
@@ -36,20 +39,23 @@ def draw_flow(drawing: Drawing, mechanism: Mechanism) -> None:
     shearing = mechanism.shear_rates * areas
     # Cohesionless soil dissipates nothing, so there the strain has to stand in.
     loose = shearing[mechanism.dissipation == 0].sum() > 0.01 * shearing.sum()
-    values, name = (mechanism.shear_rates, "rate of shearing") if loose else (mechanism.dissipation, "dissipation")
-    if not values.any():
+    field, name = (mechanism.shear_field, "rate of shearing") if loose else (mechanism.dissipation_field, "dissipation")
+    if not field.any():
         return
     # The point of a fan is all but singular, and must not set the scale.
-    values = values / np.quantile(values, 0.97, weights=np.sqrt(values) * areas, method="inverted_cdf")
-    shown = values > 1 / _FLOW_RANGE
-    image = drawing.ax.tripcolor(
-        Triangulation(mechanism.points[:, 0], mechanism.points[:, 1], mechanism.triangles[shown]),
-        facecolors=values[shown],
-        cmap=_FLOW_COLOURS,
-        norm=LogNorm(1 / _FLOW_RANGE, 1),
-        zorder=2.5,
+    means = field.mean(axis=1)
+    field = field / np.quantile(means, 0.97, weights=np.sqrt(means) * areas, method="inverted_cdf")
+    shown = field.max(axis=1) > 1 / _FLOW_RANGE
+    box = np.array([corners[shown].min(axis=(0, 1)), corners[shown].max(axis=(0, 1))])
+    size = np.ptp(box, axis=0)
+    # A small mechanism gets more than the view needs, for those who zoom in.
+    pixel = max(min(drawing.span, 3 * size.max()) / _PIXELS, np.sqrt(size.prod() / _MOST_PIXELS))
+    values = np.ma.masked_invalid(raster(corners[shown], field[shown], box, pixel))
+    scale = ScalarMappable(LogNorm(1 / _FLOW_RANGE, 1), _FLOW_COLOURS)
+    drawing.ax.imshow(
+        scale.to_rgba(values, bytes=True), origin="lower", extent=tuple(box.T.ravel()), interpolation="none", zorder=2.5
     )
-    _colour_bar(drawing, image, f"{name}, relative", [0.01, 0.1, 1])
+    _colour_bar(drawing, scale, f"{name}, relative", [0.01, 0.1, 1])
 
 
 def draw_stress(drawing: Drawing, stress: Stress) -> None:
@@ -68,11 +74,8 @@ def draw_stress(drawing: Drawing, stress: Stress) -> None:
     point, triangle = _locate(stress, grid)
     if not len(point):
         return
-    offsets = stress.points[stress.triangles[triangle]] - grid[point, None]
-    weights = cross(np.roll(offsets, -1, axis=1), np.roll(offsets, -2, axis=1))
-    xx, yy, xy = np.einsum(
-        "pc,pcs->sp", weights / weights.sum(axis=1, keepdims=True), stress.stresses[stress.triangles[triangle]]
-    )
+    nodes = stress.triangles[triangle]
+    xx, yy, xy = np.einsum("pc,pcs->sp", barycentric(stress.points[nodes], grid[point]), stress.stresses[nodes])
     angle, radius = np.arctan2(2 * xy, xx - yy) / 2, np.hypot((xx - yy) / 2, xy)
     direction = np.column_stack([np.cos(angle), np.sin(angle)])
     principal = np.concatenate([(xx + yy) / 2 + radius, (xx + yy) / 2 - radius])

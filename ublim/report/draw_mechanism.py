@@ -8,6 +8,7 @@ from matplotlib.colors import ListedColormap, to_rgba_array
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
+from matplotlib.tri import Triangulation
 
 from ublim.base.arrays import NONE, Bools, Floats, find_pairs, norm, velocity_at
 from ublim.base.shapes import as_lines
@@ -19,7 +20,7 @@ from ublim.section.linework import merge_points
 _DISPLACED = "#2f4f6f"
 _SLIP_COLOURS = ListedColormap(colormaps["OrRd"](np.linspace(0.5, 1, 64)))
 # As shares of the mechanism's typical speed.
-_AT_REST, _FASTEST_SHOWN = 0.01, 1.5
+_AT_REST, _SHADED, _FASTEST_SHOWN = 0.01, 0.05, 1.5
 
 
 def moving_extent(mechanism: Mechanism) -> Floats:
@@ -54,9 +55,14 @@ def _displaced_blocks(drawing: Drawing, mechanism: Mechanism, travel: float) -> 
     triangles, rigid = mechanism.triangles[_moving(mechanism)], not mechanism.shear_rates.any()
     sides = sides_of(triangles)
     borders = sides[find_pairs(sides[:, ::-1], sides) == NONE]
-    # As one path, or the seams between triangles would show.
-    fill = Path.make_compound_path_from_polys(displaced[triangles])
-    drawing.ax.add_artist(PathPatch(fill, facecolor=(_DISPLACED, 0.16), linewidth=0, zorder=2))
+    if rigid:
+        # As one path, or the seams between triangles would show.
+        fill = Path.make_compound_path_from_polys(displaced[triangles])
+        drawing.ax.add_artist(PathPatch(fill, facecolor=(_DISPLACED, 0.16), linewidth=0, zorder=2))
+    elif len(triangles):
+        # Up to a contour of the speed, as whole elements would leave a ragged edge.
+        moved = Triangulation(displaced[:, 0], displaced[:, 1], triangles)
+        drawing.ax.tricontourf(moved, speeds[:, 0], [_SHADED, np.inf], colors=[(_DISPLACED, 0.16)], zorder=2)
     drawing.ax.update_datalim(displaced)
     # A border fades as the pieces on either side of it move alike.
     place = merge_points(drawing.section.frame.to_local(mechanism.points))[1]
@@ -64,7 +70,8 @@ def _displaced_blocks(drawing: Drawing, mechanism: Mechanism, travel: float) -> 
     velocities = mechanism.velocities[borders].mean(axis=1)
     jumps = norm(velocities - np.where(beyond[:, None] == NONE, 0, velocities[beyond]))
     if not rigid:
-        jumps[beyond != NONE] = 0  # small jumps between elements would only hide the flow
+        # Small jumps between elements, or to the soil at rest, would only hide the flow.
+        jumps[(beyond != NONE) | (jumps < _SHADED)] = 0
     colours = to_rgba_array(_DISPLACED, _opacity(jumps) if len(jumps) else 1)
     drawing.ax.add_collection(
         LineCollection(list(displaced[borders]), colors=colours, linewidths=0.4 if rigid else 0.8, zorder=3)

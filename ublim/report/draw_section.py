@@ -1,6 +1,7 @@
 """Drawing what the engineer described: materials, supports and loads."""
 
 from dataclasses import dataclass, field
+from itertools import cycle
 
 import numpy as np
 import shapely
@@ -21,6 +22,10 @@ from ublim.section.section import Section
 INK = "#222222"
 MULTIPLIED, FIXED = "#0b5fa5", "#555555"
 _SOILS = ("#ecdcb4", "#c9d8b6", "#d9c2ae", "#c3d3df", "#e4cdd6", "#d4d0c4", "#f0e9a8", "#b9d6cf", "#d2c8e3", "#e9c9a0")
+
+
+def soil_colours(problem: Problem) -> dict[str, str]:
+    return dict(zip(problem.materials, cycle(_SOILS)))
 
 
 @dataclass
@@ -55,13 +60,12 @@ class Drawing:
 
     def materials(self) -> None:
         section, units = self.section, self.units
-        for number, (name, material) in enumerate(self.problem.materials.items()):
+        for name, colour in soil_colours(self.problem).items():
             zones = [zone for zone, own in zip(section.zones, section.soils.names, strict=True) if own == name]
             if not zones:
                 continue
-            colour = _SOILS[number % len(_SOILS)]
             self.ax.add_patch(PathPatch(self.path(zones), facecolor=colour, linewidth=0, zorder=1))
-            label = f"{plain(name)}: {', '.join(_properties(material, units))}"
+            label = f"{plain(name)}: {', '.join(_properties(self.problem.materials[name], units))}"
             self.legend.append((Patch(facecolor=colour, edgecolor=INK, linewidth=0.5), label))
 
     def outline(self) -> None:

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch, PathPatch
 from ublim.base.arrays import Floats, norm, turn_left
 from ublim.report.draw_section import Drawing, spaced
 from ublim.report.forces import pore_pressures
-from ublim.section.section import Pressures
+from ublim.section.section import Pressures, Section
 from ublim.section.water_table import WaterTable
 
 WATER, _PORE = "#1f78c8", "#7b3fa0"
@@ -42,8 +42,9 @@ def draw_water(drawing: Drawing) -> None:
             drawing.legend.append((patch, f"{name}, up to {float(f'{size:.3g}'):g} {drawing.units['stress']}"))
 
 
-def _table_and_ponds(drawing: Drawing) -> None:
-    section, water = drawing.section, drawing.section.water
+def water_in_view(section: Section) -> tuple[list[shapely.Geometry], shapely.Geometry, shapely.Geometry]:
+    """The ponds, the part of the table that is near enough to be drawn, and the whole of it."""
+    water, standing = section.water, []
     pressed = water.pressures.ends.reshape(-1, 2)
     left, right = np.sort(np.append(section.vertices[:, 0], pressed[:, 0]))[[0, -1]]
     chords = water.pressures.ends[:, 1] - water.pressures.ends[:, 0]
@@ -60,18 +61,23 @@ def _table_and_ponds(drawing: Drawing) -> None:
         base = section.supports.faces.ends[section.supports.faces.outwards[:, 1] < -0.1]
         below = shapely.union_all(shapely.polygons(np.concatenate([base, base[:, ::-1] - [0, 1e3]], axis=1)))
         ponds = shapely.intersection(water.ponds, shapely.box(left, pressed[:, 1].min(), right, top)).difference(below)
-        for pond in shapely.get_parts(ponds):
-            if pond.area > 0:
-                drawing.ax.add_patch(PathPatch(drawing.path(pond), facecolor=(WATER, 0.12), linewidth=0, zorder=0.5))
+        standing = [each for each in shapely.get_parts(ponds) if each.area > 0]
     line = shapely.clip_by_rect(
         shapely.LineString(WaterTable(water.table).extended(1)), left - 1e-9, -1e9, right + 1e-9, 1e9
     )
-    seen = shapely.clip_by_rect(line, left - 1, bottom, right + 1, top)
+    return standing, shapely.clip_by_rect(line, left - 1, bottom, right + 1, top), line
+
+
+def _table_and_ponds(drawing: Drawing) -> None:
+    section = drawing.section
+    ponds, seen, line = water_in_view(section)
+    for pond in ponds:
+        drawing.ax.add_patch(PathPatch(drawing.path(pond), facecolor=(WATER, 0.12), linewidth=0, zorder=0.5))
     style: dict[str, Any] = {"color": WATER, "linewidth": 1.1, "linestyle": (0, (6, 2))}
     for part in shapely.get_parts(seen):
         drawing.ax.plot(*section.frame.to_user(shapely.get_coordinates(part)).T, zorder=4.5, **style)
     label = "water table"
-    if seen.is_empty:
+    if shapely.is_empty(seen):
         levels = section.frame.to_user(shapely.get_coordinates(line))[:, 1]
         level = " to ".join(dict.fromkeys(f"{each:.6g}" for each in (levels.min(), levels.max())))
         label += f", out of view at y = {level} {drawing.units['length']}"

@@ -7,29 +7,23 @@ from html import escape
 from importlib.metadata import version
 from typing import Any
 
-import numpy as np
-import shapely
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 import ublim
-from ublim.base.arrays import NONE, Floats, find_pairs, norm, velocity_at
-from ublim.meshing.mesh import sides_of
 from ublim.report import words
-from ublim.report.draw_mechanism import moving_extent
 from ublim.report.figures import mechanism_figure
 from ublim.report.forces import forces_on_bodies, headings
+from ublim.report.motion import moving_view
 from ublim.report.pictures import as_png
 from ublim.report.text import UNITS, plain
 from ublim.results.result import Result
 from ublim.section.build import build_section
-from ublim.section.section import Section
 
 _LIBRARIES = ("cvxpy", "clarabel", "highspy", "gmsh", "numpy", "scipy", "shapely")
 _TABLES = ("materials", "regions", "supports", "bodies", "restraints", "loads", "cracks", "reinforcement", "blocks")
 _SETTINGS = ("analysis", "water", "skin", "seismic", "design")
 # Longer lists of points are summed up: `result.json` has them whole.
 _MOST_POINTS = 16
-_VIEW_WIDTH = 1000
 # Keys for which "no" is not the same as saying nothing.
 _SAID = ("favourable", "structural")
 
@@ -55,7 +49,7 @@ def report_page(result: Result, images: dict[str, bytes], checksum: str) -> str:
         bounds=words.bounds,
         units=UNITS[result.problem.units],
         images={name: _data_address(image) for name, image in images.items()},
-        motion=_motion(result, section),
+        motion=result.mechanism and moving_view(result.problem, section, result.mechanism),
         forces=forces_on_bodies(result.problem, section),
         force_headings=headings(result.problem),
         worst_loads=words.worst_loads,
@@ -102,45 +96,3 @@ def _typed(value: object) -> str:
     return (
         f"{value:.10g}" if isinstance(value, float) else "a Python function" if callable(value) else plain(str(value))
     )
-
-
-def _motion(result: Result, section: Section) -> dict[str, Any] | None:
-    """The pieces of the mechanism in the page's coordinates, each point with the way that it travels."""
-    mechanism = result.mechanism
-    if mechanism is None:
-        return None
-    extent = moving_extent(mechanism)
-    size = float(np.ptp(extent, axis=0).max()) or section.frame.length
-    bodies = [
-        np.array(each.line if each.polygon is None else [*each.polygon, each.polygon[0]])
-        for each in result.problem.bodies
-    ]
-    shown = np.vstack([extent, *bodies])
-    low, high = shown.min(axis=0) - 0.12 * size, shown.max(axis=0) + 0.12 * size
-    scale = _VIEW_WIDTH / max(high[0] - low[0], 1.6 * (high[1] - low[1]))
-    corner = np.array([(low[0] + high[0] - _VIEW_WIDTH / scale) / 2, high[1]])
-
-    def place(points: Floats) -> Floats:
-        return np.asarray(np.round((points - corner) * [scale, -scale], 1))
-
-    def travelling(points: Floats, velocities: Floats) -> list[list[float]]:
-        travel = velocities / np.maximum(norm(velocities) / 1.5, 1)[:, None] * 0.06 * size
-        return np.column_stack([place(points), np.round(travel * [scale, -scale], 1)]).tolist()  # type: ignore[no-any-return]
-
-    sides, centres = sides_of(mechanism.triangles), section.frame.to_user(section.bodies.centres)
-    return {
-        "height": round(float(high[1] - low[1]) * scale),
-        "rest": " ".join(
-            "M" + " ".join(map(str, place(section.frame.to_user(shapely.get_coordinates(ring))).ravel()))
-            for ring in shapely.get_rings(shapely.get_parts(shapely.union_all(section.zones)))
-        ),
-        "data": {
-            "points": travelling(mechanism.points, mechanism.velocities),
-            "triangles": mechanism.triangles.tolist(),
-            "edges": sides[find_pairs(sides[:, ::-1], sides) == NONE].tolist(),
-            "bodies": [
-                travelling(own, velocity_at(motion, own - centre))
-                for own, motion, centre in zip(bodies, mechanism.body_velocities, centres, strict=True)
-            ],
-        },
-    }

@@ -1,5 +1,6 @@
 """A verified mechanism in the user's units, ready to be drawn or exported."""
 
+import dataclasses
 from dataclasses import dataclass
 from typing import Self
 
@@ -56,7 +57,8 @@ class Mechanism(Frozen):
     rigid blocks or finite elements numbered in `pieces` (m,), which share no points, and has a `dissipation` (m,)
     per unit area and `shear_rates` (m,). `slip_lines` (k, p, 2) are polylines, each with its total
     `slip_dissipation` (k,) and mean `slip_speeds` (k,). `body_velocities` (bodies, 3) is that of each centre, and
-    the rate of rotation.
+    the rate of rotation. Where the soil flows, `dissipation_field` and `shear_field` (m, terms) are the Bernstein
+    coefficients of which those two are the means.
     """
 
     points: Floats
@@ -69,6 +71,8 @@ class Mechanism(Frozen):
     slip_dissipation: Floats
     slip_speeds: Floats
     body_velocities: Floats
+    dissipation_field: Floats = dataclasses.field(default_factory=lambda: np.zeros((0, 1)))
+    shear_field: Floats = dataclasses.field(default_factory=lambda: np.zeros((0, 1)))
 
     @property
     def is_thin_layer(self) -> bool:
@@ -127,6 +131,7 @@ class Mechanism(Frozen):
     def of_flow(cls, section: Section, flow: Flow) -> Self:
         field, joints = flow.field, flow.joints
         points, triangles, velocities = sampled(field.mesh, field.coefficients)
+        dissipation, shearing = (each.reshape(len(triangles), -1) for each in (flow.dissipation, flow.shearing))
         return cls._in_user_units(
             section,
             cls(
@@ -134,8 +139,10 @@ class Mechanism(Frozen):
                 triangles=triangles,
                 pieces=np.arange(len(triangles)) // 4,
                 velocities=velocities.reshape(-1, 2),
-                dissipation=flow.dissipation.reshape(len(triangles), -1).mean(axis=1),
-                shear_rates=flow.shearing.reshape(len(triangles), -1).mean(axis=1),
+                dissipation=dissipation.mean(axis=1),
+                shear_rates=shearing.mean(axis=1),
+                dissipation_field=dissipation,
+                shear_field=shearing,
                 slip_lines=joints.points,
                 slip_dissipation=joints.dissipation,
                 slip_speeds=joints.movement / shapely.length(as_lines(joints.points)),
@@ -215,4 +222,6 @@ class Mechanism(Frozen):
             slip_dissipation=local.slip_dissipation * frame.stress * frame.length / speed,
             slip_speeds=local.slip_speeds / speed,
             body_velocities=at_centres / [speed, speed, speed * frame.length],
+            dissipation_field=local.dissipation_field * frame.stress / (frame.length * speed),
+            shear_field=local.shear_field / (frame.length * speed),
         )

@@ -5,9 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from ublim.base.arrays import Floats, Ints
+from ublim.base.arrays import Floats, Ints, barycentric
 from ublim.section.section import Section
-from ublim.section.spatial import barycentric
 
 # What rounding leaves of a cohesion that runs out to zero.
 _NO_COHESION = 1e-12

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ublim.base.arrays import Floats, Ints, cross
+from ublim.base.arrays import Floats, Ints, barycentric, in_ranges
 
 # A function of which nothing is known is sampled on a lattice of this many steps along each edge.
 _STEPS = 6
@@ -129,16 +129,6 @@ class AtLeast(Spatial):
         return np.where(low.mean(axis=1, keepdims=True) > self.floor, low, self.floor), np.maximum(high, self.floor)
 
 
-def barycentric(corners: Floats, points: Floats) -> Floats:
-    """The weights (n, 3) of the corners (n, 3, 2) at each point."""
-    offsets = corners - points[:, None]
-    areas = cross(np.roll(offsets, -1, axis=1), np.roll(offsets, -2, axis=1))
-    return np.asarray(areas / areas.sum(axis=1, keepdims=True))
-
-
 def _between(kinks: Floats, low: Floats, high: Floats) -> tuple[Ints, Ints]:
     """Each pair of an interval and a kink strictly inside it."""
-    first = np.searchsorted(kinks, low, side="right")
-    counts = np.maximum(np.searchsorted(kinks, high, side="left") - first, 0)
-    interval = np.repeat(np.arange(len(low)), counts)
-    return interval, np.arange(counts.sum()) + (first - np.cumsum(counts) + counts)[interval]
+    return in_ranges(np.searchsorted(kinks, low, side="right"), np.searchsorted(kinks, high, side="left"))
