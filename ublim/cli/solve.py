@@ -33,12 +33,12 @@ def run(
         say(f"Error: {error}", sys.stderr)
         return 1
 
-    # Only now: it brings matplotlib, and bad input needs none.
-    from ublim.report.folder import save
-
     bounded = result.lower is not None or result.upper is not None
     if not json or not bounded:
         say(result.summary(), sys.stderr if json else sys.stdout)
+    # Only now: it brings matplotlib, for which neither bad input nor the answer should wait.
+    from ublim.report.folder import save
+
     try:
         written = save(result, out)
     except OSError as error:
