@@ -154,14 +154,16 @@ def test_a_profile_is_read_from_beside_the_problem_file(tmp_path, text, columns)
 ANISOTROPIC = soil(2) | {"anisotropy": {"extension": 0.5, "simple_shear": 0.7}}
 
 
+@both_methods
 @pytest.mark.parametrize(("traction", "strength"), [((0, -1), 2 * 2), ((0, 1), 2 * 2 * 0.5)])
-def test_anisotropic_clay_in_compression_and_extension(traction, strength):
-    assert_holds(solve(column(ANISOTROPIC, traction)), strength)
+def test_anisotropic_clay_in_compression_and_extension(method, traction, strength):
+    assert_holds(solve(column(ANISOTROPIC, traction), method), strength)
 
 
-def test_anisotropic_clay_in_simple_shear():
+@both_methods
+def test_anisotropic_clay_in_simple_shear(method):
     problem = footing(ANISOTROPIC, free=("x",), force=(1, 0))
-    assert_holds(solve(problem), 2 * 0.7)
+    assert_holds(solve(problem, method), 2 * 0.7)
 
 
 @both_methods
@@ -224,8 +226,22 @@ def test_kv_adds_to_the_weight():
     assert_holds(solve(vertical_cut(analysis={}, seismic={"kv": 0.25})), 3.7752 / 1.25, 3.7776 / 1.25)
 
 
-def test_a_cut_off_limits_the_tension():
-    assert_holds(solve(column(soil(2, 20) | {"tension_cutoff": 0.3}, (0, 1))), 0.3)
+@both_methods
+def test_a_cut_off_limits_the_tension(method):
+    assert_holds(solve(column(soil(2, 20) | {"tension_cutoff": 0.3}, (0, 1)), method), 0.3)
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        vertical_cut(soil(0.4, 0, 1) | {"anisotropy": ANISOTROPIC["anisotropy"]}, analysis={}),
+        vertical_cut(soil(0.3, 20, 1) | {"tension_cutoff": 0.05, "ru": 0.04}, analysis={}),
+    ],
+    ids=["arcs in anisotropic clay", "a slab that tears off, with pore pressure"],
+)
+def test_slip_lines_agree_with_the_elements(problem):
+    bracket = solve(problem)
+    assert_holds(solve(problem, "dlo"), bracket.lower, bracket.upper)
 
 
 def test_a_cut_without_tension_is_never_bounded_above_druckers_value():
@@ -330,8 +346,6 @@ def test_daviss_reduction_gives_an_estimate():
 @pytest.mark.parametrize(
     ("problem", "feature"),
     [
-        (vertical_cut(soil() | {"tension_cutoff": 0}), "tension cut-off"),
-        (vertical_cut(ANISOTROPIC), "anisotropy"),
         (vertical_cut(cracks=[{"line": [(1, 1), (1, 0.5)]}]), "cracks"),
         (vertical_cut(reinforcement=[{"line": [(0, 0.5), (1, 0.5)], "capacity": 1, "bond": 1}]), "reinforcement"),
         (vertical_cut(bodies=[{"name": "pile", "line": [(1, 1.5), (1, 0.5)]}]), "line body inside the soil"),

@@ -42,8 +42,7 @@ def check(problem, method, change, cut_at, gain):
     other_lower, other_upper = interval(transformed(split(problem, cut_at), **change))
     assert max(lower, other_lower) <= min(upper, other_upper)
     assert interval(stronger(problem, *gain))[1] >= lower
-    if all(each.tension_cutoff is None for each in problem.materials.values()):
-        assert interval(problem, method, time_limit=3)[1] >= lower
+    assert interval(problem, method, time_limit=3)[1] >= lower
 
 
 @pytest.mark.parametrize("method", ["dlo", "blocks"])

@@ -116,15 +116,10 @@ def block_rounds(section: Section, solver: Solver, record: Record, drawn: Drawn 
 
 
 def _seed(search: _Search, curved: bool) -> tuple[Status | None, Blocks | None]:
-    """A layout for the soil without its cut-off and anisotropy, which slip lines do not know."""
-    section, soils = search.section, search.section.soils
-    plain = replace(
-        soils, cutoff=np.full(len(soils.cutoff), np.inf), ellipse=np.tile([1.0, 1, 0], (len(soils.cutoff), 1))
-    )
     own = Record(search.record.clock)
     rounds = _CURVED_ROUNDS if curved else _STRAIGHT_ROUNDS
     status, found, so_far = None, [], search.record.upper
-    for latest in dlo_rounds(replace(section, soils=plain), search.solver, own, rounds, curved):
+    for latest in dlo_rounds(search.section, search.solver, own, rounds, curved):
         status = latest
         if own.upper is not None and isinstance(own.mechanism, Blocks):
             found.append((own.upper, own.mechanism))
@@ -136,9 +131,6 @@ def _seed(search: _Search, curved: bool) -> tuple[Status | None, Blocks | None]:
     seed = next((each for bound, each in found if bound <= best + _PRICE_OF_SIMPLICITY * abs(best)), None)
     if so_far is not None and so_far - best < _WORTH_CURVING * abs(best):
         seed = None
-    if (soils.ellipse != plain.ellipse).any():
-        # Collapse of the stand-in proves nothing for a clay that may be stronger.
-        return (None if status == "unstable" else status), seed
     search.record.early_collapse = search.record.early_collapse or own.early_collapse
     if status == "unstable" and own.upper is not None and own.mechanism is not None:
         search.record.offer_upper(own.upper, own.mechanism)

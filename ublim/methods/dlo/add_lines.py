@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ublim.base.arrays import Floats
+from ublim.base.arrays import Complexes, Floats
 from ublim.conic.program import Solution
 from ublim.conic.retries import Solver
 from ublim.errors import VerificationError
@@ -91,8 +91,8 @@ def confirm(
     raise failure
 
 
-def _identity(slips: Slips) -> Floats:
-    return 16 * slips.line + 4 * slips.sense + slips.bend
+def _identity(slips: Slips) -> Complexes:
+    return np.asarray(8 * slips.line + slips.sense + 1j * slips.bend)
 
 
 def _next_factor(layout: Layout, optimum: Optimum) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import splu
 
-from ublim.base.arrays import NONE, Columns, Floats, Ints, cross, dot, turn_left
+from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, cross, dot, turn_left
 from ublim.base.clock import Clock
 from ublim.meshing.mesh import Mesh
 from ublim.methods.dlo.walk import Paths, walk
@@ -29,7 +29,8 @@ class Candidates(Columns):
     `ground` (k, 2) is the mean dissipation per unit of length and slip, and the mean pore pressure; `slopes`
     (k, 2, 2) are their gradients. `strength` is a rough mean of the shear
     stress that friction and cohesion give together. A line lies in one `zone` and along one `segment`, or
-    these are `NONE`. `reach` is how many triangles it cuts.
+    these are `NONE`. `reach` is how many triangles it cuts. `ellipse` and `cutoff` are those of `Soils`; a line
+    through unlike soils has no cut-off.
 
     The whole outline is listed, with the soil on its left, and a material border once with either side on its left.
     """
@@ -44,6 +45,8 @@ class Candidates(Columns):
     strength: Floats
     weight: Floats
     reach: Ints
+    ellipse: Floats
+    cutoff: Floats
 
 
 def within_zones(
@@ -53,9 +56,8 @@ def within_zones(
     ends = points[nodes]
     ground, slopes = sample_ground(section, ends, zone)
     strength = local_strength(section, zone, ends.mean(axis=1), ground[:, 0], ground[:, 1])
-    return Candidates(
-        nodes, ends, zone, segment, section.soils.friction[zone], ground, slopes, strength, weight, 0 * zone
-    )
+    friction, ellipse, cutoff = section.soils.friction[zone], section.soils.ellipse[zone], section.soils.cutoff[zone]
+    return Candidates(nodes, ends, zone, segment, friction, ground, slopes, strength, weight, 0 * zone, ellipse, cutoff)
 
 
 def sample_ground(section: Section, ends: Floats, zone: Ints) -> tuple[Floats, Floats]:
@@ -111,7 +113,7 @@ def _integrate(
 ) -> Candidates:
     """Through several soils a line opens as the most frictional one needs, and the others pay c cotφ for it.
 
-    Undrained clay cannot open at all, so no line runs through both kinds.
+    Undrained clay cannot open at all, so no line runs through both kinds, nor through unlike anisotropies.
     """
     count, line, zone, soils = len(paths.lines), paths.line, mesh.zones[paths.triangle], section.soils
     ends, share = mesh.points[paths.lines], paths.span[:, 1] - paths.span[:, 0]
@@ -123,6 +125,9 @@ def _integrate(
     np.maximum.at(friction, line, soils.friction[zone])
     np.maximum.at(highest, line, zone)
     np.minimum.at(lowest, line, zone)
+
+    def is_even(values: Floats) -> Bools:
+        return np.asarray(np.bincount(line, (values[zone] != values[highest[line]]).any(axis=1), count) == 0)
 
     # The line and the flanks on its left enclose a part of each triangle on the way.
     start, direction = ends[line, 0], (ends[:, 1] - ends[:, 0])[line]
@@ -147,4 +152,6 @@ def _integrate(
         strength=mean(strength[paths.triangle]),
         weight=np.column_stack([np.bincount(line, part, count) for part in pieces.T]),
         reach=np.bincount(line, minlength=count),
-    ).take(paths.complete & ((friction == 0) | (undrained == 0)))
+        ellipse=soils.ellipse[highest],
+        cutoff=np.where(is_even(np.column_stack([soils.cutoff, soils.friction])), soils.cutoff[highest], np.inf),
+    ).take(paths.complete & ((friction == 0) | (undrained == 0)) & is_even(soils.ellipse))

@@ -80,7 +80,7 @@ class Layout:
             outline_motions(section, lines, self.outline),
             abutment_motions(section, self.outline[0], goal),
             interface_motions(section, lines, self.outline, goal),
-            soil_motions(section, lines, slips, goal.factor),
+            soil_motions(section, lines, slips, goal),
         )
 
     def program(self, slips: Slips, goal: Goal) -> Program:
@@ -113,9 +113,10 @@ class Layout:
         return csr_array((np.append(movement[part, point, mode], -jumps), (rows, columns)), shape=shape)
 
     def field(self, mesh: Mesh, slips: Slips, goal: Goal, rates: Floats) -> SlipLines:
-        motions = self.motions(self.fitted(slips, goal), goal)
+        slips = self.fitted(slips, goal)
+        motions = self.motions(slips, goal)
         twists = motions.twist * (self.gather(len(motions.line)).T @ rates)[:, None]
-        curved = (motions.twist[:, 2] != 0) & (np.arange(len(twists)) >= len(twists) - len(slips.line))
+        curved = np.append(np.zeros(len(twists) - len(slips.line), bool), slips.bend != 0)
         nodes = self.candidates.nodes[motions.line]
         straight, line = np.unique(nodes[~curved], axis=0, return_inverse=True)
         sums = np.zeros((len(straight), 3))

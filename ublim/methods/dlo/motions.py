@@ -9,6 +9,7 @@ import numpy as np
 
 from ublim.base.arrays import (
     NONE,
+    Bools,
     Columns,
     Complexes,
     Floats,
@@ -24,16 +25,25 @@ from ublim.base.arrays import (
 from ublim.methods.abutments import abutment_strength
 from ublim.methods.dlo.candidates import Candidates
 from ublim.methods.dlo.spirals import spirals
+from ublim.methods.dlo.strength import (
+    CAP_DIRECTIONS,
+    OPENINGS,
+    along_arc,
+    in_direction,
+    is_anisotropic,
+    openings,
+    tension_limit,
+)
 from ublim.methods.goal import Goal, contact_strength, scaled_loadings
 from ublim.section.section import Section
-
-# Directions between slip and pure opening that stand for the round tension cap.
-_CAP_DIRECTIONS = 6
 
 
 @dataclass(frozen=True)
 class Slips(Columns):
-    """Slip in the soil over a candidate `line`, in the `sense` ±1, along a spiral of the given `bend`."""
+    """Slip in the soil over a candidate `line`, in the `sense` ±1, along a spiral of the given `bend`.
+
+    A line with a cut-off may instead open, in one of the senses of `OPENINGS`. It is then straight.
+    """
 
     line: Ints
     sense: Floats
@@ -42,6 +52,14 @@ class Slips(Columns):
     @classmethod
     def straight(cls, lines: Ints) -> "Slips":
         return cls(np.repeat(lines, 2), np.tile([1.0, -1.0], len(lines)), np.zeros(2 * len(lines)))
+
+    @classmethod
+    def opening(cls, lines: Ints) -> "Slips":
+        return cls(np.repeat(lines, len(OPENINGS)), np.tile(OPENINGS, len(lines)), np.zeros(len(OPENINGS) * len(lines)))
+
+    @property
+    def opens(self) -> Bools:
+        return np.asarray(np.abs(self.sense) != 1)
 
 
 @dataclass(frozen=True)
@@ -70,34 +88,49 @@ def weight_wrench(weight: Floats, acceleration: Floats) -> Floats:
     return np.column_stack([weight[:, :1] * acceleration, cross(weight[:, 1:], acceleration)])
 
 
-def soil_motions(section: Section, lines: Candidates, slips: Slips, factor: float) -> Motions:
-    """Slip along spirals, with the strength divided by `factor`."""
-    friction = lines.friction[slips.line] / factor
+def soil_motions(section: Section, lines: Candidates, slips: Slips, goal: Goal) -> Motions:
+    """Slip along spirals, and the opening of straight lines."""
+    friction, opens = lines.friction[slips.line] / goal.factor, slips.opens
     shape = spirals(slips.sense, friction, slips.bend)
-    amounts = np.column_stack([np.ones(len(friction)), friction])
-    unit = _Unit(
-        shape.jump,
-        shape.rotation,
-        amounts * shape.slip[:, None],
-        amounts * shape.moment[:, None],
-        shape.slip,
-        shape.lens,
-    )
-    return _in_place(section, lines, slips.line, factor, unit)
+    shares = np.column_stack([np.ones(len(friction)), friction])
+    amounts, moments = shares * shape.slip[:, None], shares * shape.moment[:, None]
+    unit = _Unit(shape.jump, shape.rotation, amounts, moments, shape.slip, shape.lens)
+
+    torn, parted = slips.line[opens], openings(slips.sense[opens], friction[opens])
+    unit.jump[opens], unit.rotation[opens] = parted.jump, parted.rotation
+    amounts[opens], moments[opens, 1] = np.column_stack([parted.of_cohesion, parted.opened]), parted.rotation / 12
+    # A safety factor takes nothing from the cut-off, so parting alone adds nothing to a margin.
+    unit.slip[opens] = np.abs(parted.jump.real) if goal.kind == "margin" else 1
+    tearing = np.zeros(len(opens))
+    tearing[opens] = parted.of_cutoff * tension_limit(lines.cutoff[torn], lines.ground[torn, 0], lines.friction[torn])
+
+    chord = lines.ends[slips.line, 1] - lines.ends[slips.line, 0]
+    clay = is_anisotropic(lines.ellipse[slips.line])
+    mean, moment = along_arc(lines.ellipse[slips.line[clay]], _angle(chord[clay]), slips.sense[clay], slips.bend[clay])
+    amounts[clay, 0], moments[clay, 0] = amounts[clay, 0] * mean, amounts[clay, 0] * moment
+
+    found = _in_place(section, lines, slips.line, goal.factor, unit)
+    return replace(found, dissipation=found.dissipation + tearing * norm(chord))
 
 
 def interface_motions(section: Section, lines: Candidates, outline: Ints, goal: Goal) -> Motions:
     """Slip and lift-off on contacts that are weaker than the soil beside them."""
     contacts, factor = section.contacts, goal.factor
     touching = outline[contacts.present[lines.segment[outline]]]
-    smooth = touching[contacts.roughness[lines.segment[touching]] < 1]
-    lifting = touching[~contacts.bonded[lines.segment[touching]]]
+    loose = ~contacts.bonded[lines.segment[touching]]
+    weaker = (contacts.roughness[lines.segment[touching]] < 1) | (loose & is_anisotropic(lines.ellipse[touching]))
+    smooth, lifting = touching[weaker], touching[loose]
     if not len(smooth) and not len(lifting):
         return Motions.none()
 
     def law(line: Ints) -> tuple[Floats, Floats]:
-        roughness = contacts.roughness[lines.segment[line]]
-        return roughness[:, None], (roughness * lines.friction[line] / factor)[:, None]
+        """The shares of the cohesion, which in anisotropic clay is the less of its two senses', and the friction."""
+        roughness, angle = (
+            contacts.roughness[lines.segment[line]],
+            _angle(np.diff(lines.ends[line], axis=1)),
+        )
+        least = in_direction(lines.ellipse[line, None], angle, np.array([1.0, -1.0])).min(axis=1)
+        return (roughness * least)[:, None], (roughness * lines.friction[line] / factor)[:, None]
 
     def motions(line: Ints, jump: object, rotation: object, dissipation: object) -> Motions:
         columns = np.broadcast_arrays(line[:, None], *map(np.asarray, (jump, rotation, dissipation)))
@@ -112,13 +145,13 @@ def interface_motions(section: Section, lines: Candidates, outline: Ints, goal: 
         opened = amounts[:, 1] * norm(lines.ends[line, 1] - lines.ends[line, 0])
         return replace(found, dissipation=found.dissipation + section.soils.suction[lines.zone[line]] * opened)
 
-    roughness, friction = law(smooth)
-    sliding = motions(smooth, np.array([1, -1]) + 1j * friction, 0.0, roughness)
+    adhesion, friction = law(smooth)
+    sliding = motions(smooth, np.array([1, -1]) + 1j * friction, 0.0, adhesion)
     # The cap is a circle of radius R through zero stress. A unit jump at an angle α to the normal
     # dissipates R (1 − cosα), and sums of such jumps can only overstate that.
-    roughness, friction = law(lifting)
-    tilt = np.linspace(-1, 1, 2 * _CAP_DIRECTIONS + 1)[1:-1] * (np.pi / 2 - np.arctan(friction))
-    radius = roughness * (np.hypot(1, friction) + friction)
+    adhesion, friction = law(lifting)
+    tilt = np.linspace(-1, 1, 2 * CAP_DIRECTIONS + 1)[1:-1] * (np.pi / 2 - np.arctan(friction))
+    radius = adhesion * (np.hypot(1, friction) + friction)
     opening = motions(lifting, 1j * np.exp(1j * tilt), 0.0, radius * (1 - np.cos(tilt)))
     hinging = motions(lifting, np.array([0, 2j]), np.array([2.0, -2.0]), 0.0)
     return Motions.join(sliding, opening, hinging)
@@ -183,6 +216,10 @@ class _Unit:
     moments: Complexes
     slip: Floats
     lens: Complexes
+
+
+def _angle(vectors: Floats) -> Floats:
+    return np.asarray(np.arctan2(vectors[..., 1], vectors[..., 0]))
 
 
 def _in_place(section: Section, lines: Candidates, line: Ints, factor: float, unit: _Unit) -> Motions:

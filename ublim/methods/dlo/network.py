@@ -11,6 +11,7 @@ from ublim.base.shapes import as_lines, as_points
 from ublim.methods.dlo.candidates import Candidates, sample_ground, within_zones
 from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Slips
+from ublim.methods.dlo.strength import HINGE
 from ublim.section.linework import ROUND_OFF, SAME_POINT, merge_points, split_at_vertices
 from ublim.section.section import Section
 
@@ -31,7 +32,7 @@ class Network:
         """Cut the slips where they cross from one material to another, and merge those that share a chord."""
         section, used = layout.section, layout.candidates.take(slips.line)
         # Straight slip along a segment needs no nodes of its own: the segment's pieces can all slip anyway.
-        own = (used.segment == NONE) | (slips.bend != 0)
+        own = (used.segment == NONE) | (slips.bend != 0) | slips.opens
         used, slips, rates = used.take(own), slips.take(own), rates[own]
         drawn, borders = as_lines(used.ends), as_lines(section.ends[section.sides[:, 1] != NONE])
         line, border = shapely.STRtree(borders).query(drawn, "crosses")
@@ -58,12 +59,17 @@ class Network:
 
         line = find_pairs(pieces, nodes)
         found = Slips(line, slips.sense[parent], slips.bend[parent]).take(line != NONE)
-        everything = Slips.join(network.straight_slips(np.arange(len(nodes))), found)
+        straight = network.straight_slips(np.arange(len(nodes)))
+        # What has opened may do so in any way once its nodes move.
+        torn = np.isin(np.arange(len(nodes)), found.line[found.opens])
+        torn |= (segment != NONE) & np.isin(segment, used.segment[slips.opens])
+        everything = Slips.join(straight, Slips.opening(np.flatnonzero(torn & np.isfinite(lines.cutoff))), found)
         rates = np.append(np.zeros(len(everything.line) - len(found.line)), rates[parent][line != NONE])
         # On a segment, the straight slip stays beside a curved one.
-        kind = 4 * everything.line + (everything.sense < 0)
-        kind += 2 * ((everything.bend != 0) & (segment[everything.line] != NONE))
-        _, first, group = np.unique(kind, return_index=True, return_inverse=True)
+        beside = (everything.bend != 0) & (segment[everything.line] != NONE)
+        kind = np.column_stack([everything.line, beside, -everything.sense])
+        _, first, group = np.unique(kind, axis=0, return_index=True, return_inverse=True)
+        group = group.ravel()
         total = np.bincount(group, rates).astype(float)
         bend = np.bincount(group, rates * everything.bend) / np.where(total > 0, total, 1)
         return cls(network, replace(everything.take(first), bend=bend), total)
@@ -94,11 +100,13 @@ class Network:
         ends = as_points(self.layout.candidates.ends[slips.line].reshape(-1, 2))
         chords = shapely.STRtree(as_points(layout.points)).nearest(ends).reshape(-1, 2)
         forwards, backwards = (find_pairs(each, layout.candidates.nodes) for each in (chords, chords[:, ::-1]))
-        # Seen from its other end, a slip keeps its sense and bends the other way.
+        # Seen from its other end, a slip keeps its sense and bends the other way, and a hinge changes ends.
         bend = np.where(forwards == NONE, -slips.bend, slips.bend)
-        slips = Slips(np.where(forwards == NONE, backwards, forwards), slips.sense, bend)
-        slips = slips.take(slips.line != NONE)
-        return Slips.join(*(replace(slips, bend=slips.bend + change) for change in (0, -0.01, 0.01)))
+        sense = np.where((forwards == NONE) & (np.abs(slips.sense) == HINGE), -slips.sense, slips.sense)
+        slips = Slips(np.where(forwards == NONE, backwards, forwards), sense, bend)
+        slips = slips.take((slips.line != NONE) & (~slips.opens | np.isfinite(layout.candidates.cutoff[slips.line])))
+        sliding = slips.take(~slips.opens)
+        return Slips.join(slips, *(replace(sliding, bend=sliding.bend + change) for change in (-0.01, 0.01)))
 
 
 def column_weights(section: Section, ends: Floats) -> Floats:

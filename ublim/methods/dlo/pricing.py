@@ -1,17 +1,24 @@
 """Finding the slips that the dual solution violates: on which its forces do more work than is dissipated."""
 
+from functools import lru_cache
+
 import numpy as np
 
-from ublim.base.arrays import NONE, Floats, Ints, as_complex, cross, dot
+from ublim.base.arrays import NONE, Floats, as_complex, cross, dot, norm
+from ublim.methods.dlo.candidates import Candidates
 from ublim.methods.dlo.layout import LEVER, Layout
 from ublim.methods.dlo.motions import Slips, weight_wrench
 from ublim.methods.dlo.spirals import WIDEST_ANGLE, spirals, widest_angle
+from ublim.methods.dlo.strength import OPENINGS, along_arc, is_anisotropic, openings, tension_limit
 from ublim.methods.goal import Goal, scaled_loadings
+from ublim.section.section import Loading, Section
 
 # The bends that are tried on each line. Two neighbours slipping together stand for those in between.
 _TURNS = np.array([0.04, 0.1, 0.2, 0.32, 0.45, 0.6, 0.8, 1.0, 1.25, 1.55, 1.9, 2.3])
 _BENDS = np.tile(np.concatenate([[0], _TURNS, -_TURNS]), 2)
 _SENSES = np.repeat([1.0, -1.0], len(_BENDS) // 2)
+# The strength of anisotropic clay is tabled at so many directions of a chord, which gives it to 0.1%.
+_DIRECTIONS = 1440
 
 
 def violated_slips(layout: Layout, forces: Floats, goal: Goal, tolerance: float) -> Slips:
@@ -20,7 +27,7 @@ def violated_slips(layout: Layout, forces: Floats, goal: Goal, tolerance: float)
     actions, scale = _actions(layout, forces, goal)
     free = np.zeros(len(scale), bool)
     free[layout.outline] = ~layout.section.contacts.present[lines.segment[layout.outline]]
-    found: list[tuple[Ints, Ints, Floats]] = []
+    found: list[tuple[Slips, Floats]] = []
     for friction in np.unique(lines.friction):
         frictions = np.full(len(_BENDS), friction / goal.factor)
         shape, angle = spirals(_SENSES, frictions, _BENDS), widest_angle(_SENSES, frictions, _BENDS)
@@ -39,20 +46,62 @@ def violated_slips(layout: Layout, forces: Floats, goal: Goal, tolerance: float)
         table = np.where(angle <= WIDEST_ANGLE, table / shape.slip, 0)
         line = np.flatnonzero((lines.friction == friction) & ~free)
         excess = (actions[line] / scale[line, None]) @ table
+        clay = is_anisotropic(lines.ellipse[line])
+        if clay.any() and goal.kind != "movement":
+            excess[clay] += _relief(lines.take(line[clay])) / (goal.factor * scale[line[clay], None])
         suspect = excess.max(axis=1) > tolerance
         line, excess = line[suspect], excess[suspect]
         excess[angle > layout.room(line)[:, (_BENDS > 0).astype(np.intp)]] = 0
-        found.append((line, excess.argmax(axis=1), excess.max(axis=1)))
-    line, kind, worst = (np.concatenate(part) for part in zip(*found, strict=True))
-    order = np.argsort(-worst, kind="stable")[: (worst > tolerance).sum()]
-    return Slips(line[order], _SENSES[kind[order]], _BENDS[kind[order]])
+        kind = excess.argmax(axis=1)
+        found.append((Slips(line, _SENSES[kind], _BENDS[kind]), excess.max(axis=1)))
+    line = np.flatnonzero(np.isfinite(lines.cutoff) & ~free)
+    excess = _opening_excess(layout.section, lines.take(line), actions[line], forces[-1], goal) / scale[line, None]
+    found.append((Slips(line, OPENINGS[excess.argmax(axis=1)], np.zeros(len(line))), excess.max(axis=1)))
+    worst = np.concatenate([each for _, each in found])
+    return Slips.join(*(each for each, _ in found)).take(np.argsort(-worst, kind="stable")[: (worst > tolerance).sum()])
+
+
+def _relief(lines: Candidates) -> Floats:
+    """How much less than isotropic clay each line dissipates in a unit of each slip (k, bends)."""
+    chord = as_complex(lines.ends[:, 1] - lines.ends[:, 0])
+    direction = np.rint(np.angle(chord) / np.pi * _DIRECTIONS).astype(np.intp) % _DIRECTIONS
+    shares = np.empty((len(chord), len(_BENDS)))
+    for ellipse in np.unique(lines.ellipse, axis=0):
+        own = (lines.ellipse == ellipse).all(axis=1)
+        shares[own] = _shares_by_direction(*ellipse)[direction[own]]
+    return np.asarray((lines.ground[:, 0] * np.abs(chord))[:, None] * (1 - shares))
+
+
+@lru_cache(maxsize=32)
+def _shares_by_direction(*ellipse: float) -> Floats:
+    return along_arc(np.array(ellipse), np.arange(_DIRECTIONS)[:, None] * np.pi / _DIRECTIONS, _SENSES, _BENDS)[0]
+
+
+def _opening_excess(section: Section, lines: Candidates, actions: Floats, objective: float, goal: Goal) -> Floats:
+    """The work of the forces, less the cost, of each way (k, openings) in which these lines can open."""
+    chord = lines.ends[:, 1] - lines.ends[:, 0]
+    parted = openings(OPENINGS, lines.friction[:, None] / goal.factor)
+    cohesion, pore = lines.ground.T[..., None]
+    tension = tension_limit(lines.cutoff, lines.ground[:, 0], lines.friction)[:, None]
+    dissipation = parted.of_cohesion * cohesion / goal.factor + parted.of_cutoff * tension
+    pore_work = pore * parted.opened + dot(lines.slopes[:, 1], chord)[:, None] * parted.rotation / 12
+    measured = np.abs(parted.jump.real) if goal.kind == "margin" else goal.kind != "load_factor"
+    cost = dissipation * (goal.kind != "movement") - _loading(section, objective, goal).water * pore_work
+    cost -= objective * measured * lines.strength[:, None] / goal.factor
+    along, across, moment = actions[:, :3].T[..., None]
+    work = along * parted.jump.real + across * parted.jump.imag + moment * parted.rotation
+    return np.asarray(work - cost * norm(chord)[:, None])
+
+
+def _loading(section: Section, objective: float, goal: Goal) -> Loading:
+    fixed, multiplied = scaled_loadings(section)
+    return {"load_factor": fixed.plus(multiplied.times(objective)), "movement": multiplied}.get(goal.kind, fixed)
 
 
 def _actions(layout: Layout, forces: Floats, goal: Goal) -> tuple[Floats, Floats]:
     """Force, moment, weight of a unit lens, resistance and its slope (k, 8) in each chord's axes; and its strength."""
     section, lines, objective = layout.section, layout.candidates, forces[-1]
-    fixed, multiplied = scaled_loadings(section)
-    loading = {"load_factor": fixed.plus(multiplied.times(objective)), "movement": multiplied}.get(goal.kind, fixed)
+    loading = _loading(section, objective, goal)
     driving = loading.acceleration
     wrenches = forces[:-1].reshape(-1, 3).copy()
     wrenches[:, 2] = LEVER * wrenches[:, 2] + cross(layout.places, wrenches[:, :2])

@@ -37,15 +37,11 @@ _VERTEX_SPACING = 0.01
 
 
 def refuse_what_slip_lines_cannot(problem: Problem, section: Section, method: str) -> None:
-    """Rigid blocks take cut-offs and anisotropy, but are seeded from slip lines, and so share the other limits."""
+    """Rigid blocks are seeded from slip lines, and so share their limits."""
     features: list[tuple[Key, str]] = [(("cracks",), "cracks")] * bool(problem.cracks)
     features += [(("reinforcement",), "reinforcement")] * bool(problem.reinforcement)
     buried = np.unique(section.contacts.body[section.slit & section.contacts.present])
     features += [(("bodies", int(body), "line"), "a line body inside the soil") for body in buried]
-    for name in dict.fromkeys(section.soils.names):
-        for key, feature in (("tension_cutoff", "a tension cut-off"), ("anisotropy", "anisotropy")):
-            if method == "dlo" and getattr(problem.materials[name], key) is not None:
-                features.append((("materials", name, key), feature))
     for place, feature in features[:1]:
         raise InputError(f"the method {method!r} cannot honour {feature}. Use the method 'bracket'.", place)
 

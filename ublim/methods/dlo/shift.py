@@ -55,7 +55,7 @@ def shift_program(network: Network, goal: Goal, rates: Floats, reach: Floats, tu
     motions = layout.motions(slips, goal)
     amounts = layout.gather(len(motions.line)).T @ rates
     own = np.arange(len(amounts) - len(slips.line), len(amounts))
-    turns = np.where((lines.segment[slips.line] == NONE) | (slips.bend != 0), turns, 0)
+    turns = np.where(((lines.segment[slips.line] == NONE) | (slips.bend != 0)) & ~slips.opens, turns, 0)
 
     def state(layout: Layout, slips: Slips, motions: Motions) -> tuple[Floats, Floats]:
         """Twist, cost and measure of each motion; and the room that each slip has left on either side."""

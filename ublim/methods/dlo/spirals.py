@@ -21,8 +21,8 @@ _GREATEST_GROWTH = 2.5
 _PAIRS_AT_ONCE = 200_000
 
 # Eight Gauss points integrate the lens of the tightest spiral allowed to about 1e-8; verification redoes it.
-_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(8)
-_POINTS, _WEIGHTS = (_POINTS + 1) / 2, _WEIGHTS / 2
+POINTS, WEIGHTS = np.polynomial.legendre.leggauss(8)
+POINTS, WEIGHTS = (POINTS + 1) / 2, WEIGHTS / 2
 
 
 @dataclass(frozen=True)
@@ -44,13 +44,19 @@ def spirals(sense: Floats, friction: Floats, bend: Floats) -> Spirals:
     jump, rotation = (sense + 1j * friction) / chord, sense * bend * (1 + friction**2)
     slip = _relative_exponential(2 * exponent.real + 0j).real / np.abs(chord) ** 2
     lens, bent = np.zeros(len(bend), complex), bend != 0
-    along = np.asarray(exponent[bent, None] * _POINTS, dtype=complex)
-    points = _POINTS * _relative_exponential(along) / chord[bent, None]
-    areas = (points.conj() * np.exp(along) / chord[bent, None]).imag * _WEIGHTS / 2
+    along = np.asarray(exponent[bent, None] * POINTS, dtype=complex)
+    points = POINTS * _relative_exponential(along) / chord[bent, None]
+    areas = (points.conj() * np.exp(along) / chord[bent, None]).imag * WEIGHTS / 2
     lens[bent] = (areas * (jump[bent, None] + 2j / 3 * rotation[bent, None] * points)).sum(axis=1)
     moment = np.zeros(len(bend), complex)
-    moment[bent] = ((points - 0.5) * np.exp(2 * along.real)) @ _WEIGHTS / np.abs(chord[bent]) ** 2
+    moment[bent] = ((points - 0.5) * np.exp(2 * along.real)) @ WEIGHTS / np.abs(chord[bent]) ** 2
     return Spirals(jump, rotation, slip, lens, moment)
+
+
+def along_arcs(bend: Floats) -> Complexes:
+    """The Gauss points (..., 8) of circular arcs."""
+    exponent = np.asarray(1j * bend[..., None], dtype=complex)
+    return np.asarray(POINTS * _relative_exponential(exponent * POINTS) / _relative_exponential(exponent))
 
 
 def widest_angle(sense: Floats, friction: Floats, bend: Floats) -> Floats:
