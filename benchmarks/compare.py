@@ -30,7 +30,7 @@ MORE_ANSWERS = [
     (name, options)
     for name in ("footing_on_clay", "vertical_cut")
     for options in ("--gap 0.1", "--method dlo", "--method blocks")
-]
+] + [("vertical_cut", "--gap 0.025")]
 
 
 def measure(command, cap):

@@ -25,6 +25,11 @@ def test_it_stops_at_the_gap_with_its_own_mechanism(method, tmp_path):
     assert result.stress is not None
 
 
+def test_the_method_is_not_refined_where_the_lower_bound_alone_can_close_the_gap():
+    steps = ublim.solve(vertical_cut(), "dlo", gap=2).history
+    assert steps[-1].upper == steps[0].upper
+
+
 def test_a_mechanism_that_is_too_high_for_the_gap_is_named_as_the_cause(tmp_path):
     result = reopened(ublim.solve(vertical_cut(**WEDGE), "blocks", gap=3), tmp_path)
     assert result.upper == pytest.approx(4, rel=1e-4)  # Culmann's wedge, to the solver's tolerance

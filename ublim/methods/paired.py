@@ -18,7 +18,7 @@ _TOO_HIGH = "The mechanisms of this method get no closer. Those of the method 'b
 def paired_rounds(
     section: Section, record: Record, gap: float, own: Rounds, start_elements: Callable[[Record, float], Rounds]
 ) -> Rounds:
-    """Each round goes to the side that is the further from the answer. The method's `own` rounds write in `record`.
+    """Each round goes to the side that keeps the gap open. The method's `own` rounds write in `record`.
 
     The elements' mechanism steers their mesh, and is kept only if it shows that the ground cannot stand at all.
     """
@@ -26,7 +26,7 @@ def paired_rounds(
     elements = start_elements(beside, _ELEMENTS_SHARE * gap)
     own_end = elements_end = None
     while True:
-        if own_end is None and (elements_end or not record.steps or _upper_is_looser(record, beside)):
+        if own_end is None and (elements_end or not record.steps or _upper_is_too_high(record, beside, gap)):
             own_end = next(own)
         else:
             try:
@@ -60,14 +60,14 @@ def _take_over(section: Section, record: Record, beside: Record) -> None:
         record.offer_upper(beside.upper, beside.mechanism)
 
 
-def _upper_is_looser(record: Record, beside: Record) -> bool:
-    """The answer is taken to lie midway in the closest bracket that is known."""
+def _upper_is_too_high(record: Record, beside: Record, gap: float) -> bool:
+    """Whether it leaves the elements less than their share, if the answer is midway in their bracket."""
     if record.lower is None or beside.upper is None:
         return False
     if record.upper is None:
         return True
-    answer = (record.lower + min(record.upper, beside.upper)) / 2
-    return record.upper - answer > answer - record.lower
+    excess = gap_percent((record.lower + beside.upper) / 2, record.upper) or 0
+    return record.upper > beside.upper and excess > (1 - _ELEMENTS_SHARE) * gap
 
 
 def _is_out_of_reach(record: Record, beside: Record, gap: float) -> bool:
