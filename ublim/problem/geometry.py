@@ -13,7 +13,7 @@ from ublim.notices import of_drawings
 from ublim.notices.notice import Notice
 from ublim.problem.kept_notices import KeptNote, KeptWarning
 from ublim.problem.layers import Ground, layer_areas
-from ublim.problem.named_points import names_in, rings_of, with_points
+from ublim.problem.named_points import names_in, refuse_names, rings_of, with_points
 from ublim.problem.table import Places, Point, Positive, Table
 from ublim.readers.drawing import Drawing
 from ublim.readers.zones import EMPTY
@@ -67,8 +67,7 @@ def make_regions(data: dict[str, Any]) -> dict[str, Any]:
     if data.get("geometry") is not None:
         data = _with_geometry(data, _table(Geometry, "geometry", data["geometry"]), names, imported, notices)
     if data.get("ground") is not None:
-        for key, name in names_in({"ground": data["ground"]}):
-            raise InputError("names a layer or curve, but there is no geometry file. Give its points.", key, name)
+        refuse_names({"ground": data["ground"]})
         areas = layer_areas(_table(Ground, "ground", data["ground"]), names, notices)
         data = data | {"regions": _regions(areas)}
     data = {key: each for key, each in data.items() if key not in ("geometry", "ground")}

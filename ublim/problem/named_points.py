@@ -48,6 +48,11 @@ def names_in(tables: Mapping[str, Any], path: Key = ()) -> Iterator[tuple[Key, s
                     yield from (((*place, key), each) for each in values if isinstance(each, str))
 
 
+def refuse_names(tables: Mapping[str, Any]) -> None:
+    for key, name in names_in(tables):
+        raise InputError("names a layer or curve, but there is no geometry file. Give its points.", key, name)
+
+
 def with_points(tables: dict[str, Any], drawing: Drawing, path: Key = ()) -> dict[str, Any]:
     """The same tables without names. What is done to a layer is added to the drawing's notices."""
     found = dict(tables)

@@ -16,7 +16,7 @@ from ublim.problem.layers import Ground
 from ublim.problem.materials import Material, Water
 from ublim.problem.members.bodies import Body, Restraint
 from ublim.problem.members.reinforcement import Reinforcement
-from ublim.problem.named_points import names_in
+from ublim.problem.named_points import refuse_names
 from ublim.problem.site_data import asks_for_site_data
 from ublim.problem.table import (
     Line,
@@ -249,8 +249,7 @@ class Problem(Table):
     def _check_whole(self) -> Self:
         if not self.regions:
             raise InputError("is missing. Give regions, the ground and its layers, or a geometry file.", ("regions",))
-        for key, name in names_in(vars(self)):
-            raise InputError("names a layer or curve, but there is no geometry file. Give its points.", key, name)
+        refuse_names(vars(self))
         count = sum(len(ring) for region in self.regions for ring in (region.polygon, *region.holes))
         limits.require_at_most(count, limits.VERTICES, "vertices", ("regions",))
         varying = {("materials", name, "cohesion"): each.cohesion for name, each in self.materials.items()}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ublim.base.arrays import Bools, Floats
+from ublim.base.arrays import Bools, Floats, Ints
 from ublim.errors import InputError
 from ublim.notices import of_site_data
 from ublim.problem.cone import cone_strength
@@ -40,7 +40,8 @@ def make_profile(asked: Sounding, log: Log, units: str) -> Profile:
     if "base" in log.values:
         rows = _steps(asked, log, rows)
     elif asked.cone or log.are_tests or asked.design_line:
-        rows, sandy = rows[np.argsort(depths, kind="stable")], sandy[np.argsort(depths, kind="stable")]
+        order = np.argsort(depths, kind="stable")
+        rows, sandy = rows[order], sandy[order]
     else:
         rows = _in_order(rows, log)
     sand = _stretches(rows[:, 0], sandy) if asked.cone else np.empty((0, 2))
@@ -125,8 +126,8 @@ def _in_order(rows: Floats, log: Log) -> Floats:
         rows = np.unique(rows, axis=0)
         log.told.append("sorted by depth")
     gaps = np.diff(rows[:, 0])
-    is_step = (np.append(0, gaps[:-1]) * np.append(gaps[1:], 0) > 0) & (not len(falls))
-    for depth in rows[:-1, 0][(gaps == 0) & ~is_step][:1]:
+    # Once the rows have been sorted, no repeat can be told to be a step.
+    for depth in rows[np.flatnonzero(gaps == 0) if len(falls) else misplaced(rows[:, 0]), 0][:1]:
         raise InputError(
             f"has several values at depth {depth:g} below the datum, which are not clearly a step. List a step's two "
             "rows in order; or average the readings, as with design_line = { length = 1 }."
@@ -134,6 +135,12 @@ def _in_order(rows: Floats, log: Log) -> Floats:
     if steps := int((gaps == 0).sum()):
         log.told.append(f"{steps} step{'s' * (steps > 1)}, where a depth is given twice")
     return rows
+
+
+def misplaced(levels: Floats) -> Ints:
+    """The places after which rising levels fall, or repeat other than once and between two others."""
+    steps = np.diff(levels)
+    return np.flatnonzero((steps < 0) | ((steps == 0) & (np.append(0, steps[:-1]) * np.append(steps[1:], 0) == 0)))
 
 
 def _stretches(depths: Floats, chosen: Bools) -> Floats:

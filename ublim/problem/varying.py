@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
-from ublim.base.arrays import Floats, Ints
+from ublim.base.arrays import Floats
 from ublim.errors import InputError, suggest
+from ublim.problem.profiles import misplaced
 from ublim.problem.site_data import Rows, SiteData, Source, asks_for_site_data
 from ublim.problem.site_reading import read_site_data
 from ublim.problem.table import Number, Table, as_number
@@ -54,18 +55,12 @@ class Variation(Table):
                 "datum; or grid. Name columns only for a file."
             )
         if self.profile is not None:
-            for row in _misplaced(np.array(self.profile)[:, 0])[:1]:
+            for row in misplaced(np.array(self.profile)[:, 0])[:1]:
                 reason = f"is out of order at depth {self.profile[row + 1][0]:g}. List the depths from the top down."
                 raise InputError(reason, ("profile",))
         if self.grid is not None:
             grid_table(self.grid)
         return self
-
-
-def _misplaced(levels: Floats) -> Ints:
-    """The places after which rising levels fall, or repeat other than once and between two others."""
-    steps = np.diff(levels)
-    return np.flatnonzero((steps < 0) | ((steps == 0) & (np.append(0, steps[:-1]) * np.append(steps[1:], 0) == 0)))
 
 
 def grid_table(grid: tuple[tuple[float, float, float], ...]) -> tuple[Floats, Floats, Floats]:
@@ -81,7 +76,7 @@ def grid_table(grid: tuple[tuple[float, float, float], ...]) -> tuple[Floats, Fl
                 table = table[:, :: 1 if table[0, 0, 1] < table[0, -1, 1] else -1]
                 along, up = table[:, 0, 0], table[0, :, 1]
                 regular = (table[..., 0] == along[:, None]).all() and (table[..., 1] == up).all()
-                if regular and not len(_misplaced(along)) and not len(_misplaced(up)):
+                if regular and not len(misplaced(along)) and not len(misplaced(up)):
                     return along, up, table[..., 2]
     reason = (
         f"has {len(rows)} points on {len(x)} x and {len(y)} y. Give every x at every y, once each. For a step, "

@@ -57,7 +57,7 @@ class Choice:
         """What to write for a column to have a role."""
         texts = [each.text for each in self.table.headings.values()]
         text = self.table.headings[column].text
-        name = (re.split(r"\s*[(\[]", text)[0] if unit else text) if texts.count(text) == 1 else ""
+        name = (_without_unit(text) if unit else text) if texts.count(text) == 1 else ""
         return f"columns = {{ {role} = {f'{name or column + 1} ({unit})' if unit else name or column + 1!r} }}"
 
     def take_only(self, role: str, columns: list[int], what: str) -> None:
@@ -113,11 +113,15 @@ def _named(kind: str, named: Sequence[str | int] | Mapping[str, str | int] | Non
     return dict(zip(_IN_ORDER[kind, len(named)], named, strict=True))
 
 
+def _without_unit(heading: str) -> str:
+    return re.split(r"\s*[(\[]", heading)[0]
+
+
 def _find(table: Table, name: str | int) -> tuple[int, Heading]:
     """By its heading, with or without the unit, or by its number. A unit that the file lacks may follow in brackets."""
 
     def matches(wanted: str) -> list[int]:
-        for spelt in (str, lambda text: re.split(r"\s*[(\[]", text)[0]):
+        for spelt in (str, _without_unit):
             for case in (str, str.casefold):
                 if found := [at for at, each in table.headings.items() if case(spelt(each.text)) == case(wanted)]:
                     return found

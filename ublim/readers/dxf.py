@@ -14,12 +14,14 @@ from shapely.geometry.base import BaseGeometry
 
 from ublim.base import limits
 from ublim.base.arrays import Floats
+from ublim.base.shapes import as_pieces
 from ublim.errors import InputError, suggest
 from ublim.notices import of_drawings
 from ublim.notices.notice import Notice
 from ublim.readers.drawing import Drawing
 from ublim.readers.dxf_file import Content, Layer, read_content
 from ublim.readers.loops import close_gaps, closed_areas, joined, with_lenses
+from ublim.readers.units import own_unit
 from ublim.readers.zones import DRAWN, GIVEN, LOOP, Mark, label_mark, marked_areas, named_by
 
 # Of the drawing's size: 2.5 cm in 50 m.
@@ -76,7 +78,7 @@ class _Sheet:
         return np.asarray(self.scale * np.array(list(curve.flattening(deviation, segments=8)))[:, :2])
 
     def segments(self, curves: list[Any]) -> Floats:
-        return np.vstack([np.stack([line[:-1], line[1:]], axis=1) for line in map(self.flat, curves)])
+        return np.vstack([as_pieces(self.flat(each)) for each in curves])
 
     def closed(self, groups: list[list[Any]]) -> list[Floats]:
         """The segments of each group of curves, with the gaps between all of them closed."""
@@ -104,7 +106,7 @@ def read_dxf(path: Path, wanted: Wanted) -> Drawing:
         del passed_over[kind]
     if passed_over:
         sheet.notices.append(of_drawings.passed_over(passed_over))
-    metres = sheet.size * (0.3048 if wanted.units == "US" else 1)
+    metres = sheet.size * own_unit(wanted.units, "length").size
     if wanted.scale is None and not _USUAL_SIZE[0] <= metres <= _USUAL_SIZE[1]:
         sheet.notices.append(of_drawings.odd_size(metres))
     sheet.notices += _of_what_is_missing(content, wanted)
@@ -132,7 +134,7 @@ def _scale(content: Content, wanted: Wanted) -> float:
     code = content.units
     if code and code not in _METRES:
         raise InputError(f"is drawn in units (code {code}) that do not suit a section. Give geometry.scale.")
-    scale = _METRES[code] / (0.3048 if wanted.units == "US" else 1) if code else 1.0
+    scale = _METRES[code] / own_unit(wanted.units, "length").size if code else 1.0
     if scale != 1 or not code:
         content.notices.insert(0, of_drawings.drawing_scaled(scale, bool(code)))
     return scale
@@ -241,11 +243,12 @@ def _by_marks(content: Content, wanted: Wanted, scale: float, labels: list[Mark]
     marks += _loop_marks({each.name: ends for each, ends in zip(borders, closed, strict=False)}, wanted, sheet)
     for name, places in wanted.zones.items():
         for place in places:
-            layer = content.layers.get(place.casefold(), Layer("")) if isinstance(place, str) else Layer("")
-            if isinstance(place, str) and not layer.points:
+            if not isinstance(place, str):
+                marks.append(Mark(name, shapely.Point(place), GIVEN))
+            elif points := content.layers.get(place.casefold(), Layer("")).points:
+                marks += [Mark(name, shapely.Point(each), GIVEN) for each in scale * np.array(points)]
+            else:
                 raise InputError(f"has no points that can be seen on {place!r}, of geometry.zones. Give their x and y.")
-            marks += [Mark(name, shapely.Point(each), GIVEN) for each in scale * np.array(layer.points) if layer.points]
-            marks += [] if layer.points else [Mark(name, shapely.Point(place), GIVEN)]
     if borders:
         sheet.notices.append(of_drawings.border_layers([each.name for each in borders]))
     sheet.areas = marked_areas(np.vstack(closed), marks, wanted.materials, sheet.tolerance, sheet.notices)

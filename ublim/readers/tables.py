@@ -242,11 +242,11 @@ def _direction(choice: Choice, role: str, kind: str, request: Request, log: Log)
 
 def _refuse_telling_titles(choice: Choice, kind: str, request: Request) -> None:
     """Columns without headings are not taken in order if the text over them speaks of something else."""
-    against = {*CONE, "other", {STRENGTH: PORE_PRESSURE, PORE_PRESSURE: STRENGTH}.get(request.quantity or "", "other")}
+    against = {*CONE, *({STRENGTH, PORE_PRESSURE} - {request.quantity} if request.quantity else ())}
     against |= {"depth"} if kind == "grid" else {"level", "z", "unclear"}
     for title in choice.table.titles if request.columns is None else ():
         words = re.findall(r"[^\W\d_]\w+", re.sub(r"(?i)(ground|water|sea)[ _]?(level|elev\w*)", "", title))
-        if any(read_heading(each).quantity in against - {"other"} or "modul" in each.lower() for each in words):
+        if any(read_heading(each).quantity in against or "modul" in each.lower() for each in words):
             raise InputError(
                 f"has no row of headings, and says {title[:60]!r}. Head each column, or give the roles by number, "
                 "as in columns = { level = 1, value = 2 }."

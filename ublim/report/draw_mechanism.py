@@ -30,6 +30,11 @@ def moving_extent(mechanism: Mechanism) -> Floats:
     return np.array([points.min(axis=0), points.max(axis=0)])
 
 
+def as_shown(velocities: Floats) -> Floats:
+    """With the fastest slowed down, as they would leave the picture."""
+    return np.asarray(velocities / np.maximum(norm(velocities) / _FASTEST_SHOWN, 1)[:, None])
+
+
 def draw_mechanism(drawing: Drawing, mechanism: Mechanism) -> None:
     width, height = np.diff(moving_extent(mechanism), axis=0)[0]
     travel = max(0.04 * np.sqrt(width * height), 0.02 * max(width, height))
@@ -50,8 +55,7 @@ def _moving(mechanism: Mechanism) -> Bools:
 
 
 def _displaced_blocks(drawing: Drawing, mechanism: Mechanism, travel: float) -> None:
-    speeds = norm(mechanism.velocities)[:, None]
-    displaced = mechanism.points + travel * mechanism.velocities / np.maximum(speeds / _FASTEST_SHOWN, 1)
+    displaced = mechanism.points + travel * as_shown(mechanism.velocities)
     triangles, rigid = mechanism.triangles[_moving(mechanism)], not mechanism.shear_rates.any()
     sides = sides_of(triangles)
     borders = sides[find_pairs(sides[:, ::-1], sides) == NONE]
@@ -62,7 +66,9 @@ def _displaced_blocks(drawing: Drawing, mechanism: Mechanism, travel: float) -> 
     elif len(triangles):
         # Up to a contour of the speed, as whole elements would leave a ragged edge.
         moved = Triangulation(displaced[:, 0], displaced[:, 1], triangles)
-        drawing.ax.tricontourf(moved, speeds[:, 0], [_SHADED, np.inf], colors=[(_DISPLACED, 0.16)], zorder=2)
+        drawing.ax.tricontourf(
+            moved, norm(mechanism.velocities), [_SHADED, np.inf], colors=[(_DISPLACED, 0.16)], zorder=2
+        )
     drawing.ax.update_datalim(displaced)
     # A border fades as the pieces on either side of it move alike.
     place = merge_points(drawing.section.frame.to_local(mechanism.points))[1]

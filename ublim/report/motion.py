@@ -6,18 +6,19 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ublim.base.arrays import NONE, Floats, Ints, barycentric, find_pairs, norm, velocity_at
+from ublim.base.arrays import NONE, Floats, Ints, barycentric, find_pairs, velocity_at
+from ublim.base.shapes import as_points
 from ublim.meshing.mesh import sides_of
 from ublim.problem.problem import Problem
-from ublim.report.draw_mechanism import moving_extent
+from ublim.report.draw_mechanism import as_shown, moving_extent
 from ublim.report.draw_section import soil_colours
 from ublim.report.draw_water import water_in_view
 from ublim.results.mechanism import Mechanism
 from ublim.section.section import Section
 
 _VIEW_WIDTH = 1000
-# Of the moving soil's size: how far a point goes at the typical speed. None is shown at more than 1.5 times that.
-_TRAVEL, _FASTEST = 0.06, 1.5
+# Of the moving soil's size: how far a point goes at the typical speed.
+_TRAVEL = 0.06
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class _Page:
         return np.asarray(np.round((points - self.corner) * [self.scale, -self.scale], 1))
 
     def travelling(self, points: Floats, velocities: Floats) -> object:
-        travel = velocities / np.maximum(norm(velocities) / _FASTEST, 1)[:, None] * _TRAVEL * self.size
+        travel = as_shown(velocities) * _TRAVEL * self.size
         return np.column_stack([self.place(points), np.round(travel * [self.scale, -self.scale], 1)]).tolist()
 
 
@@ -84,7 +85,7 @@ def _in_zones(section: Section, mechanism: Mechanism) -> tuple[Floats, Floats, I
             mechanism.points,
             mechanism.velocities,
             mechanism.triangles,
-            zones.nearest(shapely.points(corners.mean(axis=1))),
+            zones.nearest(as_points(corners.mean(axis=1))),
         )
     # Unlike an element, a rigid block may reach across layers.
     whole = np.asarray(shapely.polygons(corners))

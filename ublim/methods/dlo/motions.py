@@ -26,7 +26,6 @@ from ublim.methods.abutments import abutment_strength
 from ublim.methods.dlo.candidates import Candidates
 from ublim.methods.dlo.spirals import spirals
 from ublim.methods.dlo.strength import (
-    CAP_DIRECTIONS,
     OPENINGS,
     along_arc,
     in_direction,
@@ -125,10 +124,7 @@ def interface_motions(section: Section, lines: Candidates, outline: Ints, goal: 
 
     def law(line: Ints) -> tuple[Floats, Floats]:
         """The shares of the cohesion, which in anisotropic clay is the less of its two senses', and the friction."""
-        roughness, angle = (
-            contacts.roughness[lines.segment[line]],
-            _angle(np.diff(lines.ends[line], axis=1)),
-        )
+        roughness, angle = contacts.roughness[lines.segment[line]], _angle(np.diff(lines.ends[line], axis=1))
         least = in_direction(lines.ellipse[line, None], angle, np.array([1.0, -1.0])).min(axis=1)
         return (roughness * least)[:, None], (roughness * lines.friction[line] / factor)[:, None]
 
@@ -147,14 +143,9 @@ def interface_motions(section: Section, lines: Candidates, outline: Ints, goal: 
 
     adhesion, friction = law(smooth)
     sliding = motions(smooth, np.array([1, -1]) + 1j * friction, 0.0, adhesion)
-    # The cap is a circle of radius R through zero stress. A unit jump at an angle α to the normal
-    # dissipates R (1 − cosα), and sums of such jumps can only overstate that.
     adhesion, friction = law(lifting)
-    tilt = np.linspace(-1, 1, 2 * CAP_DIRECTIONS + 1)[1:-1] * (np.pi / 2 - np.arctan(friction))
-    radius = adhesion * (np.hypot(1, friction) + friction)
-    opening = motions(lifting, 1j * np.exp(1j * tilt), 0.0, radius * (1 - np.cos(tilt)))
-    hinging = motions(lifting, np.array([0, 2j]), np.array([2.0, -2.0]), 0.0)
-    return Motions.join(sliding, opening, hinging)
+    parted = openings(OPENINGS, friction)
+    return Motions.join(sliding, motions(lifting, parted.jump, parted.rotation, adhesion * parted.of_cohesion))
 
 
 def abutment_jumps(section: Section, factor: float) -> tuple[Ints, Floats]:

@@ -11,11 +11,11 @@ from ublim.base.arrays import Bools, Complexes, Floats
 from ublim.methods.dlo.spirals import POINTS, WEIGHTS, along_arcs
 
 # Directions between slip and pure opening that stand for the round tension cap.
-CAP_DIRECTIONS = 6
+_CAP_DIRECTIONS = 6
 # The senses of a line that opens. Between ±1 it parts evenly, tilted by that share of the way from the normal to
 # the direction of slip. At ±2 it hinges, about its start or its end.
 HINGE = 2.0
-OPENINGS = np.append(np.linspace(-1, 1, 2 * CAP_DIRECTIONS + 1)[1:-1], [HINGE, -HINGE])
+OPENINGS = np.append(np.linspace(-1, 1, 2 * _CAP_DIRECTIONS + 1)[1:-1], [HINGE, -HINGE])
 
 
 def is_anisotropic(ellipse: Floats) -> Bools:
@@ -51,7 +51,10 @@ class Openings:
 
 
 def openings(sense: Floats, friction: Floats) -> Openings:
-    """The cap is a circle of radius R = (c − T tanφ)(secφ + tanφ), and a unit jump costs R (1 − opened) + T opened."""
+    """The cap is a circle of radius R = (c − T tanφ)(secφ + tanφ), and a unit jump costs R (1 − opened) + T opened.
+
+    Sums of such jumps can only overstate that.
+    """
     hinged = np.abs(sense) == HINGE
     tilt = np.where(hinged, 0, sense) * (np.pi / 2 - np.arctan(friction))
     opened, rotation = np.cos(tilt), np.where(hinged, 2 * np.sign(sense), 0)

@@ -58,7 +58,8 @@ def bracket_rounds(
     section: Section, solver: Solver, record: Record, gap: float, pool: ThreadPoolExecutor
 ) -> Iterator[Status | None]:
     """Yields after each round: `None` to go on, and at last the status. The `pool` needs two threads."""
-    fans, detail, (nodes, rays) = Fans.of(section), surface_detail(section), _start(gap)
+    fans, detail = Fans.of(section), surface_detail(section)
+    nodes, rays = _COARSE_START if gap >= _ROUGH_GAP else _FINE_START
     mesh = _first_mesh(section, fans, detail, nodes, rays)
     degree = _degree(mesh)
     # Where a load ends on bare sand, no refinement will bring a lower bound.
@@ -122,11 +123,7 @@ def bracket_rounds(
 
 
 def first_mesh(section: Section) -> Mesh:
-    return _first_mesh(section, Fans.of(section), surface_detail(section), *_start(0))
-
-
-def _start(gap: float) -> tuple[int, float]:
-    return _COARSE_START if gap >= _ROUGH_GAP else _FINE_START
+    return _first_mesh(section, Fans.of(section), surface_detail(section), *_FINE_START)
 
 
 def _first_mesh(section: Section, fans: Fans, detail: Grading, nodes: int, rays: float) -> Mesh:
