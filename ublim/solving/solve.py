@@ -11,10 +11,10 @@ from numbers import Real
 from ublim.base.clock import Clock, OutOfTime
 from ublim.conic import SOLVERS, workers
 from ublim.conic.retries import Solver
-from ublim.errors import InputError, MeshError, naming_entries, require_whole, suggest
+from ublim.errors import InputError, MeshError, require_whole, suggest
 from ublim.methods.blocks.drawn import Drawn
 from ublim.methods.blocks.rounds import block_rounds
-from ublim.methods.dlo.rounds import dlo_rounds, refuse_what_slip_lines_cannot
+from ublim.methods.dlo.rounds import dlo_rounds
 from ublim.methods.elements.rounds import bracket_rounds, first_mesh, outcome_of, try_to_stand
 from ublim.methods.paired import Rounds, paired_rounds
 from ublim.problem.problem import Problem
@@ -61,7 +61,7 @@ def solve(
     if clear_of is not None and not (isinstance(clear_of, Real) and math.isfinite(clear_of)):
         raise InputError("must be a number. Give one, or leave it out.", ("clear_of",), clear_of)
     clock = Clock(time_limit)
-    sections = checked_sections(problem, method)
+    sections = build_sections(problem)
     aim = DEFAULT_GAP if gap is None else gap
     upper_only = is_upper_only(method, gap)
     # They import cvxpy while the mesh is made.
@@ -185,12 +185,3 @@ def check_options(method: str, gap: float | None, time_limit: float, solver: str
         if str(solver).upper() not in usable:
             reason = f"is not an installed solver that suits this method. Choose from: {', '.join(usable)}."
             raise InputError(reason, ("solver",), solver)
-
-
-def checked_sections(problem: Problem, method: str) -> dict[str, Section]:
-    """Raises `InputError` for all that can be known to be wrong before solving."""
-    sections = build_sections(problem)
-    if method in UPPER_ONLY:
-        with naming_entries(vars(problem)):
-            refuse_what_slip_lines_cannot(problem, next(iter(sections.values())), method)
-    return sections

@@ -17,7 +17,8 @@ from ublim.errors import InputError, require_whole, suggest
 from ublim.problem.problem import Problem
 from ublim.report.text import UNITS, plain
 from ublim.report.words import bounds
-from ublim.solving.solve import check_options, checked_sections
+from ublim.section.build import build_sections
+from ublim.solving.solve import check_options
 from ublim.studies import table
 from ublim.studies.footing import KEYS, Footing, as_loads, body_number, chosen_planes, without_loads
 from ublim.studies.rays import RAYS_AT_FIRST, Polygons, first_rays, next_rays, polygons_of
@@ -94,7 +95,7 @@ def envelope(
     options = {"gap": _RUNS_SHARE * gap, "time_limit": time_limit, "solver": solver}
     footing = Footing(without_loads(problem, number, notes), number, options)
     vertical = footing.job("V", 0, np.array([1.0, 0, 0]))
-    checked_sections(vertical.problem, "bracket")
+    build_sections(vertical.problem)
     identity = {"kind": "envelope", "problem": vertical.fingerprint, "gap": gap, "solver": solver}
     with open_study(identity, KEYS, **settings) as runner:
         (first,) = runner.run(lambda: [vertical])

@@ -16,7 +16,8 @@ from ublim.errors import InputError, require_whole
 from ublim.notices import of_solves
 from ublim.problem.problem import Problem
 from ublim.report.text import plain
-from ublim.solving.solve import check_options, checked_sections
+from ublim.section.build import build_sections
+from ublim.solving.solve import check_options
 from ublim.studies.journal import fingerprint
 from ublim.studies.random_clay import RandomField, check_fields, sample
 from ublim.studies.run import Job, Run
@@ -113,7 +114,7 @@ def reliability(
         problem = Problem(**problem.model_dump(exclude_unset=True, exclude={"design"}))
         notes.append(of_solves.samples_unfactored().text)
     checked = _checked_fields(fields)
-    checked_sections(problem, "bracket")
+    build_sections(problem)
     check_fields(problem, checked)
 
     mark = fingerprint(problem)

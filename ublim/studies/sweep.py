@@ -15,7 +15,8 @@ from ublim.base import limits
 from ublim.base.plotting import axes_or_new
 from ublim.errors import InputError
 from ublim.problem.problem import Problem
-from ublim.solving.solve import check_options, checked_sections
+from ublim.section.build import build_sections
+from ublim.solving.solve import check_options
 from ublim.studies.journal import fingerprint
 from ublim.studies.run import Job, Run
 from ublim.studies.runner import Settings, open_study
@@ -90,7 +91,7 @@ def _chart(result: Sweep) -> bytes:
 def _check(source: Source, values: dict[str, Any], method: str) -> str:
     try:
         problem = source.make(values)
-        checked_sections(problem, method)
+        build_sections(problem)
         return fingerprint(problem)
     except InputError as error:
         error.reason += f" (With {', '.join(f'{key} = {spell(value)[:60]}' for key, value in values.items())}.)"

@@ -27,6 +27,7 @@ from ublim.base.arrays import (
 )
 from ublim.base.shapes import Geometries, as_lines, as_points
 from ublim.errors import VerificationError
+from ublim.meshing.edges import side_tractions
 from ublim.section.ground import Ground
 from ublim.section.section import Loading, Section
 from ublim.verify.balance import Balance, Work
@@ -39,6 +40,8 @@ from ublim.verify.mohr_coulomb import joint_dissipation
 
 # A curve is traced, and a contact integrated, in this many steps.
 _STEPS = 24
+# As a share of its length: where the soil is probed beside the face of a slit.
+_BESIDE = 1e-8
 # Enough Gauss points to integrate one step of any spiral to rounding.
 _ABSCISSAE, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
@@ -56,8 +59,6 @@ def verify_slip_lines(section: Section, field: SlipLines, factor: float) -> Bloc
     """Check the mechanism and find its balance of work, with the strength divided by `factor`."""
     mesh, twists = field.mesh, field.twists
     check_mesh(section, mesh)
-    if section.slit.any():
-        raise VerificationError("Slip lines cannot be checked against cracks or buried lines.")
     if not np.isfinite(twists).all():
         raise VerificationError("The mechanism holds a value that is not a number.")
     of_members = [each.work(field, factor) for each in members_of(section, field)]
@@ -74,6 +75,9 @@ def verify_slip_lines(section: Section, field: SlipLines, factor: float) -> Bloc
     contacts = np.where(mesh.twins[sides] == NONE, segment, NONE)
     free = (contacts != NONE) & ~section.contacts.present[segment]
     inner = turned & (backwards == NONE)
+    faces = section.slit[segment]
+    if len(shapely.STRtree(as_lines(edges[faces])).query(as_lines(ends[inner]), "crosses")[0]):
+        raise VerificationError("A slip line runs through a crack or a body.")
 
     jumps = beside - bodies[section.contacts.body[segment]]
     curves, lenses = _curves(section, factor, ends[field.curved], twists[field.curved])
@@ -92,12 +96,13 @@ def verify_slip_lines(section: Section, field: SlipLines, factor: float) -> Bloc
     velocities, lengths = velocity_at(beside[free, None], points), norm(edges[free, 1] - edges[free, 0])
 
     def work_of(loading: Loading) -> float:
-        tractions = section.traction_at(loading, np.repeat(segment[free], 3), points.reshape(-1, 2))
+        tractions = side_tractions(section, mesh, loading, np.repeat(sides[free], 3), points.reshape(-1, 2))
         on_surface = lengths @ dot(tractions.reshape(points.shape), velocities) @ simpson
         return float(loading.acceleration @ momentum + on_surface + loading.water * joints.pore_work.sum())
 
     of_loads = Work(fixed_work=work_of(section.fixed), multiplied_work=work_of(section.multiplied))
-    balance = Balance.of(factor, [joints.work(), of_loads, Work(breach=_tears(section, field)), *of_members])
+    breach = _tears(section, field) + _beside_slits(field, edges[faces], beside[faces], inner | field.curved)
+    balance = Balance.of(factor, [joints.work(), of_loads, Work(breach=breach), *of_members])
     return Blocks(field, joints.take(joints.movement > 0), balance)
 
 
@@ -132,6 +137,20 @@ def _tears(section: Section, field: SlipLines) -> float:
     in_voids = motion_at(field.mesh.points[field.lines], field.twists, section.voids)
     # No point is further than 1 from the origin, nor any tear longer than 1.
     return float(np.abs(residuals).sum() + np.abs(in_voids).sum() * section.lengths.sum())
+
+
+def _beside_slits(field: SlipLines, edges: Floats, twists: Floats, inner: Bools) -> float:
+    """By how much the soil at these faces moves otherwise than their own `twists` say."""
+    if not len(edges):
+        return 0
+    chords, traces = edges[:, 1] - edges[:, 0], trace_lines(field)
+    middles = edges.mean(axis=1)
+    probes = middles + _BESIDE * turn_left(chords)
+    if len(
+        shapely.STRtree(as_lines(traces[inner])).query(as_lines(np.stack([middles, probes], axis=1)), "intersects")[0]
+    ):
+        raise VerificationError("A slip line runs along a crack or a body that it does not follow node by node.")
+    return float(np.abs(motion_at(traces, field.twists, probes) - twists).sum(axis=1) @ norm(chords))
 
 
 def _trace(ends: Floats, steps: int) -> Floats:
@@ -237,6 +256,9 @@ def _curves(section: Section, factor: float, ends: Floats, twists: Floats) -> tu
     corners = points[:, :-1] + reach[..., None] * tangents[:, :-1]
     hulls = shapely.convex_hull(as_lines(np.concatenate([ends, corners], axis=1)))
     zones = _zones_of(section, hulls)
+    members = as_lines(section.ends[section.slit | (section.bars.of_segment != NONE)])
+    if len(members) and len(shapely.STRtree(members).query(shapely.buffer(hulls, -TOLERANCE), "intersects")[0]):
+        raise VerificationError("A curved slip line runs through a crack, a body or reinforcement.")
 
     shares = ((np.arange(_STEPS)[:, None] + (_ABSCISSAE + 1) / 2) / _STEPS).ravel()
     at, velocity = map(as_vectors, _spiral(ends, exponent, shares))

@@ -17,6 +17,7 @@ from ublim.meshing.mesh import Mesh
 from ublim.methods.dlo.walk import Paths, walk
 from ublim.methods.goal import local_strength
 from ublim.section.ground import Ground
+from ublim.section.linework import components
 from ublim.section.section import Section
 
 _PAIRS_AT_ONCE = 15_000
@@ -27,10 +28,9 @@ class Candidates(Columns):
     """Lines between `nodes` (k, 2), at `ends` (k, 2, 2), on which the soil opens by `friction` times its slip.
 
     `ground` (k, 2) is the mean dissipation per unit of length and slip, and the mean pore pressure; `slopes`
-    (k, 2, 2) are their gradients. `strength` is a rough mean of the shear
-    stress that friction and cohesion give together. A line lies in one `zone` and along one `segment`, or
-    these are `NONE`. `reach` is how many triangles it cuts. `ellipse` and `cutoff` are those of `Soils`; a line
-    through unlike soils has no cut-off.
+    (k, 2, 2) are their gradients. `strength` is a rough mean of the shear stress that friction and cohesion give
+    together. A line lies in one `zone`, clear of bars, and along one `segment`, or these are `NONE`. `reach` is how
+    many triangles it cuts. `ellipse` and `cutoff` are those of `Soils`; a line through unlike soils has no cut-off.
 
     The whole outline is listed, with the soil on its left, and a material border once with either side on its left.
     """
@@ -97,7 +97,10 @@ def _side_weights(section: Section, mesh: Mesh) -> Floats:
     """The smallest weights (3m, 3) of the mesh's own sides that leave none on a free surface."""
     sides = np.arange(len(mesh.sides))
     inner = sides[mesh.twins > sides]
-    unknown = np.concatenate([inner, mesh.outline[section.contacts.present[mesh.segments[mesh.outline]]]])
+    held = section.contacts.present[mesh.segments[mesh.outline]]
+    # Cracks may cut a piece loose from every support.
+    piece = components(len(mesh.areas), np.column_stack([inner, mesh.twins[inner]]) // 3)[mesh.outline // 3]
+    unknown = np.concatenate([inner, mesh.outline[held | ~np.isin(piece, piece[held])]])
     rows = np.concatenate([unknown, mesh.twins[inner]]) // 3
     columns = np.concatenate([np.arange(len(unknown)), np.arange(len(inner))])
     around = coo_array((np.append(np.ones(len(unknown)), -np.ones(len(inner))), (rows, columns))).tocsc()
@@ -144,7 +147,7 @@ def _integrate(
     return Candidates(
         nodes=paths.lines,
         ends=ends,
-        zone=np.where(highest == lowest, highest, NONE),
+        zone=np.where((highest == lowest) & ~paths.crosses_segment, highest, NONE),
         segment=np.full(count, NONE),
         friction=friction,
         ground=np.column_stack([mean(attraction) * friction + undrained, mean(pore)]),

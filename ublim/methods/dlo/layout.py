@@ -5,16 +5,17 @@ minimises `cost · rates` with `measure · rates = 1`, and is handed over as its
 moment at each node must keep every line within its strength.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, hstack, vstack
+from scipy.sparse import block_diag, coo_array, csr_array, hstack
 
-from ublim.base.arrays import NONE, Floats, Ints, cross, velocity_at
+from ublim.base.arrays import NONE, Floats, Ints
 from ublim.conic.program import Program
 from ublim.meshing.mesh import Mesh
 from ublim.methods.abutments import abutment_movement
+from ublim.methods.dlo.bars import Crossings
 from ublim.methods.dlo.candidates import Candidates
 from ublim.methods.dlo.motions import (
     Motions,
@@ -27,12 +28,11 @@ from ublim.methods.dlo.motions import (
     soil_motions,
 )
 from ublim.methods.dlo.spirals import find_room, fit
+from ublim.methods.dlo.sums import Sums
 from ublim.methods.goal import Goal
 from ublim.section.section import Section
 from ublim.verify.fields import SlipLines
 
-# A length, in model sizes, that makes a rate of rotation comparable to a velocity.
-LEVER = 0.05
 # A curve with less bend than this is taken as straight: its pole would be lost in rounding.
 _LEAST_BEND = 1e-5
 
@@ -48,8 +48,15 @@ class Layout:
 
     @cached_property
     def outline(self) -> Ints:
+        """With both faces of each slit."""
         segment = self.candidates.segment
-        return np.flatnonzero((segment != NONE) & (self.section.sides[segment, 1] == NONE))
+        return np.flatnonzero((segment != NONE) & ((self.section.sides[:, 1] == NONE) | self.section.slit)[segment])
+
+    def with_lines(self, lines: Candidates) -> "Layout":
+        """The same lines, with their ends moved so little that the sums stay."""
+        varied = replace(self, candidates=lines)
+        vars(varied)["sums"] = self.sums
+        return varied
 
     def straight_slips(self, lines: Ints) -> Slips:
         """Both senses of slip on these lines, but for those on a free surface."""
@@ -76,11 +83,16 @@ class Layout:
 
     def motions(self, slips: Slips, goal: Goal) -> Motions:
         section, lines = self.section, self.candidates
+        in_soil = soil_motions(section, lines, slips, goal)
+        if len(section.bars.bond):
+            in_bars = Crossings.of(section, lines.ends[slips.line]).dissipation(section, goal.factor, in_soil.twist)
+            in_soil = replace(in_soil, dissipation=in_soil.dissipation + in_bars)
         return Motions.join(
             outline_motions(section, lines, self.outline),
+            self.sums.stations.motions(section, lines, goal),
             abutment_motions(section, self.outline[0], goal),
             interface_motions(section, lines, self.outline, goal),
-            soil_motions(section, lines, slips, goal),
+            in_soil,
         )
 
     def program(self, slips: Slips, goal: Goal) -> Program:
@@ -92,25 +104,28 @@ class Layout:
         cost, measure = (gather @ each for each in motions.cost_and_measure(goal))
         for total, of_bodies in zip((cost, measure), body_cost_and_measure(self.section, goal), strict=True):
             total[: len(of_bodies)] += of_bodies
-        sums = gather @ self.closure(motions.line, motions.twist)
-        if len(self.section.bodies.abutments.points):
-            sums += self._at_abutments(goal, len(cost) - signed, sums.shape)
+        sums = gather @ self.sums.of_jumps(motions.line, motions.twist)
+        if len(self.section.bars.bond) or len(self.section.bodies.abutments.points):
+            sums += self._of_members(goal, len(cost) - signed, sums.shape)
         objective = np.append(np.zeros(sums.shape[1]), -1)
         return Program(
             objective, csr_array(-hstack([sums, csr_array(measure[:, None])])), cost, len(cost) - signed, signed
         )
 
-    def _at_abutments(self, goal: Goal, first: int, shape: tuple[int, int]) -> csr_array:
-        """The bodies' relative movement at each, less its own jumps, whose unknowns start at `first`."""
+    def _of_members(self, goal: Goal, first: int, shape: tuple[int, int]) -> csr_array:
+        """What the bodies and the members' own unknowns, which start at `first`, add to the last sums.
+
+        At an abutment that is the bodies' relative movement, less its own jumps.
+        """
         section, (abutment, jumps) = self.section, abutment_jumps(self.section, goal.factor)
-        movement = abutment_movement(section, section.bodies.modes)
-        place = 3 * (
-            len(self.places) - len(section.bodies.abutments.points) + np.arange(len(section.bodies.abutments.points))
-        )
-        part, point, mode = np.nonzero(movement)
-        rows = np.append(mode, first + np.repeat(np.arange(len(jumps)), 2))
-        columns = np.append(place[point] + part, place[abutment, None] + np.arange(2))
-        return csr_array((np.append(movement[part, point, mode], -jumps), (rows, columns)), shape=shape)
+        movement = abutment_movement(section, section.bodies.modes).transpose(2, 1, 0)
+        count = 2 * movement.shape[1]
+        entries = np.repeat(np.arange(len(jumps)), 2), (2 * abutment[:, None] + np.arange(2)).ravel()
+        own = block_diag([self.sums.stations.own_sums, csr_array((-jumps.ravel(), entries), (len(jumps), count))])
+        own, bodies = coo_array(own), coo_array(movement.reshape(len(movement), count))
+        rows = np.append(first + own.coords[0], bodies.coords[0])
+        columns = shape[1] + np.append(own.coords[1] - own.shape[1], bodies.coords[1] - count)
+        return csr_array((np.append(own.data, bodies.data), (rows, columns)), shape=shape)
 
     def field(self, mesh: Mesh, slips: Slips, goal: Goal, rates: Floats) -> SlipLines:
         slips = self.fitted(slips, goal)
@@ -126,26 +141,11 @@ class Layout:
         bodies = np.zeros(free.shape)
         bodies[free] = rates[: free.sum()]
         bodies = np.einsum("bi,bij->bj", bodies, self.section.bodies.modes)
-        return SlipLines(
-            mesh,
-            lines[moving],
-            twists[moving],
-            (np.arange(len(lines)) >= len(straight))[moving],
-            {"body_velocities": bodies},
-        )
-
-    def closure(self, line: Ints, twist: Floats) -> csr_array:
-        """Jumps × forces: what a jump on each line adds to the sums at its ends, as the motion just there."""
-        entries = self.incidence[line].tocoo()
-        row, place = entries.coords
-        local = np.column_stack([velocity_at(twist[row], self.places[place]), LEVER * twist[row, 2]])
-        coordinates = (np.repeat(row, 3), (3 * place[:, None] + np.arange(3)).ravel())
-        matrix = csr_array(
-            ((entries.data[:, None] * local).ravel(), coordinates), shape=(len(line), 3 * len(self.places))
-        )
-        matrix.data[np.abs(matrix.data) < 1e-15] = 0
-        matrix.eliminate_zeros()
-        return matrix
+        members = {"body_velocities": bodies}
+        if len(self.section.bars.bond):
+            own = rates[len(rates) - len(motions.line) + 3 * len(self.outline) :]
+            members["bar_slides"] = self.sums.stations.slides(self.section, self.candidates, own)
+        return SlipLines(mesh, lines[moving], twists[moving], (np.arange(len(lines)) >= len(straight))[moving], members)
 
     def gather(self, count: int) -> csr_array:
         """Unknowns × motions: a body's edges share its unknowns, and the edges on supports have none."""
@@ -159,17 +159,9 @@ class Layout:
         return coo_array((np.ones(len(used)), (rows[used], used)), shape=(moves.sum() + own.sum(), count)).tocsr()
 
     @cached_property
-    def places(self) -> Floats:
-        """Where sums must vanish: the nodes, the voids and the abutments. Those at node 0 follow from the others."""
-        return np.vstack([self.points[1:], self.section.voids, self.section.bodies.abutments.points])
+    def sums(self) -> Sums:
+        return Sums.of(self.section, self.points, self.candidates, self.outline)
 
     @cached_property
-    def incidence(self) -> csr_array:
-        """Candidates × places. A line counts for a void if it passes under it: +1 rightwards, −1 leftwards."""
-        nodes, (start, end) = self.candidates.nodes, self.candidates.ends.transpose(1, 0, 2)
-        entries = (np.tile([1.0, -1.0], len(nodes)), (nodes.ravel(), np.repeat(np.arange(len(nodes)), 2)))
-        rows = [csr_array(entries, shape=(len(self.points), len(nodes)))[1:]]
-        for void in self.section.voids:
-            direction = (start[:, 0] <= void[0]).astype(float) - (end[:, 0] <= void[0])
-            rows.append(csr_array((direction * (direction * cross(end - start, void - start) > 0))[None]))
-        return csr_array(vstack([*rows, csr_array((len(self.section.bodies.abutments.points), len(nodes)))]).T)
+    def crossings(self) -> Crossings:
+        return Crossings.of(self.section, self.candidates.ends)

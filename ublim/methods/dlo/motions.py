@@ -183,7 +183,8 @@ def outline_motions(section: Section, lines: Candidates, outline: Ints) -> Motio
     twists[:, 2, :2] = -turn_left(centre)
     # Two Gauss points are exact for a linear traction on a rigid motion.
     points = [middle + chord * offset for offset in np.array([-1, 1]) / np.sqrt(12)]
-    length = np.sqrt(dot(chord, chord))[:, None]
+    # The two faces of a crack get opposite tractions.
+    length = (norm(chord) * np.sign(dot(chord, section.ends[segment, 1] - section.ends[segment, 0])))[:, None]
     work = [
         sum(dot(section.traction_at(loading, segment, at)[:, None], velocity_at(twists, at[:, None])) for at in points)
         * (length / 2)

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ublim.base.arrays import NONE, Bools, Floats, Ints, find_pairs
-from ublim.base.shapes import as_lines, as_points
+from ublim.base.shapes import Geometries, as_lines, as_points
 from ublim.methods.dlo.candidates import Candidates, sample_ground, within_zones
 from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Slips
@@ -51,6 +51,8 @@ class Network:
         zones = np.append(section.sides[segment, 0], section.sides[segment[twice], 1])
         along, segment = np.vstack([along, along[twice, ::-1]]), np.append(segment, segment[twice])
         inner = np.unique(pieces[find_pairs(np.sort(pieces, axis=1), np.sort(along, axis=1)) == NONE], axis=0)
+        middles = as_points(points[inner].mean(axis=1))
+        inner = np.delete(inner, shapely.STRtree(middles).query(_loose(section), "dwithin", ROUND_OFF)[1], axis=0)
         zone, inside = shapely.STRtree(as_points(points[inner].mean(axis=1))).query(section.zones, "contains")
         nodes = np.vstack([inner[inside], along])
         zones, segment = np.append(zone, zones), np.append(np.full(len(zone), NONE), segment)
@@ -86,10 +88,14 @@ class Network:
         inner = lines.take(lines.segment == NONE)
         room = shapely.buffer(np.array(section.zones), ROUND_OFF + SAME_POINT, join_style="mitre")
         shapely.prepare(room)
-        held = np.zeros(len(steps), dtype=bool)
+        held, loose = np.zeros(len(steps), dtype=bool), shapely.STRtree(_loose(section))
         while True:
             points = self.layout.points + np.where(held[:, None], 0, steps)
-            strays: Ints = inner.nodes[~shapely.covers(room[inner.zone], as_lines(points[inner.nodes]))]
+            ends = points[inner.nodes]
+            astray = ~shapely.covers(room[inner.zone], as_lines(ends))
+            # Shortened, as a line that ends on a segment may cross it by rounding.
+            astray[loose.query(as_lines(ends + 1e-6 * (ends[:, ::-1] - ends)), "crosses")[0]] = True
+            strays: Ints = inner.nodes[astray]
             if held[strays].all():
                 return replace(self.layout, points=points, candidates=self.lines_with(points[lines.nodes])), held
             held[strays] = True
@@ -107,6 +113,11 @@ class Network:
         slips = slips.take((slips.line != NONE) & (~slips.opens | np.isfinite(layout.candidates.cutoff[slips.line])))
         sliding = slips.take(~slips.opens)
         return Slips.join(slips, *(replace(sliding, bend=sliding.bend + change) for change in (-0.01, 0.01)))
+
+
+def _loose(section: Section) -> Geometries:
+    """The cracks, bodies and bars that end inside a zone, and so are no part of its polygon."""
+    return as_lines(section.ends[section.sides[:, 0] == section.sides[:, 1]])
 
 
 def column_weights(section: Section, ends: Floats) -> Floats:

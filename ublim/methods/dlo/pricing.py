@@ -4,12 +4,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from ublim.base.arrays import NONE, Floats, as_complex, cross, dot, norm
+from ublim.base.arrays import NONE, Floats, Ints, as_complex, cross, dot, norm
 from ublim.methods.dlo.candidates import Candidates
-from ublim.methods.dlo.layout import LEVER, Layout
+from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Slips, weight_wrench
 from ublim.methods.dlo.spirals import WIDEST_ANGLE, spirals, widest_angle
-from ublim.methods.dlo.strength import OPENINGS, along_arc, is_anisotropic, openings, tension_limit
+from ublim.methods.dlo.strength import OPENINGS, Openings, along_arc, is_anisotropic, openings, tension_limit
 from ublim.methods.goal import Goal, scaled_loadings
 from ublim.section.section import Loading, Section
 
@@ -51,14 +51,37 @@ def violated_slips(layout: Layout, forces: Floats, goal: Goal, tolerance: float)
             excess[clay] += _relief(lines.take(line[clay])) / (goal.factor * scale[line[clay], None])
         suspect = excess.max(axis=1) > tolerance
         line, excess = line[suspect], excess[suspect]
+        excess -= _in_bars(layout, goal, line, table[:3, None]) / scale[line, None]
         excess[angle > layout.room(line)[:, (_BENDS > 0).astype(np.intp)]] = 0
         kind = excess.argmax(axis=1)
         found.append((Slips(line, _SENSES[kind], _BENDS[kind]), excess.max(axis=1)))
     line = np.flatnonzero(np.isfinite(lines.cutoff) & ~free)
-    excess = _opening_excess(layout.section, lines.take(line), actions[line], forces[-1], goal) / scale[line, None]
+    parted = openings(OPENINGS, lines.friction[line, None] / goal.factor)
+    excess = _opening_excess(layout.section, lines.take(line), actions[line], forces[-1], goal, parted)
+    jumps = np.array(np.broadcast_arrays(parted.jump.real, parted.jump.imag, parted.rotation))
+    excess = (excess - _in_bars(layout, goal, line, jumps)) / scale[line, None]
     found.append((Slips(line, OPENINGS[excess.argmax(axis=1)], np.zeros(len(line))), excess.max(axis=1)))
     worst = np.concatenate([each for _, each in found])
     return Slips.join(*(each for each, _ in found)).take(np.argsort(-worst, kind="stable")[: (worst > tolerance).sum()])
+
+
+def _in_bars(layout: Layout, goal: Goal, line: Ints, jumps: Floats) -> Floats:
+    """What the bars dissipate (k, ways) in the `jumps` (3, k or 1, ways) of these lines, given in the chords' axes."""
+    dissipation = np.zeros((len(line), jumps.shape[2]))
+    crossings = layout.crossings.take(np.isin(layout.crossings.line, line) & (goal.kind != "movement"))
+    row = np.searchsorted(line, crossings.line)
+    pull = np.array(_in_chord_axes(layout.candidates.ends[crossings.line], crossings.pull))[..., None]
+    stretch = (pull * np.broadcast_to(jumps, (3, *dissipation.shape))[:, row]).sum(axis=0)
+    np.add.at(dissipation, row, crossings.limits(layout.section, goal.factor)[:, None] * np.maximum(stretch, 0))
+    return dissipation
+
+
+def _in_chord_axes(ends: Floats, wrenches: Floats) -> tuple[Floats, Floats, Floats]:
+    """The force along and across each chord, and its moment about the start over the length."""
+    chord = ends[:, 1] - ends[:, 0]
+    length = norm(chord)
+    moment = wrenches[:, 2] - cross(ends[:, 0], wrenches)
+    return dot(chord, wrenches) / length, cross(chord, wrenches) / length, moment / length
 
 
 def _relief(lines: Candidates) -> Floats:
@@ -77,10 +100,11 @@ def _shares_by_direction(*ellipse: float) -> Floats:
     return along_arc(np.array(ellipse), np.arange(_DIRECTIONS)[:, None] * np.pi / _DIRECTIONS, _SENSES, _BENDS)[0]
 
 
-def _opening_excess(section: Section, lines: Candidates, actions: Floats, objective: float, goal: Goal) -> Floats:
+def _opening_excess(
+    section: Section, lines: Candidates, actions: Floats, objective: float, goal: Goal, parted: Openings
+) -> Floats:
     """The work of the forces, less the cost, of each way (k, openings) in which these lines can open."""
     chord = lines.ends[:, 1] - lines.ends[:, 0]
-    parted = openings(OPENINGS, lines.friction[:, None] / goal.factor)
     cohesion, pore = lines.ground.T[..., None]
     tension = tension_limit(lines.cutoff, lines.ground[:, 0], lines.friction)[:, None]
     dissipation = parted.of_cohesion * cohesion / goal.factor + parted.of_cutoff * tension
@@ -103,13 +127,10 @@ def _actions(layout: Layout, forces: Floats, goal: Goal) -> tuple[Floats, Floats
     section, lines, objective = layout.section, layout.candidates, forces[-1]
     loading = _loading(section, objective, goal)
     driving = loading.acceleration
-    wrenches = forces[:-1].reshape(-1, 3).copy()
-    wrenches[:, 2] = LEVER * wrenches[:, 2] + cross(layout.places, wrenches[:, :2])
-    wrenches = layout.incidence @ wrenches + weight_wrench(lines.weight, driving)
+    wrenches = layout.sums.on_lines(forces[:-1]) + weight_wrench(lines.weight, driving)
     chord = as_complex(lines.ends[:, 1] - lines.ends[:, 0])
     length = np.abs(chord)
-    force = as_complex(wrenches) * length / chord
-    moment = (wrenches[:, 2] - cross(lines.ends[:, 0], wrenches)) / length
+    along, across, moment = _in_chord_axes(lines.ends, wrenches)
     lens = (
         as_complex(driving) * length**3 / chord * np.where(lines.zone == NONE, 0, section.soils.unit_weight[lines.zone])
     )
@@ -117,5 +138,5 @@ def _actions(layout: Layout, forces: Floats, goal: Goal) -> tuple[Floats, Floats
     resistance = dot(lines.ground, worth) - lines.strength * objective * (goal.kind != "load_factor")
     rising = (as_complex(lines.slopes) * worth).sum(axis=1) * chord.conj()
     resisting = np.column_stack([resistance, rising.real, rising.imag]) * length[:, None] / goal.factor
-    actions = np.column_stack([force.real, force.imag, moment, lens.real, lens.imag, resisting])
-    return actions, (lines.strength * length + np.abs(force.imag) * lines.friction) / goal.factor
+    actions = np.column_stack([along, across, moment, lens.real, lens.imag, resisting])
+    return actions, (lines.strength * length + np.abs(across) * lines.friction) / goal.factor

@@ -7,7 +7,7 @@ import numpy as np
 
 from ublim.base.arrays import Floats, Ints, norm
 from ublim.conic.retries import Solver
-from ublim.errors import InputError, Key, MeshError, VerificationError
+from ublim.errors import MeshError, VerificationError
 from ublim.meshing.mesh import Mesh
 from ublim.meshing.sizes import Grading, first_sizes, graded, uniform_size
 from ublim.meshing.triangulate import triangulate
@@ -18,7 +18,6 @@ from ublim.methods.dlo.motions import Slips
 from ublim.methods.dlo.move_nodes import move_nodes
 from ublim.methods.dlo.network import Network
 from ublim.methods.goal import Goal
-from ublim.problem.problem import Problem
 from ublim.section.section import Section
 from ublim.verify.balance import upper_bound
 from ublim.verify.mesh import check_mesh
@@ -34,16 +33,6 @@ _NO_WORK = 1e-6
 _NEGLIGIBLE = 1e-5
 # Of vertices closer than this, in model sizes, only one is the end of long lines.
 _VERTEX_SPACING = 0.01
-
-
-def refuse_what_slip_lines_cannot(problem: Problem, section: Section, method: str) -> None:
-    """Rigid blocks are seeded from slip lines, and so share their limits."""
-    features: list[tuple[Key, str]] = [(("cracks",), "cracks")] * bool(problem.cracks)
-    features += [(("reinforcement",), "reinforcement")] * bool(problem.reinforcement)
-    buried = np.unique(section.contacts.body[section.slit & section.contacts.present])
-    features += [(("bodies", int(body), "line"), "a line body inside the soil") for body in buried]
-    for place, feature in features[:1]:
-        raise InputError(f"the method {method!r} cannot honour {feature}. Use the method 'bracket'.", place)
 
 
 def dlo_rounds(

@@ -70,7 +70,7 @@ def shift_program(network: Network, goal: Goal, rates: Floats, reach: Floats, tu
     for end, axis in np.ndindex(2, 2):
         ends = lines.ends.copy()
         ends[:, end] += _DIFFERENCE * directions[lines.nodes[:, end], axis]
-        varied = replace(layout, candidates=network.lines_with(ends))
+        varied = layout.with_lines(network.lines_with(ends))
         variations.append((varied, slips, 2 * lines.nodes[motions.line, end] + axis))
     states = [state(own, bent, own.motions(bent, goal)) for own, bent, _ in variations]
     by_step = np.concatenate([each[0] - values for each in states]) / _DIFFERENCE
@@ -79,7 +79,7 @@ def shift_program(network: Network, goal: Goal, rates: Floats, reach: Floats, tu
     live = np.flatnonzero(np.bincount(step, np.abs(by_step).sum(axis=1), total) > 0)
     gather = coo_array((np.ones(len(step)), (np.arange(len(step)), step)), shape=(len(step), total)).tocsc()[:, live]
 
-    closure = layout.closure(np.tile(motions.line, len(states)), by_step[:, :3]).T @ gather
+    closure = layout.sums.of_jumps(np.tile(motions.line, len(states)), by_step[:, :3]).T @ gather
     cost, measure = by_step[:, 3:].T @ gather
     rows = np.tile(np.arange(spare.size), len(states))
     columns = np.concatenate([np.repeat(each[2][own], 2) for each in variations])

@@ -21,6 +21,7 @@ class Paths:
 
     lines: Ints
     complete: Bools
+    crosses_segment: Bools
     line: Ints
     triangle: Ints
     span: Floats
@@ -55,7 +56,7 @@ def walk(mesh: Mesh, corners: Ints, targets: Ints) -> Paths:
     leaving = next_side(corners[corner])
     (right_along, right_off), (left_along, left_off) = locate(line, right[corner]), locate(line, left[corner])
     reached = np.zeros(len(lines))
-    complete = np.zeros(len(lines), dtype=bool)
+    complete, crosses_segment = np.zeros((2, len(lines)), dtype=bool)
     flank = next_side(leaving)
     pieces = [(line[:0], line[:0], np.empty((0, 2)), line[:0], line[:0])]
     every = np.arange(len(mesh.sides))
@@ -64,6 +65,7 @@ def walk(mesh: Mesh, corners: Ints, targets: Ints) -> Paths:
     while len(line):
         crossing = (right_along * left_off - left_along * right_off) / (left_off - right_off)
         pieces.append((line, leaving // 3, np.column_stack([reached, crossing]), flank, mesh.sides[leaving, 1]))
+        crosses_segment[line[mesh.segments[leaving] != NONE]] = True
         entering = mesh.twins[leaving]
         apex = apexes[entering]
         along, off = locate(line, apex)
@@ -78,4 +80,4 @@ def walk(mesh: Mesh, corners: Ints, targets: Ints) -> Paths:
         flank = np.where(on_left, left_exit[entering], NONE)
         left_along, left_off = np.where(on_left, along, left_along[going]), np.where(on_left, off, left_off[going])
         right_along, right_off = np.where(on_left, right_along[going], along), np.where(on_left, right_off[going], off)
-    return Paths(lines, complete, *(np.concatenate(part) for part in zip(*pieces, strict=True)))
+    return Paths(lines, complete, crosses_segment, *(np.concatenate(part) for part in zip(*pieces, strict=True)))

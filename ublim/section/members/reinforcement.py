@@ -18,6 +18,7 @@ class Bars:
     """Straight reinforcement (bars,), and the one that lies on each segment, or `NONE`."""
 
     of_segment: Ints
+    starts: Floats
     tangents: Floats
     lengths: Floats
     capacity: Floats
@@ -35,6 +36,7 @@ def place_bars(
     chords: Floats = ends[:, 1] - ends[:, 0]
     return Bars(
         of_segment,
+        starts=ends[:, 0],
         tangents=chords / norm(chords)[:, None],
         lengths=norm(chords),
         capacity=np.array([each.capacity for each in problem.reinforcement]) / (frame.stress * frame.length),
