@@ -59,6 +59,9 @@ def solve(
         Path | None, typer.Option(metavar="FOLDER", help="Where the result goes.  [default: FILE's name + -results]")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")] = False,
+    thorough: Annotated[
+        bool, typer.Option("--thorough", help="With dlo or blocks: go on for the last digits.")
+    ] = False,
 ) -> None:
     """Solve a problem file.
 
@@ -70,7 +73,7 @@ def solve(
     SOLVERS.warm_up(2)  # they import cvxpy while the library is imported here
     from ublim.cli.solve import run
 
-    raise typer.Exit(run(file, method, gap, time_limit, solver, out or Path(f"{file.stem}-results"), as_json))
+    raise typer.Exit(run(file, method, gap, time_limit, solver, out or Path(f"{file.stem}-results"), as_json, thorough))
 
 
 @app.command()

@@ -17,14 +17,23 @@ from ublim.verify.record import Step, gap_percent
 
 
 def run(
-    file: Path, method: str, gap: float | None, time_limit: float, solver: str | None, out: Path, json: bool
+    file: Path,
+    method: str,
+    gap: float | None,
+    time_limit: float,
+    solver: str | None,
+    out: Path,
+    json: bool,
+    thorough: bool,
 ) -> int:
     """Solve, report and save. Gives the exit status."""
     try:
         problem = ublim.load(file)
         check_folder(out)
         with _progress() as progress:
-            result = ublim.solve(problem, method, gap=gap, time_limit=time_limit, solver=solver, progress=progress)
+            result = ublim.solve(
+                problem, method, gap=gap, time_limit=time_limit, solver=solver, progress=progress, thorough=thorough
+            )
     except ublim.Interrupted as interruption:
         result = interruption.result
     except InputError as error:

@@ -104,9 +104,13 @@ _Corners = Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(min_length
 
 
 class Block(Table):
-    """A rigid block of soil for the method "blocks". A coordinate may be the name of one of `free_coordinates`."""
+    """A rigid block of soil for the method "blocks". A coordinate may be the name of one of `free_coordinates`.
+
+    `edges` says which are curved, starting with that from the first corner to the second.
+    """
 
     polygon: Annotated[_Corners, WrapValidator(or_name, json_schema_input_type=_Corners | str), SerializeAsAny()]
+    edges: tuple[Literal["straight", "curved"], ...] | None = None
 
 
 class Seismic(Table):
@@ -295,6 +299,9 @@ class Problem(Table):
     def _check_coordinates(self) -> None:
         used = set()
         for index, block in enumerate(self.blocks):
+            if block.edges is not None and len(block.edges) != len(block.polygon):
+                reason = f"must have a word for each of the polygon's {len(block.polygon)} edges."
+                raise InputError(reason, ("blocks", index, "edges"), block.edges)
             for name in (each for corner in block.polygon for each in corner if isinstance(each, str)):
                 used.add(name)
                 if name not in self.free_coordinates:

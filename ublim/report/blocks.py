@@ -14,7 +14,8 @@ from ublim.base.arrays import Floats, norm
 from ublim.report.draw_section import INK
 from ublim.report.text import plain
 from ublim.report.words import headline
-from ublim.results.mechanism import Joint, Mechanism
+from ublim.results.joints import Joint
+from ublim.results.mechanism import Mechanism
 from ublim.results.result import Result
 
 _MOST_LABELS = 12

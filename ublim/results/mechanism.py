@@ -6,47 +6,18 @@ from typing import Self
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
-from ublim.base.arrays import NONE, Floats, Frozen, Ints, cross, dot, find_pairs, norm, velocity_at
+from ublim.base.arrays import NONE, Floats, Frozen, Ints, cross, norm, velocity_at
 from ublim.base.shapes import as_lines
-from ublim.methods.blocks.partition import blocks_of
 from ublim.section.section import Section
-from ublim.verify.members.bodies import body_twists
 from ublim.verify.polynomials import sampled
 from ublim.verify.slip_lines import Blocks, motion_at, trace_lines
 from ublim.verify.velocity import Flow
 
-# As a share of the greatest speed: what the solver leaves between blocks that move as one.
-_SAME_MOTION = 1e-6
 # Of a triangle's length.
 _SKIN = 1e-3
 # Of the speed of a body: what the solver leaves of movement in soil at rest.
 _STILL = 0.02
-
-
-@dataclass(frozen=True)
-class Joint:
-    """A straight joint from (x0, y0) to (x1, y1), between the numbered blocks on its left and right.
-
-    Block 0 is the soil at rest, and −1 a support or body. `slip` and `opening` are those of the left side
-    against the right, at the middle, where the two sides have the velocities that follow.
-    """
-
-    left: int
-    right: int
-    x0: float
-    y0: float
-    x1: float
-    y1: float
-    length: float
-    slip: float
-    opening: float
-    dissipation: float
-    left_x: float
-    left_y: float
-    right_x: float
-    right_y: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +68,11 @@ class Mechanism(Frozen):
 
     @classmethod
     def of_blocks(cls, section: Section, blocks: Blocks) -> Self:
+        return cls.in_user_units(section, cls.between_lines(section, blocks)[0])
+
+    @classmethod
+    def between_lines(cls, section: Section, blocks: Blocks) -> tuple[Self, Floats]:
+        """In the section's units, with a piece for each face that the lines enclose; and the twist of each."""
         field, mesh = blocks.field, blocks.field.mesh
         traces = trace_lines(field)
         straight = np.vstack([field.lines[~field.curved], mesh.sides[mesh.segments != NONE]])
@@ -111,28 +87,26 @@ class Mechanism(Frozen):
         labelled = np.column_stack([np.repeat(block, 3), corners.reshape(-1, 2)])
         labelled, triangles = np.unique(labelled, axis=0, return_inverse=True)
         points = labelled[:, 1:].astype(float)
-        return cls._in_user_units(
-            section,
-            cls(
-                points=points,
-                triangles=triangles.reshape(-1, 3),
-                pieces=block.astype(np.intp),
-                velocities=velocity_at(twists[labelled[:, 0].astype(np.intp)], points),
-                dissipation=np.zeros(len(block)),
-                shear_rates=np.zeros(len(block)),
-                slip_lines=blocks.joints.points,
-                slip_dissipation=blocks.joints.dissipation,
-                slip_speeds=blocks.joints.movement / shapely.length(as_lines(blocks.joints.points)),
-                body_velocities=field.body_velocities,
-            ),
+        local = cls(
+            points=points,
+            triangles=triangles.reshape(-1, 3),
+            pieces=block.astype(np.intp),
+            velocities=velocity_at(twists[labelled[:, 0].astype(np.intp)], points),
+            dissipation=np.zeros(len(block)),
+            shear_rates=np.zeros(len(block)),
+            slip_lines=blocks.joints.points,
+            slip_dissipation=blocks.joints.dissipation,
+            slip_speeds=blocks.joints.movement / shapely.length(as_lines(blocks.joints.points)),
+            body_velocities=field.body_velocities,
         )
+        return local, twists
 
     @classmethod
     def of_flow(cls, section: Section, flow: Flow) -> Self:
         field, joints = flow.field, flow.joints
         points, triangles, velocities = sampled(field.mesh, field.coefficients)
         dissipation, shearing = (each.reshape(len(triangles), -1) for each in (flow.dissipation, flow.shearing))
-        return cls._in_user_units(
+        return cls.in_user_units(
             section,
             cls(
                 points=points,
@@ -151,56 +125,7 @@ class Mechanism(Frozen):
         )
 
     @classmethod
-    def of_rigid_flow(cls, section: Section, flow: Flow) -> tuple[Self, tuple[Joint, ...]]:
-        """From linear elements that do not deform. The moving blocks are numbered from 1, largest first."""
-        mesh, velocities = flow.field.mesh, flow.field.coefficients
-        groups = blocks_of(mesh, velocities, _SAME_MOTION)
-        moving = np.bincount(groups, norm(velocities).max(axis=1) > _SAME_MOTION * norm(velocities).max()) > 0
-        ranks = np.argsort(np.argsort(-np.bincount(groups, mesh.areas) * moving, kind="stable"))
-        pieces = np.where(moving, ranks + 1, 0)[groups]
-        labelled = np.column_stack([np.repeat(pieces, 3), mesh.triangles.ravel()])
-        _, first, triangles = np.unique(labelled, axis=0, return_index=True, return_inverse=True)
-        lengths = shapely.length(as_lines(flow.joints.points))
-        joints = flow.joints.take(flow.joints.movement > _SAME_MOTION * norm(velocities).max() * lengths)
-        nothing, speeds = np.zeros(len(pieces)), joints.movement / shapely.length(as_lines(joints.points))
-        local = cls(
-            mesh.corners.reshape(-1, 2)[first],
-            triangles.reshape(-1, 3),
-            pieces,
-            velocities.reshape(-1, 2)[first],
-            nothing,
-            nothing.copy(),
-            joints.points,
-            joints.dissipation,
-            speeds,
-            flow.field.body_velocities,
-        )
-        mechanism = cls._in_user_units(section, local)
-
-        sides = find_pairs(np.asarray(KDTree(mesh.points).query(joints.points)[1]), mesh.sides)
-        twins, middles = mesh.twins[sides], (velocities + np.roll(velocities, -1, axis=1)).reshape(-1, 2) / 2
-        bodies = body_twists(section, flow.field)[section.contacts.body[mesh.segments[sides]]]
-        beyond = np.where(twins[:, None] == NONE, velocity_at(bodies, joints.points.mean(axis=1)), middles[twins])
-        scale = mechanism.slip_speeds.sum() / (speeds.sum() or 1)
-        left, right, tangents = (
-            middles[sides] * scale,
-            beyond * scale,
-            mesh.side_vectors[sides] / mesh.side_lengths[sides, None],
-        )
-        measures = (
-            mesh.side_lengths[sides] * section.frame.length,
-            dot(tangents, left - right),
-            cross(tangents, left - right),
-        )
-        rows = np.column_stack(
-            [mechanism.slip_lines.reshape(-1, 4), *measures, mechanism.slip_dissipation, left, right]
-        )
-        numbers = np.column_stack([pieces[sides // 3], np.where(twins == NONE, NONE, pieces[twins // 3])])
-        table = (Joint(*pair, *row) for pair, row in zip(numbers.tolist(), rows.tolist(), strict=True))
-        return mechanism, tuple(sorted(table, key=lambda joint: (max(joint.left, joint.right), joint.x0)))
-
-    @classmethod
-    def _in_user_units(cls, section: Section, local: Self) -> Self:
+    def in_user_units(cls, section: Section, local: Self) -> Self:
         frame = section.frame
         drift = velocity_at(local.body_velocities, section.bodies.centres - section.bodies.pivots)
         at_centres = np.column_stack([drift, local.body_velocities[:, 2]])

@@ -11,7 +11,8 @@ from ublim.results.cases import Case, Worst
 from ublim.results.cautions import of_options, of_status
 from ublim.results.checks import Combined
 from ublim.results.findings import Findings, skin_share
-from ublim.results.mechanism import Joint, Mechanism
+from ublim.results.joints import Joint, of_rigid_flow, of_slip_lines
+from ublim.results.mechanism import Mechanism
 from ublim.results.result import Account, Check, Result, Sums, is_upper_only, saying
 from ublim.results.stress import Stress
 from ublim.section.build import design_sections
@@ -153,9 +154,9 @@ def _mechanism(
     if shown is None:
         return None, ()
     if isinstance(shown, Blocks):
-        return Mechanism.of_blocks(section, shown), ()
+        return of_slip_lines(section, shown) if method == "blocks" else (Mechanism.of_blocks(section, shown), ())
     if method == "blocks" and degree_of(shown.field.coefficients) == 1:
-        return Mechanism.of_rigid_flow(section, shown)
+        return of_rigid_flow(section, shown)
     return Mechanism.of_flow(section, shown), ()
 
 

@@ -20,7 +20,7 @@ from ublim.section.build import build_sections
 from ublim.section.linework import SAME_POINT
 from ublim.section.section import Section
 from ublim.verify.balance import upper_bound
-from ublim.verify.fields import Proof, SlipLines, StressField, degree_of
+from ublim.verify.fields import Proof, SlipLines, StressField, VelocityField, degree_of
 from ublim.verify.mechanisms import verify_mechanism
 from ublim.verify.mesh import mesh_on
 from ublim.verify.record import Record, Step
@@ -107,11 +107,15 @@ def _replay(case: Case, proof: Proof) -> None:
 def _check_method(method: str, upper_only: bool, cases: Cases) -> None:
     for record in (case.record for case in cases.worst.cases):
         field = record.mechanism.field if record.mechanism else None
-        made_by = field and (
-            "dlo" if isinstance(field, SlipLines) else "blocks" if degree_of(field.coefficients) == 1 else "bracket"
-        )
-        if made_by not in (None, method if method in UPPER_ONLY else "bracket") or (upper_only and record.standing):
+        made_by = METHODS if field is None else _makers(field)
+        if method not in made_by or (upper_only and record.standing):
             raise VerificationError(f"Its fields are not those of the method {method!r}.")
+
+
+def _makers(field: SlipLines | VelocityField) -> tuple[str, ...]:
+    if isinstance(field, SlipLines):
+        return UPPER_ONLY
+    return ("blocks",) if degree_of(field.coefficients) == 1 else ("bracket", "upper", "lower")
 
 
 def _proves_status(content: dict[str, Any], worst: Worst, account: Account) -> bool:

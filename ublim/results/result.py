@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Literal, TypedDict
 
 from ublim.notices.notice import Notice, texts
 from ublim.problem.problem import Problem
-from ublim.results.mechanism import Joint, Mechanism
+from ublim.results.joints import Joint
+from ublim.results.mechanism import Mechanism
 from ublim.results.stress import Stress
 from ublim.verify.fields import Basis, Proof
 from ublim.verify.record import Status, Step, Verdict, gap_percent, worst_of

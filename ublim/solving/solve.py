@@ -13,8 +13,8 @@ from ublim.conic import SOLVERS, workers
 from ublim.conic.retries import Solver
 from ublim.errors import InputError, MeshError, require_whole, suggest
 from ublim.methods.blocks.drawn import Drawn
-from ublim.methods.blocks.rounds import block_rounds
-from ublim.methods.dlo.rounds import dlo_rounds
+from ublim.methods.blocks.rounds import block_rounds, drawn_rounds
+from ublim.methods.dlo.rounds import QUICK, THOROUGH, dlo_rounds
 from ublim.methods.elements.rounds import bracket_rounds, first_mesh, outcome_of, try_to_stand
 from ublim.methods.paired import Rounds, paired_rounds
 from ublim.problem.problem import Problem
@@ -45,13 +45,14 @@ def solve(
     progress: Callable[[Step], None] | None = None,
     cores: int = 2,
     clear_of: float | None = None,
+    thorough: bool = False,
 ) -> Result:
     """Find verified bounds on the problem's safety factor, load factor or reaction.
 
     `gap` is the width of bracket to reach, in percent, and `time_limit` is in seconds. Without a `gap`, the methods
-    "dlo" and "blocks" give an upper bound alone. `solver` names a cvxpy solver. `progress` is called after each
-    round. With two `cores` the two bounds are found at once. The solve also ends once a bound shows on which side of
-    `clear_of` the answer lies.
+    "dlo" and "blocks" give an upper bound alone, and go on for its last digits only if `thorough`. `solver` names a
+    cvxpy solver. `progress` is called after each round. With two `cores` the two bounds are found at once. The solve
+    also ends once a bound shows on which side of `clear_of` the answer lies.
     Raises `InputError` for a problem or option that is wrong.
     """
     if not isinstance(problem, Problem):
@@ -60,17 +61,20 @@ def solve(
     require_whole("cores", cores, 1)
     if clear_of is not None and not (isinstance(clear_of, Real) and math.isfinite(clear_of)):
         raise InputError("must be a number. Give one, or leave it out.", ("clear_of",), clear_of)
+    upper_only = is_upper_only(method, gap)
+    if thorough and (not upper_only or (method == "blocks" and problem.blocks)):
+        reason = "is for 'dlo' and 'blocks' without a gap or drawn blocks. For a closer bracket, give a smaller gap."
+        raise InputError(reason, ("thorough",), thorough)
     clock = Clock(time_limit)
     sections = build_sections(problem)
     aim = DEFAULT_GAP if gap is None else gap
-    upper_only = is_upper_only(method, gap)
     # They import cvxpy while the mesh is made.
     SOLVERS.warm_up(1 if upper_only else min(cores, 2))
     status: Status = "time_limit"
     chosen = Solver(solver and solver.upper(), clock)
     interrupted, stated, cases = False, problem, None
     with ThreadPoolExecutor(min(cores, 2)) as pool:
-        means = _Means(problem, method, upper_only, chosen, pool)
+        means = _Means(problem, method, upper_only, thorough, chosen, pool)
         try:
             if problem.skin is not None and problem.skin.cohesion is None:
                 problem = choose_skin(problem, partial(means.by_elements, gap=_ROUGH_GAP), time_limit / 3)
@@ -113,6 +117,7 @@ class _Means:
     problem: Problem
     method: str
     upper_only: bool
+    thorough: bool
     solver: Solver
     pool: ThreadPoolExecutor
 
@@ -129,11 +134,15 @@ class _Means:
         if self.method not in UPPER_ONLY:
             return self.by_elements(name, section, gap)
         record = Record(self.solver.clock)
-        if self.method == "blocks":
-            drawn = Drawn.of(self.problem, section) if self.problem.blocks else None
-            rounds = block_rounds(section, self.solver, record, drawn)
+        if self.method == "dlo":
+            # With a gap, it is the lower bound that tells when to stop.
+            rounds = dlo_rounds(
+                section, self.solver, record, QUICK if self.upper_only and not self.thorough else THOROUGH
+            )
+        elif self.problem.blocks:
+            rounds = drawn_rounds(Drawn.of(self.problem, section), self.solver, record)
         else:
-            rounds = dlo_rounds(section, self.solver, record)
+            rounds = block_rounds(section, self.solver, record, THOROUGH if self.thorough else QUICK, self.upper_only)
         if not self.upper_only:
             rounds = paired_rounds(section, record, gap, rounds, partial(self._elements, section))
         return Case(name, section, record, rounds)

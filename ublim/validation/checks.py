@@ -63,16 +63,20 @@ def _wedges() -> Iterator[Row]:
     topic = "Fang and Hirst"
     for slope, friction in ((90, 0), (90, 30), (60, 20)):
         wedge = fang_hirst.plane_wedge(slope, friction)
-        crest, entry = wedge.ground[2].real, wedge.lines[0][1].real
-        block = {"polygon": [(0, 0), ("entry", 1), (crest, 1)]}
-        drawn = solve(
-            problems.slope(wedge, friction, blocks=[block], free_coordinates={"entry": (crest + 2 * entry) / 3}),
-            "blocks",
-        )
+        drawn = solve(problems.drawn_block(wedge, friction, "straight"), "blocks")
         paper = 4 * math.tan(math.radians(45 + friction / 2)) if slope == 90 else None
         holds = _near(drawn.upper, wedge.value, 1e-4) and (paper is None or _near(wedge.value, paper, 1e-12))
         yield Row(
             topic, f"Plane wedge, β = {slope}°, φ = {friction}°", paper, wedge.value, drawn, holds, "one drawn block"
+        )
+        turning = fang_hirst.log_spiral(slope, friction)
+        drawn, case = (
+            solve(problems.drawn_block(turning, friction, "curved"), "blocks"),
+            f"β = {slope}°, φ = {friction}°",
+        )
+        holds = _near(drawn.upper, turning.value, 1e-4)
+        yield Row(
+            topic, f"Log spiral, {case}", TABLE_2[slope, friction, 0], turning.value, drawn, holds, "one drawn block"
         )
     lower, general = fang_hirst.three_zone_field(20).value, _bracket(problems.slope(fang_hirst.log_spiral(90, 20), 20))
     holds = _near(lower, fang_hirst.plane_wedge(90, 20).value / 2, 1e-12) and _contains(general, lower, math.inf)
@@ -157,6 +161,8 @@ def _hansen() -> Iterator[Row]:
         general,
         _near(last.value, exact, 1e-9) and _contains(general, exact, exact),
     )
+    value, drawn = rough[0].value, solve(problems.drawn_circle(0.5), "blocks")
+    yield Row(topic, "One circle, drawn", None, value, drawn, _near(drawn.upper, value, 1e-4), "one drawn block")
     for count in (3, 6):
         value, drawn = hansen.wedges(0, count).value, solve(problems.drawn_wedges(count), "blocks")
         yield Row(

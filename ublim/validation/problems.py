@@ -59,6 +59,19 @@ def drawn_wedges(count: int) -> Problem:
     return inclined(0, blocks=blocks, free_coordinates=coordinates | {"end": 0.8})
 
 
+def drawn_block(figure: Figure, friction_angle: float, edge: str) -> Problem:
+    """One block on a slope, whose `edge` from the toe enters the ground at a free distance behind the crest."""
+    crest, entry = figure.ground[2].real, figure.lines[0].real[[0, -1]].max()
+    block = {"polygon": [(0, 0), ("entry", 1), (crest, 1)], "edges": [edge, "straight", "straight"]}
+    return slope(figure, friction_angle, blocks=[block], free_coordinates={"entry": (crest + 2 * entry) / 3})
+
+
+def drawn_circle(shear: float) -> Problem:
+    """One block under the footing, on a curve from its heel through a point under its toe."""
+    block = {"polygon": [(-1, 0), (0, "depth"), ("end", 0)], "edges": ["curved", "curved", "straight"]}
+    return inclined(shear, blocks=[block], free_coordinates={"depth": -0.5, "end": 0.8})
+
+
 def squeezed_layer(depth: float) -> Problem:
     """A quarter of the layer between two smooth punches of width 2. The factor is the punch's pressure."""
     supports = [{"line": [(0, 0), (0, -depth), (3 * depth, -depth)], "type": "roller"}]

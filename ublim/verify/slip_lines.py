@@ -101,8 +101,9 @@ def verify_slip_lines(section: Section, field: SlipLines, factor: float) -> Bloc
         return float(loading.acceleration @ momentum + on_surface + loading.water * joints.pore_work.sum())
 
     of_loads = Work(fixed_work=work_of(section.fixed), multiplied_work=work_of(section.multiplied))
+    parting = float((lengths * faces[free]) @ norm(velocities) @ simpson)
     breach = _tears(section, field) + _beside_slits(field, edges[faces], beside[faces], inner | field.curved)
-    balance = Balance.of(factor, [joints.work(), of_loads, Work(breach=breach), *of_members])
+    balance = Balance.of(factor, [joints.work(), of_loads, Work(breach=breach, movement=parting), *of_members])
     return Blocks(field, joints.take(joints.movement > 0), balance)
 
 

@@ -5,29 +5,34 @@ from typing import Self
 
 import numpy as np
 import shapely
-from scipy.linalg import null_space
+from scipy.linalg import null_space, orth
 
-from ublim.base.arrays import NONE, Floats, Ints, dot, norm, turn_left
+from ublim.base.arrays import NONE, Bools, Floats, Ints, dot, norm, turn_left
 from ublim.base.shapes import as_lines, as_points
-from ublim.errors import InputError
-from ublim.methods.blocks.partition import Partition, mesh_along
+from ublim.errors import InputError, Key
+from ublim.meshing.mesh import Mesh
+from ublim.methods.blocks.partition import free_directions, mesh_along, room_around
 from ublim.problem.problem import Problem
 from ublim.section.linework import SAME_POINT, check_ring
 from ublim.section.section import Section
 
 # A corner may stand this far outside the soil, in model sizes, from being typed short.
-_SLACK = 10 * SAME_POINT
+SLACK = 10 * SAME_POINT
 
 
 @dataclass(frozen=True)
 class Drawn:
-    """The corners (k, 2) of all blocks, as `numbers` or, where `names` is not `NONE`, as one of the `values`."""
+    """The corners (k, 2) of all blocks, as `numbers` or, where `names` is not `NONE`, as one of the `values`.
+
+    The edge that leaves each may be `curved`.
+    """
 
     section: Section
     block: Ints
     numbers: Floats
     names: Ints
     values: Floats
+    curved: Bools
 
     @classmethod
     def of(cls, problem: Problem, section: Section) -> Self:
@@ -40,12 +45,22 @@ class Drawn:
             np.array([[0 if isinstance(each, str) else each for each in corner] for corner in corners], dtype=float),
             np.array([[order.index(each) if isinstance(each, str) else NONE for each in corner] for corner in corners]),
             np.array(list(problem.free_coordinates.values()), dtype=float),
+            np.array(
+                [each == "curved" for block in problem.blocks for each in block.edges or [""] * len(block.polygon)]
+            ),
         )
         for index, block in enumerate(problem.blocks):
-            key = ("blocks", index, "polygon")
+            key: Key = ("blocks", index, "polygon")
             check_ring(section.frame.to_user(drawn.corners[drawn.block == index]).tolist(), key, section.frame)
             if fault := drawn.fault(index):
                 raise InputError(f"{fault} at the starting values. Move its corners.", key, block.polygon)
+        middles = as_points(drawn.corners[drawn.edges].mean(axis=1))
+        outline = shapely.multilinestrings(as_lines(section.ends[(section.sides[:, 1] == NONE) | section.slit]))
+        for edge in np.flatnonzero(drawn.curved & shapely.dwithin(outline, middles, SLACK))[:1]:
+            index = int(drawn.block[edge])
+            key = ("blocks", index, "edges", int(edge - np.searchsorted(drawn.block, index)))
+            reason = "lies on the outline, so it cannot curve. The first edge runs from the first corner to the second."
+            raise InputError(reason, key, "curved")
         return drawn
 
     @property
@@ -67,42 +82,42 @@ class Drawn:
         *earlier, own = self.polygons[: index + 1]
         if not own.is_valid:
             return "crosses itself"
-        if not shapely.union_all(self.section.zones).buffer(_SLACK).covers(own):
+        if not shapely.union_all(self.section.zones).buffer(SLACK).covers(own):
             return "leaves the soil"
-        inner = own.buffer(-_SLACK)
+        inner = own.buffer(-SLACK)
         return next((f"overlaps blocks[{other}]" for other, each in enumerate(earlier) if each.intersects(inner)), None)
 
     def moved(self, change: Floats) -> Self:
         return replace(self, values=self.values + change * self.section.frame.length)
 
-    def partition(self) -> Partition:
-        """The soil outside the blocks is one block more."""
+    def partition(self) -> tuple[Mesh, Ints]:
+        """A mesh, and the block of each triangle. The soil outside the blocks is one block more."""
         mesh = mesh_along(self.section, self.corners[self.edges])
         block, triangle = shapely.STRtree(as_points(mesh.corners.mean(axis=1))).query(self.polygons, "contains")
         blocks = np.zeros(len(mesh.areas), dtype=np.intp)
         blocks[triangle] = block + 1
-        return Partition.of(self.section, mesh, blocks, kept=self.corners)
+        return mesh, np.unique(blocks, return_inverse=True)[1]
 
-    def room(self, partition: Partition) -> Floats:
+    def room(self, mesh: Mesh, blocks: Ints) -> Floats:
         """For each value, the least room around the corners that use it."""
-        around = partition.room()[shapely.STRtree(as_points(partition.points)).nearest(as_points(self.corners))]
+        around = room_around(mesh, blocks)[shapely.STRtree(as_points(mesh.points)).nearest(as_points(self.corners))]
         room = np.ones(len(self.values) + 1)
         np.minimum.at(room, self.names, np.broadcast_to(around[:, None], self.names.shape))
         return room[:-1]
 
-    def freedoms(self, partition: Partition) -> tuple[Floats, Floats]:
+    def freedoms(self, mesh: Mesh) -> tuple[Floats, Floats]:
         """The changes of the values (v, f) that keep points on their segments, and those of the points (2n, f).
 
-        A point that is no corner lies where a block's edge crosses a border, and stays on both.
+        Where a block's edge crosses a border, a point stays on both. No point moves more than it must.
         """
-        points, count = partition.points, len(self.values)
+        points, count = mesh.points, len(self.values)
         of_corners = np.eye(count + 1, count + points.size)[self.names] * (self.names != NONE)[..., None]
         of_points = np.eye(points.size, count + points.size, count).reshape(len(points), 2, -1)
-        allowed = partition.freedoms(self.section)
+        allowed = free_directions(self.section, mesh)
         held = np.eye(2) - np.einsum("ndx,ndy->nxy", allowed, allowed)
         nearest = shapely.STRtree(as_points(points)).nearest(as_points(self.corners))
         ends = self.corners[self.edges]
-        edge, point = shapely.STRtree(as_points(points)).query(as_lines(ends), "dwithin", _SLACK)
+        edge, point = shapely.STRtree(as_points(points)).query(as_lines(ends), "dwithin", SLACK)
         chord = ends[edge, 1] - ends[edge, 0]
         share = (dot(points[point] - ends[edge, 0], chord) / dot(chord, chord))[:, None, None]
         leaving = (
@@ -114,4 +129,7 @@ class Drawn:
             np.einsum("kx,kxu->ku", turn_left(chord) / norm(chord)[:, None], leaving),
         ]
         basis = null_space(np.vstack(conditions), rcond=1e-7)
-        return basis[:count], basis[count:]
+        of_values = (
+            orth(basis[:count], rcond=1e-7) if np.abs(basis[:count]).max(initial=0) > 1e-7 else basis[:count, :0]
+        )
+        return of_values, basis[count:] @ np.linalg.pinv(basis[:count], 1e-7) @ of_values

@@ -17,7 +17,7 @@ _LEVER = 0.1
 
 @dataclass(frozen=True)
 class RigidBlocks(VelocityElements):
-    """Unknowns: the bodies' freedoms, then the motion of each block. `blocks` (m,) is that of each triangle."""
+    """Unknowns: those of the members, then the motion of each block. `blocks` (m,) is that of each triangle."""
 
     blocks: Ints
 
@@ -35,7 +35,7 @@ class RigidBlocks(VelocityElements):
 
     @property
     def unknown_count(self) -> int:
-        return int(self.section.bodies.free.sum() + 3 * (self.blocks.max() + 1))
+        return int(self._member_count + 3 * (self.blocks.max() + 1))
 
     @cached_property
     def _velocities(self) -> list[csr_array]:
@@ -43,7 +43,7 @@ class RigidBlocks(VelocityElements):
         sums = (np.bincount(self.blocks, mesh.areas * each) for each in mesh.corners.mean(axis=1).T)
         centres = np.column_stack(list(sums)) / np.bincount(self.blocks, mesh.areas)[:, None]
         turning = turn_left(mesh.corners - centres[self.blocks, None]).reshape(-1, 2) / _LEVER
-        first, rows = self.section.bodies.free.sum() + 3 * np.repeat(self.blocks, 3), np.tile(np.arange(count), 2)
+        first, rows = self._member_count + 3 * np.repeat(self.blocks, 3), np.tile(np.arange(count), 2)
         return [
             csr_array(
                 (np.append(np.ones(count), turning[:, axis]), (rows, np.append(first + axis, first + 2))),

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, hstack, vstack
 
 from ublim.base.arrays import NONE, Floats, Ints, cross, dot, turn_left
 from ublim.conic.program import Program
-from ublim.meshing.edges import side_tractions
+from ublim.meshing.edges import BarEdges, side_tractions
 from ublim.meshing.mesh import Mesh, next_side
 from ublim.methods.blocks.rigid import RigidBlocks
 from ublim.methods.elements.kinematic import KinematicProgram
@@ -43,7 +43,11 @@ def step_program(blocks: RigidBlocks, goal: Goal, outcome: Outcome, moves: csr_a
     work = np.array([_carried(blocks, velocities, number) for number in range(2)])
     widened = []
     for sites, state in zip(blocks.sites, outcome.states, strict=True):
-        if sites.kind == "abutment":
+        if sites.kind == "bond":
+            side = BarEdges.of(section, mesh).sides[sites.index // 2]
+            lengthening = _SIGNS * (mesh.side_vectors[side] / mesh.side_lengths[side, None] ** 2)[:, None]
+            work[0] -= (sites.criterion(goal.factor).cost * state.flow).sum(axis=1) @ _by_node(mesh, side, lengthening)
+        if sites.kind != "joint":
             unmoved = csr_array((sites.operator.shape[0], moves.shape[1]))
             widened.append(replace(sites, operator=csr_array(hstack([sites.operator, unmoved]))))
             continue

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ublim.base.arrays import Complexes, Floats
-from ublim.conic.program import Solution
+from ublim.conic.program import Program, Solution
 from ublim.conic.retries import Solver
 from ublim.errors import VerificationError
 from ublim.meshing.mesh import Mesh
@@ -14,10 +14,10 @@ from ublim.methods.dlo.motions import Slips
 from ublim.methods.dlo.pricing import violated_slips
 from ublim.methods.goal import Goal
 from ublim.verify.balance import round_up, upper_bound
+from ublim.verify.fields import SlipLines
 from ublim.verify.record import next_factor
 from ublim.verify.slip_lines import Blocks, verify_slip_lines
 
-_FACTOR_SETTLED = 2e-5
 _MOST_PASSES = 60
 _LINES_ADDED_PER_NODE = 3
 # As a share of a line's strength, which is also about the most that the slips left out could gain.
@@ -40,21 +40,39 @@ class Optimum:
         return self.solution.multipliers[len(self.solution.multipliers) - len(self.slips.line) :]
 
     @property
+    def forces(self) -> Floats:
+        return self.solution.unknowns[:-1]
+
+    @property
     def objective(self) -> float:
         return float(self.solution.unknowns[-1])
 
 
-def add_lines(layout: Layout, slips: Slips, goal: Goal, solver: Solver, find_factor: bool = False) -> Optimum:
-    """Solve until no slip is violated. With `find_factor`, also move the factor until the margin is zero."""
+def add_lines(
+    layout: Layout, slips: Slips, goal: Goal, solver: Solver, worth: float, find_factor: bool = False
+) -> Optimum:
+    """Solve until no slip is violated, or the last that were added gained less than the share `worth`.
+
+    With `find_factor`, also move the factor until the margin is zero.
+    """
+    last = np.inf
     for _ in range(_MOST_PASSES):
-        optimum = Optimum(goal, slips, solver.for_prices(layout.program(slips, goal)))
+        program = layout.program(slips, goal)
+        optimum = Optimum(goal, slips, solver.for_prices(program))
         if not optimum.solved:
             break
         violated = violated_slips(layout, optimum.solution.unknowns, goal, _VIOLATED)
         # One that is in the program already is violated only by the solver's inexactness.
         new = np.flatnonzero(~np.isin(_identity(violated), _identity(slips)))
-        factor = _next_factor(layout, optimum) if find_factor else goal.factor
-        if not len(new) and abs(factor / goal.factor - 1) < _FACTOR_SETTLED:
+        factor = goal.factor
+        if find_factor:
+            work = shear_work(layout, slips, goal, program, optimum.forces, optimum.solution.multipliers)
+            factor = next_factor(factor, optimum.objective, work)
+        value = factor if find_factor else optimum.objective
+        # A search for any collapse at all may gain nothing for a while.
+        searching = goal.kind in ("collapse", "movement")
+        gained, last = searching or abs(last - value) > worth * abs(value), value
+        if not (len(new) and gained) and abs(factor / goal.factor - 1) < worth:
             return replace(optimum, goal=replace(goal, factor=factor))
         slips = Slips.join(slips, violated.take(new[: _LINES_ADDED_PER_NODE * len(layout.points)]))
         goal = replace(goal, factor=factor)
@@ -77,7 +95,9 @@ def confirm(
             if goal.kind != "load_factor" and solution.unknowns[-1] >= 0:
                 break
             try:
-                blocks = verify_slip_lines(section, layout.field(mesh, slips, goal, solution.multipliers), goal.factor)
+                blocks = verify_slip_lines(
+                    section, SlipLines(mesh, *layout.jumps(slips, goal, solution.multipliers)), goal.factor
+                )
                 if find_factor or goal.kind == "load_factor":
                     upper_bound(section, blocks.balance)
                 elif not blocks.balance.collapses(section):
@@ -95,10 +115,9 @@ def _identity(slips: Slips) -> Complexes:
     return np.asarray(8 * slips.line + slips.sense + 1j * slips.bend)
 
 
-def _next_factor(layout: Layout, optimum: Optimum) -> float:
-    solution, goal = optimum.solution, optimum.goal
-    step, margins = 1e-6, []
-    for factor in (goal.factor, goal.factor / (1 + step)):
-        program = layout.program(optimum.slips, replace(goal, factor=factor))
-        margins.append(solution.multipliers @ (program.matrix @ np.append(solution.unknowns[:-1], 0) + program.offset))
-    return next_factor(goal.factor, optimum.objective, float(margins[1] - margins[0]) / step)
+def shear_work(layout: Layout, slips: Slips, goal: Goal, program: Program, forces: Floats, rates: Floats) -> float:
+    """How fast the margin of this `program` grows with the strength, at its solution."""
+    step = 1e-6
+    stronger = layout.program(slips, replace(goal, factor=goal.factor / (1 + step)))
+    before, after = (rates @ (each.matrix @ np.append(forces, 0) + each.offset) for each in (program, stronger))
+    return float(after - before) / step

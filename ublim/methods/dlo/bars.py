@@ -96,10 +96,10 @@ class Stations:
         return csr_array(vstack([-identity, identity, sliding, -sliding]))
 
     def motions(self, section: Section, lines: Candidates, goal: Goal) -> Motions:
-        """They move no soil. Sliding is put on its face, whose length it depends on; the rest on any line."""
+        """They move no soil. Sliding is put on its face, whose length it depends on."""
         bars, ends = section.bars, lines.ends[self.faces]
         sliding = bars.bond[bars.of_segment[lines.segment[self.faces]]] * norm(ends[:, 1] - ends[:, 0]) / goal.factor
-        line = np.concatenate([np.zeros(2 * len(self.bar), np.intp), self.faces, self.faces])
+        line = np.concatenate([np.full(2 * len(self.bar), NONE), self.faces, self.faces])
         dissipation = np.concatenate([bars.capacity[self.bar], np.zeros(len(self.bar)), sliding, sliding])
         # A safety factor takes nothing from the capacity.
         strength = dissipation * ((np.arange(len(line)) >= len(self.bar)) | (goal.kind != "margin"))

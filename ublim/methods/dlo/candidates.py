@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import splu
 
-from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, cross, dot, turn_left
+from ublim.base.arrays import NONE, Bools, Columns, Complexes, Floats, Ints, as_complex, dot, turn_left
 from ublim.base.clock import Clock
 from ublim.meshing.mesh import Mesh
 from ublim.methods.dlo.walk import Paths, walk
@@ -87,10 +87,11 @@ def find_candidates(section: Section, mesh: Mesh, nodes: Ints, clock: Clock) -> 
     return Candidates.join(*parts)
 
 
-def _moments(first: Floats, second: Floats, third: Floats) -> Floats:
-    """∫ (1, x, y) dA over triangles."""
-    area = cross(second - first, third - first)[:, None] / 2
-    return np.hstack([area, area * (first + second + third) / 3])
+def _moments(first: Complexes, second: Complexes, third: Complexes) -> Floats:
+    """∫ (1, x, y) dA (3, n) over triangles."""
+    area = ((second - first).conj() * (third - first)).imag / 2
+    moment = (first + second + third) * (area / 3)
+    return np.array([area, moment.real, moment.imag])
 
 
 def _side_weights(section: Section, mesh: Mesh) -> Floats:
@@ -104,7 +105,7 @@ def _side_weights(section: Section, mesh: Mesh) -> Floats:
     rows = np.concatenate([unknown, mesh.twins[inner]]) // 3
     columns = np.concatenate([np.arange(len(unknown)), np.arange(len(inner))])
     around = coo_array((np.append(np.ones(len(unknown)), -np.ones(len(inner))), (rows, columns))).tocsc()
-    inside = section.soils.unit_weight[mesh.zones, None] * _moments(*mesh.corners.transpose(1, 0, 2))
+    inside = section.soils.unit_weight[mesh.zones, None] * _moments(*as_complex(mesh.corners).T).T
     weights = np.zeros((len(sides), 3))
     weights[unknown] = around.T @ splu((around @ around.T).tocsc()).solve(inside)
     weights[mesh.twins[inner]] = -weights[inner]
@@ -118,43 +119,49 @@ def _integrate(
 
     Undrained clay cannot open at all, so no line runs through both kinds, nor through unlike anisotropies.
     """
-    count, line, zone, soils = len(paths.lines), paths.line, mesh.zones[paths.triangle], section.soils
-    ends, share = mesh.points[paths.lines], paths.span[:, 1] - paths.span[:, 0]
+    count, line, triangle, soils = len(paths.lines), paths.line, paths.triangle, section.soils
+    ends, (entry, leaving) = mesh.points[paths.lines], paths.span.T
+    start, chord = ends[:, 0], ends[:, 1] - ends[:, 0]
+    # Lines × triangles: the share of the line that lies in each, and that times how far along its middle is.
+    shares = coo_array((leaving - entry, (line, triangle)), (count, len(mesh.areas)))
+    moments = coo_array(((leaving**2 - entry**2) / 2, (line, triangle)), shares.shape)
 
-    def mean(values: Floats) -> Floats:
-        return np.bincount(line, share * values, count).astype(float)
+    def mean(at_origin: Floats, slope: Floats) -> Floats:
+        return np.asarray(shares @ at_origin + dot(shares @ slope, start) + dot(moments @ slope, chord))
 
-    friction, highest, lowest = np.zeros(count), np.zeros(count, np.intp), np.full(count, len(section.zones))
-    np.maximum.at(friction, line, soils.friction[zone])
-    np.maximum.at(highest, line, zone)
-    np.minimum.at(lowest, line, zone)
+    met = shares @ np.eye(len(section.zones))[mesh.zones] > 0
+    friction, zone = (met * soils.friction).max(axis=1), met.argmax(axis=1)
 
     def is_even(values: Floats) -> Bools:
-        return np.asarray(np.bincount(line, (values[zone] != values[highest[line]]).any(axis=1), count) == 0)
+        return np.asarray(~(met & (values[:, None] != values).any(axis=2)[zone]).any(axis=1))
+
+    slopes, own_friction = ground.slopes(), soils.friction[mesh.zones]
+    cohesion, pore = (ground.values[:, 0] - dot(slopes, mesh.corners[:, :1])).T
+    attraction, undrained = (
+        mean(cohesion * each, slopes[:, 0] * each[:, None])
+        for each in (np.divide(1, own_friction, out=0 * own_friction, where=own_friction > 0), own_friction == 0)
+    )
 
     # The line and the flanks on its left enclose a part of each triangle on the way.
-    start, direction = ends[line, 0], (ends[:, 1] - ends[:, 0])[line]
-    entry, leaving = (start + paths.span[:, [end]] * direction for end in range(2))
-    left, slopes = mesh.points[paths.left], ground.slopes()[paths.triangle]
-    offsets = (entry + leaving) / 2 - mesh.corners[paths.triangle, 0]
-    cohesion, pore = (ground.values[paths.triangle, 0] + dot(slopes, offsets[:, None])).T
-    attraction = np.divide(cohesion, soils.friction[zone], out=np.zeros(len(zone)), where=soils.friction[zone] > 0)
-    undrained = mean(np.where(soils.friction[zone] == 0, cohesion, 0))
-    earlier = np.where((paths.flank == NONE)[:, None], left, mesh.points[mesh.sides[paths.flank, 1]])
-    pieces = soils.unit_weight[zone, None] * (_moments(entry, leaving, left) + _moments(entry, left, earlier))
-    pieces -= np.vstack([side_weights, np.zeros(3)])[paths.flank]
+    points, origin, direction = as_complex(mesh.points), as_complex(start)[line], as_complex(chord)[line]
+    entering, left = origin + entry * direction, points[paths.left]
+    earlier = np.where(paths.flank == NONE, left, points[mesh.sides[:, 1]][paths.flank])
+    pieces = _moments(entering, origin + leaving * direction, left) + _moments(entering, left, earlier)
+    pieces *= soils.unit_weight[mesh.zones][triangle]
+    flanks = coo_array((np.ones(len(line)), (line, paths.flank + 1)), (count, len(side_weights) + 1))
 
     return Candidates(
         nodes=paths.lines,
         ends=ends,
-        zone=np.where((highest == lowest) & ~paths.crosses_segment, highest, NONE),
+        zone=np.where(paths.crosses_segment, NONE, zone),
         segment=np.full(count, NONE),
         friction=friction,
-        ground=np.column_stack([mean(attraction) * friction + undrained, mean(pore)]),
-        slopes=np.column_stack([mean(each) for each in slopes.reshape(-1, 4).T]).reshape(-1, 2, 2),
-        strength=mean(strength[paths.triangle]),
-        weight=np.column_stack([np.bincount(line, part, count) for part in pieces.T]),
+        ground=np.column_stack([attraction * friction + undrained, mean(pore, slopes[:, 1])]),
+        slopes=(shares @ slopes.reshape(-1, 4)).reshape(-1, 2, 2),
+        strength=shares @ strength,
+        weight=np.column_stack([np.bincount(line, each, count) for each in pieces])
+        - flanks @ np.vstack([np.zeros(3), side_weights]),
         reach=np.bincount(line, minlength=count),
-        ellipse=soils.ellipse[highest],
-        cutoff=np.where(is_even(np.column_stack([soils.cutoff, soils.friction])), soils.cutoff[highest], np.inf),
+        ellipse=soils.ellipse[zone],
+        cutoff=np.where(is_even(np.column_stack([soils.cutoff, soils.friction])), soils.cutoff[zone], np.inf),
     ).take(paths.complete & ((friction == 0) | (undrained == 0)) & is_even(soils.ellipse))

@@ -11,11 +11,10 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import block_diag, coo_array, csr_array, hstack
 
-from ublim.base.arrays import NONE, Floats, Ints
+from ublim.base.arrays import NONE, Bools, Floats, Ints
 from ublim.conic.program import Program
-from ublim.meshing.mesh import Mesh
 from ublim.methods.abutments import abutment_movement
-from ublim.methods.dlo.bars import Crossings
+from ublim.methods.dlo.bars import Crossings, Stations
 from ublim.methods.dlo.candidates import Candidates
 from ublim.methods.dlo.motions import (
     Motions,
@@ -31,7 +30,7 @@ from ublim.methods.dlo.spirals import find_room, fit
 from ublim.methods.dlo.sums import Sums
 from ublim.methods.goal import Goal
 from ublim.section.section import Section
-from ublim.verify.fields import SlipLines
+from ublim.verify.fields import Members
 
 # A curve with less bend than this is taken as straight: its pole would be lost in rounding.
 _LEAST_BEND = 1e-5
@@ -39,24 +38,18 @@ _LEAST_BEND = 1e-5
 
 @dataclass(frozen=True)
 class Layout:
-    """The candidates between `points`. Unless `curved`, none has room to bend."""
+    """The candidates between `points`. Only those that are `curved` have room to bend."""
 
     section: Section
     points: Floats
     candidates: Candidates
-    curved: bool = True
+    curved: Bools | bool = True
 
     @cached_property
     def outline(self) -> Ints:
         """With both faces of each slit."""
         segment = self.candidates.segment
         return np.flatnonzero((segment != NONE) & ((self.section.sides[:, 1] == NONE) | self.section.slit)[segment])
-
-    def with_lines(self, lines: Candidates) -> "Layout":
-        """The same lines, with their ends moved so little that the sums stay."""
-        varied = replace(self, candidates=lines)
-        vars(varied)["sums"] = self.sums
-        return varied
 
     def straight_slips(self, lines: Ints) -> Slips:
         """Both senses of slip on these lines, but for those on a free surface."""
@@ -72,7 +65,7 @@ class Layout:
     @cached_property
     def known_room(self) -> Floats:
         """NaN where not yet worked out. A line through several zones stays straight."""
-        return np.where((self.candidates.zone[:, None] == NONE) | (not self.curved), 0, np.full(2, np.nan))
+        return np.where(((self.candidates.zone != NONE) & self.curved)[:, None], np.full(2, np.nan), 0)
 
     def fitted(self, slips: Slips, goal: Goal) -> Slips:
         """The slips with no more bend than there is room for. The shape of a spiral changes with the factor."""
@@ -81,7 +74,7 @@ class Layout:
         bend[slips.bend != 0] = fit(bent.sense, self.candidates.friction[bent.line] / goal.factor, bent.bend, room)
         return Slips(slips.line, slips.sense, np.where(np.abs(bend) < _LEAST_BEND, 0, bend))
 
-    def motions(self, slips: Slips, goal: Goal) -> Motions:
+    def motions(self, slips: Slips, goal: Goal, stations: Stations | None = None) -> Motions:
         section, lines = self.section, self.candidates
         in_soil = soil_motions(section, lines, slips, goal)
         if len(section.bars.bond):
@@ -89,8 +82,8 @@ class Layout:
             in_soil = replace(in_soil, dissipation=in_soil.dissipation + in_bars)
         return Motions.join(
             outline_motions(section, lines, self.outline),
-            self.sums.stations.motions(section, lines, goal),
-            abutment_motions(section, self.outline[0], goal),
+            (stations or self.sums.stations).motions(section, lines, goal),
+            abutment_motions(section, goal),
             interface_motions(section, lines, self.outline, goal),
             in_soil,
         )
@@ -127,7 +120,8 @@ class Layout:
         columns = shape[1] + np.append(own.coords[1] - own.shape[1], bodies.coords[1] - count)
         return csr_array((np.append(own.data, bodies.data), (rows, columns)), shape=shape)
 
-    def field(self, mesh: Mesh, slips: Slips, goal: Goal, rates: Floats) -> SlipLines:
+    def jumps(self, slips: Slips, goal: Goal, rates: Floats) -> tuple[Ints, Floats, Bools, Members]:
+        """All of `SlipLines` but the mesh."""
         slips = self.fitted(slips, goal)
         motions = self.motions(slips, goal)
         twists = motions.twist * (self.gather(len(motions.line)).T @ rates)[:, None]
@@ -145,7 +139,7 @@ class Layout:
         if len(self.section.bars.bond):
             own = rates[len(rates) - len(motions.line) + 3 * len(self.outline) :]
             members["bar_slides"] = self.sums.stations.slides(self.section, self.candidates, own)
-        return SlipLines(mesh, lines[moving], twists[moving], (np.arange(len(lines)) >= len(straight))[moving], members)
+        return lines[moving], twists[moving], (np.arange(len(lines)) >= len(straight))[moving], members
 
     def gather(self, count: int) -> csr_array:
         """Unknowns × motions: a body's edges share its unknowns, and the edges on supports have none."""

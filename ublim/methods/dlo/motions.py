@@ -63,7 +63,7 @@ class Slips(Columns):
 
 @dataclass(frozen=True)
 class Motions(Columns):
-    """The `twist` (k, 3) that a unit rate gives on each `line`, and what that is worth.
+    """The `twist` (k, 3) that a unit rate gives on each `line`, which may be `NONE`, and what that is worth.
 
     `work` (k, 2) is that of the fixed and of the multiplied loads; `strength` is ∫ local strength × slip.
     """
@@ -156,14 +156,14 @@ def abutment_jumps(section: Section, factor: float) -> tuple[Ints, Floats]:
     return np.append(np.arange(len(friction)), slipping), np.vstack([np.tile([1.0, 0], (len(friction), 1)), slips])
 
 
-def abutment_motions(section: Section, line: int, goal: Goal) -> Motions:
-    """They move no soil, so any `line` will do for them."""
+def abutment_motions(section: Section, goal: Goal) -> Motions:
+    """They move no soil."""
     if not len(section.bodies.abutments.points):
         return Motions.none()
     abutment, jumps = abutment_jumps(section, goal.factor)
     grip = abutment_strength(section)[abutment] * np.abs(jumps[:, 1]) / goal.factor if goal.kind == "margin" else 1
     count, strength = len(abutment), grip * section.bodies.abutment_widths[abutment]
-    return Motions(np.full(count, line), np.zeros((count, 3)), np.zeros(count), np.zeros((count, 2)), strength)
+    return Motions(np.full(count, NONE), np.zeros((count, 3)), np.zeros(count), np.zeros((count, 2)), strength)
 
 
 def body_cost_and_measure(section: Section, goal: Goal) -> tuple[Floats, Floats]:

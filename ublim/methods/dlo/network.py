@@ -9,9 +9,10 @@ import shapely
 from ublim.base.arrays import NONE, Bools, Floats, Ints, find_pairs
 from ublim.base.shapes import Geometries, as_lines, as_points
 from ublim.methods.dlo.candidates import Candidates, sample_ground, within_zones
+from ublim.methods.dlo.chords import Chords
 from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Slips
-from ublim.methods.dlo.strength import HINGE
+from ublim.methods.goal import Goal
 from ublim.section.linework import ROUND_OFF, SAME_POINT, merge_points, split_at_vertices
 from ublim.section.section import Section
 
@@ -20,30 +21,32 @@ from ublim.section.section import Section
 class Network:
     """A layout of the lines in use, each in one zone, and of the section's segments cut at their ends.
 
-    The section's vertices are its first points. `rates` belong to the `slips`.
+    The section's vertices are its first points. `rates` belong to the `slips`. The points may move only so that
+    their products with the `ties` (t, n, 2) stay as they are. Those that are `held` could not take their last step.
     """
 
     layout: Layout
     slips: Slips
     rates: Floats
+    ties: Floats
+    held: Bools | bool = False
 
     @classmethod
-    def of(cls, layout: Layout, slips: Slips, rates: Floats) -> Self:
-        """Cut the slips where they cross from one material to another, and merge those that share a chord."""
-        section, used = layout.section, layout.candidates.take(slips.line)
+    def of(cls, section: Section, chords: Chords, more: Floats | None = None) -> Self:
+        """Cut the chords where they cross from one material to another. The `more` points become nodes too."""
         # Straight slip along a segment needs no nodes of its own: the segment's pieces can all slip anyway.
-        own = (used.segment == NONE) | (slips.bend != 0) | slips.opens
-        used, slips, rates = used.take(own), slips.take(own), rates[own]
+        opens = np.abs(chords.sense) != 1
+        torn_segments, used = chords.segment[opens], chords.take((chords.segment == NONE) | (chords.bend != 0) | opens)
         drawn, borders = as_lines(used.ends), as_lines(section.ends[section.sides[:, 1] != NONE])
         line, border = shapely.STRtree(borders).query(drawn, "crosses")
-        line, border = line[used.zone[line] == NONE], border[used.zone[line] == NONE]
+        line, border = line[~used.whole[line]], border[~used.whole[line]]
         crossings = shapely.get_coordinates(shapely.intersection(drawn[line], borders[border]))
-        points, number = merge_points(np.vstack([section.vertices, used.ends.reshape(-1, 2), crossings]))
-        chords = number[len(section.vertices) :][: 2 * len(rates)].reshape(-1, 2)
-        pieces, parent, _ = split_at_vertices(points, chords)
-        whole = np.flatnonzero(used.zone != NONE)
-        cut = used.zone[parent] == NONE
-        pieces, parent = np.vstack([chords[whole], pieces[cut]]), np.append(whole, parent[cut])
+        given = [section.vertices, used.ends.reshape(-1, 2), crossings, *([] if more is None else [more])]
+        points, number = merge_points(np.vstack(given))
+        ends = number[len(section.vertices) :][: 2 * len(drawn)].reshape(-1, 2)
+        pieces, parent, _ = split_at_vertices(points, ends[~used.whole])
+        pieces = np.vstack([ends[used.whole], pieces])
+        parent = np.append(np.flatnonzero(used.whole), np.flatnonzero(~used.whole)[parent])
         pieces, parent = pieces[pieces[:, 0] != pieces[:, 1]], parent[pieces[:, 0] != pieces[:, 1]]
 
         along, segment, _ = split_at_vertices(points, number[section.segments])
@@ -57,33 +60,30 @@ class Network:
         nodes = np.vstack([inner[inside], along])
         zones, segment = np.append(zone, zones), np.append(np.full(len(zone), NONE), segment)
         lines = within_zones(section, points, nodes, zones, segment, column_weights(section, points[nodes]))
-        network = Layout(section, points, lines, layout.curved)
+        network = Layout(section, points, lines)
 
         line = find_pairs(pieces, nodes)
-        found = Slips(line, slips.sense[parent], slips.bend[parent]).take(line != NONE)
+        found = Slips(line, used.sense[parent], used.bend[parent]).take(line != NONE)
         straight = network.straight_slips(np.arange(len(nodes)))
         # What has opened may do so in any way once its nodes move.
         torn = np.isin(np.arange(len(nodes)), found.line[found.opens])
-        torn |= (segment != NONE) & np.isin(segment, used.segment[slips.opens])
+        torn |= (segment != NONE) & np.isin(segment, torn_segments)
         everything = Slips.join(straight, Slips.opening(np.flatnonzero(torn & np.isfinite(lines.cutoff))), found)
-        rates = np.append(np.zeros(len(everything.line) - len(found.line)), rates[parent][line != NONE])
-        # On a segment, the straight slip stays beside a curved one.
-        beside = (everything.bend != 0) & (segment[everything.line] != NONE)
-        kind = np.column_stack([everything.line, beside, -everything.sense])
+        rates = np.append(np.zeros(len(everything.line) - len(found.line)), used.rate[parent][line != NONE])
+        return cls(network, everything, rates, np.zeros((0, *points.shape))).merged()
+
+    def merged(self) -> Self:
+        """With one slip for all those of one sense on a line. On a segment, the straight one stays beside it."""
+        slips = self.slips
+        beside = (slips.bend != 0) & (self.layout.candidates.segment[slips.line] != NONE)
+        kind = np.column_stack([slips.line, beside, -slips.sense])
         _, first, group = np.unique(kind, axis=0, return_index=True, return_inverse=True)
-        group = group.ravel()
-        total = np.bincount(group, rates).astype(float)
-        bend = np.bincount(group, rates * everything.bend) / np.where(total > 0, total, 1)
-        return cls(network, replace(everything.take(first), bend=bend), total)
+        total = np.bincount(group.ravel(), self.rates).astype(float)
+        bend = np.bincount(group.ravel(), self.rates * slips.bend) / np.where(total > 0, total, 1)
+        return replace(self, slips=replace(slips.take(first), bend=bend), rates=total)
 
-    def lines_with(self, ends: Floats) -> Candidates:
-        """The lines with their ends elsewhere."""
-        section, lines = self.layout.section, self.layout.candidates
-        ground, slopes = sample_ground(section, ends, lines.zone)
-        return replace(lines, ends=ends, ground=ground, slopes=slopes, weight=column_weights(section, ends))
-
-    def moved(self, steps: Floats) -> tuple[Layout, Bools]:
-        """The layout with its points moved, but for those that would take a line out of its zone; and which."""
+    def stepped(self, steps: Floats, bends: Floats, rates: Floats, goal: Goal) -> Self:
+        """With its points moved, but for those that would take a line out of its zone."""
         section, lines = self.layout.section, self.layout.candidates
         inner = lines.take(lines.segment == NONE)
         room = shapely.buffer(np.array(section.zones), ROUND_OFF + SAME_POINT, join_style="mitre")
@@ -97,22 +97,17 @@ class Network:
             astray[loose.query(as_lines(ends + 1e-6 * (ends[:, ::-1] - ends)), "crosses")[0]] = True
             strays: Ints = inner.nodes[astray]
             if held[strays].all():
-                return replace(self.layout, points=points, candidates=self.lines_with(points[lines.nodes])), held
+                break
             held[strays] = True
+        layout = replace(self.layout, points=points, candidates=placed_at(section, lines, points[lines.nodes]))
+        slips = layout.fitted(replace(self.slips, bend=self.slips.bend + bends), goal)
+        return replace(self, layout=layout, slips=slips, rates=rates, held=held)
 
-    def carried_to(self, layout: Layout) -> Slips:
-        """The slips in use, on the same chords of another layout, with a little more and less bend too."""
-        slips = self.slips.take(self.rates > 0)
-        ends = as_points(self.layout.candidates.ends[slips.line].reshape(-1, 2))
-        chords = shapely.STRtree(as_points(layout.points)).nearest(ends).reshape(-1, 2)
-        forwards, backwards = (find_pairs(each, layout.candidates.nodes) for each in (chords, chords[:, ::-1]))
-        # Seen from its other end, a slip keeps its sense and bends the other way, and a hinge changes ends.
-        bend = np.where(forwards == NONE, -slips.bend, slips.bend)
-        sense = np.where((forwards == NONE) & (np.abs(slips.sense) == HINGE), -slips.sense, slips.sense)
-        slips = Slips(np.where(forwards == NONE, backwards, forwards), sense, bend)
-        slips = slips.take((slips.line != NONE) & (~slips.opens | np.isfinite(layout.candidates.cutoff[slips.line])))
-        sliding = slips.take(~slips.opens)
-        return Slips.join(slips, *(replace(sliding, bend=sliding.bend + change) for change in (-0.01, 0.01)))
+
+def placed_at(section: Section, lines: Candidates, ends: Floats) -> Candidates:
+    """The lines with their ends elsewhere."""
+    ground, slopes = sample_ground(section, ends, lines.zone)
+    return replace(lines, ends=ends, ground=ground, slopes=slopes, weight=column_weights(section, ends))
 
 
 def _loose(section: Section) -> Geometries:

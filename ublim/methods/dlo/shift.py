@@ -1,106 +1,143 @@
-"""The linear program of a small step in the nodes and bends of a mechanism, together with its rates.
+"""How a mechanism changes with a small step in its nodes and bends, and the linear program of the best step.
 
 A motion depends on its own two ends and its own bend alone, so five differences give every derivative.
 """
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import shapely
-from scipy.sparse import block_array, coo_array, csr_array, eye_array, hstack, vstack
+from scipy.sparse import block_array, csr_array, eye_array, hstack, vstack
 
 from ublim.base.arrays import NONE, Floats, Ints, norm
 from ublim.base.shapes import as_lines, as_points
 from ublim.conic.program import Program
 from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Motions, Slips
-from ublim.methods.dlo.network import Network
+from ublim.methods.dlo.network import Network, placed_at
 from ublim.methods.dlo.spirals import widest_angle
 from ublim.methods.goal import Goal
 
-_DIFFERENCE = 1e-5
+_DIFFERENCE, _VARIATIONS = 1e-5, 5
 
 
 @dataclass(frozen=True)
 class Shift:
-    """A program whose unknowns are the rates, then the steps as shares of their limits, then the misfits.
+    """There are two steps for each node, along its `directions` (n, 2, 2), and one for each bend, of `turns`.
 
-    There are two steps for each node, along its `directions` (n, 2, 2), and one for each bend, of `turns`.
-    Only those that are `live` are unknowns.
+    Only those that are `live` are unknowns. They change the sums and the measure of the layout's `dual` program by
+    `sums`, its `cost`, and the `spare` room on either side of each slip by `room`. The network's `ties` must vanish.
     """
 
-    program: Program
-    rate_count: int
+    dual: Program
     directions: Floats
     turns: Floats
     live: Ints
+    sums: csr_array
+    cost: Floats
+    room: csr_array
+    spare: Floats
+    ties: csr_array
+
+    @classmethod
+    def of(cls, network: Network, goal: Goal, rates: Floats, reach: Floats, turns: Floats) -> Self:
+        """About these `rates`. A node may move by its `reach`, as a share of its room, and a bend by its `turns`."""
+        layout, slips = network.layout, network.slips
+        lines, directions = layout.candidates, _directions(layout) * reach[:, None, None]
+        may_bend = ((lines.segment[slips.line] == NONE) | (slips.bend != 0)) & ~slips.opens
+        turns = np.where(may_bend & layout.room(slips.line).any(axis=1), turns, 0)
+        motions, spare, varied, spares = _varied(network, goal, directions, turns)
+        amounts = layout.gather(len(motions.line)).T @ rates
+        of_slips = np.arange(len(amounts) - len(turns), len(amounts))
+
+        # The step that each variation of each motion stands for. Those on no line do not vary.
+        own, total = np.flatnonzero(motions.line != NONE), directions[..., 0].size + len(turns)
+        step = np.zeros((_VARIATIONS, len(amounts)), np.intp)
+        step[0, of_slips] = directions[..., 0].size + np.arange(len(turns))
+        step[1:] = (2 * lines.nodes[motions.line, :, None] + np.arange(2)).reshape(-1, 4).T
+        before, after = (np.column_stack([each.twist, *each.cost_and_measure(goal)]) for each in (motions, varied))
+        by_step = (after.reshape(_VARIATIONS, -1, 5) - before[own]) * amounts[own, None] / _DIFFERENCE
+        by_step, moved = by_step.reshape(-1, 5), step[:, own].ravel()
+        live = np.flatnonzero(np.bincount(moved, np.abs(by_step).sum(axis=1), total) > 0)
+        gather = csr_array((np.ones(len(moved)), (np.arange(len(moved)), moved)), (len(moved), total))[:, live]
+
+        closure = layout.sums.of_jumps(np.tile(motions.line[own], _VARIATIONS), by_step[:, :3]).T @ gather
+        cost, measure = by_step[:, 3:].T @ gather
+        entries = np.tile(np.arange(spare.size), _VARIATIONS), np.repeat(step[:, of_slips], 2)
+        room = csr_array(((spares - spare).ravel() / _DIFFERENCE, entries), (spare.size, total))[:, live]
+        ties = np.zeros((len(network.ties), total))
+        ties[:, : directions[..., 0].size] = np.einsum("tnx,ndx->tnd", network.ties, directions).reshape(
+            -1, 2 * len(reach)
+        )
+        return cls(
+            dual=layout.program_of(motions, goal),
+            directions=directions,
+            turns=turns,
+            live=live,
+            sums=csr_array(vstack([csr_array(closure), csr_array(measure[None])])),
+            cost=cost,
+            room=room,
+            spare=np.where(amounts[of_slips, None] > 0, spare, np.inf).ravel(),
+            ties=csr_array(ties[:, live] / np.abs(ties).max(axis=1, keepdims=True).clip(1e-300)),
+        )
+
+    def program(self, price: float) -> Program:
+        """Its unknowns are the rates, then the steps as shares of their limits, then the misfits.
+
+        The error of the last step may leave no exact mechanism, so the jumps may fail to close, at a `price`.
+        """
+        dual, steps = self.dual, len(self.live)
+        sums, count = dual.matrix.shape[1], len(dual.offset)
+        misfit = hstack([eye_array(sums, sums - 1), -eye_array(sums, sums - 1)])
+        tight = abs(self.room).sum(axis=1) > self.spare
+        blocks: list[tuple[list[Any], Floats]] = [
+            ([-dual.matrix.T, self.sums, misfit], dual.cost),
+            ([None, self.ties, None], np.zeros(self.ties.shape[0])),
+            ([eye_array(dual.nonnegatives, count, k=dual.zeros), None, None], np.zeros(dual.nonnegatives)),
+            ([None, eye_array(steps), None], np.ones(steps)),
+            ([None, -eye_array(steps), None], np.ones(steps)),
+            ([None, self.room[tight], None], np.maximum(self.spare[tight], 0)),
+            ([None, None, eye_array(misfit.shape[1])], np.zeros(misfit.shape[1])),
+        ]
+        matrix, offset = block_array([each[0] for each in blocks]), np.concatenate([each[1] for each in blocks])
+        costs, zeros = (
+            np.concatenate([dual.offset, self.cost, np.full(misfit.shape[1], price)]),
+            sums + self.ties.shape[0],
+        )
+        return Program(costs, csr_array(matrix), offset, zeros, len(offset) - zeros)
 
     def read(self, unknowns: Floats) -> tuple[Floats, Floats, Floats]:
         """The rates, the steps of the nodes, and those of the bends."""
-        shares = np.zeros(2 * len(self.directions) + len(self.turns))
-        shares[self.live] = unknowns[self.rate_count :][: len(self.live)]
+        count, shares = len(self.dual.offset), np.zeros(2 * len(self.directions) + len(self.turns))
+        shares[self.live] = unknowns[count:][: len(self.live)]
         of_nodes, of_bends = np.split(shares, [2 * len(self.directions)])
         steps = np.einsum("nd,ndx->nx", of_nodes.reshape(-1, 2), self.directions)
-        return unknowns[: self.rate_count], steps, of_bends * self.turns
+        return unknowns[:count], steps, of_bends * self.turns
 
 
-def shift_program(network: Network, goal: Goal, rates: Floats, reach: Floats, turns: Floats, price: float) -> Shift:
-    """Linearise about `rates`. A node may move by its `reach`, as a share of its room, and a bend by its `turns`.
+def _varied(network: Network, goal: Goal, directions: Floats, turns: Floats) -> tuple[Motions, Floats, Motions, Floats]:
+    """The motions, and the room (k, 2) that each slip has left; then both for every variation in turn.
 
-    The error of the last step may leave no exact mechanism, so the jumps may fail to close, at a `price`.
+    The first varies the bends, and the others each end in each direction. Side by side, all cost little more than one.
     """
-    layout, slips = network.layout, network.slips
-    lines, directions = layout.candidates, _directions(layout) * reach[:, None, None]
-    motions = layout.motions(slips, goal)
-    amounts = layout.gather(len(motions.line)).T @ rates
-    own = np.arange(len(amounts) - len(slips.line), len(amounts))
-    turns = np.where(((lines.segment[slips.line] == NONE) | (slips.bend != 0)) & ~slips.opens, turns, 0)
-
-    def state(layout: Layout, slips: Slips, motions: Motions) -> tuple[Floats, Floats]:
-        """Twist, cost and measure of each motion; and the room that each slip has left on either side."""
-        angle = widest_angle(slips.sense, lines.friction[slips.line] / goal.factor, slips.bend) * np.sign(slips.bend)
-        values = np.column_stack([motions.twist, *motions.cost_and_measure(goal)])
-        return values * amounts[:, None], layout.room(slips.line) + angle[:, None] * [1, -1]
-
-    values, spare = state(layout, slips, motions)
-    bend_step = np.zeros(len(amounts), np.intp)
-    bend_step[own] = 2 * len(layout.points) + np.arange(len(own))
-    variations = [(layout, replace(slips, bend=slips.bend + _DIFFERENCE * turns), bend_step)]
+    layout, slips, copies = network.layout, network.slips, 1 + _VARIATIONS
+    lines, count = layout.candidates, len(layout.candidates.ends)
+    ends, bends = np.tile(lines.ends, (copies, 1, 1, 1)), np.tile(slips.bend, (copies, 1))
+    bends[1] += _DIFFERENCE * turns
     for end, axis in np.ndindex(2, 2):
-        ends = lines.ends.copy()
-        ends[:, end] += _DIFFERENCE * directions[lines.nodes[:, end], axis]
-        varied = layout.with_lines(network.lines_with(ends))
-        variations.append((varied, slips, 2 * lines.nodes[motions.line, end] + axis))
-    states = [state(own, bent, own.motions(bent, goal)) for own, bent, _ in variations]
-    by_step = np.concatenate([each[0] - values for each in states]) / _DIFFERENCE
-    step = np.concatenate([each[2] for each in variations])
-    total = 2 * len(layout.points) + len(own)
-    live = np.flatnonzero(np.bincount(step, np.abs(by_step).sum(axis=1), total) > 0)
-    gather = coo_array((np.ones(len(step)), (np.arange(len(step)), step)), shape=(len(step), total)).tocsc()[:, live]
-
-    closure = layout.sums.of_jumps(np.tile(motions.line, len(states)), by_step[:, :3]).T @ gather
-    cost, measure = by_step[:, 3:].T @ gather
-    rows = np.tile(np.arange(spare.size), len(states))
-    columns = np.concatenate([np.repeat(each[2][own], 2) for each in variations])
-    slopes = np.concatenate([(each[1] - spare).ravel() for each in states]) / _DIFFERENCE
-    room = coo_array((slopes, (rows, columns)), shape=(spare.size, total)).tocsr()[:, live]
-    tight = (abs(room).sum(axis=1) > spare.ravel()) & np.repeat(amounts[own] > 0, 2)
-
-    dual = layout.program_of(motions, goal)
-    sums, count = dual.matrix.shape[1], len(dual.offset)
-    misfit = hstack([eye_array(sums, sums - 1), -eye_array(sums, sums - 1)])
-    blocks: list[tuple[list[Any], Floats]] = [
-        ([-dual.matrix.T, vstack([csr_array(closure), csr_array(measure[None])]), misfit], dual.cost),
-        ([eye_array(dual.nonnegatives, count, k=dual.zeros), None, None], np.zeros(dual.nonnegatives)),
-        ([None, eye_array(len(live)), None], np.ones(len(live))),
-        ([None, -eye_array(len(live)), None], np.ones(len(live))),
-        ([None, room[tight], None], np.maximum(spare.ravel()[tight], 0)),
-        ([None, None, eye_array(misfit.shape[1])], np.zeros(misfit.shape[1])),
-    ]
-    matrix, offset = csr_array(block_array([each[0] for each in blocks])), np.concatenate([each[1] for each in blocks])
-    costs = np.concatenate([dual.offset, cost, np.full(misfit.shape[1], price)])
-    return Shift(Program(costs, matrix, offset, sums, len(offset) - sums), count, directions, turns, live)
+        ends[2 + 2 * end + axis, :, end] += _DIFFERENCE * directions[lines.nodes[:, end], axis]
+    first = count * np.arange(copies)[:, None]
+    tiled = placed_at(layout.section, lines.take(np.tile(np.arange(count), copies)), ends.reshape(-1, 2, 2))
+    every = Slips((first + slips.line).ravel(), np.tile(slips.sense, copies), bends.ravel())
+    stations = replace(layout.sums.stations, faces=(first + layout.sums.stations.faces).ravel())
+    together = replace(layout, candidates=tiled, curved=np.tile(np.broadcast_to(layout.curved, count), copies))
+    motions = together.motions(every, goal, stations)
+    angle = widest_angle(every.sense, tiled.friction[every.line] / goal.factor, every.bend) * np.sign(every.bend)
+    spare = (together.room(every.line) + angle[:, None] * [1, -1]).reshape(copies, -1, 2)
+    copy = np.maximum(motions.line // count, 0)
+    order = np.argsort(copy, kind="stable")
+    return motions.take(copy == 0), spare[0], motions.take(order[copy[order] > 0]), spare[1:]
 
 
 def _directions(layout: Layout) -> Floats:

@@ -53,10 +53,10 @@ def spirals(sense: Floats, friction: Floats, bend: Floats) -> Spirals:
     return Spirals(jump, rotation, slip, lens, moment)
 
 
-def along_arcs(bend: Floats) -> Complexes:
-    """The Gauss points (..., 8) of circular arcs."""
-    exponent = np.asarray(1j * bend[..., None], dtype=complex)
-    return np.asarray(POINTS * _relative_exponential(exponent * POINTS) / _relative_exponential(exponent))
+def along_spirals(sense: Floats, friction: Floats, bend: Floats, shares: Floats) -> Complexes:
+    """The points at these `shares` of the turn."""
+    exponent = np.asarray((sense * friction + 1j) * bend, dtype=complex)
+    return np.asarray(shares * _relative_exponential(exponent * shares) / _relative_exponential(exponent))
 
 
 def widest_angle(sense: Floats, friction: Floats, bend: Floats) -> Floats:

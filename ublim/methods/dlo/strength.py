@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ublim.base.arrays import Bools, Complexes, Floats
-from ublim.methods.dlo.spirals import POINTS, WEIGHTS, along_arcs
+from ublim.methods.dlo.spirals import POINTS, WEIGHTS, along_spirals
 
 # Directions between slip and pure opening that stand for the round tension cap.
 _CAP_DIRECTIONS = 6
@@ -33,7 +33,10 @@ def along_arc(ellipse: Floats, angle: Floats, sense: Floats, bend: Floats) -> tu
     """The mean of that over an arc whose chord is at the `angle`, and its moment about the middle of the chord."""
     turned = angle[..., None] + bend[..., None] * (POINTS - 0.5)
     shares = in_direction(ellipse[..., None, :], turned, sense[..., None])
-    return shares @ WEIGHTS, np.asarray((shares * (along_arcs(bend) - 0.5)) @ WEIGHTS, dtype=complex)
+    return shares @ WEIGHTS, np.asarray(
+        (shares * (along_spirals(sense[..., None], np.zeros(1), bend[..., None], POINTS) - 0.5)) @ WEIGHTS,
+        dtype=complex,
+    )
 
 
 @dataclass(frozen=True)

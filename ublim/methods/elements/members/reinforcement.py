@@ -42,21 +42,22 @@ class _Bars(Member):
 
 
 class MovingBars(_Bars, Moving):
-    """The unknowns are the coefficients of each bar's velocity along itself."""
+    """The unknowns are the coefficients of each bar's velocity along itself. It may jump from edge to edge."""
 
     @property
     def count(self) -> int:
-        return int(self.edges.chain(self.degree).max(initial=-1)) + 1
+        return len(self.edges.bar) * (self.degree + 1)
 
     def arrays(self, values: Floats) -> dict[str, Floats]:
-        return {"bar_velocities": values[self.edges.chain(self.degree)]}
+        return {"bar_velocities": values.reshape(-1, self.degree + 1)}
 
     def sites(self, own: csr_array, soil: Sequence[csr_array]) -> list[Sites]:
-        edges, degree, numbers = self.edges, self.degree, self.edges.chain(self.degree)
+        edges, degree = self.edges, self.degree
         holding = edges.along_bars(bernstein.side_terms(edges.sides, degree)).ravel()
         _, soil_along = resolved(self.tangents, *(each[holding] for each in soil))
-        sliding = csr_array(own[numbers.ravel()] - soil_along)
-        stretching = csr_array(own[numbers[:, 1:].ravel()] - own[numbers[:, :-1].ravel()])
+        sliding = csr_array(own - soil_along)
+        goes_on = np.diff(np.repeat(edges.bar, degree + 1), prepend=NONE) == 0
+        stretching = rows_times(1.0 * goes_on, csr_array(own - own[np.arange(self.count) - 1]))
         weight = np.repeat(self.mesh.side_lengths[edges.sides] / (degree + 1), degree + 1)
         return self.bond_and_bar(sliding, weight, stretching)
 
@@ -64,9 +65,10 @@ class MovingBars(_Bars, Moving):
         tension = field.members["bar_forces"]
         degree = tension.shape[1] - 1
         pull = np.diff(tension) * degree / self.mesh.side_lengths[self.edges.sides, None]
+        within = tension @ bernstein.side_weighted_means(self.degree - 1, degree).T
         return {
             "bond": (pull @ bernstein.side_weighted_means(self.degree, degree - 1).T).reshape(-1, 1),
-            "bar": (tension @ bernstein.side_weighted_means(self.degree - 1, degree).T).reshape(-1, 1),
+            "bar": np.hstack([tension[:, :1], within]).reshape(-1, 1),
         }
 
 
