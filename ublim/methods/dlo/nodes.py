@@ -22,7 +22,7 @@ from ublim.verify.mesh import check_mesh
 
 # The share of the nodes that go on the lines in use, and the most pieces that a line is cut into. A new line can
 # branch off at such a node at no cost; from any other, the old line would first have to take a detour.
-_ON_LINES, _MOST_PIECES = 0.25, 10
+_ON_LINES, _MOST_PIECES = 0.3, 10
 # In a mesh of so many nodes, of vertices closer than this, in model sizes, only one is the end of long lines.
 _CROWDED, _VERTEX_SPACING = 760, 0.01
 
@@ -44,8 +44,9 @@ def next_layout(section: Section, last: Chords | None, nodes: int, clock: Clock)
 
 
 def _in_pieces(chords: Chords, nodes: int) -> Chords:
-    lengths = norm(chords.ends[:, 1] - chords.ends[:, 0])
-    pieces = np.minimum(lengths * _ON_LINES * nodes // lengths.sum() + 1, _MOST_PIECES).astype(np.intp)
+    # The fastest lines gain the most, however short: such are those round the rim of a fan.
+    shares = norm(chords.ends[:, 1] - chords.ends[:, 0]) ** 0.25 * chords.rate**0.75
+    pieces = np.minimum(np.rint(_ON_LINES * nodes * shares / shares.sum()) + 1, _MOST_PIECES).astype(np.intp)
     long = (pieces > 1) & (np.abs(chords.sense) != HINGE)
     chord, cut = in_ranges(np.ones(long.sum(), np.intp), pieces[long])
     shares = cut / pieces[long][chord]
@@ -76,15 +77,16 @@ def _line_ends(section: Section, mesh: Mesh) -> Ints:
 
 def _concentrated(section: Section, chords: Chords, kept: Floats | None, nodes: int) -> Mesh:
     spots, lengths = chords.traced(8).reshape(-1, 2), norm(chords.ends[:, 1] - chords.ends[:, 0])
-    # Where the lines are short the mechanism has fine detail, and wants closer nodes.
-    detail = np.repeat(np.clip(lengths / np.median(lengths), 0.1, 2) ** 0.5, 9)
+    # Where the lines are short or fast the mechanism has fine detail, and wants closer nodes.
+    short, fast = np.clip(lengths / np.median(lengths), 0.1, 2), np.clip(chords.rate / np.median(chords.rate), 0.1, 10)
+    detail = np.repeat(short**0.5 / fast**0.3, 9)
     size = float(norm(np.ptp(spots, axis=0))) / 15
     largest = 3 * uniform_size(section, nodes)
     wanted = max(nodes, 1.3 * len(lengths if kept is None else kept))
     # The vertices of a surveyed line come on top, with the nodes that gmsh needs beside them.
     surveyed = len(section.vertices) if len(section.vertices) > 40 else 0
     for _ in range(5):
-        mesh = triangulate(section, graded(largest, Grading(spots, size * detail, 0.5)), kept)
+        mesh = triangulate(section, graded(largest, Grading(spots, size * detail, 1)), kept)
         ratio = max(len(mesh.points) - surveyed, 1) / wanted
         if abs(ratio - 1) < 0.12:
             break

@@ -19,7 +19,7 @@ from ublim.verify.balance import upper_bound
 from ublim.verify.record import GREATEST_FACTOR, LEAST_FACTOR, Record, Status
 
 # The cost of a round grows with about the cube of its nodes.
-_NODES = (120, 160, 210, 270, 330, 400)
+_NODES = (90, 120, 160, 220, 290, 380)
 # The multiplied loads do less work than this, in scaled units, only by the solver's inexactness.
 _NO_WORK = 1e-6
 _MOST_STEPS = 14
@@ -38,7 +38,7 @@ class Effort:
     simplicity: float
 
 
-QUICK, THOROUGH = Effort(1.5e-3, 2e-4, 1e-4, 4.5e-3), Effort(1e-4, 2e-5, 1e-5, 5e-4)
+QUICK, THOROUGH = Effort(2e-3, 2e-4, 1e-4, 4.5e-3), Effort(1e-4, 2e-5, 1e-5, 5e-4)
 
 
 def dlo_rounds(
