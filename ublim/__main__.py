@@ -9,8 +9,10 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # At its usual rate the collector takes a tenth of a short run, most of it in scanning modules.
     gc.set_threshold(50_000)
+    from ublim.base import forks
     from ublim.cli.main import app
 
+    forks.allow()
     try:
         app(prog_name="ublim")
     finally:

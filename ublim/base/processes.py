@@ -13,9 +13,12 @@ import sys
 import tempfile
 import threading
 from contextlib import suppress
-from typing import Any
+from functools import partial
+from typing import IO, Any
 
 from ublim.base.clock import Clock
+from ublim.base.forks import Fork
+from ublim.base.serve import serve
 from ublim.errors import UblimError
 
 _POLL_SECONDS = 0.05
@@ -39,6 +42,11 @@ class Children:
 
     def warm_up(self, count: int) -> None:
         self._idle.extend(_Child(self._module) for _ in range(count - len(self._idle)))
+
+    def fork(self, count: int) -> None:
+        """The same with copies of this process, which must have no other thread."""
+        for _ in range(count - len(self._idle)):
+            self._idle.append(_Child(self._module, forked=True))
 
     def call(self, name: str, arguments: tuple[object, ...], clock: Clock) -> Any:
         """Raises `Crashed`; or `OutOfTime`, even in mid-call."""
@@ -65,19 +73,28 @@ class Children:
         return _Child(self._module)
 
 
+def _serve_in_copy(module: str) -> None:
+    os.environ.update(_ONE_THREAD)
+    serve(module)
+
+
+def _started(module: str, log: IO[bytes]) -> "subprocess.Popen[bytes]":
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "ublim.base.serve", module],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=log,
+        env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+        # Ctrl-C is for the parent to handle. Each of these is ignored where the other applies.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+
+
 class _Child:
-    def __init__(self, module: str) -> None:
+    def __init__(self, module: str, forked: bool = False) -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the process)
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "ublim.base.serve", module],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._log,
-            env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-            # Ctrl-C is for the parent to handle. Each of these is ignored where the other applies.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
+        self._process = Fork(partial(_serve_in_copy, module), self._log) if forked else _started(module, self._log)
 
     @property
     def alive(self) -> bool:

@@ -19,7 +19,7 @@ def _listen(source: BinaryIO, calls: "queue.SimpleQueue[Any]") -> None:
         os._exit(0)
 
 
-def _serve(module_name: str) -> None:
+def serve(module_name: str) -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a solver prints must not mix with the answers
     # On Windows, loading a Fortran runtime, as gmsh does, deadlocks while another thread is reading descriptor 0.
@@ -39,4 +39,4 @@ def _serve(module_name: str) -> None:
 
 
 if __name__ == "__main__":
-    _serve(sys.argv[1])
+    serve(sys.argv[1])

@@ -1,5 +1,6 @@
 """The command's arguments. The library is imported only once a command runs, so that help is quick."""
 
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -68,9 +69,14 @@ def solve(
     Exit status: 0 with a bound, 1 if none could be verified, 2 for bad input, 3 if the ground never collapses
     or already has.
     """
+    from ublim.base import forks
     from ublim.conic import SOLVERS
 
-    SOLVERS.warm_up(2)  # they import cvxpy while the library is imported here
+    # They import cvxpy while the library is imported here. Copies are spared what the two have in common.
+    if forks.are_allowed():
+        import_module("scipy.spatial")
+        SOLVERS.fork(2)
+    SOLVERS.warm_up(2)
     from ublim.cli.solve import run
 
     raise typer.Exit(run(file, method, gap, time_limit, solver, out or Path(f"{file.stem}-results"), as_json, thorough))

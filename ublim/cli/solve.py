@@ -1,19 +1,27 @@
 """`ublim solve`."""
 
+import math
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from rich.console import Console
 
 import ublim
+from ublim.base import forks
+from ublim.base.clock import Clock
 from ublim.base.folders import check_folder
+from ublim.base.processes import Children, Crashed
 from ublim.cli.console import refuse, say
 from ublim.errors import InputError, UblimError
 from ublim.report.text import plain
 from ublim.report.words import bounds, headline
+from ublim.results.result import Result
 from ublim.verify.record import Step, gap_percent
+
+# It imports matplotlib while the solvers work.
+_PAINTER = Children("ublim.report.folder")
 
 
 def run(
@@ -27,6 +35,8 @@ def run(
     thorough: bool,
 ) -> int:
     """Solve, report and save. Gives the exit status."""
+    if forks.are_allowed():
+        _PAINTER.fork(1)
     try:
         problem = ublim.load(file)
         check_folder(out)
@@ -45,11 +55,8 @@ def run(
     bounded = result.lower is not None or result.upper is not None
     if not json or not bounded:
         say(result.summary(), sys.stderr if json else sys.stdout)
-    # Only now: it brings matplotlib, for which neither bad input nor the answer should wait.
-    from ublim.report.folder import save
-
     try:
-        written = save(result, out)
+        written = _save(result, out)
     except OSError as error:
         say(
             plain(f"Error: the result could not be written to {out} ({error.strerror}). {headline(result)}"), sys.stderr
@@ -59,6 +66,17 @@ def run(
         say(written[0].read_text(encoding="utf-8").rstrip(), sys.stdout)
     say(plain(f"Saved in {out}: {', '.join(path.name for path in written)}"), sys.stderr if json else sys.stdout)
     return 0 if bounded else 3 if result.status in ("no_collapse", "unstable") else 1
+
+
+def _save(result: Result, out: Path) -> list[Path]:
+    if forks.are_allowed():
+        # What goes wrong there is met again here, as an error that can be named.
+        with suppress(Crashed):
+            return list(_PAINTER.call("save", (result, out), Clock(math.inf)))
+    # Only now: it brings matplotlib, for which neither bad input nor the answer should wait.
+    from ublim.report.folder import save
+
+    return save(result, out)
 
 
 @contextmanager

@@ -13,7 +13,7 @@ _LARGE = 40_000
 _LAST_RESORT_SECONDS = 3
 _CLARABEL: dict[str, object] = {"direct_solve_method": "faer", "max_threads": 1}
 _ROUGH = {"iterative_refinement_enable": False, "tol_gap_rel": 1e-6, "tol_gap_abs": 1e-7, "tol_feas": 1e-7}
-_EXACT_SIMPLEX = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
+_EXACT_SIMPLEX: dict[str, object] = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,8 @@ class Solver:
     def for_vertex(self, program: Program) -> Iterator[Solution]:
         """Solutions of a linear program to try in turn. The first is a vertex, with few multipliers in use."""
         attempts = [
-            Attempt("HIGHS", dict(_EXACT_SIMPLEX), dual=True),
+            # An interior point and a crossover: on these degenerate programs the simplex method can stall for long.
+            Attempt("HIGHS", _EXACT_SIMPLEX | {"highs_options": {"solver": "ipm"}}, dual=True),
             Attempt("HIGHS", dict(_EXACT_SIMPLEX)),
             Attempt("CLARABEL", _CLARABEL | {"tol_gap_rel": 1e-10, "tol_gap_abs": 1e-10, "tol_feas": 1e-11}),
         ]

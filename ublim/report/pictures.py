@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import imsave
 from numpy.typing import NDArray
 
+from ublim.base.forks import side_by_side
 from ublim.report.blocks import hodograph_figure
 from ublim.report.convergence import convergence_figure
 from ublim.report.figures import mechanism_figure, stress_figure
@@ -28,14 +29,12 @@ def pictures(result: Result) -> dict[str, bytes]:
         "profiles.png": (lambda own: profiles_figure(own.problem), profile_panels(result.problem)),
         "convergence.png": (convergence_figure, result.history and (result.lower, result.upper) != (None, None)),
     }
-    # One picture is compressed while the next is drawn.
-    with ThreadPoolExecutor(1) as pool:
-        found = {
-            name: pool.submit(_compress, _pixels(draw(result), _DPI), _DPI)
-            for name, (draw, present) in wanted.items()
-            if present
-        }
-    return {name: each.result() for name, each in found.items()}
+    drawers = {name: draw for name, (draw, present) in wanted.items() if present}
+
+    def picture(name: str) -> bytes:
+        return as_png(drawers[name](result), _DPI)
+
+    return dict(zip(drawers, side_by_side([partial(picture, name) for name in drawers]), strict=True))
 
 
 def as_png(figure: Figure, dpi: int = _DPI) -> bytes:
