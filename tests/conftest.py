@@ -19,13 +19,7 @@ settings.load_profile("quick")
 @pytest.fixture
 def two_rounds(monkeypatch):
     """Layout optimisation cut short, for tests that do not need its last per cent."""
-    monkeypatch.setattr(dlo, "_NODES", (90, 110))
-
-
-@pytest.fixture
-def coarse_start(monkeypatch):
-    """The first mesh of a rough solve, for tests of the model whose answers a few triangles can show."""
-    monkeypatch.setattr("ublim.methods.elements.rounds._ROUGH_GAP", 0)
+    monkeypatch.setattr(dlo, "_NODES", (70, 100))
 
 
 @pytest.fixture

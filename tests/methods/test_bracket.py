@@ -17,8 +17,10 @@ from problems import (
     PRANDTL,
     VERTICAL_CUT,
     awkward,
+    box,
     changed,
     footing,
+    one_soil,
     slope,
     soil,
     squeezed_block,
@@ -208,3 +210,16 @@ def test_a_bracket_creeps_if_four_times_the_time_has_bought_little(last_upper, c
 def test_a_bracket_creeps_if_two_rounds_have_bought_nothing(still_rounds, creeping):
     steps = [Step(1, 0, 0, 1, 1.2), *(Step(20 + each, 0, 0, 1, 1.02) for each in range(1 + still_rounds))]
     assert Record(None, 1, 1.02, steps=steps).is_creeping == creeping
+
+
+def test_newtons_step_finds_the_factor_at_which_a_footing_slides():
+    """On a contact that takes no tension, the friction is in the rows that tie its criterion together."""
+    problem = one_soil(
+        box(-8, -5, 8, 0),
+        soil(5, 35, 19),
+        bodies=[{"name": "pad", "line": [(-1, 0), (1, 0)], "interface": {"roughness": 0.5}}],
+        loads=[{"body": "pad", "force": (28, -100)}],
+    )
+    result = ublim.solve(problem)
+    assert result.lower <= 0.5 * (5 * 2 + 100 * math.tan(math.radians(35))) / 28 <= result.upper
+    assert (result.status, len(result.history)) == ("converged", 1)

@@ -61,7 +61,7 @@ def test_weights_round_a_triangle_add_up_to_the_soil_inside_it(layout, by_column
 
 def test_pricing_finds_exactly_the_lines_whose_constraints_are_violated(layout):
     goal = Goal("margin", 1.3)
-    forces = np.random.default_rng(2).normal(size=3 * len(layout.places) + 1) * 0.02
+    forces = np.random.default_rng(2).normal(size=len(layout.sums.wrench) + 1) * 0.02
     lines = np.unique(layout.straight_slips(np.arange(len(layout.candidates.nodes))).line)
     every = Slips(np.repeat(lines, len(_BENDS)), np.tile(_SENSES, len(lines)), np.tile(_BENDS, len(lines)))
     every = every.take(layout.fitted(every, goal).bend == every.bend)
@@ -93,3 +93,17 @@ def test_the_same_answer_mirrored_moved_and_rescaled(two_rounds):
     for change in ({"mirror": True}, {"shift": (512345.678, 6123456.789)}, {"length": 1000, "stress": 1e-3}):
         # The first mesh is identical. Rounding then sends the moving nodes along slightly different paths.
         assert ublim.solve(transformed(awkward(), **change), "dlo").upper == pytest.approx(original, rel=3e-3)
+
+
+def test_thorough_goes_on_where_a_round_gains_little(monkeypatch):
+    monkeypatch.setattr("ublim.methods.dlo.rounds._NODES", (60, 70, 80, 100))
+    problem = one_soil([(-1, -0.6), (4, -0.6), (4, 1), (2, 1), (0, 0), (-1, 0)], soil(0.05, 20, 1))
+    quick, thorough = (ublim.solve(problem, "dlo", thorough=each) for each in (False, True))
+    assert len(quick.history) < len(thorough.history)
+    assert thorough.upper < quick.upper
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "dlo", "gap": 1}])
+def test_thorough_is_refused_where_a_gap_decides(options):
+    with pytest.raises(ublim.InputError, match=r"thorough.*smaller gap"):
+        ublim.solve(vertical_cut(), thorough=True, **options)

@@ -7,8 +7,6 @@ from problems import PRANDTL, box, changed, factor_on, footing, one_soil, slope,
 
 import ublim
 
-pytestmark = pytest.mark.usefixtures("coarse_start")
-
 BASE = [{"line": [(0, 0), (4, 0)]}]
 
 

@@ -22,7 +22,7 @@ from ublim.section import build
 from ublim.section.build import build_section
 from ublim.verify.stress import verify_stress
 
-pytestmark = pytest.mark.usefixtures("coarse_start", "small_pictures")
+pytestmark = pytest.mark.usefixtures("small_pictures")
 
 SAVED = Path(__file__).parents[1] / "saved"
 

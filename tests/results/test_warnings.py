@@ -9,8 +9,6 @@ import ublim
 from ublim.report.figures import section_figure
 from ublim.section.build import build_section
 
-pytestmark = pytest.mark.usefixtures("coarse_start")
-
 POND = {"table": [(20, 40), (70, 40)]}
 SAND = soil(0, 30, 20)
 CRACK = [{"line": [(55, 35), (55, 33)]}]

@@ -12,7 +12,7 @@ from ublim.verify.stress import verify_stress
 from ublim.verify.velocity import verify_velocity
 
 TAN_30 = math.tan(math.radians(30))
-pytestmark = pytest.mark.usefixtures("two_rounds", "coarse_start")
+pytestmark = pytest.mark.usefixtures("two_rounds")
 every_method = pytest.mark.parametrize("method", ["bracket", "dlo", "blocks"])
 
 

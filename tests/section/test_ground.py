@@ -11,7 +11,7 @@ from ublim.section.build import build_section
 
 TAN_30 = math.tan(math.radians(30))
 both_methods = pytest.mark.parametrize("method", ["bracket", "dlo"])
-pytestmark = pytest.mark.usefixtures("two_rounds", "coarse_start")
+pytestmark = pytest.mark.usefixtures("two_rounds")
 
 
 def solve(problem, method="bracket", gap=2):
@@ -341,16 +341,3 @@ def test_daviss_reduction_gives_an_estimate():
     assert_holds(result, math.sin(math.radians(35)) / 0.5)
     assert result.is_estimate
     assert "The estimated safety factor" in result.summary()
-
-
-@pytest.mark.parametrize(
-    ("problem", "feature"),
-    [
-        (vertical_cut(cracks=[{"line": [(1, 1), (1, 0.5)]}]), "cracks"),
-        (vertical_cut(reinforcement=[{"line": [(0, 0.5), (1, 0.5)], "capacity": 1, "bond": 1}]), "reinforcement"),
-        (vertical_cut(bodies=[{"name": "pile", "line": [(1, 1.5), (1, 0.5)]}]), "line body inside the soil"),
-    ],
-)
-def test_slip_lines_refuse_by_name_what_they_cannot_honour(problem, feature):
-    with pytest.raises(ublim.InputError, match=f"'dlo' cannot honour .*{feature}"):
-        ublim.solve(problem, "dlo")

@@ -164,3 +164,46 @@ def test_verification_imports_no_method_and_no_solver():
         "print([name for name in sys.modules if name.startswith(('ublim.methods', 'ublim.conic', 'cvxpy', 'gmsh'))])"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
+
+
+def bar(start=0, end=1.5, capacity=0.2, bond=10):
+    return [{"line": [(start, 0.5), (end, 0.5)], "capacity": capacity, "bond": bond}]
+
+
+def with_slides(section, field, *slides):
+    rows = np.reshape(slides, (-1, 4)) / [1, section.frame.length, section.frame.length, 1]
+    return section, replace(field, members=field.members | {"bar_slides": rows})
+
+
+@pytest.mark.parametrize(("tables", "force"), [({}, 0.2), ({"bond": 0.1}, 0.05), ({"end": 0.7, "bond": 0.1}, 0.02)])
+def test_a_bar_across_a_wedge_breaks_or_pulls_out_at_its_shorter_end(tables, force):
+    """The wedge at 45° weighs γ/2, and crosses the bar at x = 0.5. So γ = 4c + 2T."""
+    assert bound(*with_slides(*wedge(reinforcement=bar(**tables)))) == pytest.approx(4 + 2 * force, rel=1e-5)
+
+
+def test_a_bar_pays_for_the_sliding_that_it_is_given():
+    """Left behind by the wedge, it slides over 0.5 and is not stretched. The other way, twice as much."""
+    model = wedge(reinforcement=bar(capacity=1, bond=0.1))
+    assert bound(*with_slides(*model, (0, 0, 0.5, 0.5**0.5))) == pytest.approx(4.1, rel=1e-5)
+    assert bound(*with_slides(*model, (0, 0, 0.5, -(0.5**0.5)))) == pytest.approx(4.3, rel=1e-5)
+    with pytest.raises(VerificationError, match="sliding of the reinforcement"):
+        bound(*model)
+
+
+def test_a_line_may_not_cross_a_crack():
+    with pytest.raises(VerificationError, match="runs through a crack"):
+        bound(*wedge(cracks=[{"line": [(0.33, 0.1), (0.33, 0.6)]}]))
+
+
+def test_a_curve_may_not_cross_a_bar():
+    corners, tables = [(0, 0), (0.9, 1), (0, 1)], {"reinforcement": bar()}
+    with pytest.raises(VerificationError, match="curved slip line runs through"):
+        bound(*with_slides(*one_block(vertical_cut(**tables), corners, pole=(-1.55, 2.3))))
+
+
+def test_a_buried_body_cannot_be_left_behind():
+    """Without lines on its faces, the wedge round it would seem not to touch it."""
+    body = {"name": "plate", "line": [(0.1, 0.7), (0.3, 0.8)], "free": [], "interface": {"bonded": True}}
+    section, field = wedge(bodies=[body])
+    with pytest.raises(VerificationError, match="flow rule"):
+        bound(section, replace(field, members={"body_velocities": np.zeros((1, 3))}))

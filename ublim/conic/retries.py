@@ -45,12 +45,13 @@ class Solver:
         ]
         return (each for each in self._solutions(program, attempts) if each.status == "solved")
 
-    def for_cones(self, program: Program, weight: float, slack: float = 0) -> Iterator[Solution]:
+    def for_cones(self, program: Program, weight: float, slack: float = 0, residual: float = 0) -> Iterator[Solution]:
         """Solutions of a cone program to try in turn: the quickest means first, then ever more careful ones.
 
-        The first may stop short of the optimum by the share `slack`, which costs its bound no more than that.
+        The first may stop short of the optimum by the share `slack`, which costs its bound no more than that, and
+        leave this `residual` in its equations and cones.
         """
-        quick = {"iterative_refinement_enable": False, "tol_gap_rel": max(slack, 1e-8)}
+        quick = {"iterative_refinement_enable": False, "tol_gap_rel": max(slack, 1e-8), "tol_feas": max(residual, 1e-8)}
         own: dict[str, object] = _CLARABEL if program.matrix.shape[0] > _LARGE else {"direct_solve_method": "qdldl"}
         # SCS gains its last digits slowly, and a repair can often do without them.
         if self.name == "SCS":

@@ -1,6 +1,7 @@
 """A mechanism of rigid blocks for checking by hand: the blocks by number, their hodograph, and a table of joints."""
 
 import csv
+import math
 from dataclasses import astuple, fields
 from pathlib import Path
 
@@ -25,9 +26,9 @@ def write_joints(joints: tuple[Joint, ...], path: Path) -> None:
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         writer.writerow(each.name for each in fields(Joint))
-        writer.writerows(
-            [f"{value:.10g}" if isinstance(value, float) else value for value in astuple(each)] for each in joints
-        )
+        for joint in joints:
+            # Every cell is a number, also the centre that a straight joint lacks.
+            writer.writerow(f"{math.nan if value is None else value:.10g}" for value in astuple(joint))
 
 
 def hodograph_figure(result: Result) -> Figure:

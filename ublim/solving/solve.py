@@ -175,7 +175,8 @@ class _Means:
 
     def _try(self, case: Case, like: Case | None, factor: float) -> Future[None]:
         standing = like and like.record.standing
-        mesh = standing.field.mesh if standing else first_mesh(case.section)
+        meshes = [first_mesh(case.section), *([standing.field.mesh] if standing else [])]
+        mesh = max(meshes, key=lambda each: len(each.triangles))
         return self.pool.submit(try_to_stand, case.section, mesh, factor, self._for_cones, case.record)
 
     def _probe(self, cases: list[Case], like: Case, factors: list[float]) -> None:

@@ -23,8 +23,9 @@ CEILING = 1e5
 _NO_LOAD = 1e-6
 # An answer that is known to be within this share of the fixed loads from zero is settled.
 _NIL = 1e-4
-# A bracket is not given up for being slow before this time, nor while it is wider than this, in percent.
-_SHORT_SECONDS, _WIDE = 15, 5
+# A bracket is not given up for being slow before this time; nor while it is wider than this, in percent, unless its
+# safe side has gained less than this in four rounds.
+_SHORT_SECONDS, _WIDE, _SETTLED = 15, 5, 1
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,8 @@ class Record:
         now = times[-1] - times[0]
         earlier = [step for step, time in zip(self.steps, times, strict=True) if time - times[0] <= now / 4]
         gap = gap_percent(earlier[-1].lower, earlier[-1].upper)
-        slow = gap is not None and gap < _WIDE and self.gap > 0.75 * gap
+        settled = len(self.steps) > 4 and (gap_percent(self.steps[-5].lower, self.lower) or math.inf) < _SETTLED
+        slow = gap is not None and (gap < _WIDE or settled) and self.gap > 0.75 * gap
         last = [(step.lower, step.upper) for step in self.steps[-3:]]
         still = self.gap < _WIDE and last.count(last[0]) == 3
         return now > _SHORT_SECONDS and (slow or still)

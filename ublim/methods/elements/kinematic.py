@@ -81,7 +81,11 @@ class KinematicProgram:
             forces = (cost.T * sites.weight - slack.reshape(-1, count)).T @ solved
             forces -= parts[1 + number].reshape(-1, count).T @ tied
             stress = forces[:, : sites.components] / sites.weight[:, None]
-            outcome.states.append(State(sites, ((flow @ unknowns).reshape(-1, count) * sites.weight).T, stress))
+            used = cost - slack.reshape(-1, count).T / sites.weight[:, None]
+            in_ties = (used @ np.linalg.pinv(criterion.flow))[:, sites.components :]
+            outcome.states.append(
+                State(sites, ((flow @ unknowns).reshape(-1, count) * sites.weight).T, stress, in_ties)
+            )
         return outcome
 
     @cached_property

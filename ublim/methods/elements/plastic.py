@@ -36,11 +36,15 @@ class Sites:
 
 @dataclass(frozen=True)
 class State:
-    """The solution at some sites: plastic `flow` (k, z) times the weights, and effective `stress` (k, components)."""
+    """The solution at some sites: plastic `flow` (k, z) times the weights, and effective `stress` (k, components).
+
+    `ties` (k, further rows) are what stands for stress in the rows that tie the criterion together.
+    """
 
     sites: Sites
     flow: Floats
     stress: Floats
+    ties: Floats
 
     @property
     def shearing(self) -> Floats:

@@ -29,20 +29,20 @@ from ublim.verify.velocity import verify_velocity
 # The degree of the velocity, for first meshes of up to so many triangles; the stress has one less. A mesh that the
 # geometry makes fine gains little from a high degree, and pays for it on every triangle.
 _DEGREES = ((1000, 4), (math.inf, 3))
-# The nodes of the first mesh, and the widest angle between the rays of its fans. For a gap of `_ROUGH_GAP` percent or
-# more, the coarse start takes a third less time.
-_FINE_START, _COARSE_START, _ROUGH_GAP = (50, 0.3), (20, 0.45), 3
+# The nodes of a mesh and the widest angle between the rays of its fans: to start from, and if it is never refined.
+_START, _ONLY_MESH = (20, 0.45), (50, 0.3)
 # The part of the next gap that the fans may cause.
-_FANS_SHARE = 0.3
+_FANS_SHARE = 0.5
 # The part of the wanted gap by which each solve may stop short.
-_SOLVERS_SHARE = 2e-3
+_SOLVERS_SHARE = 1e-2
 # A mesh aims at this share of the wanted gap: to miss it narrowly would cost a whole round.
-_AIM = 0.75
+# The gap of a large one falls a little more slowly.
+_AIM, _AIM_IF_LARGE, _LARGE = 0.8, 0.7, 1500
 # Up to so many triangles a mesh is still finding the mechanism, and gains more by a new round than by size.
 _SETTLED = 500
 # So is one that seems to need this many times more.
 _UNFORESEEN = 12
-_LEAST_GROWTH, _EARLY_GROWTH, _GREATEST_GROWTH = 1.25, 1.9, 3.2
+_LEAST_GROWTH, _EARLY_GROWTH, _GREATEST_GROWTH = 1.25, 1.9, 3.6
 # About 4 GB for the two sides together.
 _MOST_TRIANGLES = 40_000
 # Rounds in a row that may pass without the bracket closing.
@@ -59,7 +59,7 @@ def bracket_rounds(
 ) -> Iterator[Status | None]:
     """Yields after each round: `None` to go on, and at last the status. The `pool` needs two threads."""
     fans, detail = Fans.of(section), surface_detail(section)
-    nodes, rays = _COARSE_START if gap >= _ROUGH_GAP else _FINE_START
+    nodes, rays = _START
     mesh = _first_mesh(section, fans, detail, nodes, rays)
     degree = _degree(mesh)
     # Where a load ends on bare sand, no refinement will bring a lower bound.
@@ -104,7 +104,8 @@ def bracket_rounds(
 
         # The gap falls about in proportion to the number of triangles, and the time grows a little faster.
         affordable = (0.85 * max(record.clock.remaining, 0) / spent) ** 0.75
-        growth = _growth(reachable / (_AIM * gap), len(mesh.triangles), affordable)
+        aim = gap * (_AIM if len(mesh.triangles) < _LARGE else _AIM_IF_LARGE)
+        growth = _growth(reachable / aim, len(mesh.triangles), affordable)
         # A fan's error goes with the square of the angle between its rays, and grows with friction.
         rays = min(
             rays, math.sqrt(_FANS_SHARE * max(reachable / 2, gap) / 100 / (0.15 + 0.8 * section.soils.friction.max()))
@@ -123,7 +124,7 @@ def bracket_rounds(
 
 
 def first_mesh(section: Section) -> Mesh:
-    return _first_mesh(section, Fans.of(section), surface_detail(section), *_FINE_START)
+    return _first_mesh(section, Fans.of(section), surface_detail(section), *_ONLY_MESH)
 
 
 def _first_mesh(section: Section, fans: Fans, detail: Grading, nodes: int, rays: float) -> Mesh:
@@ -222,7 +223,9 @@ def _confirm(
             if (record.lower or 0) < aim * (1 - 2 * room) and aim > LEAST_FACTOR:
                 below = pool.submit(sides.lower, aim * (1 - room))
         if upper is not None and (record.upper or math.inf) > upper.estimate * (1 + 2 * room):
-            above = pool.submit(sides.upper, upper.estimate * (1 + room))
+            # With the lower end settled, the mechanism may have all the room that is left, to pay for its breaches.
+            widest = (record.lower or 0) * (1 + 0.995 * gap / 100) * (below is None)
+            above = pool.submit(sides.upper, max(upper.estimate * (1 + room), widest))
         lower, upper = (below and outcome_of(below)) or lower, (above and outcome_of(above)) or upper
     return lower, upper
 

@@ -1,5 +1,6 @@
 """One side of the bracket on one mesh: solve, verify, and record the bound."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -31,7 +32,12 @@ _NO_MARGIN = 1e-6
 # Overstress, as a share of the loads: what no repair could remove, and may still be charged for.
 _CHARGEABLE = 1e-8
 # The most that is kept back from the strength; and the flow that is asked for beyond the rule, as a share of that.
-_GREATEST_ROOM, _SPARE = 2e-5, 2e-3
+_GREATEST_ROOM, _SPARE = 1e-4, 1e-2
+# As shares of that room, the residuals at which the solver may stop, which spares a third of its steps: for a stress,
+# for a mechanism of up to so many triangles, and for one that is charged against a load which friction makes great.
+_OF_STRESS, _OF_MECHANISM, _FEW_TRIANGLES, _UNDER_LOAD = 0.1, 0.01, 400, 2e-4
+# Where the strength runs out, nothing can be repaired: the solver goes all the way, and this share of the room will do.
+_SCANT = 0.2
 # The solver's regularisation pulls the unknowns towards zero. Sand beside a footing moves a thousand times faster
 # than the footing, and unless the cost outweighs that pull, the upper bound stays per cents too high.
 _COST_WEIGHTS = {KinematicProgram: 1e3, StaticProgram: 10.0}
@@ -73,9 +79,14 @@ class Sides:
         return self.velocities.section
 
     @property
+    def _leeway(self) -> float:
+        soils = self.section.soils
+        return _SCANT if soils.cohesionless.any() or np.isfinite(soils.cutoff).any() else 1
+
+    @property
     def _room(self) -> float:
         """The share of the strength that is kept back, so that a repaired field exceeds none."""
-        return min(self.slack, _GREATEST_ROOM)
+        return min(self.slack, _GREATEST_ROOM) * self._leeway
 
     def upper(self, factor: float, check_fixed_loads: bool = False) -> Trial | None:
         if self.section.quantity == "safety_factor":
@@ -119,11 +130,16 @@ class Sides:
             return None
 
     def _reduce_strength(self, solve: Callable[[Goal], Trial], factor: float) -> Trial | None:
-        trial = None
+        trial, stands, failing = None, 0.0, None
         for _ in range(_MOST_STEPS):
             if (latest := self._or_none(solve, Goal("margin", round_up(factor)))) is None:
                 break
+            stands, failing = (factor, failing) if latest.outcome.objective > 0 else (stands, latest)
             trial = latest
+            # Where one mechanism takes over from another, Newton's steps go round in circles. It is the one that
+            # fails that must steer the mesh.
+            if stands and failing is not None and not stands < latest.estimate < failing.goal.factor:
+                trial = replace(failing, estimate=math.sqrt(stands * failing.goal.factor))
             if abs(trial.estimate / factor - 1) < _CLOSE:
                 break
             factor = trial.estimate
@@ -134,7 +150,7 @@ class Sides:
         # Without friction the flow rule does not change with the factor.
         serves_at_any_factor = goal.kind == "margin" and not section.soils.friction.any()
 
-        program = self.velocities.program(goal, _SPARE * self._room)
+        program = self.velocities.program(goal, _SPARE * self._room * self._leeway)
 
         def accept(trial: Trial) -> None:
             if goal.kind != "load_factor" and trial.outcome.objective > -_NO_MARGIN and not serves_at_any_factor:
@@ -149,6 +165,8 @@ class Sides:
                     record.early_collapse = flow
                     return
                 record.offer_upper(upper_bound(section, flow.balance), flow)
+            elif self.slack and trial.outcome.objective < -self.slack:
+                raise VerificationError("The mechanism is too inexact to show the collapse that it claims.")
             if serves_at_any_factor:
                 with suppress(VerificationError):
                     flow = verify_velocity(section, field, round_up(trial.estimate * (1 + 1e-5)))
@@ -189,9 +207,22 @@ class Sides:
         large = isinstance(program, KinematicProgram) and program.goal.kind == "load_factor"
         return _COST_WEIGHTS[type(program)] / max(large * self.least_load * load_scale(self.section) / _USUAL_LOAD, 1)
 
+    def _residual(self, program: StaticProgram | KinematicProgram) -> float:
+        if self._leeway < 1:
+            return 0
+        if isinstance(program, StaticProgram):
+            return _OF_STRESS * self._room
+        if not self.section.soils.friction.any():
+            return _OF_MECHANISM * self._room
+        # The breaches of all triangles add up.
+        share = _OF_MECHANISM * min(_FEW_TRIANGLES / len(self.velocities.mesh.triangles), 1) ** 2
+        return (_UNDER_LOAD if program.goal.kind == "load_factor" else share) * self._room
+
     def _trials(self, program: StaticProgram | KinematicProgram) -> Iterator[Trial]:
         goal, claims = program.goal, []
-        solutions = self.solver.for_cones(program.program, self._weight(program), self.slack)
+        solutions = self.solver.for_cones(
+            program.program, self._weight(program), self.slack * self._leeway, self._residual(program)
+        )
         for solution in islice(solutions, None if self.patient else 2):
             claims.append(solution.status)
             if solution.status == "solved":
@@ -226,6 +257,7 @@ def _shear_work(goal: Goal, outcome: Outcome) -> float:
         weak, strong = (state.sites.criterion(goal.factor / each) for each in (1, 1 + step))
         # The yardstick stays, as it only measures.
         strong = replace(strong, yardstick=weak.yardstick)
-        gain = outcome.slack(goal, strong, state.stress) - outcome.slack(goal, weak, state.stress)
+        stress = np.hstack([state.stress, state.ties])
+        gain = outcome.slack(goal, strong, stress) - outcome.slack(goal, weak, stress)
         total += float((gain * state.flow).sum()) / step
     return total

@@ -106,7 +106,7 @@ class StaticProgram:
     def read(self, solution: Solution) -> Outcome:
         rows, columns = self._scales
         solution = replace(solution, unknowns=solution.unknowns * columns, multipliers=solution.multipliers / rows)
-        stresses = solution.unknowns[1 : 1 + self.equilibrium.shape[1]]
+        stresses, rest = np.split(solution.unknowns[1:], [self.equilibrium.shape[1]])
         linear, cones = row_counts(self._criteria)
         sizes = [len(self.loads), *linear, self.ceiling is not None, *cones]
         parts, states = np.split(solution.multipliers, np.cumsum(sizes)), []
@@ -114,5 +114,8 @@ class StaticProgram:
             count, in_cones = len(sites.index), parts[2 + len(self.sites) + number]
             flow = np.append(parts[1 + number], in_cones)
             flow[cone_rows(self._criteria[number], count)] = in_cones
-            states.append(State(sites, flow.reshape(-1, count).T, (sites.operator @ stresses).reshape(-1, count).T))
+            ties, rest = np.split(rest, [(len(self._criteria[number].flow) - sites.components) * count])
+            states.append(
+                State(sites, *(each.reshape(-1, count).T for each in (flow, sites.operator @ stresses, ties)))
+            )
         return Outcome(stresses, float(solution.unknowns[0]), states, solution.unknowns)
