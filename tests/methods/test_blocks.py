@@ -91,6 +91,18 @@ def test_a_drawn_curve_keeps_one_centre_across_layers():
     assert fang_hirst.log_spiral(90, 10).value < result.upper < fang_hirst.log_spiral(90, 30).value
 
 
+def test_a_drawn_curve_gets_past_a_corner_of_the_water_table(tmp_path, no_pictures):
+    """The chord passes above that corner, and the best spiral below it. Shaken both ways, it is solved twice."""
+    block = {"polygon": [(30, 25), ("entry", 35), (50, 35)], "edges": ["curved", "straight", "straight"]}
+    tables = {"water": {"table": [(20, 24), (30, 24.5), (38, 27), (70, 28)]}, "seismic": {"kh": 0.05}}
+    problem = slope(soil(10, 28, 19), **tables)
+    result = ublim.solve(changed(problem, blocks=[block], free_coordinates={"entry": 53}), "blocks")
+    assert result.mechanism.pieces.max() == 1
+    assert result.upper < 1.02 * ublim.solve(problem, gap=2).upper  # one spiral is within 1% on such slopes
+    result.save(tmp_path)
+    assert ublim.load_result(tmp_path).upper == result.upper
+
+
 def test_drawn_numbers_stay_and_names_move_together():
     blocks = [
         {"polygon": [(0, 0), ("a", 0.18), (0, "a")], "edges": ["curved", "curved", "straight"]},

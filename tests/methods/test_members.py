@@ -94,3 +94,10 @@ def test_nails_give_one_answer_either_way_round_mirrored_and_in_other_units():
     backwards = [each | {"line": each["line"][::-1]} for each in (nail(0.8, 1.4), nail(0.4))]
     other = transformed(changed(problem, reinforcement=backwards), mirror=True, length=1000, stress=1e-3)
     assert ublim.solve(other, "dlo").upper == pytest.approx(ublim.solve(problem, "dlo").upper, rel=5e-3)
+
+
+def test_slip_lines_warn_of_a_bar_that_breaks_and_a_crack_that_closes():
+    held = vertical_cut(soil(0.25, 0, 1), analysis={}, reinforcement=[nail(0.5, 1.9, 0.1, 100)])
+    assert "bar_at_limit" in [each.code for each in ublim.solve(held, "dlo").notices]
+    pushed = changed(pile(), cracks=[{"line": [(0.5, 0), (0.5, -1.5)]}])
+    assert "crack_closes" in [each.code for each in ublim.solve(pushed, "dlo").notices]

@@ -8,7 +8,20 @@ from ublim.errors import InputError
 from ublim.report.text import plain
 
 _OPTIONS = {
-    *("method", "gap", "time_limit", "solver", "out", "set", "workers", "scheduler", "body", "plane", "directions"),
+    *(
+        "method",
+        "gap",
+        "thorough",
+        "time_limit",
+        "solver",
+        "out",
+        "set",
+        "workers",
+        "scheduler",
+        "body",
+        "plane",
+        "directions",
+    ),
     *("material", "cov", "horizontal", "vertical", "correlation", "samples", "seed"),
 }
 

@@ -19,7 +19,7 @@ from ublim.results.joints import Joint
 from ublim.results.mechanism import Mechanism
 from ublim.results.result import Result
 
-_MOST_LABELS = 12
+_MOST_LABELS, _MOST_CENTRES = 12, 6
 
 
 def write_joints(joints: tuple[Joint, ...], path: Path) -> None:
@@ -45,6 +45,7 @@ def hodograph_figure(result: Result) -> Figure:
     )
     in_place, hodograph = figure.subplots(1, 2, width_ratios=[3, 2])
     centres = _blocks(in_place, hodograph, mechanism)
+    _centres(in_place, result.joints)
     jumps = [[(each.left_x, each.left_y), (each.right_x, each.right_y)] for each in result.joints]
     hodograph.add_collection(LineCollection(jumps, colors="#b3261e", linewidths=0.6, label="jumps across joints"))
     hodograph.plot(*centres.T, "o", color=INK, markersize=3, label="centres of blocks")
@@ -82,3 +83,13 @@ def _blocks(in_place: Axes, hodograph: Axes, mechanism: Mechanism) -> Floats:
                 str(number), tuple(centres[-1][0]), xytext=(3, 3), textcoords="offset points", fontsize=7
             )
     return np.vstack(centres)
+
+
+def _centres(ax: Axes, joints: tuple[Joint, ...]) -> None:
+    """Of the curves on which blocks turn, with their outer radii; unless they are many, or far out of the picture."""
+    turning = [each for each in joints if each.centre_x is not None and each.right == 0]
+    reach = 1.5 * math.hypot(ax.dataLim.width, ax.dataLim.height)
+    for joint in turning if len(turning) <= _MOST_CENTRES else ():
+        radii = np.array([(joint.x0, joint.y0), (joint.centre_x, joint.centre_y), (joint.x1, joint.y1)], dtype=float)
+        if norm(radii[0] - radii[1]) < reach:
+            ax.plot(*radii.T, ":+", color=INK, linewidth=0.5, markevery=[1])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ublim.base.arrays import NONE, Bools, Floats, cross, dot, norm
+from ublim.base.arrays import NONE, Bools, Floats, cross, dot, norm, turn_left, velocity_at
 from ublim.base.shapes import as_lines, as_points
 from ublim.meshing.mesh import sides_of
 from ublim.methods.goal import local_strength
@@ -21,7 +21,7 @@ from ublim.section.section import Section
 from ublim.section.shallow import bursting_pressure, edges_fail, hopeless_edges, local_edges
 from ublim.section.supports import far_sides
 from ublim.verify.polynomials import on_sides
-from ublim.verify.slip_lines import Blocks
+from ublim.verify.slip_lines import Blocks, motion_at, trace_lines
 from ublim.verify.stress import Standing
 from ublim.verify.velocity import Flow
 
@@ -51,11 +51,10 @@ class Findings:
         shallow = self._at_an_edge(moving, upper) or self._in_a_layer(mechanism, moving, settled)
         if len(moving) and upper is not None and not shallow:
             self._at_supports(mechanism, moving)
-        if isinstance(shown, Flow):
-            if not len(falling_cracks(self.section)[0]):
-                self._in_cracks(shown)
-            if self.section.quantity == "safety_factor" and (upper or 0) > 1 and not shallow:
-                self.notices.extend(undivided_limits(self.section, shown, standing))
+        if self.section.slit.any() and not len(falling_cracks(self.section)[0]):
+            self._in_cracks(shown)
+        if self.section.quantity == "safety_factor" and (upper or 0) > 1 and not shallow:
+            self.notices.extend(undivided_limits(self.section, shown, standing))
         if self.section.soils.skin.any():
             self._of_skin(mechanism, shown.balance.factor, shallow)
 
@@ -181,16 +180,25 @@ class Findings:
                     return True
         return False
 
-    def _in_cracks(self, flow: Flow) -> None:
-        section, mesh = self.section, flow.field.mesh
+    def _in_cracks(self, shown: Blocks | Flow) -> None:
+        section, mesh = self.section, shown.field.mesh
         cracked = np.append(section.slit & ~section.contacts.present, False)[mesh.segments]
-        sides, velocities = np.flatnonzero(cracked), on_sides(flow.field.coefficients).mean(axis=1)
+        sides, velocities = np.flatnonzero(cracked), _on_sides(shown)
         closing = -cross(mesh.side_vectors[sides], velocities[sides] - velocities[mesh.opposites[sides]])
         moved = mesh.side_lengths[sides] @ norm(velocities[sides])
         real = len(sides) and norm(velocities[sides]).max() > _MOVING * np.quantile(norm(velocities), 0.99)
         if real and np.maximum(closing, 0).sum() > 0.5 * moved:
             place = section.frame.roughly(mesh.points[mesh.sides[sides[closing.argmax()]]].mean(axis=0))
             self.notices.append(of_ground.crack_closes(place))
+
+
+def _on_sides(shown: Blocks | Flow) -> Floats:
+    """The mean velocity (3m, 2) of the soil along each side of the mesh."""
+    if isinstance(shown, Flow):
+        return np.asarray(on_sides(shown.field.coefficients).mean(axis=1))
+    mesh = shown.field.mesh
+    beside = mesh.points[mesh.sides].mean(axis=1) + 1e-8 * turn_left(mesh.side_vectors)
+    return velocity_at(motion_at(trace_lines(shown.field), shown.field.twists, beside), beside)
 
 
 def skin_share(section: Section, mechanism: Mechanism) -> float:

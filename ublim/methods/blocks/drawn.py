@@ -51,7 +51,15 @@ class Drawn:
         )
         for index, block in enumerate(problem.blocks):
             key: Key = ("blocks", index, "polygon")
-            check_ring(section.frame.to_user(drawn.corners[drawn.block == index]).tolist(), key, section.frame)
+            try:
+                check_ring(section.frame.to_user(drawn.corners[drawn.block == index]).tolist(), key, section.frame)
+            except InputError as error:
+                if not drawn.curved[drawn.block == index].any():
+                    raise
+                reason = (
+                    "is no block with its edges straight. For a deep curve, add a corner on it and curve both edges."
+                )
+                raise InputError(reason, key, block.polygon) from error
             if fault := drawn.fault(index):
                 raise InputError(f"{fault} at the starting values. Move its corners.", key, block.polygon)
         middles = as_points(drawn.corners[drawn.edges].mean(axis=1))
@@ -89,6 +97,11 @@ class Drawn:
 
     def moved(self, change: Floats) -> Self:
         return replace(self, values=self.values + change * self.section.frame.length)
+
+    def at(self, corners: Floats) -> Self:
+        """With the values that these corners have."""
+        found = self.section.frame.to_user(corners)
+        return replace(self, values=np.array([found[self.names == name][0] for name in range(len(self.values))]))
 
     def partition(self) -> tuple[Mesh, Ints]:
         """A mesh, and the block of each triangle. The soil outside the blocks is one block more."""

@@ -49,11 +49,14 @@ def block_rounds(
 
 
 def drawn_rounds(drawn: Drawn, solver: Solver, record: Record) -> Iterator[Status | None]:
-    """Yields at the start and after the moves: `None` to go on, and at last the status."""
+    """Yields as they move: `None` to go on, and at last the status."""
     for _ in (curved_steps if drawn.curved.any() else straight_steps)(drawn, solver, record):
         _end_round(record)
         yield None
-    record.last_failure = "The drawn blocks are locked: they cannot move so that the loads do work."
+    _end_round(record)
+    record.last_failure = "The drawn blocks are locked: they cannot move so that the loads do work." + (
+        " A block turns only if all its edges against the rest of the soil are curved." * bool(drawn.curved.any())
+    )
     unstable = record.carries_nothing(drawn.section) or (record.early_collapse is not None and record.upper is None)
     yield "unstable" if unstable else "stalled" if record.upper is None else "converged"
 

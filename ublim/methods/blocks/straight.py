@@ -34,7 +34,7 @@ class _Solved:
 
 
 def straight_steps(drawn: Drawn, solver: Solver, record: Record) -> Iterator[None]:
-    """Yields at the start and at the end. Each coordinate has its own reach, which shrinks when it turns back."""
+    """Yields once it has solved the start. Each coordinate has its own reach, which shrinks when it turns back."""
     best = _solve(drawn, 1, solver, record)
     reach, last = np.full(len(drawn.values), _FIRST_REACH), np.zeros(len(drawn.values))
     values = [] if best is None else [best.trial.estimate]
@@ -62,7 +62,6 @@ def straight_steps(drawn: Drawn, solver: Solver, record: Record) -> Iterator[Non
             turned_back, went_on = 0.6, 1.4
         reach = np.minimum(reach * np.where(agreement < 0, turned_back, went_on), _GREATEST_REACH)
         values.append(best.trial.estimate)
-    yield None
 
 
 def _solve(drawn: Drawn, factor: float, solver: Solver, record: Record) -> _Solved | None:

@@ -8,7 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, as_complex, as_vectors, find_pairs
-from ublim.base.shapes import as_lines
+from ublim.base.shapes import Geometries, as_lines, as_points
 from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Slips
 from ublim.methods.dlo.spirals import along_spirals
@@ -64,15 +64,28 @@ class Chords(Columns):
 
     def uncrossed(self) -> Self:
         """Cut where they cross one another."""
-        traces = self.traced(_STEPS)
-        # Shortened, as two that meet at a node may cross there by rounding.
-        traces[:, [0, -1]] += 0.05 * (traces[:, [1, -2]] - traces[:, [0, -1]])
-        lines = as_lines(traces)
+        lines = self._lines()
         pairs = shapely.STRtree(lines).query(lines, "crosses")
         pairs = pairs[:, pairs[0] < pairs[1]]
         points, pair = shapely.get_coordinates(shapely.intersection(*lines[pairs]), return_index=True)
-        chord, points = pairs[:, pair].ravel(), np.tile(points, (2, 1))
-        return self.cut(chord, shapely.line_locate_point(lines[chord], shapely.points(points), normalized=True), points)
+        return self._cut_at(pairs[:, pair].ravel(), np.tile(points, (2, 1)))
+
+    def cut_by(self, others: Geometries) -> Self:
+        lines = self._lines()
+        chord, other = shapely.STRtree(others).query(lines, "crosses")
+        points, pair = shapely.get_coordinates(shapely.intersection(lines[chord], others[other]), return_index=True)
+        return self._cut_at(chord[pair], points)
+
+    def _lines(self) -> Geometries:
+        """Shortened, as one that ends on another may cross it by rounding."""
+        traces = self.traced(_STEPS)
+        traces[:, [0, -1]] += 0.05 * (traces[:, [1, -2]] - traces[:, [0, -1]])
+        return as_lines(traces)
+
+    def _cut_at(self, chord: Ints, points: Floats) -> Self:
+        return self.cut(
+            chord, shapely.line_locate_point(self._lines()[chord], as_points(points), normalized=True), points
+        )
 
     def on(self, layout: Layout) -> Slips:
         """The slips on the same chords of a layout, with a little more and less bend too."""

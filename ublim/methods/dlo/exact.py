@@ -18,35 +18,37 @@ from ublim.verify.fields import SlipLines
 from ublim.verify.slip_lines import Blocks, verify_slip_lines
 
 _MOST_STEPS = 6
-# Of the fastest slip: what is left open by rounding, and what is at rest.
-_CLOSED, _AT_REST = 2e-15, 1e-9
+# Of the fastest slip: what is left open by rounding; slips that only take up the last step's error; and those at rest.
+_CLOSED, _SLIGHT, _AT_REST = 2e-15, 1e-4, 1e-9
 # In radians: a curve with less room than the first is held against what it touches; one with less bend stays as it is.
 _TIGHT, _STRAIGHT = 1e-6, 1e-3
 # A safety factor is confirmed so far above its estimate.
-_CLEARANCES = (2e-5, 3e-4, 3e-3)
+_CLEARANCES = (2e-5, 2e-4, 1e-3, 4e-3)
 
 
 def verified(moving: Moving) -> tuple[float, Blocks]:
     """The bound and its mechanism. Raises `VerificationError` or `MeshError`."""
     section, goal = moving.network.layout.section, moving.goal
     for clearance in _CLEARANCES if goal.kind == "margin" else (0,):
-        closed = _closed(replace(moving, goal=replace(goal, factor=round_up(goal.factor * (1 + clearance)))))
+        raised = replace(moving, goal=replace(goal, factor=round_up(goal.factor * (1 + clearance))))
+        closed = _closed(raised, _SLIGHT)
+        closed = closed if closed.misfit < _CLOSED else _closed(raised, _AT_REST)
         blocks = verify_slip_lines(section, _field(closed), closed.goal.factor)
         if goal.kind != "margin" or blocks.balance.collapses(section):
             break
     return upper_bound(section, blocks.balance), blocks
 
 
-def _closed(moving: Moving) -> Moving:
-    """Newton's method. Each rate changes in proportion to itself, and so keeps its sign."""
+def _closed(moving: Moving, least: float) -> Moving:
+    """Newton's method, on the slips of at least this share. Each rate changes in proportion, and so keeps its sign."""
     network, goal, rates = moving.network, moving.goal, moving.rates.copy()
     for _ in range(_MOST_STEPS):
         turns = np.where(np.abs(network.slips.bend) > _STRAIGHT, 0.1, 0.0)
         shift = Shift.of(network, goal, rates, np.full(len(network.layout.points), 0.1), turns)
         signed, fastest = slice(shift.dual.zeros, None), np.abs(rates).max()
-        rates[signed] *= rates[signed] > _AT_REST * rates[signed].max(initial=0)
+        rates[signed] *= rates[signed] > least * rates[signed].max(initial=0)
         left_open = shift.dual.cost - shift.dual.matrix.T @ rates
-        if np.abs(left_open[:-1]).max() < _CLOSED * fastest:
+        if (misfit := float(np.abs(left_open[:-1]).max() / fastest)) < _CLOSED:
             break
         scale = np.append(np.full(shift.dual.zeros, fastest), rates[signed])
         tight = (
@@ -64,7 +66,7 @@ def _closed(moving: Moving) -> Moving:
         rates += scale * change
         rates[signed] = rates[signed].clip(0)
         network = network.stepped(steps, bends, rates[len(rates) - len(bends) :], goal)
-    return replace(moving, network=network, rates=rates)
+    return replace(moving, network=network, rates=rates, misfit=misfit)
 
 
 def _least_change(matrix: csr_array, wanted: Floats) -> Floats:

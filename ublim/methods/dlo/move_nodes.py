@@ -26,7 +26,8 @@ _MISFIT_PRICE = 10
 _SMALL_MISFIT, _AT_REST, _NEGLIGIBLE = 1e-5, 1e-6, 1e-5
 # While the factor changes by less than this share, so does the work of the shear strength.
 _SAME_WORK = 0.03
-_FADED = 0.01
+# As shares of the fastest slip: below the first, a toll falls with the rate; below the second, a line has gone.
+_FADED, _GONE = 0.01, 1e-4
 _THINNING_STEPS, _THINNING_STEP = 6, 0.06
 
 
@@ -34,7 +35,8 @@ _THINNING_STEPS, _THINNING_STEP = 6, 0.06
 class Moving:
     """A network with the `rates` of all its unknowns, and the `objective` that they give.
 
-    If the `goal` is a margin, its factor follows the steps, so that the margin stays near zero.
+    If the `goal` is a margin, its factor follows the steps, so that the margin stays near zero. With `tolls`, each
+    slip is given up unless it is worth about that share of the bound.
     """
 
     network: Network
@@ -42,6 +44,7 @@ class Moving:
     rates: Floats
     objective: float
     price: float
+    tolls: Floats | None = None
     # What the last step left open, as a share of the fastest slip.
     misfit: float = 0
     # How fast the margin falls as strength is taken away, and the factor at which that was found.
@@ -79,18 +82,16 @@ class Moving:
             self.goal.factor if self.goal.kind == "margin" else self.objective / load_scale(self.network.layout.section)
         )
 
-    def step(self, reach: Floats, turns: Floats, solver: Solver, toll: float = 0) -> Self | None:
-        """With a `toll`, a line in the soil is given up unless it is worth about that share of the bound."""
+    def step(self, reach: Floats, turns: Floats, solver: Solver) -> Self | None:
         shift = Shift.of(self.network, self.goal, self.rates, reach, turns)
-        program, of_slips = shift.program(self.price), np.arange(len(self.rates) - len(turns), len(self.rates))
-        cost, tolled = program.cost, program.cost.copy()
-        # The slope of the logarithm of each rate, which stands for counting the lines.
-        inner = self.network.layout.candidates.segment[self.network.slips.line] == NONE
-        scale = 1 if self.goal.kind == "margin" or not toll else abs(self.objective)
-        tolled[of_slips] += (
-            toll * scale * inner / (self.network.rates + _FADED * self.network.rates.max(initial=0) + 1e-9)
-        )
-        program = replace(program, cost=tolled)
+        program = shift.program(self.price)
+        cost = program.cost
+        if self.tolls is not None:
+            # The slope of the logarithm of each rate, which stands for counting the lines.
+            slopes = self.tolls / (self.network.rates + _FADED * self.network.rates.max(initial=0) + 1e-9)
+            slopes *= 1 if self.goal.kind == "margin" else abs(self.objective)
+            padding = len(self.rates) - len(slopes), len(cost) - len(self.rates)
+            program = replace(program, cost=cost + np.pad(slopes, padding))
         exact = max(reach.max(), turns.max(initial=0)) <= _LAST_STEPS[2]
         solution = next(solver.for_vertex(program), None) if exact else solver.for_prices(program)
         if solution is None or solution.status != "solved":
@@ -154,15 +155,13 @@ def move_nodes(moving: Moving, solver: Solver, most_steps: int, worth: float) ->
 
 def thinned(moving: Moving, solver: Solver, toll: float) -> Moving:
     """Without the lines that gain less than about the share `toll` of the bound. The rest move to make up for them."""
+    layout, slips = moving.network.layout, moving.network.slips
+    moving = replace(moving, tolls=np.where(layout.candidates.segment[slips.line] == NONE, toll, 0.0))
+    reach, turns = np.full(len(layout.points), _THINNING_STEP), np.full(len(slips.line), _THINNING_STEP)
     for _ in range(_THINNING_STEPS):
-        reach, turns = (
-            np.full(len(each), _THINNING_STEP) for each in (moving.network.layout.points, moving.network.rates)
-        )
-        moving = moving.step(reach, turns, solver, toll) or moving
+        moving = moving.step(reach, turns, solver) or moving
     chords = moving.chords
-    return moving.on(
-        Network.of(moving.network.layout.section, chords.take(chords.rate > 1e-4 * chords.rate.max(initial=0))), solver
-    )
+    return moving.on(Network.of(layout.section, chords.take(chords.rate > _GONE * chords.rate.max(initial=0))), solver)
 
 
 def _has_settled(estimates: Sequence[float], worth: float) -> bool:
