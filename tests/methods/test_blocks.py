@@ -103,6 +103,12 @@ def test_a_drawn_curve_gets_past_a_corner_of_the_water_table(tmp_path, no_pictur
     assert ublim.load_result(tmp_path).upper == result.upper
 
 
+def test_a_curved_block_that_falls_without_the_load_is_unstable():
+    far = {"name": "q", "line": [(1.8, 1), (2, 1)], "pressure": 1}
+    problem = vertical_cut(soil(0.1, 0, 1), analysis={"find": "load_factor", "on": ["q"]}, loads=[far], **curved())
+    assert ublim.solve(problem, "blocks").status == "unstable"
+
+
 def test_drawn_numbers_stay_and_names_move_together():
     blocks = [
         {"polygon": [(0, 0), ("a", 0.18), (0, "a")], "edges": ["curved", "curved", "straight"]},

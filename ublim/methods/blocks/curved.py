@@ -20,6 +20,7 @@ from ublim.methods.dlo.move_nodes import Moving, move_nodes
 from ublim.methods.dlo.network import Network
 from ublim.methods.goal import Goal
 from ublim.section.linework import merge_points
+from ublim.verify.balance import upper_bound
 from ublim.verify.record import Record
 
 # In radians: the bends from which each curve starts with the best.
@@ -37,8 +38,15 @@ _BULGES, _PASSES = (0, 0.5, 1, 1.5, 2), 2
 
 def curved_steps(drawn: Drawn, solver: Solver, record: Record) -> Iterator[None]:
     """Yields once it has tried a start."""
+    section = drawn.section
+    yield from _starts(drawn, Goal("margin" if section.quantity == "safety_factor" else "load_factor"), solver, record)
+    # There is no least load factor if the fixed loads alone bring a block down.
+    if section.quantity != "safety_factor" and record.upper is None and section.stress_of(section.fixed):
+        yield from _starts(drawn, Goal("collapse"), solver, record)
+
+
+def _starts(drawn: Drawn, goal: Goal, solver: Solver, record: Record) -> Iterator[None]:
     section, tried = drawn.section, set[bytes]()
-    goal = Goal("margin" if section.quantity == "safety_factor" else "load_factor")
     for _ in range(_PASSES):
         corners = _on_segments(drawn)
         for bulge in _BULGES:
@@ -63,8 +71,11 @@ def curved_steps(drawn: Drawn, solver: Solver, record: Record) -> Iterator[None]
 def _offer(drawn: Drawn, moving: Moving, nodes: Ints, record: Record) -> None:
     """The corners are at these `nodes`."""
     with suppress(VerificationError, MeshError):
-        bound, blocks = verified(moving)
-        record.offer_upper(bound, blocks)
+        blocks = verified(moving)
+        if moving.goal.kind != "collapse":
+            record.offer_upper(upper_bound(drawn.section, blocks.balance), blocks)
+        elif blocks.balance.collapses(drawn.section):
+            record.early_collapse = blocks
         if record.mechanism is blocks:
             points = blocks.field.mesh.points
             record.coordinates = drawn.at(points[KDTree(points).query(moving.network.layout.points[nodes])[1]]).values

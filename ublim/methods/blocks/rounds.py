@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
+from ublim.base.clock import OutOfTime
 from ublim.conic.retries import Solver
 from ublim.errors import MeshError, VerificationError
 from ublim.methods.blocks.curved import curved_steps
@@ -13,6 +14,7 @@ from ublim.methods.dlo.move_nodes import Moving, move_nodes, thinned
 from ublim.methods.dlo.network import Network
 from ublim.methods.dlo.rounds import Effort, dlo_rounds
 from ublim.section.section import Section
+from ublim.verify.balance import upper_bound
 from ublim.verify.record import Record, Status
 
 # The share of the bound that a joint must be worth, in turn.
@@ -23,8 +25,10 @@ _MOST_STEPS = 12
 def block_rounds(
     section: Section, solver: Solver, record: Record, effort: Effort, upper_only: bool
 ) -> Iterator[Status | None]:
-    """Yields after each layout: `None` to go on, and at last the status. Unless `upper_only`, it is for the lower
-    bound to tell which is good enough."""
+    """Yields after each layout: `None` to go on, and at last the status.
+
+    Unless `upper_only`, it is for the lower bound to tell which is good enough.
+    """
     seed, found = Record(record.clock), list[Moving]()
     try:
         *_, status = dlo_rounds(section, solver, seed, effort, found)
@@ -41,7 +45,7 @@ def block_rounds(
             status = "converged"
         else:
             _take_over(record, seed)
-    except BaseException:  # the time is up, or the user has stopped it
+    except (OutOfTime, KeyboardInterrupt):
         _take_over(record, seed)
         raise
     _end_round(record)
@@ -83,7 +87,8 @@ def _offer(moving: Moving, solver: Solver, record: Record, effort: Effort) -> No
         network = Network.of(moving.network.layout.section, uncrossed)
         moving = move_nodes(moving.on(network, solver), solver, _MOST_STEPS, effort.step)
     with suppress(VerificationError, MeshError):
-        record.offer_upper(*verified(moving))
+        blocks = verified(moving)
+        record.offer_upper(upper_bound(moving.network.layout.section, blocks.balance), blocks)
     _end_round(record)
 
 

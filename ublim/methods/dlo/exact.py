@@ -8,12 +8,13 @@ from scipy.sparse.linalg import splu
 from scipy.spatial import KDTree
 
 from ublim.base.arrays import NONE, Floats, find_pairs
+from ublim.errors import VerificationError
 from ublim.meshing.sizes import Sizes
 from ublim.meshing.triangulate import triangulate
 from ublim.methods.dlo.move_nodes import Moving
 from ublim.methods.dlo.shift import Shift
 from ublim.section.linework import split_at_vertices
-from ublim.verify.balance import round_up, upper_bound
+from ublim.verify.balance import round_up
 from ublim.verify.fields import SlipLines
 from ublim.verify.slip_lines import Blocks, verify_slip_lines
 
@@ -26,9 +27,11 @@ _TIGHT, _STRAIGHT = 1e-6, 1e-3
 _CLEARANCES = (2e-5, 2e-4, 1e-3, 4e-3)
 
 
-def verified(moving: Moving) -> tuple[float, Blocks]:
-    """The bound and its mechanism. Raises `VerificationError` or `MeshError`."""
+def verified(moving: Moving) -> Blocks:
+    """Raises `VerificationError` or `MeshError`."""
     section, goal = moving.network.layout.section, moving.goal
+    if not moving.rates.any():
+        raise VerificationError("Nothing moves.")
     for clearance in _CLEARANCES if goal.kind == "margin" else (0,):
         raised = replace(moving, goal=replace(goal, factor=round_up(goal.factor * (1 + clearance))))
         closed = _closed(raised, _SLIGHT)
@@ -36,7 +39,7 @@ def verified(moving: Moving) -> tuple[float, Blocks]:
         blocks = verify_slip_lines(section, _field(closed), closed.goal.factor)
         if goal.kind != "margin" or blocks.balance.collapses(section):
             break
-    return upper_bound(section, blocks.balance), blocks
+    return blocks
 
 
 def _closed(moving: Moving, least: float) -> Moving:

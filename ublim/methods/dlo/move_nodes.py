@@ -86,10 +86,10 @@ class Moving:
         shift = Shift.of(self.network, self.goal, self.rates, reach, turns)
         program = shift.program(self.price)
         cost = program.cost
-        if self.tolls is not None:
+        if self.tolls is not None and np.isfinite(self.objective):
             # The slope of the logarithm of each rate, which stands for counting the lines.
             slopes = self.tolls / (self.network.rates + _FADED * self.network.rates.max(initial=0) + 1e-9)
-            slopes *= 1 if self.goal.kind == "margin" else abs(self.objective)
+            slopes *= 1 if self.goal.kind != "load_factor" else abs(self.objective)
             padding = len(self.rates) - len(slopes), len(cost) - len(self.rates)
             program = replace(program, cost=cost + np.pad(slopes, padding))
         exact = max(reach.max(), turns.max(initial=0)) <= _LAST_STEPS[2]

@@ -1,5 +1,6 @@
 """Discontinuity layout optimisation, round by round: mesh, add lines, move the nodes, verify, mesh more finely."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -63,9 +64,8 @@ def dlo_rounds(
         settled = False
         if isinstance(outcome, Moving):
             goal, last = outcome.goal, outcome.chords if outcome.network.rates.any() else None
-            settled = before is not None and before - min(outcome.estimate, record.upper or 0) < effort.round * abs(
-                before
-            )
+            gain = math.inf if before is None else before - min(outcome.estimate, record.upper or 0)
+            settled = gain < effort.round * abs(before or 0)
             if found is not None:
                 found.append(outcome)
         if outcome == "unstable" or record.carries_nothing(section):
@@ -89,7 +89,8 @@ def _improve(mesh: Mesh, layout: Layout, optimum: Optimum, solver: Solver, recor
     moving = move_nodes(Moving.of_optimum(layout, exact, optimum, solver), solver, _MOST_STEPS, effort.step)
     # If it is rejected, its nodes still serve the next round.
     with suppress(VerificationError, MeshError):
-        record.offer_upper(*verified(moving))
+        blocks = verified(moving)
+        record.offer_upper(upper_bound(layout.section, blocks.balance), blocks)
     return moving
 
 
