@@ -67,7 +67,8 @@ def bracket_rounds(
     factors, idle = (1.0, 1.0), 0.0
     cap = Cap.of(section)
     earlier: tuple[float, float] | None = None
-    _offer_thin_layers(section, mesh, record)
+    # A layer that slides on sand needs several edges along its face.
+    _offer_thin_layers(section, first_mesh(section) if section.soils.cohesionless.any() else mesh, record)
     if record.carries_nothing(section):
         record.end_round(len(mesh.points), len(mesh.triangles))
         yield "unstable"

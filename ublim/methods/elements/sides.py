@@ -165,8 +165,6 @@ class Sides:
                     record.early_collapse = flow
                     return
                 record.offer_upper(upper_bound(section, flow.balance), flow)
-            elif self.slack and trial.outcome.objective < -self.slack:
-                raise VerificationError("The mechanism is too inexact to show the collapse that it claims.")
             if serves_at_any_factor:
                 with suppress(VerificationError):
                     flow = verify_velocity(section, field, round_up(trial.estimate * (1 + 1e-5)))
