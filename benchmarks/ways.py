@@ -55,7 +55,7 @@ def defaults(problem):
 
 
 class SolverDefaults(Solver):
-    def for_cones(self, program, weight, slack=0):
+    def for_cones(self, program, weight, slack=0, residual=0):
         yield workers.solve(program, Attempt("CLARABEL"), self.clock)
 
 
