@@ -7,13 +7,15 @@ if TYPE_CHECKING:
     from ublim import classical, standard
     from ublim.errors import InputError, UblimError, VerificationError
     from ublim.notices.notice import Notice
-    from ublim.problem.design import Design, PartialFactors, StructuralFactors
+    from ublim.problem.design import Design, MemberFactors, PartialFactors, StructuralFactors
     from ublim.problem.design_line import DesignLine
     from ublim.problem.geometry import Geometry
     from ublim.problem.layers import Ground, Layer
     from ublim.problem.materials import Anisotropy, Material, Water
+    from ublim.problem.members.beams import Pile, Wall
     from ublim.problem.members.bodies import Body, Interface, Restraint
-    from ublim.problem.members.reinforcement import Reinforcement
+    from ublim.problem.members.reinforcement import Head, Reinforcement
+    from ublim.problem.members.struts import Strut
     from ublim.problem.problem import Analysis, Block, Crack, Load, Problem, Region, Seismic, Skin, Support
     from ublim.problem.site_data import Sounding
     from ublim.problem.varying import Variation
@@ -41,14 +43,17 @@ __all__ = [
     "Envelope",
     "Geometry",
     "Ground",
+    "Head",
     "InputError",
     "Interface",
     "Interrupted",
     "Layer",
     "Load",
     "Material",
+    "MemberFactors",
     "Notice",
     "PartialFactors",
+    "Pile",
     "Problem",
     "Progress",
     "RandomField",
@@ -62,11 +67,13 @@ __all__ = [
     "Skin",
     "Sounding",
     "StructuralFactors",
+    "Strut",
     "Support",
     "Sweep",
     "UblimError",
     "Variation",
     "VerificationError",
+    "Wall",
     "Water",
     "classical",
     "envelope",
@@ -87,6 +94,7 @@ _MODULES = (
     "problem.layers",
     "problem.design",
     "problem.members.bodies",
+    "problem.members.reinforcement",
     "problem.problem",
     "section.from_file",
     "results.result",

@@ -32,6 +32,7 @@ StudyFolder = Annotated[
 Workers = Annotated[int | None, typer.Option(metavar="COUNT", help="Runs at once.  [default: one for each core]")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Restart = Annotated[bool, typer.Option("--restart", help="Set the folder's runs aside, and start again.")]
+_KINDS = "footing, slope, cut, wall, tunnel, trapdoor, cantilever, anchored, braced, nailed, reinforced or piles."
 
 
 def _show_version(asked: bool) -> None:
@@ -171,7 +172,13 @@ def reliability(
 
 @app.command()
 def new(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="footing, slope, cut, wall, tunnel or trapdoor.")],
+    kind: Annotated[
+        str,
+        typer.Argument(
+            metavar="KIND",
+            help=_KINDS,
+        ),
+    ],
     file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="By default KIND.toml.")] = None,
 ) -> None:
     """Write a commented problem file to start from. An existing file is never replaced."""

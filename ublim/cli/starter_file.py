@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ublim.errors import InputError, suggest
+from ublim.problem.problem import LISTS
 from ublim.standard import KINDS
 
 _COMMENTS = {
@@ -18,10 +19,18 @@ _COMMENTS = {
     "interface": "roughness is the share of the soil's strength; unless bonded, the body can lift off",
     "force": "per unit length out of plane",
     "velocity": "the way in which the body is moved",
+    "plastic_moment": 'to find the one that is needed, name the member in [analysis]: on = ["wall"]',
+    "weight": "per unit area of a wall, or length of a pile",
+    "spacing": "out of plane; the capacities are those of one",
+    "lateral_resistance": "per unit length of one pile",
+    "bond": "per unit of its own length",
+    "head": "what its first point is fastened to",
+    "free_length": "from the first point, without bond",
+    "compression": "an end that touches no wall is fixed in space",
 }
 
 _EXTRAS = """
-# With no [[supports]], the base and the vertical edges at the far left and right are fixed.
+# Without any [[supports]], the base and the vertical edges at the far left and right are fixed.
 # To use any of the following, take away the # before its lines.
 
 # [water]
@@ -43,18 +52,18 @@ def starter_file(kind: str) -> str:
         ("[analysis]", data["analysis"]),
         *((f"[materials.{name}]", each) for name, each in data["materials"].items()),
     ]
-    tables += [(f"[[{name}]]", each) for name in ("regions", "bodies", "loads") for each in data[name]]
+    tables += [(f"[[{name}]]", each) for name in LISTS for each in data[name]]
     for heading, table in tables:
-        lines += ["", heading, *_entries(table)]
+        lines += ["", heading, *_entries(table, explained=heading in lines)]
     x, y = zip(*problem.regions[0].polygon, strict=True)
     return "\n".join(lines) + "\n" + _EXTRAS.format(left=min(x) - 1, right=max(x) + 1, level=(min(y) + max(y)) / 2)
 
 
-def _entries(table: dict[str, Any]) -> Iterator[str]:
+def _entries(table: dict[str, Any], explained: bool = False) -> Iterator[str]:
     for key, value in table.items():
         if value != () and value is not False and key != "action":
-            text = f"{key} = {_toml(value)}"
-            if key not in _COMMENTS:
+            text = f"{key} = {_toml(value.get('on', value) if key == 'head' else value)}"
+            if explained or key not in _COMMENTS:
                 yield text
             else:
                 yield f"{text:33} # {_COMMENTS[key]}" if len(text) < 34 else f"# {_COMMENTS[key]}\n{text}"

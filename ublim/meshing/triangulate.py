@@ -60,7 +60,8 @@ def _handedness(section: Section) -> float:
     x, y = section.ends.mean(axis=1).T
     weights = section.lengths * (np.e + y + x**2) * (1 + section.contacts.present + np.pi * section.loaded)
     sideways = [
-        each.on_bodies[:, 0].sum() + each.tractions[..., 0].sum() for each in (section.fixed, section.multiplied)
+        each.on_bodies[:, 0].sum() + each.tractions[..., 0].sum() + each.on_nodes[:, 0].sum()
+        for each in (section.fixed, section.multiplied)
     ]
     return next((float(np.sign(value)) for value in (weights @ x, *sideways) if abs(value) > 1e-7), 1.0)
 

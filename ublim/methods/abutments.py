@@ -2,20 +2,11 @@
 
 import numpy as np
 
-from ublim.base.arrays import NONE, Floats, dot, turn_left, velocity_at
+from ublim.base.arrays import NONE, Floats, turn_left
 from ublim.section.section import Section
 
 # Of the loads: the pressure that is supposed on an abutment whose bodies carry none of their own.
 _LEAST_PRESSURE = 1e-3
-
-
-def abutment_movement(section: Section, motions: Floats) -> Floats:
-    """The opening and slip (2, abutments, free modes) in `motions` (bodies, modes, 3) about the pivots."""
-    abutments = section.bodies.abutments
-    body = np.nonzero(section.bodies.free)[0]
-    velocities = velocity_at(motions[section.bodies.free], abutments.points[:, None] - section.bodies.pivots[body])
-    signs = 1.0 * (abutments.bodies[:, :1] == body) - (abutments.bodies[:, 1:] == body)
-    return np.array([signs * dot(velocities, axis[:, None]) for axis in abutment_axes(section)])
 
 
 def abutment_axes(section: Section) -> tuple[Floats, Floats]:

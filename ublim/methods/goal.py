@@ -1,6 +1,6 @@
 """What a program over mechanisms minimises, and the yardstick by which spare strength is measured."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -25,6 +25,10 @@ class Goal:
 
     kind: Literal["load_factor", "margin", "collapse", "movement"]
     factor: float = 1
+
+    def for_soil(self, section: Section) -> "Goal":
+        """With the factor that divides the soil's strength."""
+        return replace(self, factor=section.on_soil(self.factor))
 
     def cost_and_measure(self, dissipation: Floats, work: Floats, strength: Floats) -> tuple[Floats, Floats]:
         """The objective, and the sum that is held at 1. `work` (n, 2) is that of the fixed and multiplied loads."""

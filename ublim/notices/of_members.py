@@ -1,4 +1,4 @@
-"""Of bodies and reinforcement."""
+"""Of bodies, walls, piles, struts and reinforcement."""
 
 from collections.abc import Sequence
 
@@ -121,7 +121,9 @@ def water_beside_reaction(body: str) -> str:
 
 @warning
 def bar_not_fastened() -> str:
-    return "Reinforcement touches a body, but is not fastened to it: its ends carry no force."
+    return (
+        "Reinforcement touches a body or wall, but is not fastened to it there. To fasten its first point, give a head."
+    )
 
 
 @warning
@@ -131,3 +133,94 @@ def bar_at_limit(bars: Sequence[int]) -> str:
         f"The safety factor does not divide the capacity of {names}, which is at its limit at collapse. "
         "Give a design value."
     )
+
+
+@warning
+def member_at_limit(member: str, key: str) -> str:
+    return (
+        f"The safety factor does not divide the {key} of {member}, which is at its limit at collapse. "
+        "Give a design value."
+    )
+
+
+@note
+def left_out(member: str, keys: Sequence[str]) -> str:
+    none = [each for each in keys if not each.endswith("capacity")]
+    endless = [each for each in keys if each.endswith("capacity")]
+    parts = [f"no {' or '.join(none)}"] * bool(none) + [f"no limit on its {' or '.join(endless)}"] * bool(endless)
+    return f"As they are left out, {member!r} has {', and '.join(parts)}."
+
+
+@note
+def moved_onto(key: str, member: str, distance: float) -> str:
+    return f"{key} was moved by {distance:.2g} onto {member!r}."
+
+
+@note
+def strut_ends(strut: str, holders: Sequence[str | None], places: Sequence[Point]) -> str:
+    ends = (
+        f"{'fixed in space' if holder is None else f'fastened to {holder!r}'} at {at(place)}"
+        for holder, place in zip(holders, places, strict=True)
+    )
+    return f"{strut} is {', and '.join(ends)}."
+
+
+@warning
+def strut_ends_in_soil(strut: str, place: Point) -> str:
+    return (
+        f"{strut} ends on the soil at {at(place)}, but is fixed in space there and puts no force on it. "
+        "If the soil is to hold it, end it on a body or wall."
+    )
+
+
+@warning
+def not_fastened(member: str, other: str, place: Point) -> str:
+    return f"{member} ends near {other!r}, at {at(place)}, but is not fastened to it: no force passes between them."
+
+
+@warning
+def free_length_without_head(bar: str) -> str:
+    return f"{bar} has a free_length but no head, so that length carries nothing. Give the head that it is fastened to."
+
+
+@note
+def bond_starts_in_soil(bar: str, distance: float) -> str:
+    return f"{bar} has no bond until it enters the soil, {distance:.3g} from its head."
+
+
+@note
+def plates_as_strips() -> str:
+    return (
+        "In plane strain a head's plate is an endless strip, which bears more than one plate does. "
+        "Give the head a capacity that allows for that."
+    )
+
+
+@note
+def base_spread(pile: str, length: float) -> str:
+    return f"A point of the soil can carry nothing, so the base_resistance of {pile!r} acts over its last {length:.3g}."
+
+
+@warning
+def wall_off_the_soil(wall: str, place: Point) -> str:
+    return f"{wall!r} does not reach the soil, the nearest of which is at {at(place)}. It carries its own loads alone."
+
+
+@warning
+def half_wall_free(wall: str, place: Point) -> str:
+    return (
+        f"{wall!r} ends at a roller at {at(place)}, and can turn or move away from it. "
+        'If that is a line of symmetry, give it a restraint there that fixes ["x", "rotation"].'
+    )
+
+
+@warning
+def end_not_held(member: str, place: Point) -> str:
+    return (
+        f"{member!r} reaches a support at {at(place)}, which does not hold it. If it is held there, give a restraint."
+    )
+
+
+@note
+def members_not_factored() -> str:
+    return "The design check takes the members' capacities as design values. To divide them, give [design.members]."

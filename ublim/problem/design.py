@@ -1,6 +1,6 @@
 """Partial factors, and the combinations in which a design is checked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from typing import Literal, Self
 
@@ -19,6 +19,19 @@ class StructuralFactors(Table):
     variable_favourable: NonNegative | None = None
 
 
+class MemberFactors(Table):
+    """Factors that divide the capacities of each kind of member.
+
+    `bond` divides what the soil can put on reinforcement and piles, in place of the factor on the soil's own strength.
+    """
+
+    walls: Positive = 1
+    piles: Positive = 1
+    struts: Positive = 1
+    reinforcement: Positive = 1
+    bond: Positive | None = None
+
+
 class PartialFactors(Table):
     """Factors that multiply loads, and that divide tanφ, effective cohesion and undrained strength."""
 
@@ -30,6 +43,7 @@ class PartialFactors(Table):
     cohesion: Positive = 1
     undrained: Positive = 1
     structural: StructuralFactors | None = None
+    members: MemberFactors | None = None
 
     def for_structure(self) -> Self:
         return self.model_copy(update=self.structural.model_dump(exclude_none=True) if self.structural else {})
@@ -39,10 +53,14 @@ class PartialFactors(Table):
 
 
 class Design(Table):
-    """An `approach` of EN 1997-1:2004 with its recommended factors, or named sets of `factors` of one's own."""
+    """An `approach` of EN 1997-1:2004 with its recommended factors, or named sets of `factors` of one's own.
+
+    The factors on `members` hold in every combination whose set has none of its own.
+    """
 
     approach: Literal["DA1", "DA1-1", "DA1-2", "DA2", "DA3"] | None = None
     factors: dict[str, PartialFactors] = Field(default_factory=dict)
+    members: MemberFactors | None = None
 
     @model_validator(mode="after")
     def _check_one(self) -> Self:
@@ -59,6 +77,7 @@ class Combination:
     structural: PartialFactors
     soil_weight: float = 1
     body_weight: float = 1
+    members: MemberFactors = field(default_factory=MemberFactors)
 
 
 UNFACTORED = Combination(PartialFactors(variable_favourable=1), PartialFactors(variable_favourable=1))
@@ -92,7 +111,8 @@ def combinations(design: Design, heavy_bodies: bool) -> dict[str, Combination]:
     for name, (ground, structural, weight_acts) in sets.items():
         of_soil = sorted({ground.permanent_favourable, ground.permanent}) if weight_acts else [1]
         of_bodies = sorted({structural.permanent_favourable, structural.permanent}) if heavy_bodies else [1]
+        members = ground.members or design.members or MemberFactors()
         for soil, body in product(of_soil, of_bodies):
             weights = [f"soil × {soil:g}"] * (len(of_soil) > 1) + [f"bodies × {body:g}"] * (len(of_bodies) > 1)
-            found[", ".join([name, *weights])] = Combination(ground, structural, soil, body)
+            found[", ".join([name, *weights])] = Combination(ground, structural, soil, body, members)
     return found

@@ -24,6 +24,9 @@ _KEYS = {
     "loads": ("line", "at"),
     "cracks": ("line",),
     "reinforcement": ("line",),
+    "walls": ("line",),
+    "struts": ("line",),
+    "piles": ("line",),
     "blocks": ("polygon",),
     "water": ("table", "dry", "wet"),
     "ground": ("surface", "base", "layers"),
@@ -31,7 +34,7 @@ _KEYS = {
 }
 _LISTS = ("holes", "dry", "wet")
 # In these, each stretch or loop of a layer becomes an entry of its own.
-_REPEATED = ("regions", "supports", "restraints", "loads", "cracks", "reinforcement", "blocks")
+_REPEATED = ("regions", "supports", "restraints", "loads", "cracks", "reinforcement", "struts", "blocks")
 
 
 def names_in(tables: Mapping[str, Any], path: Key = ()) -> Iterator[tuple[Key, str]]:

@@ -14,8 +14,11 @@ from ublim.problem.design import Design
 from ublim.problem.geometry import Geometry, Imported, make_regions
 from ublim.problem.layers import Ground
 from ublim.problem.materials import Material, Water
+from ublim.problem.members.beams import Pile, Wall
 from ublim.problem.members.bodies import Body, Restraint
+from ublim.problem.members.names import check_divided, check_names
 from ublim.problem.members.reinforcement import Reinforcement
+from ublim.problem.members.struts import Strut
 from ublim.problem.named_points import refuse_names
 from ublim.problem.site_data import asks_for_site_data
 from ublim.problem.table import (
@@ -35,10 +38,16 @@ from ublim.problem.varying import Variation
 
 FORMAT = 1
 GRAVITY, SEISMIC = "gravity", "seismic"
+# The tables that are lists of entries.
+LISTS = (
+    *("regions", "supports", "bodies", "walls", "piles", "struts", "reinforcement"),
+    *("restraints", "loads", "cracks", "blocks"),
+)
 
 
 class Analysis(Table):
-    """What to find: the factor that divides the strength, that on the loads in `on`, or the force of that body."""
+    """What to find: the factor that divides the soil's strength, or else the capacities of the members in `on`;
+    that on the loads in `on`; or the force of that body."""
 
     find: Literal["safety_factor", "load_factor", "reaction"] = "safety_factor"
     on: tuple[str, ...] = ()
@@ -49,10 +58,15 @@ class Analysis(Table):
             raise InputError("a load factor needs loads to multiply. List their names, or 'gravity'.", ("on",))
         if self.find == "reaction" and len(self.on) != 1:
             raise InputError("a reaction is found for one body. Give its name.", ("on",), self.on)
-        if self.find == "safety_factor" and self.on:
-            reason = "a safety factor multiplies no load. Remove this key, or set find = 'load_factor'."
-            raise InputError(reason, ("on",), self.on)
         return self
+
+    @property
+    def divides_soil(self) -> bool:
+        return self.find == "safety_factor" and not self.on
+
+    @property
+    def divided_members(self) -> tuple[str, ...]:
+        return self.on if self.find == "safety_factor" else ()
 
 
 class Region(Table):
@@ -129,8 +143,9 @@ class Load(Table):
     spread over a `width` of the ground around the point `at`.
 
     A pressure pushes in, and a pair of them varies linearly along the line. A moment is anticlockwise.
-    A force on a body acts `at` a point, by default its centre. `action`, `favourable` and `structural` choose the
-    partial factor in a design check. Without `favourable` both are tried; a load on a body is by default structural.
+    A force on a body acts `at` a point, by default its centre. The body may be a wall or a pile, which can also take
+    a `traction` all along it. `action`, `favourable` and `structural` choose the partial factor in a design check.
+    Without `favourable` both are tried; a load on a body is by default structural.
     """
 
     name: str | None = None
@@ -164,14 +179,14 @@ class Load(Table):
         if (self.line is None) == (self.body is None):
             raise InputError("a load acts on a line or on a body. Give one of 'line' and 'body'.")
         on_line = self.line is not None
-        place, amounts = ("line", ("pressure", "traction")) if on_line else ("body", ("force", "moment"))
+        place, amounts = ("line", ("pressure", "traction")) if on_line else ("body", ("force", "moment", "traction"))
         choice = " or ".join(map(repr, amounts))
-        for key in ("force", "moment", "at", "width") if on_line else ("pressure", "traction", "width"):
+        for key in ("force", "moment", "at", "width") if on_line else ("pressure", "width"):
             if getattr(self, key) is not None:
                 raise InputError(f"does not apply to a load on a {place}. Use {choice}.", (key,), getattr(self, key))
         if all(getattr(self, key) is None for key in amounts):
             raise InputError(f"the load has no size. Give {choice}.")
-        if self.at is not None and self.force is None:
+        if self.at is not None and self.force is None and self.moment is None:
             raise InputError("places a force, but there is none. Give 'force', or remove it.", ("at",), self.at)
         return self
 
@@ -228,6 +243,9 @@ class Problem(Table):
     restraints: tuple[Restraint, ...] = ()
     skin: Skin | None = None
     ground: Ground | None = None
+    walls: tuple[Wall, ...] = ()
+    struts: tuple[Strut, ...] = ()
+    piles: tuple[Pile, ...] = ()
 
     def __init__(self, /, **data: Any) -> None:
         with naming_entries(data):
@@ -237,6 +255,10 @@ class Problem(Table):
         """An entry of a list, by its number and its name: `bodies[0] ('wall')`."""
         name = entry_name(vars(self), key[:2])
         return key_name(key) + f" ({name!r})" * bool(name)
+
+    @property
+    def beams(self) -> tuple[Wall | Pile, ...]:
+        return (*self.walls, *self.piles)
 
     @property
     def has_non_associated_soil(self) -> bool:
@@ -279,19 +301,10 @@ class Problem(Table):
             if region.material not in self.materials:
                 reason = f"unknown material. {suggest(region.material, self.materials)}"
                 raise InputError(reason, ("regions", index, "material"), region.material)
-        bodies = [body.name for body in self.bodies]
-        for index, name in enumerate(bodies):
-            if name in bodies[:index]:
-                raise InputError("another body has this name. Rename one.", ("bodies", index, "name"), name)
         for index, load in enumerate(self.loads):
             if load.name in (GRAVITY, SEISMIC):
                 raise InputError("this name is reserved. Choose another.", ("loads", index, "name"), load.name)
-            if load.body is not None and load.body not in bodies:
-                raise InputError(f"unknown body. {suggest(load.body, bodies)}", ("loads", index, "body"), load.body)
-        for index, restraint in enumerate(self.restraints):
-            if restraint.on not in bodies:
-                reason = f"unknown body. {suggest(restraint.on, bodies)}"
-                raise InputError(reason, ("restraints", index, "on"), restraint.on)
+        check_names(self)
         self._check_on()
         self._check_coordinates()
         return self
@@ -314,9 +327,13 @@ class Problem(Table):
         reaction = self.analysis.find == "reaction"
         known = [GRAVITY, *[SEISMIC] * (self.seismic is not None), *(load.name for load in self.loads if load.name)]
         known = [body.name for body in self.bodies] if reaction else list(dict.fromkeys(known))
+        if self.analysis.divided_members:
+            check_divided(self)
         for index, name in enumerate(self.analysis.on):
-            if name not in known:
+            if name not in known and not self.analysis.divided_members:
                 remedy = "Add a [seismic] table." if name == SEISMIC else suggest(name, known)
+                if reaction and any(each.name == name for each in self.beams):
+                    remedy = "A reaction is that of a rigid body. Put a load on this member, and find its factor."
                 raise InputError(f"unknown {'body' if reaction else 'load'}. {remedy}", ("analysis", "on", index), name)
         for index, body in enumerate(self.bodies):
             moved = reaction and body.name in self.analysis.on

@@ -4,6 +4,7 @@ from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -54,9 +55,16 @@ def _or_names(value: object, check: ValidatorFunctionWrapHandler) -> object:
     return tuple(each if isinstance(each, str) else check([each])[0] for each in value)
 
 
+def _straight(line: Polyline | str) -> Polyline | str:
+    if not isinstance(line, str) and len(line) > 2:
+        raise ValueError("must be straight. Give its two ends.")
+    return line
+
+
 Ring = Annotated[tuple[Point, ...], Field(min_length=3)]
 # Points, or the name of a layer or curve in the problem's geometry file, which the problem replaces by its points.
 Line = Annotated[Polyline, WrapValidator(or_name, json_schema_input_type=Polyline | str), SerializeAsAny()]
+Straight = Annotated[Line, AfterValidator(_straight)]
 Outline = Annotated[Ring, WrapValidator(or_name, json_schema_input_type=Ring | str), SerializeAsAny()]
 Place = Annotated[Point, WrapValidator(or_name, json_schema_input_type=Point | str), SerializeAsAny()]
 Outlines = Annotated[

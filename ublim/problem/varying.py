@@ -103,7 +103,7 @@ def _varying(quantity: str, value: object) -> object:
     return value
 
 
-def _dumped(value: object) -> object:
+def dumped(value: object) -> object:
     return value.model_dump(exclude_none=True) if isinstance(value, Variation) else value
 
 
@@ -111,5 +111,5 @@ def _checked_as(quantity: str) -> PlainValidator:
     return PlainValidator(partial(_varying, quantity), json_schema_input_type=float | Variation)
 
 
-Cohesion = Annotated[float | Variation | Callable[..., Any], _checked_as(STRENGTH), PlainSerializer(_dumped)]
-PorePressure = Annotated[float | Variation | Callable[..., Any], _checked_as(PORE_PRESSURE), PlainSerializer(_dumped)]
+Cohesion = Annotated[float | Variation | Callable[..., Any], _checked_as(STRENGTH), PlainSerializer(dumped)]
+PorePressure = Annotated[float | Variation | Callable[..., Any], _checked_as(PORE_PRESSURE), PlainSerializer(dumped)]

@@ -14,8 +14,10 @@ from ublim.base.arrays import NONE, Bools, Floats, find_pairs, norm, velocity_at
 from ublim.base.shapes import as_lines
 from ublim.meshing.mesh import sides_of
 from ublim.report.draw_section import Drawing
+from ublim.report.members.yields import draw_yields
 from ublim.results.mechanism import Mechanism
 from ublim.section.linework import merge_points
+from ublim.section.section import Section
 
 _DISPLACED = "#2f4f6f"
 _SLIP_COLOURS = ListedColormap(colormaps["OrRd"](np.linspace(0.5, 1, 64)))
@@ -26,6 +28,7 @@ _AT_REST, _SHADED, _FASTEST_SHOWN = 0.01, 0.05, 1.5
 def moving_extent(mechanism: Mechanism) -> Floats:
     """The corners (2, 2) of the box around all that moves."""
     points = mechanism.points[mechanism.triangles[_moving(mechanism)]].reshape(-1, 2)
+    points = np.vstack([points, mechanism.beam_points[norm(mechanism.beam_velocities) > _SHADED]])
     points = points if len(points) else np.vstack([mechanism.slip_lines.reshape(-1, 2), mechanism.points[:1]])
     return np.array([points.min(axis=0), points.max(axis=0)])
 
@@ -41,6 +44,7 @@ def draw_mechanism(drawing: Drawing, mechanism: Mechanism) -> None:
     _displaced_blocks(drawing, mechanism, travel)
     _displaced_bodies(drawing, mechanism, travel)
     _slip_lines(drawing, mechanism)
+    draw_yields(drawing, mechanism.yields)
 
 
 def _opacity(jumps: Floats) -> Floats:
@@ -86,11 +90,18 @@ def _displaced_blocks(drawing: Drawing, mechanism: Mechanism, travel: float) -> 
     drawing.legend.append((patch, f"{'displaced blocks' if rigid else 'deformed shape'} (not to scale)"))
 
 
+def moving_members(section: Section, mechanism: Mechanism) -> list[tuple[Floats, Floats]]:
+    """The outline of each body, and then the line of each wall and pile, with its velocities."""
+    found = []
+    for number, motion in enumerate(mechanism.body_velocities):
+        points, centre = map(section.frame.to_user, (section.bodies.outlines[number], section.bodies.centres[number]))
+        found.append((points, velocity_at(motion, points - centre)))
+    beams = (mechanism.beams == each for each in np.unique(mechanism.beams))
+    return found + [(mechanism.beam_points[own], mechanism.beam_velocities[own]) for own in beams]
+
+
 def _displaced_bodies(drawing: Drawing, mechanism: Mechanism, travel: float) -> None:
-    centres = drawing.section.frame.to_user(drawing.section.bodies.centres)
-    for body, centre, motion in zip(drawing.problem.bodies, centres, mechanism.body_velocities, strict=True):
-        points = np.array(body.line if body.polygon is None else [*body.polygon, body.polygon[0]])
-        velocities = velocity_at(motion, points - centre)
+    for points, velocities in moving_members(drawing.section, mechanism):
         moved = points + travel * velocities / max(norm(velocities).max() / (2 * _FASTEST_SHOWN), 1)
         drawing.ax.plot(*moved.T, color=_DISPLACED, linewidth=1.2, zorder=5)
 

@@ -138,6 +138,8 @@ class Drawing:
         return [f"{size} {self.units['stress']}" for size in sizes]
 
     def on_body(self, load: Load, colour: str) -> list[str]:
+        if load.body in (beams := [each.name for each in self.problem.beams]):
+            return self._on_beam(load, self.section.beams.lines[beams.index(load.body)], colour)
         number = [body.name for body in self.problem.bodies].index(load.body or "")
         centre = self.section.frame.to_user(self.section.bodies.centres[number])
         chord = np.diff(self.ends[self.section.contacts.body == number], axis=1).sum(axis=(0, 1))
@@ -156,6 +158,26 @@ class Drawing:
             across = turn_left(outwards) * sense * self.span / 30
             middle = centre + 2 * self.thickness * outwards
             self._arrow(middle - across, middle + across, colour, 1.5, bend=0.8 * sense)
+            sizes.append(f"{load.moment:g} {self.units['moment']}")
+        return sizes
+
+    def _on_beam(self, load: Load, corners: Floats, colour: str) -> list[str]:
+        line, sizes = shapely.LineString(self.section.frame.to_user(corners)), []
+        along = shapely.get_coordinates(shapely.line_interpolate_point(line, np.linspace(0, 1, 13), normalized=True))
+        point = np.array(load.at or along[len(along) // 2])
+        for vector, heads, length, width, unit in (
+            (load.force, [point], 11, 1.8, "force"),
+            (load.traction, along, 30, 0.8, "stress"),
+        ):
+            if vector is not None:
+                for head in heads:
+                    self._arrow(
+                        head - np.array(vector) / (np.hypot(*vector) or 1) * self.span / length, head, colour, width
+                    )
+                sizes.append(f"{_vector(vector)} {self.units[unit]}")
+        if load.moment is not None:
+            across = np.array([np.sign(load.moment) * self.span / 30, 0])
+            self._arrow(point + across, point - across, colour, 1.5, bend=0.8 * np.sign(load.moment))
             sizes.append(f"{load.moment:g} {self.units['moment']}")
         return sizes
 

@@ -33,7 +33,7 @@ def draw_water(drawing: Drawing) -> None:
     greatest = max(np.abs(each.head).max(initial=0) for each in (water.pressures, on_bodies))
     for pressures, colour, name in (
         (water.pressures, WATER, "open water"),
-        (on_bodies, _PORE, "pore pressure on a body"),
+        (on_bodies, _PORE, f"pore pressure on a {'wall' if drawing.problem.walls else 'body'}"),
     ):
         if len(pressures.body):
             _diagram(drawing, pressures, greatest, colour)

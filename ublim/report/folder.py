@@ -9,6 +9,7 @@ from pathlib import Path
 from ublim.report.audit import REPORT
 from ublim.report.blocks import write_joints
 from ublim.report.html import report_page
+from ublim.report.members.diagrams import write_members
 from ublim.report.pictures import pictures
 from ublim.report.vtu import write_mechanism, write_stress
 from ublim.results.certificate import FIELDS, SUMMARY, as_json
@@ -23,6 +24,8 @@ _OPTIONAL = {
     "joints.csv",
     "hodograph.png",
     "profiles.png",
+    "members.png",
+    "members.csv",
 }
 
 
@@ -39,6 +42,7 @@ def save(result: Result, folder: str | os.PathLike[str]) -> list[Path]:
         "mechanism.vtu": result.mechanism and partial(write_mechanism, result.mechanism),
         "stress.vtu": result.stress and partial(write_stress, result.stress),
         "joints.csv": partial(write_joints, result.joints) if result.joints else None,
+        "members.csv": partial(write_members, result.members) if result.members else None,
     }
     names = [REPORT, *images, *(name for name, write in writers.items() if write)]
     text, checksum = as_json(result, fields, names)

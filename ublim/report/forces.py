@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ublim.base.arrays import NONE, Floats, cross
+from ublim.problem.members.bodies import Body
 from ublim.problem.problem import Problem
 from ublim.report.text import UNITS, plain
 from ublim.section.loading import resultants
-from ublim.section.section import Pressures, Section
+from ublim.section.reading import placed_as_bodies
+from ublim.section.section import Loading, Pressures, Section
 
 # The pore pressure is taken as linear on so many parts of each segment.
 _PARTS = 8
@@ -61,7 +63,7 @@ def forces_on_bodies(problem: Problem, section: Section) -> dict[str, list[Force
             if load is None
             else f"loads[{source.number}]" + f" {load.name!r}" * bool(load.name)
         )
-        wrenches = source.loading.on_bodies * source.factor
+        wrenches = (source.loading.on_bodies + _on_walls(section, source.loading)) * source.factor
         wrenches[:, 2] += cross(section.bodies.pivots - section.bodies.centres, wrenches)
         name += " × load factor" * source.multiplied
         rows[name] = rows.get(name, 0) + wrenches * (np.abs(wrenches) > _ROUNDING) * scale
@@ -70,7 +72,7 @@ def forces_on_bodies(problem: Problem, section: Section) -> dict[str, list[Force
     trace = 1e-5 * section.soils.greatest_pore * section.bodies.widths[:, None] ** [1, 1, 2]
     rows[_PORE] = pore * (np.abs(pore) > trace) * scale
     found = {}
-    for number, body in enumerate(problem.bodies):
+    for number, body in _listed(problem).items():
         levers = np.array([1, 1, section.bodies.sizes[number] * frame.length])
         own = {
             name: np.where(np.abs(each[number]) > 1e-5 * np.abs(each[number] / levers).max() * levers, each[number], 0)
@@ -78,6 +80,26 @@ def forces_on_bodies(problem: Problem, section: Section) -> dict[str, list[Force
         }
         found[body.name] = [Force(name, _figures(each)) for name, each in own.items() if each.any()]
     return found
+
+
+def _listed(problem: Problem) -> dict[int, Body]:
+    """The bodies and walls, by their numbers."""
+    placed = enumerate(placed_as_bodies(problem).items())
+    return {number: body for number, (key, body) in placed if key[0] != "reinforcement"}
+
+
+def _on_walls(section: Section, loading: Loading) -> Floats:
+    """The resultants (bodies, 3) of their loads, about their pivots."""
+    beams, total = section.beams, np.zeros((len(section.holder_widths), 3))
+    # Each end's share of a linear load acts a third of the way along.
+    points = np.vstack([(np.array([[2, 1], [1, 2]]) / 3 @ beams.ends).reshape(-1, 2), beams.nodes.points])
+    on_spans = (loading.on_spans * beams.lengths[:, None, None] / 2).reshape(-1, 2)
+    wrenches = np.vstack([np.pad(on_spans, [(0, 0), (0, 1)]), loading.on_nodes])
+    wrenches[:, 2] += cross(points, wrenches)
+    np.add.at(total, beams.holders[np.append(np.repeat(beams.spans.beam, 2), beams.nodes.beam)], wrenches)
+    total = total[: len(section.bodies.pivots)]
+    total[:, 2] -= cross(section.bodies.pivots, total)
+    return total
 
 
 def _figures(parts: Floats) -> tuple[str, ...]:
@@ -92,7 +114,7 @@ def headings(problem: Problem) -> tuple[str, ...]:
 def force_lines(problem: Problem, section: Section) -> list[str]:
     """The same as a table for a terminal."""
     lines = []
-    for number, (name, forces) in enumerate(forces_on_bodies(problem, section).items()):
+    for number, (name, forces) in zip(_listed(problem), forces_on_bodies(problem, section).items(), strict=True):
         title = f"Forces on {name!r}, about {section.frame.near(section.bodies.centres[number])}"
         if not forces:
             lines.append(f"No force is put on {name!r}.")

@@ -10,9 +10,11 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 import ublim
+from ublim.problem.problem import LISTS
 from ublim.report import words
 from ublim.report.figures import mechanism_figure
 from ublim.report.forces import forces_on_bodies, headings
+from ublim.report.members.diagrams import CAVEAT, member_rows
 from ublim.report.motion import moving_view
 from ublim.report.pictures import as_png
 from ublim.report.text import UNITS, plain
@@ -20,7 +22,7 @@ from ublim.results.result import Result
 from ublim.section.build import build_section
 
 _LIBRARIES = ("cvxpy", "clarabel", "highspy", "gmsh", "numpy", "scipy", "shapely")
-_TABLES = ("materials", "regions", "supports", "bodies", "restraints", "loads", "cracks", "reinforcement", "blocks")
+_TABLES = ("materials", *LISTS)
 _SETTINGS = ("analysis", "water", "skin", "seismic", "design")
 # Longer lists of points are summed up: `result.json` has them whole.
 _MOST_POINTS = 16
@@ -51,6 +53,8 @@ def report_page(result: Result, images: dict[str, bytes], checksum: str) -> str:
         images={name: _data_address(image) for name, image in images.items()},
         motion=result.mechanism and moving_view(result.problem, section, result.mechanism),
         forces=forces_on_bodies(result.problem, section),
+        members=member_rows(result),
+        caveat=CAVEAT,
         force_headings=headings(result.problem),
         worst_loads=words.worst_loads,
         tables={name: (_filled_keys(rows), rows) for name, rows in tables.items()},

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ublim.base.arrays import NONE, Floats, Ints, barycentric, find_pairs, velocity_at
-from ublim.base.shapes import as_points
+from ublim.base.arrays import NONE, Floats, Ints, barycentric, find_pairs
+from ublim.base.shapes import as_lines, as_points
 from ublim.meshing.mesh import sides_of
 from ublim.problem.problem import Problem
-from ublim.report.draw_mechanism import as_shown, moving_extent
+from ublim.report.draw_mechanism import as_shown, moving_extent, moving_members
 from ublim.report.draw_section import soil_colours
 from ublim.report.draw_water import water_in_view
 from ublim.results.mechanism import Mechanism
@@ -40,10 +40,8 @@ class _Page:
 def moving_view(problem: Problem, section: Section, mechanism: Mechanism) -> dict[str, Any]:
     extent = moving_extent(mechanism)
     size = float(np.ptp(extent, axis=0).max()) or section.frame.length
-    bodies = [
-        np.array(each.line if each.polygon is None else [*each.polygon, each.polygon[0]]) for each in problem.bodies
-    ]
-    shown = np.vstack([extent, *bodies])
+    members = moving_members(section, mechanism)
+    shown = np.vstack([extent, *(points for points, _ in members)])
     low, high = shown.min(axis=0) - 0.12 * size, shown.max(axis=0) + 0.12 * size
     scale = _VIEW_WIDTH / max(high[0] - low[0], 1.6 * (high[1] - low[1]))
     page = _Page(np.array([(low[0] + high[0] - _VIEW_WIDTH / scale) / 2, high[1]]), scale, size)
@@ -56,23 +54,22 @@ def moving_view(problem: Problem, section: Section, mechanism: Mechanism) -> dic
     points, velocities, triangles, zones = _in_zones(section, mechanism)
     names, colours = np.array(section.soils.names)[zones], soil_colours(problem)
     used = [name for name in colours if name in names]
-    sides, centres = sides_of(mechanism.triangles), section.frame.to_user(section.bodies.centres)
+    sides, bars = sides_of(mechanism.triangles), section.bars
+    ties = np.stack([bars.heads, bars.starts + bars.lengths[:, None] * bars.tangents], axis=1)
     return {
         "height": round(float(high[1] - low[1]) * scale),
         "rest": path(shapely.union_all(section.zones).boundary),
         "ponds": path(shapely.boundary(ponds)),
         "table": path(table),
         "soils": {name: colours[name] for name in used},
-        "solid": [each.polygon is not None for each in problem.bodies],
+        "solid": [each.polygon is not None for each in problem.bodies] + [False] * (len(members) - len(problem.bodies)),
+        "ties": path(as_lines(np.vstack([ties, section.struts.ends]))),
         "flows": bool(mechanism.shear_rates.any()),
         "data": {
             "points": page.travelling(points, velocities),
             "soils": [triangles[names == name].tolist() for name in used],
             "edges": sides[find_pairs(sides[:, ::-1], sides) == NONE].tolist(),
-            "bodies": [
-                page.travelling(own, velocity_at(motion, own - centre))
-                for own, motion, centre in zip(bodies, mechanism.body_velocities, centres, strict=True)
-            ],
+            "bodies": [page.travelling(*each) for each in members],
         },
     }
 

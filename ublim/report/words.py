@@ -1,11 +1,12 @@
 """A result in an engineer's words."""
 
 from ublim.notices import of_solves
-from ublim.notices.notice import has
-from ublim.problem.problem import GRAVITY, SEISMIC
-from ublim.report.text import UNITS, plain
+from ublim.notices.notice import at, has, listed
+from ublim.problem.problem import GRAVITY, SEISMIC, Problem
+from ublim.report.text import UNITS, plain, unit_of
 from ublim.results.cautions import lone_bodies
 from ublim.results.result import Check, Result
+from ublim.results.yields import Yield
 from ublim.verify.balance import round_down, round_up
 from ublim.verify.record import GREATEST_FACTOR, LEAST_FACTOR
 
@@ -13,6 +14,11 @@ BASES = {
     "exact": "is exact: its field meets every condition, but for the rounding of arithmetic.",
     "charged": "is charged: its field misses a condition by a trace, which is set against the local strength.",
     "allowance": "rests on the allowance of format 1 for its field's residuals, which is no theorem.",
+}
+
+_OF_MEMBERS = {
+    "no_collapse": f"It stands even with the capacities of {{}} divided by {GREATEST_FACTOR:g}.",
+    "unstable": f"It fails even with {1 / LEAST_FACTOR:g} times the capacities of {{}}. The picture shows how.",
 }
 
 
@@ -40,6 +46,10 @@ def _fails_as_given(result: Result) -> bool:
     return result.as_given == "fails" and (result.lower or result.upper or 0) >= 1
 
 
+def _lone_beams(result: Result) -> list[str]:
+    return [result.problem.beams[each].name for each in (result.mechanism.lone_beams if result.mechanism else ())]
+
+
 def headline(result: Result) -> str:
     if _needs_its_loads(result):
         return "The ground stands only if the multiplied loads are great enough."
@@ -49,11 +59,17 @@ def headline(result: Result) -> str:
         alone = has(result.notices, of_solves.may_stand)
         if moving := of_solves.bodies_leave(lone_bodies(result.problem, result.mechanism)):
             return f"{moving}{' under the fixed loads alone' * alone}."
+        if beams := _lone_beams(result):
+            return (
+                f"{listed(beams, ' and ')} cannot stand{' under the fixed loads alone' * alone}, though the soil does."
+            )
         return "The ground collapses under the fixed loads alone." if alone else "The ground has already collapsed."
     if result.lower is None and result.upper is None:
         return "No bound could be verified."
     unit = f" {UNITS[result.problem.units]['force']}" * (result.quantity == "reaction")
     name = "estimated " * result.is_estimate + result.quantity.replace("_", " ")
+    if members := result.problem.analysis.divided_members:
+        name += f" on {listed(dict.fromkeys(members), ' and ')}"
     but = ", but it fails under the loads as given" * _fails_as_given(result)
     return f"The {name} is {bounds(result.lower, result.upper)}{unit}{but}."
 
@@ -65,6 +81,8 @@ def summary(result: Result) -> str:
     if result.free_coordinates:
         chosen = ", ".join(f"{name} = {value:.7g}" for name, value in result.free_coordinates.items())
         lines.append(f"The best coordinates found: {chosen}.")
+    if result.mechanism is not None and result.mechanism.yields:
+        lines.append(_giving_way(result.problem, result.mechanism.yields))
     if result.status == "time_limit":
         lines.append("The solve ended before it had finished; more time may give a better answer.")
     if result.checks:
@@ -76,6 +94,18 @@ def summary(result: Result) -> str:
         ]
     lines += [f"Note: {note}" for note in result.notes] + [f"Warning: {warning}" for warning in result.warnings]
     return "\n".join(plain(line) for line in lines if line)
+
+
+def _giving_way(problem: Problem, yields: tuple[Yield, ...]) -> str:
+    parts: dict[str, list[Yield]] = {}
+    for each in yields:
+        name = getattr(problem, each.table)[each.index].name
+        parts.setdefault(f"{each.table if name is None else repr(name)} {each.way}", []).append(each)
+    places = {
+        words: f"near {' and '.join(at(each.point) for each in own)}" if len(own) < 4 else f"in {len(own)} places"
+        for words, own in parts.items()
+    }
+    return f"In the mechanism, {'; '.join(f'{words} {place}' for words, place in places.items())}."
 
 
 def worst_loads(result: Result, check: Check) -> str:
@@ -96,6 +126,8 @@ def explanation(result: Result) -> list[str]:
     on, pushed = result.problem.analysis.on, result.quantity == "reaction"
     names = {GRAVITY: "the weight of soil, water and bodies", SEISMIC: "the earthquake's kh and kv"}
     loads = " and ".join(names.get(name, f"the load {name!r}") for name in dict.fromkeys(on))
+    if result.problem.analysis.divided_members and result.status in _OF_MEMBERS:
+        return [_OF_MEMBERS[result.status].format(listed(dict.fromkeys(on), " and "))]
     if _needs_its_loads(result):
         endings = {"passes": "It stands as given.", "fails": "It fails as given, too."}
         ending = endings.get(result.as_given or "", "Find the safety factor to learn whether it stands as given.")
@@ -109,6 +141,8 @@ def explanation(result: Result) -> list[str]:
             return [
                 "Nothing holds it, and the soil does not move. Check its loads and restraints, or bond its interface."
             ]
+        if _lone_beams(result):
+            return ["Check its loads, its capacities and what holds it. The picture shows how it moves."]
         if on:
             nothing = "" if pushed else f", or can carry no part of {loads}"
             return [f"It fails under the fixed loads{nothing}. The picture shows how."]
@@ -117,10 +151,13 @@ def explanation(result: Result) -> list[str]:
         return []
     if pushed:
         lines = [f"It is the force that {on[0]!r} exerts along its movement: negative where the soil drives it."]
+    elif result.problem.analysis.divided_members:
+        lines = ["It divides every capacity of what is named; the soil and the loads stay as given.", *_needs(result)]
     elif on:
         lines = [f"It multiplies {loads}; all else stays as given."]
     else:
         bond = ", and the bond of reinforcement" * bool(result.problem.reinforcement)
+        bond += ", and the soil's resistance to piles" * bool(result.problem.piles)
         lines = [
             f"It divides the strength, c and tan(phi), of all soils and interfaces{bond}; the loads stay as given."
         ]
@@ -136,6 +173,16 @@ def explanation(result: Result) -> list[str]:
     else:
         lines.append(f"The bounds are {result.gap_percent:.2g}% apart. The lower one is on the safe side.")
     return lines
+
+
+def _needs(result: Result) -> list[str]:
+    problem, parts = result.problem, dict[str, list[str]]()
+    for need in result.needed:
+        entry = next(each for each in getattr(problem, need.table) if each.name == need.name)
+        size = f"{bounds(need.lower, need.upper)} {unit_of(entry, need.key, problem.units)}"
+        parts.setdefault(need.name, []).append(f"{need.key} {size}")
+    together = "In these proportions, " * (len(result.needed) > 1)
+    return [f"{together}{name!r} needs: {'; '.join(own)}." for name, own in parts.items()]
 
 
 def _figure(value: float, digits: int) -> str:

@@ -17,6 +17,7 @@ from ublim.results.undivided import undivided_limits
 from ublim.section.advice import edge_data, load_name, skin_advice
 from ublim.section.doubts import falling_cracks
 from ublim.section.linework import SAME_POINT, components, merge_points
+from ublim.section.members.bodies import JOINT
 from ublim.section.section import Section
 from ublim.section.shallow import bursting_pressure, edges_fail, hopeless_edges, local_edges
 from ublim.section.supports import far_sides
@@ -54,9 +55,9 @@ class Findings:
         if self.section.slit.any() and not len(falling_cracks(self.section)[0]):
             self._in_cracks(shown)
         if self.section.quantity == "safety_factor" and (upper or 0) > 1 and not shallow:
-            self.notices.extend(undivided_limits(self.section, shown, standing))
+            self.notices.extend(undivided_limits(self.problem, self.section, shown, mechanism.yields, standing))
         if self.section.soils.skin.any():
-            self._of_skin(mechanism, shown.balance.factor, shallow)
+            self._of_skin(mechanism, self.section.on_soil(shown.balance.factor), shallow)
 
     def _of_skin(self, mechanism: Mechanism, factor: float, shallow: bool) -> None:
         """Friction dissipates nothing, so in sand the skin has all the dissipation however little it matters."""
@@ -77,7 +78,7 @@ class Findings:
         reach = np.array([norm(moving - point).max() for point in section.vertices[edges.vertex]])
         failing = reach < _LOCAL * np.array([section.sources[each].length for each in edges.source])
         if upper is not None and section.quantity != "reaction":
-            factors = (1, 1.01 * upper) if section.quantity == "safety_factor" else (1.01 * upper, 1)
+            factors = (1, 1.01 * section.on_soil(upper)) if section.quantity == "safety_factor" else (1.01 * upper, 1)
             failing |= edges_fail(section, edges, *factors)
         for first in np.flatnonzero(failing)[np.argsort(reach[failing])][:1]:
             self.notices.append(
@@ -93,7 +94,8 @@ class Findings:
             points, number = merge_points(corners.reshape(-1, 2))
             face = components(len(points), sides_of(number.reshape(-1, 3)))
             moving = points[face == np.bincount(face).argmax()]
-        if not len(moving) or not section.bare.any() or np.abs(mechanism.body_velocities).max(initial=0) > _MOVING:
+        of_members = np.append(mechanism.body_velocities, mechanism.beam_velocities)
+        if not len(moving) or not section.bare.any() or np.abs(of_members).max(initial=0) > _MOVING:
             return False
         bare, size = np.flatnonzero(section.bare), float(norm(np.ptp(moving, axis=0)))
         (_, nearest), depths = shapely.STRtree(as_lines(section.ends[bare])).query_nearest(
@@ -153,16 +155,24 @@ class Findings:
             self.notices.append(of_solves.reaches_base())
 
     def _is_halved_by(self, side: Bools, mechanism: Mechanism, moving: Floats) -> bool:
-        """Whether the side cuts through what fails: a cavity, a moving body, or a strip load on level ground."""
+        """Whether the side cuts through what fails: a cavity, a moving body, a strip load on level ground, or a
+        cut whose struts end on it."""
         section = self.section
-        vertices = np.unique(section.segments[side])
+        vertices, fixed = np.unique(section.segments[side]), section.struts.ends[section.struts.holders == NONE]
+        if (np.abs(fixed[:, :1] - section.vertices[vertices, 0]) < JOINT).any():
+            return True
         if len(np.unique(components(len(section.vertices), section.segments[side])[vertices])) > 1:
             gap = np.isin(section.segments, vertices).any(axis=1) & section.bare & ~section.surface
             if gap.any():
                 return True
         across = np.isin(section.segments, vertices).any(axis=1) & (np.abs(section.inwards[:, 1]) > 0.1)
         bodies = section.contacts.body[across & (section.contacts.body != NONE)]
-        if (norm(mechanism.body_velocities[bodies]) > 10 * _MOVING).any():
+        walls = np.isin(section.beams.holders[mechanism.beams], bodies)
+        speeds = (
+            norm(mechanism.body_velocities[bodies[bodies < section.bodies.stated]]),
+            norm(mechanism.beam_velocities[walls]),
+        )
+        if (np.append(*speeds) > 10 * _MOVING).any():
             return True
         (left, right), x = np.sort(moving[:, 0])[[0, -1]], section.ends[..., 0]
         within = section.surface & (x.max(axis=1) >= left) & (x.min(axis=1) <= right)

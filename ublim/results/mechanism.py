@@ -9,8 +9,11 @@ import shapely
 
 from ublim.base.arrays import NONE, Floats, Frozen, Ints, cross, norm, velocity_at
 from ublim.base.shapes import as_lines
+from ublim.results.yields import Yield
 from ublim.section.section import Section
-from ublim.verify.polynomials import sampled
+from ublim.verify.fields import degree_of
+from ublim.verify.members.beams import Beams
+from ublim.verify.polynomials import sampled, side_basis
 from ublim.verify.slip_lines import Blocks, motion_at, trace_lines
 from ublim.verify.velocity import Flow
 
@@ -29,7 +32,8 @@ class Mechanism(Frozen):
     per unit area and `shear_rates` (m,). `slip_lines` (k, p, 2) are polylines, each with its total
     `slip_dissipation` (k,) and mean `slip_speeds` (k,). `body_velocities` (bodies, 3) is that of each centre, and
     the rate of rotation. Where the soil flows, `dissipation_field` and `shear_field` (m, terms) are the Bernstein
-    coefficients of which those two are the means.
+    coefficients of which those two are the means. The walls and then the piles are numbered in `beams` (b,), and have
+    `beam_velocities` (b, 2) at their `beam_points` (b, 2). `yields` tell where members give way.
     """
 
     points: Floats
@@ -44,6 +48,10 @@ class Mechanism(Frozen):
     body_velocities: Floats
     dissipation_field: Floats = dataclasses.field(default_factory=lambda: np.zeros((0, 1)))
     shear_field: Floats = dataclasses.field(default_factory=lambda: np.zeros((0, 1)))
+    beams: Ints = dataclasses.field(default_factory=lambda: np.zeros(0, np.intp))
+    beam_points: Floats = dataclasses.field(default_factory=lambda: np.zeros((0, 2)))
+    beam_velocities: Floats = dataclasses.field(default_factory=lambda: np.zeros((0, 2)))
+    yields: tuple[Yield, ...] = ()
 
     @property
     def is_thin_layer(self) -> bool:
@@ -65,6 +73,11 @@ class Mechanism(Frozen):
                 > _STILL * np.abs(self.body_velocities).max(initial=0)
             )
         )
+
+    @property
+    def lone_beams(self) -> Ints:
+        """The same of the walls and piles."""
+        return np.unique(self.beams[(norm(self.velocities).max() < _STILL) & (norm(self.beam_velocities) > _STILL)])
 
     @classmethod
     def of_blocks(cls, section: Section, blocks: Blocks) -> Self:
@@ -106,6 +119,7 @@ class Mechanism(Frozen):
         field, joints = flow.field, flow.joints
         points, triangles, velocities = sampled(field.mesh, field.coefficients)
         dissipation, shearing = (each.reshape(len(triangles), -1) for each in (flow.dissipation, flow.shearing))
+        beams, shares = Beams(section, field.mesh), np.linspace(0, 1, 3)
         return cls.in_user_units(
             section,
             cls(
@@ -121,6 +135,11 @@ class Mechanism(Frozen):
                 slip_dissipation=joints.dissipation,
                 slip_speeds=joints.movement / shapely.length(as_lines(joints.points)),
                 body_velocities=field.body_velocities,
+                beams=np.repeat(beams.pieces.beam, len(shares)),
+                beam_points=beams.pieces.sampled(section.beams.ends, shares).reshape(-1, 2),
+                beam_velocities=(side_basis(degree_of(field.coefficients), shares) @ beams.velocities(field)).reshape(
+                    -1, 2
+                ),
             ),
         )
 
@@ -129,7 +148,9 @@ class Mechanism(Frozen):
         frame = section.frame
         drift = velocity_at(local.body_velocities, section.bodies.centres - section.bodies.pivots)
         at_centres = np.column_stack([drift, local.body_velocities[:, 2]])
-        bodies = norm(drift) + np.abs(at_centres[:, 2]) * section.bodies.widths / 2
+        at_centres = at_centres[: section.bodies.stated]
+        of_bodies = norm(at_centres) + np.abs(at_centres[:, 2]) * section.bodies.widths[: len(at_centres)] / 2
+        bodies = np.append(of_bodies, norm(local.beam_velocities))
         corners, speeds = local.points[local.triangles], norm(local.velocities)[local.triangles].mean(axis=1)
         extent = np.sqrt(speeds) * np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
         # Not the greatest speed: a speck of sand at the edge of a footing may outrun all else a thousandfold.
@@ -149,4 +170,7 @@ class Mechanism(Frozen):
             body_velocities=at_centres / [speed, speed, speed * frame.length],
             dissipation_field=local.dissipation_field * frame.stress / (frame.length * speed),
             shear_field=local.shear_field / (frame.length * speed),
+            beams=local.beams,
+            beam_points=frame.to_user(local.beam_points),
+            beam_velocities=local.beam_velocities / speed,
         )

@@ -1,7 +1,7 @@
 """From the verified records of all cases to a result in the user's terms."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ublim.errors import VerificationError
@@ -13,8 +13,10 @@ from ublim.results.checks import Combined
 from ublim.results.findings import Findings, skin_share
 from ublim.results.joints import Joint, of_rigid_flow, of_slip_lines
 from ublim.results.mechanism import Mechanism
+from ublim.results.member_forces import member_forces
 from ublim.results.result import Account, Check, Result, Sums, is_upper_only, saying
 from ublim.results.stress import Stress
+from ublim.results.yields import find_yields
 from ublim.section.build import design_sections
 from ublim.section.choices import Factors, factor_ranges
 from ublim.section.loading import as_given
@@ -82,6 +84,7 @@ def make_result(problem: Problem, method: str, status: Status, cases: Cases, acc
     findings.notices.extend(of_status(problem, status, worst, cases.as_given, cases.design, upper_only, account))
     sums = _sums(shown, standing)
     if mechanism is not None and shown is not None:
+        mechanism = replace(mechanism, yields=find_yields(section, shown))
         findings.of_mechanism(mechanism, shown, upper if finite else None, weakest.record.standing)
         if worst.failing.name:
             findings.notices.append(of_solves.earthquake_both_ways(worst.failing.name))
@@ -118,6 +121,7 @@ def make_result(problem: Problem, method: str, status: Status, cases: Cases, acc
         seconds=record.clock.elapsed,
         proofs=tuple(proof for each in cases.with_factors() for proof in _proofs(*each)),
         as_given=given,
+        members=() if standing is None else member_forces(problem, weakest.section, standing.field),
     )
 
 

@@ -9,12 +9,15 @@ from ublim.notices.notice import Notice, texts
 from ublim.problem.problem import Problem
 from ublim.results.joints import Joint
 from ublim.results.mechanism import Mechanism
+from ublim.results.member_forces import MemberForces
+from ublim.results.needs import Need, find_needs
 from ublim.results.stress import Stress
 from ublim.verify.fields import Basis, Proof
 from ublim.verify.record import Status, Step, Verdict, gap_percent, worst_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 FORMAT = 2
 METHODS, UPPER_ONLY = ("bracket", "upper", "lower", "dlo", "blocks"), ("dlo", "blocks")
@@ -87,7 +90,8 @@ class Result:
     The method "blocks" also gives its `joints`, and the best values of any `free_coordinates`. `checks` are
     those of a design, and `proofs` the fields as verification saw them, which `save` stores. `as_given` tells, for a
     load factor, whether the ground stands under the loads as they were given. `lower_proof` and `upper_proof`
-    tell on what each bound rests, and `format` is that of the saved result.
+    tell on what each bound rests, and `format` is that of the saved result. `members` are the forces along each wall,
+    pile, strut and bar in the lower bound's field.
     """
 
     quantity: Literal["safety_factor", "load_factor", "reaction"]
@@ -113,6 +117,12 @@ class Result:
     run: Account = field(default=Account(), repr=False)
     format: int = field(default=FORMAT, repr=False)
     notices: tuple[Notice, ...] = field(default=(), repr=False)
+    members: tuple[MemberForces, ...] = field(default=(), repr=False)
+
+    @property
+    def needed(self) -> tuple[Need, ...]:
+        """For a safety factor on members: bounds on each capacity with which the ground just stands."""
+        return find_needs(self.problem, self.lower, self.upper)
 
     @property
     def gap_percent(self) -> float | None:
@@ -151,6 +161,12 @@ class Result:
         from ublim.report.figures import plot_result
 
         return plot_result(self, ax, stress=True)
+
+    def plot_members(self) -> "Figure":
+        """The diagrams of the forces along the members, as a figure of their own."""
+        from ublim.report.members.diagrams import members_figure
+
+        return members_figure(self)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the report, the pictures and the certificate into a folder."""

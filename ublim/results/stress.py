@@ -35,7 +35,7 @@ class Stress(Frozen):
         known = Strength(section, standing.field)
         cohesion, effective = (sampled(mesh, each)[2] for each in (known.cohesion[..., None], known.effective))
         demand, strength = mobilisation(
-            section.soils, mesh.zones, cohesion[..., 0], Circle.of(effective), standing.factor
+            section.soils, mesh.zones, cohesion[..., 0], Circle.of(effective), section.on_soil(standing.factor)
         )
         # At the apex of the cone, soil with no stress has no strength either: it takes after its triangle.
         apex = strength <= 1e-6 * strength.max(axis=1, keepdims=True)

@@ -38,7 +38,7 @@ def edge_data(problem: Problem, section: Section, source: int, vertex: int) -> t
 
 def foreseen(problem: Problem, section: Section) -> Iterator[Notice]:
     """Warnings of what a solve is likely to find. The solve itself warns only if it does."""
-    edges, safety = local_edges(section), section.quantity == "safety_factor"
+    edges, safety = local_edges(section), problem.analysis.divides_soil
     growing = np.array([section.sources[each].multiplied for each in edges.source], dtype=bool)
     likely = growing | edges_fail(section, edges, 1, _LIKELY if safety else 1)
     edges = edges.take(likely & ~np.isin(edges.source, hopeless_edges(section).source))

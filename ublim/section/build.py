@@ -8,22 +8,26 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ublim.base.arrays import NONE
-from ublim.errors import InputError, Key, naming_entries
+from ublim.errors import Key, naming_entries
 from ublim.problem.design import UNFACTORED, Combination, combinations
 from ublim.problem.problem import Analysis, Problem, Skin
 from ublim.section.air import Air
 from ublim.section.cutting import add_vertices, find_zones
 from ublim.section.deep_water import without_deep_water
-from ublim.section.doubts import doubts, drawn_regions
+from ublim.section.doubts import doubts
 from ublim.section.faces import Contacts, Faces, Supports
 from ublim.section.frame import Frame
-from ublim.section.inclusions import Claims, insert, inside_segments, nearest_soil, note_placing
-from ublim.section.linework import Linework, components, node_regions
+from ublim.section.inclusions import Claims, insert, inside_segments, note_placing
+from ublim.section.linework import Linework, node_regions
 from ublim.section.loading import factored, find_sources, loaded, with_reaction
+from ublim.section.loose_parts import refuse_loose_parts
 from ublim.section.members.abutments import find_abutments
-from ublim.section.members.bodies import JOINT, Bodies, Shapes, find_freedoms
+from ublim.section.members.bodies import Bodies, Shapes, find_freedoms
+from ublim.section.members.fastenings import Fastenings
 from ublim.section.members.reinforcement import place_bars
-from ublim.section.open_water import find_open_water, head_in_crack, with_cracks
+from ublim.section.members.spans import place_beams, with_nodes
+from ublim.section.members.struts import place_struts
+from ublim.section.open_water import find_open_water, head_in_crack, split_for_water, with_cracks
 from ublim.section.outline import Stretch, around, place, segments_under
 from ublim.section.reading import Reading
 from ublim.section.section import Loading, Section, Soils
@@ -47,7 +51,7 @@ def design_sections(problem: Problem, format_1: bool = False) -> dict[str, tuple
     """One for each combination of partial factors, with every load unfavourable that is not said to be otherwise."""
     if problem.design is None:
         return {}
-    heavy = any(body.unit_weight for body in problem.bodies)
+    heavy = any(body.unit_weight for body in problem.bodies) or any(each.weight for each in problem.beams)
     # A body that was moved for a reaction is now left to its loads.
     plain = problem.model_copy(update={"analysis": Analysis()})
     return {
@@ -69,14 +73,14 @@ def build_section(
     """
     with naming_entries(vars(problem)):
         if problem.skin is not None and problem.skin.cohesion is None:
-            problem = with_skin_for(problem, 1, USUAL_FACTOR if problem.analysis.find == "safety_factor" else 1)
+            problem = with_skin_for(problem, 1, USUAL_FACTOR if problem.analysis.divides_soil else 1)
         reading = Reading(problem, _frame(problem), mends=not format_1)
         reading.notices.extend(problem.imported.notes if problem.imported else ())
         reading.notices.extend(site_notes(problem))
         plan, band = _plan(reading), None
         if problem.skin is not None:
             plan, band = _with_skin(reading, plan, problem.skin)
-        section = _assemble(reading, plan, band, factors.ground.friction)
+        section = _assemble(reading, plan, band, factors)
         sway = -1 if ((problem.seismic.direction if problem.seismic else None) or way) == "left" else 1
         section = loaded(section, factored(problem, section.sources, factors, sway))
         if problem.analysis.find == "reaction":
@@ -113,13 +117,14 @@ class _Plan:
     bare_faces: Faces
     given_supports: Supports
     table: WaterTable | None
+    fastenings: Fastenings
 
 
 def _plan(reading: Reading) -> _Plan:
     problem, frame, notices = reading.problem, reading.frame, reading.notices
     drawn = node_regions(problem, frame, notices)
     linework, stretches = insert(reading, drawn)
-    shapes = Shapes([stretches["bodies", index] for index in range(len(problem.bodies))])
+    shapes = Shapes([stretches[key] for key in reading.placed])
     bare = shapes.bare_faces(linework)
     placed, supports = place_supports(reading, linework, shapes, bare)
     stretches |= placed
@@ -134,12 +139,15 @@ def _plan(reading: Reading) -> _Plan:
             linework = add_vertices(linework, stretches["loads", index].points)
     drawn_zones = find_zones(drawn)[0]
     table = read_table(reading, linework, shapely.union_all(drawn_zones), shapes, bare)
-    return _Plan(drawn, drawn_zones, cut_at_kinks(reading, linework, table), stretches, shapes, bare, supports, table)
+    linework = cut_at_kinks(reading, linework, table)
+    fastenings = Fastenings.of(reading, stretches, shapes, split_for_water(bare, table, np.empty((0, 2))))
+    linework = with_nodes(reading, stretches, fastenings, linework)
+    return _Plan(drawn, drawn_zones, linework, stretches, shapes, bare, supports, table, fastenings)
 
 
 def _with_skin(reading: Reading, plan: _Plan, skin: Skin) -> tuple[_Plan, BaseGeometry]:
     """The surface is known only once the supports are, so the section is first put together without its skin."""
-    plain = _assemble(replace(reading, notices=[]), plan, None, 1)
+    plain = _assemble(replace(reading, notices=[]), plan, None, UNFACTORED)
     band = skin_band(plain, skin.depth / reading.frame.length)
     materials, weak = reading.problem.materials, set()
     for name, cohesion, zone in zip(plain.soils.names, plain.soils.cohesion, plain.zones, strict=True):
@@ -149,7 +157,7 @@ def _with_skin(reading: Reading, plan: _Plan, skin: Skin) -> tuple[_Plan, BaseGe
     return replace(plan, linework=cut_along(plan.linework, band, sorted(weak))), band
 
 
-def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, friction_factor: float) -> Section:
+def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, factors: Combination) -> Section:
     """The section with its sources of load, but without their sums."""
     problem, linework, stretches = reading.problem, plan.linework, plan.stretches
     zones, sides, voids = find_zones(linework)
@@ -163,7 +171,7 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, friction
         for index in range(len(problem.cracks))
     ]
     slit = contacts.present & (sides[:, 1] != NONE)
-    freedoms = find_freedoms(reading, plan.shapes, moved=problem.analysis.find == "reaction")
+    freedoms = find_freedoms(reading, plan.shapes, plan.fastenings.holds, moved=problem.analysis.find == "reaction")
     abutments = find_abutments(reading, plan.shapes, supports, freedoms)
 
     air = Air(shapely.union_all(plan.drawn_zones), shapely.union_all(zones), plan.shapes, supports, abutments.points)
@@ -173,8 +181,8 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, friction
     for index, segments in enumerate(cracks):
         slit[segments], head[segments] = True, head_in_crack(reading, water, index, linework.ends[segments])
 
-    abutments = replace(abutments, friction=abutments.friction / friction_factor)
-    unloaded = Loading(np.zeros(2), np.zeros(0), np.zeros(0), 0)
+    abutments = replace(abutments, friction=abutments.friction / factors.ground.friction)
+    unloaded = Loading(np.zeros(2), np.zeros(0), np.zeros(0), 0, np.zeros(0), np.zeros(0))
     section = Section(
         frame=frame,
         quantity=problem.analysis.find,
@@ -187,7 +195,10 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, friction
         voids=voids,
         soils=soils.in_units_of(frame.stress),
         contacts=contacts,
-        bars=place_bars(problem, stretches, linework, frame, claims, friction_factor),
+        bars=place_bars(reading, stretches, linework, frame, claims, factors),
+        beams=place_beams(reading, stretches, plan.fastenings, linework, frame, claims, factors),
+        struts=place_struts(problem, plan.fastenings, frame, factors),
+        on_members=bool(problem.analysis.divided_members),
         bodies=Bodies.of(plan.shapes, freedoms, abutments, contacts, linework.ends),
         supports=supports,
         water=with_cracks(water, linework.ends[in_cracks], head[in_cracks]),
@@ -198,7 +209,7 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, friction
         nodes=frame.to_local(np.reshape(problem.imported.nodes if problem.imported else (), (-1, 2))),
         notices=(),
     )
-    _refuse_loose_parts(problem, plan, section)
+    refuse_loose_parts(reading, plan.shapes, linework, section)
     return replace(section, sources=find_sources(reading, section, stretches, linework, plan.shapes, head))
 
 
@@ -219,12 +230,13 @@ def _typical_stress(soils: Soils, zones: list[shapely.Polygon]) -> float:
 def _typical_load(reading: Reading, plan: _Plan) -> float:
     """Soil with neither cohesion nor weight has its strength from the loads alone, and first from the fixed ones."""
     problem, sizes, length = reading.problem, {True: 0.0, False: 0.0}, reading.frame.length
-    widths = {body.name: size * length for body, size in zip(problem.bodies, plan.shapes.sizes, strict=True)}
+    widths = {body.name: size * length for body, size in zip(reading.bodies, plan.shapes.sizes, strict=True)}
     for load in problem.loads:
         width, fixed = load.width or widths.get(load.body or "", length), load.name not in problem.analysis.on
         parts = [*(load.pressure or ()), *(load.traction or ()), *(each / width for each in load.force or ())]
         sizes[fixed] = max(sizes[fixed], abs(load.moment or 0) / width**2, *map(abs, parts))
     weights = [(body.unit_weight or 0) * widths[body.name] for body in problem.bodies]
+    weights += [each.weight or 0 for each in problem.walls]
     weights += [each.unit_weight * length for each in problem.materials.values()]
     return float(max(sizes[True], *weights) or sizes[False])
 
@@ -237,9 +249,9 @@ def _contacts(reading: Reading, plan: _Plan, zones: list[shapely.Polygon], claim
         segments = segments_under(stretch, linework, outline_only=True)[0]
         claims.take(stretch, segments, shared=contacts.roughness[segments] == roughness)
         contacts.present[segments], contacts.roughness[segments] = True, roughness
-    for index, (body, stretch) in enumerate(zip(problem.bodies, plan.shapes.stretches, strict=True)):
+    for index, (body, stretch) in enumerate(zip(reading.bodies, plan.shapes.stretches, strict=True)):
         segments = claims.take(stretch, plan.shapes.segments_of(index, linework))
-        note_placing(reading, stretch, linework)
+        note_placing(reading, body.name, stretch, linework)
         contacts.present[segments], contacts.body[segments] = True, index
         contacts.roughness[segments], contacts.bonded[segments] = body.interface.roughness, body.interface.bonded
     given = plan.given_supports
@@ -251,41 +263,3 @@ def _contacts(reading: Reading, plan: _Plan, zones: list[shapely.Polygon], claim
     of_soil = contacts.present & (contacts.body == NONE)
     faces = Faces.join(Faces.of(linework.ends[of_soil]), on_bodies)
     return contacts, Supports(faces, np.append(contacts.roughness[of_soil] > 0, rough))
-
-
-def _refuse_loose_parts(problem: Problem, plan: _Plan, section: Section) -> None:
-    """Every body must reach the soil, and all soil a support, if only by way of bodies."""
-    zones, bodies, contacts = len(section.zones), len(problem.bodies), section.contacts
-    # The zones are numbered first, then the bodies, and last the rigid ground.
-    of_body = np.append(zones + np.arange(bodies), zones + bodies)
-    on_body, between = (
-        contacts.body != NONE,
-        section.bodies.abutments.bodies[section.bodies.abutments.bodies[:, 1] != NONE],
-    )
-    touching = (
-        shapely.STRtree(plan.shapes.geometries).query(plan.shapes.geometries, "dwithin", JOINT).T if bodies else between
-    )
-    in_soil = np.column_stack([section.sides[on_body, 0], of_body[contacts.body[on_body]]])
-    links = np.vstack([section.sides[section.sides[:, 1] != NONE], in_soil])
-    part = components(zones + bodies, np.vstack([links, of_body[touching]]))
-    for body in np.flatnonzero(~np.isin(part[zones:], part[:zones]))[:1]:
-        stretch = plan.shapes.stretches[body]
-        nearest = section.frame.spell(nearest_soil(stretch, plan.linework))
-        raise stretch.error(
-            f"does not lie on the outline, in the soil or against a body. The nearest soil is at {nearest}."
-        )
-
-    part = components(zones + bodies, np.vstack([links, of_body[between]]))
-    held = [
-        section.sides[contacts.present & ~on_body, 0],
-        of_body[np.flatnonzero(~section.bodies.free.all(axis=1))],
-        of_body[section.bodies.abutments.bodies[section.bodies.abutments.bodies[:, 1] == NONE, 0]],
-    ]
-    for zone in np.flatnonzero(~np.isin(part[:zones], part[np.concatenate(held)]))[:1]:
-        inside = shapely.get_coordinates(section.zones[zone].point_on_surface())[0]
-        index = int(shapely.distance(drawn_regions(problem, section.frame), shapely.Point(inside)).argmin())
-        reason = (
-            f"the part around {section.frame.spell(inside)} has no support. "
-            "Give it one, or join it to the rest along an edge."
-        )
-        raise InputError(reason, ("regions", index, "polygon"), problem.regions[index].polygon)

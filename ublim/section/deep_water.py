@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from ublim.base.arrays import NONE
-from ublim.section.loading import resultants
-from ublim.section.section import Loading, Pressures, Section
+from ublim.section.loading import pressing
+from ublim.section.section import Pressures, Section
 from ublim.section.soils import at_corners
 from ublim.section.spatial import Spatial
 
@@ -40,7 +40,7 @@ def without_deep_water(section: Section) -> Section:
     on_backs = Pressures(section.ends[backs], np.full((backs.sum(), 2), pressure), contacts.body[backs])
     exposed = section.bare | (section.slit & ~contacts.present)
     tractions = np.repeat((pressure * section.inwards * exposed[:, None])[:, None], 2, axis=1)
-    relief = Loading(np.zeros(2), tractions, resultants(on_backs, section.bodies.pivots), 0).times(-1)
+    relief = replace(pressing(section, on_backs), tractions=tractions).times(-1)
     sources = tuple(
         replace(each, loading=each.loading.plus(relief)) if each is water else each for each in section.sources
     )

@@ -7,18 +7,20 @@ import numpy as np
 import shapely
 
 from ublim.base.arrays import Floats, Ints, dot
-from ublim.notices import of_drawings, of_ground, of_solves, of_water
+from ublim.notices import of_drawings, of_ground, of_members, of_solves, of_water
 from ublim.notices.notice import Notice
+from ublim.problem.design import MemberFactors
 from ublim.problem.problem import Problem
 from ublim.section.advice import edge_data
+from ublim.section.body_doubts import of_bodies
 from ublim.section.frame import Frame
 from ublim.section.linework import ROUND_OFF, SAME_POINT
-from ublim.section.member_doubts import of_bars, of_bodies
 from ublim.section.members.bodies import HAIRLINE
 from ublim.section.reading import Reading
 from ublim.section.section import Section
 from ublim.section.shallow import hopeless_edges
 from ublim.section.site_doubts import site_doubts
+from ublim.section.structure_doubts import of_structures
 from ublim.section.water_doubts import water_doubts
 
 # No code puts a greater partial factor on a load.
@@ -30,9 +32,9 @@ def doubts(reading: Reading, section: Section) -> tuple[Notice, ...]:
     return (
         *_of_materials(problem, section),
         *site_doubts(problem),
-        *water_doubts(problem, section),
+        *water_doubts(reading, section),
         *_of_geometry(problem, section),
-        *of_bars(section),
+        *of_structures(reading, section),
         *_of_cracks(section),
         *of_bodies(reading, section),
         *_of_design(problem, section),
@@ -76,7 +78,7 @@ def _of_geometry(problem: Problem, section: Section) -> Iterator[Notice]:
     solid = [shapely.Polygon(each.exterior) for each in drawn_regions(problem, frame)]
     solid += [shapely.Polygon(frame.to_local(body.polygon)) for body in problem.bodies if body.polygon]
     if problem.imported and problem.imported.name:
-        lines = [shapely.LineString(frame.to_local(body.line)) for body in problem.bodies if body.line]
+        lines = [shapely.LineString(each) for each in section.bodies.outlines]
         parts = shapely.get_parts(shapely.union_all(shapely.buffer([*solid, *lines], HAIRLINE, quad_segs=1)))
         for part in sorted(parts, key=lambda each: each.area)[:-1][:1]:
             yield (of_drawings.soil_apart(frame.roughly(shapely.get_coordinates(part.point_on_surface())[0])))
@@ -127,5 +129,11 @@ def _of_design(problem: Problem, section: Section) -> Iterator[Notice]:
             yield of_solves.strength_raised(name, key)
         if max(factors.permanent, factors.variable) > _GREATEST_FACTOR:
             yield of_solves.huge_load_factor(name, _GREATEST_FACTOR)
+    sets = [problem.design.members, *(each.members for each in problem.design.factors.values())]
+    for key in MemberFactors.model_fields:
+        if any(each is not None and (getattr(each, key) or 1) < 1 for each in sets):
+            yield of_solves.strength_raised("members", key)
+    if (problem.walls or problem.piles or problem.struts) and not any(sets):
+        yield of_members.members_not_factored()
     if problem.design.approach == "DA2":
         yield (of_solves.approach_2())

@@ -1,4 +1,4 @@
-"""Putting bodies, cracks and reinforcement into the linework, and finding their segments again."""
+"""Putting bodies, walls, cracks, piles and reinforcement into the linework, and finding their segments again."""
 
 from dataclasses import replace
 
@@ -13,6 +13,7 @@ from ublim.problem.problem import Problem
 from ublim.section.cutting import add_lines, add_vertices, without
 from ublim.section.linework import SAME_POINT, Linework, check_ring
 from ublim.section.members.bodies import refuse_overlaps
+from ublim.section.members.heads import with_head
 from ublim.section.outline import Stretch, place, segments_under
 from ublim.section.reading import Reading
 
@@ -23,7 +24,7 @@ _OF_MODEL = 1e-3
 
 
 class Claims:
-    """Which support, body, crack or reinforcement has each segment."""
+    """Which support, crack or member has each segment."""
 
     def __init__(self, problem: Problem, segments: int) -> None:
         self._problem, self._owner = problem, np.full(segments, NONE)
@@ -55,12 +56,15 @@ def insert(reading: Reading, linework: Linework) -> tuple[Linework, dict[Key, St
             )
             if not len(linework.segments):
                 raise stretch.error("leaves no soil. Make it smaller than the regions.")
-    for table in ("bodies", "cracks", "reinforcement"):
+    for table in ("bodies", "walls", "cracks", "piles", "reinforcement"):
         for index, entry in enumerate(getattr(problem, table)):
             if entry.line is not None:
                 stretch = place(entry.line, (table, index, "line"), linework, frame, notices, anywhere=True)
-                if table != "bodies" and reading.mends:
-                    stretch = _to_the_face(reading, stretch, linework)
+                fastened = table == "reinforcement" and entry.head is not None and entry.head.on is not None
+                if table in ("cracks", "reinforcement") and reading.mends:
+                    stretch = _to_the_face(reading, stretch, linework, fastened)
+                if table == "reinforcement":
+                    stretch, linework = with_head(reading, stretch, linework, stretches)
                 stretches[table, index] = stretch
                 # A line that follows the outline within its tolerance must not cut a sliver off it.
                 beside = segments_under(stretch, add_vertices(linework, stretch.points), outline_only=True)[2]
@@ -75,12 +79,12 @@ def insert(reading: Reading, linework: Linework) -> tuple[Linework, dict[Key, St
     return linework, stretches
 
 
-def _to_the_face(reading: Reading, stretch: Stretch, linework: Linework) -> Stretch:
-    """An end that misses the outline by rounding is moved onto it, along its own line."""
+def _to_the_face(reading: Reading, stretch: Stretch, linework: Linework, fastened: bool) -> Stretch:
+    """An end that misses the outline by rounding is moved onto it, along its own line; but for a `fastened` first."""
     points, length = stretch.points.copy(), path_length(stretch.points)
     ends = linework.ends[linework.outline]
     outline = shapely.multilinestrings(as_lines(ends))
-    for end, inner in ((0, 1), (-1, -2)):
+    for end, inner in ((0, 1), (-1, -2))[fastened:]:
         tip, way = points[end], (points[end] - points[inner]) / norm(points[end] - points[inner])
         back = min(_STICKS_OUT * length, norm(tip - points[inner]) / 2)
         reach = shapely.LineString([tip - back * way, tip + min(_STOPS_SHORT * length, _OF_MODEL) * way])
@@ -104,10 +108,9 @@ def inside_segments(stretch: Stretch, linework: Linework) -> Ints:
     return segments
 
 
-def note_placing(reading: Reading, stretch: Stretch, linework: Linework) -> None:
+def note_placing(reading: Reading, name: str, stretch: Stretch, linework: Linework) -> None:
     segments, _, whole = segments_under(stretch, linework, outline_only=False)
     if stretch.key[-1] == "line" and len(segments):
-        name = reading.body(int(stretch.key[1]))
         if (linework.materials[segments, 1] != NONE).any():
             reading.notices.append(of_members.body_buried(name))
         if not whole.all():

@@ -6,12 +6,13 @@ from functools import reduce
 
 import numpy as np
 
-from ublim.base.arrays import NONE, Floats, cross, path_length, turn_left
+from ublim.base.arrays import NONE, Floats, cross, dot, norm, path_length, turn_left
 from ublim.errors import Key
 from ublim.problem.design import Combination
 from ublim.problem.problem import GRAVITY, SEISMIC, Problem
 from ublim.section.linework import Linework
 from ublim.section.members.bodies import Shapes, body_heading
+from ublim.section.members.fastenings import load_point
 from ublim.section.outline import Stretch, cover
 from ublim.section.reading import Reading
 from ublim.section.section import Loading, Pressures, Section, Source
@@ -27,27 +28,28 @@ def find_sources(
     for index, load in enumerate(problem.loads):
         stretch = stretches.get(("loads", index))
         loading = (
-            _on_body(problem, section, index) if stretch is None else _on_ground(reading, section, stretch, linework)
+            _on_member(reading, section, index) if stretch is None else _on_ground(reading, section, stretch, linework)
         )
         sources.append(Source("load", loading, load.name in on, number=index, line=stretch.points if stretch else None))
     masses = np.array(
-        [(body.unit_weight or 0) * each.area for body, each in zip(problem.bodies, shapes.geometries, strict=True)]
+        [(body.unit_weight or 0) * each.area for body, each in zip(reading.bodies, shapes.geometries, strict=True)]
     )
     masses = masses * section.frame.length / section.frame.stress
+    weights = section.beams.weight[section.beams.spans.beam, None, None] * np.ones((2, 1))
 
-    def on_bodies(acceleration: Floats) -> Floats:
-        return _wrenches(masses[:, None] * acceleration, section.bodies.centres - section.bodies.pivots)
+    def on_members(acceleration: Floats) -> Loading:
+        on_bodies = _wrenches(masses[:, None] * acceleration, section.bodies.centres - section.bodies.pivots)
+        return replace(_nothing(section), on_bodies=on_bodies, on_spans=weights * acceleration)
 
     down = np.array([0.0, -1])
     sources += [
         Source("soil", replace(_nothing(section), acceleration=down), GRAVITY in on),
-        Source("weight", replace(_nothing(section), on_bodies=on_bodies(down)), GRAVITY in on),
+        Source("weight", on_members(down), GRAVITY in on),
         Source("water", _of_water(section, head), GRAVITY in on),
     ]
     if problem.seismic is not None:
         for shaking in (np.array([problem.seismic.kh, 0.0]), problem.seismic.kv * down):
-            loading = replace(_nothing(section), acceleration=shaking, on_bodies=on_bodies(shaking))
-            sources.append(Source("earthquake", loading, SEISMIC in on))
+            sources.append(Source("earthquake", replace(on_members(shaking), acceleration=shaking), SEISMIC in on))
     return tuple(sources)
 
 
@@ -117,8 +119,24 @@ def resultants(pressures: Pressures, about: Floats) -> Floats:
     return total
 
 
+def pressing(section: Section, pressures: Pressures) -> Loading:
+    """What the heads put on bodies and walls, for water of unit weight."""
+    beams, loading = section.beams, _nothing(section)
+    on_walls = np.isin(pressures.body, beams.holders)
+    loading.on_bodies[:] = resultants(pressures.take(~on_walls), section.bodies.pivots)
+    own = pressures.take(on_walls)
+    piece, span = beams.spans_along(own.body, own.ends)
+    start, chord = own.ends[piece, :1], np.diff(own.ends[piece], axis=1)
+    shares = dot(beams.ends[span] - start, chord) / dot(chord, chord)
+    heads = own.head[piece, :1] + np.clip(shares, 0, 1) * np.diff(own.head[piece])
+    np.add.at(loading.on_spans, span, heads[..., None] * turn_left(chord) / norm(chord)[..., None])
+    return loading
+
+
 def _nothing(section: Section) -> Loading:
-    return Loading(np.zeros(2), np.zeros((len(section.segments), 2, 2)), np.zeros(section.bodies.free.shape), 0)
+    on_ground, on_bodies = np.zeros((len(section.segments), 2, 2)), np.zeros(section.bodies.free.shape)
+    on_spans, on_nodes = np.zeros(section.beams.ends.shape), np.zeros(section.beams.nodes.fixed.shape)
+    return Loading(np.zeros(2), on_ground, on_bodies, 0, on_spans, on_nodes)
 
 
 def _total(section: Section, sources: Sequence[Source]) -> Loading:
@@ -129,12 +147,19 @@ def _wrenches(forces: Floats, arms: Floats) -> Floats:
     return np.concatenate([forces, cross(arms, forces)[..., None]], axis=-1)
 
 
-def _on_body(problem: Problem, section: Section, index: int) -> Loading:
-    load, loading, frame = problem.loads[index], _nothing(section), section.frame
-    body = [each.name for each in problem.bodies].index(load.body or "")
-    point = section.bodies.centres[body] if load.at is None else frame.to_local(load.at)
-    loading.on_bodies[body] = _wrenches(np.array(load.force or (0.0, 0.0)), point - section.bodies.pivots[body])
-    loading.on_bodies[body, 2] += (load.moment or 0) / frame.length
+def _on_member(reading: Reading, section: Section, index: int) -> Loading:
+    load, loading, frame, beams = reading.problem.loads[index], _nothing(section), section.frame, section.beams
+    holder = reading.holder(load.body or "")
+    wrench = np.append(load.force or (0.0, 0.0), (load.moment or 0) / frame.length)
+    if reading.bends(holder):
+        beam = beams.holders.tolist().index(holder)
+        point = load_point(reading, index, beams.lines[beam])
+        loading.on_nodes[beams.nodes_at(np.array([holder]), point[None])] = wrench
+        loading.on_spans[beams.spans.beam == beam] = np.array(load.traction or (0, 0)) * frame.length
+    else:
+        point = section.bodies.centres[holder] if load.at is None else frame.to_local(load.at)
+        loading.on_bodies[holder] = _wrenches(wrench[:2], point - section.bodies.pivots[holder])
+        loading.on_bodies[holder, 2] += wrench[2]
     return loading.times(1 / (frame.stress * frame.length))
 
 
@@ -142,16 +167,25 @@ def _on_ground(reading: Reading, section: Section, stretch: Stretch, linework: L
     problem, loading, frame, contacts = reading.problem, _nothing(section), section.frame, section.contacts
     load = problem.loads[int(stretch.key[1])]
     segments, along = cover(stretch, linework, frame)
-    for other in contacts.body[segments[contacts.present[segments]]][:1].tolist():
+    covered = np.isin(contacts.body[segments], section.beams.holders)
+    for other in contacts.body[segments[contacts.present[segments] & ~covered]][:1].tolist():
         if other != NONE:
-            name = problem.spell(("bodies", other))
-            raise stretch.error(f"overlaps {name}. End it there, and put the rest on the body as a force.")
+            raise stretch.error(
+                f"overlaps {reading.spell(other)}. End it there, and put the rest on the body as a force."
+            )
         remedy = "Shorten one of them." if problem.supports else "That edge is fixed by default: give the supports."
         raise stretch.error(f"lies on a support, where it could do nothing. {remedy}")
     pressure, traction = np.interp(along, [0, 1], load.pressure or (0, 0)), np.array(load.traction or (0, 0))
     if load.force is not None:
         traction = np.array(load.force) / (path_length(stretch.points) * frame.length)
     loading.tractions[segments] = pressure[..., None] * section.inwards[segments, None] + traction
+    # Where a wall covers the ground, the load is on its back.
+    spans = section.beams.spans
+    span = np.flatnonzero(np.isin(spans.segment, segments[covered]))
+    forwards = dot(section.beams.tangents[span], turn_left(section.inwards[spans.segment[span]])) < 0
+    on_back = loading.tractions[spans.segment[span]]
+    loading.on_spans[span] = np.where(forwards[:, None, None], on_back, on_back[:, ::-1])
+    loading.tractions[segments[covered]] = 0
     return loading.times(1 / frame.stress)
 
 
@@ -159,4 +193,4 @@ def _of_water(section: Section, head: Floats) -> Loading:
     """The pore pressure, and the pressure of open water on the ground, in cracks and on bodies."""
     weight = section.water.unit_weight / section.frame.stress
     tractions = weight * head[..., None] * section.inwards[:, None]
-    return Loading(np.zeros(2), tractions, weight * resultants(section.water.pressures, section.bodies.pivots), 1)
+    return replace(pressing(section, section.water.pressures).times(weight), tractions=tractions, water=1)

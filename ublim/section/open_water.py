@@ -38,7 +38,7 @@ def find_open_water(
 ) -> tuple[OpenWater, Floats]:
     """The water, and its head (k, 2) at the ends of the bare segments `ground` (k, 2, 2)."""
     unit_weight = water_weight(reading.problem) * reading.frame.length
-    bare = _split_for_water(bare, table, abutments.points)
+    bare = split_for_water(bare, table, abutments.points)
     on_support = _lie_on(bare, air.supports.faces.take(air.supports.faces.body != NONE))
     uplift = _pore_pressure_under(reading, bare.take(on_support & np.isin(bare.body, abutments.bodies)), unit_weight)
     if table is None:
@@ -96,7 +96,7 @@ def head_in_crack(reading: Reading, water: OpenWater, index: int, ends: Floats) 
     return np.asarray(np.maximum(own, of_table))
 
 
-def _split_for_water(faces: Faces, table: WaterTable | None, points: Floats) -> Faces:
+def split_for_water(faces: Faces, table: WaterTable | None, points: Floats) -> Faces:
     """So that each piece is all wet or all dry, with a linear pressure."""
     if table is not None and len(faces.body):
         uprights = table.corners[:, None] * [1, 0] + [[0, -1e3], [0, 1e3]]
@@ -183,7 +183,7 @@ def _spaces_meant(ponds: Ponds, point: Floats) -> Ints | None:
 def _outside_edge_bodies(reading: Reading, ponds: Ponds, under: Bools, wet: Bools, named: Bools) -> Bools:
     """The faces on the outer side of a body at the model's edge, where the table is not drawn past it."""
     air, faces, table = ponds.air, ponds.faces, ponds.table.corners
-    halved = np.array([*("x" not in each.free for each in reading.problem.bodies), False])
+    halved = np.array([*("x" not in each.free for each in reading.bodies), False])
     outside, x = np.zeros(len(under), bool), faces.ends[..., 0]
     reached, chosen = under & np.append(wet, False)[ponds.of_face], np.append(named, False)[ponds.of_face]
     for sign, name, edge, end in zip((-1, 1), ("left", "right"), air.extent[:, 0], table[[0, -1], 0], strict=True):

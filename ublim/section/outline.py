@@ -33,6 +33,10 @@ class Stretch:
     def pieces(self) -> Floats:
         return as_pieces(self.points)
 
+    @property
+    def geometry(self) -> shapely.Polygon | shapely.LineString:
+        return shapely.Polygon(self.points) if self.key[-1] == "polygon" else shapely.LineString(self.points)
+
     def error(self, reason: str) -> InputError:
         return InputError(reason, self.key, self.typed)
 

@@ -1,9 +1,12 @@
 """One reading of a problem: what every step of building its section is given, and where it reports back."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
-from ublim.base.arrays import Floats
+from ublim.base.arrays import NONE, Floats
+from ublim.errors import Key
 from ublim.notices.notice import Notice
+from ublim.problem.members.bodies import Body
 from ublim.problem.problem import Problem
 from ublim.section.frame import Frame
 
@@ -20,8 +23,49 @@ class Reading:
     mends: bool = True
     notices: list[Notice] = field(default_factory=list)
 
+    @cached_property
+    def placed(self) -> dict[Key, Body]:
+        return placed_as_bodies(self.problem)
+
+    @property
+    def bodies(self) -> list[Body]:
+        return list(self.placed.values())
+
+    @cached_property
+    def holders(self) -> dict[Key, str]:
+        """Their names, by their keys."""
+        keys = [*self.placed, *(("piles", index) for index in range(len(self.problem.piles)))]
+        return dict(zip(keys, holder_names(self.problem), strict=True))
+
+    def holder(self, name: str) -> int:
+        return list(self.holders.values()).index(name)
+
     def body(self, number: int) -> str:
-        return self.problem.bodies[number].name
+        return list(self.holders.values())[number]
+
+    def spell(self, number: int) -> str:
+        """A holder as an error names it."""
+        return self.problem.spell(list(self.holders)[number])
+
+    def bends(self, number: int) -> bool:
+        return number != NONE and list(self.holders)[number][0] in ("walls", "piles")
 
     def place(self, point: Floats) -> Floats:
         return self.frame.roughly(point)
+
+
+def placed_as_bodies(problem: Problem) -> dict[Key, Body]:
+    """By their keys: the rigid bodies, the plates of heads, and the walls."""
+    found: dict[Key, Body] = {("bodies", index): body for index, body in enumerate(problem.bodies)}
+    for index, bar in enumerate(problem.reinforcement):
+        if bar.head is not None and bar.head.width is not None:
+            # It has no shape until the outline is known.
+            found["reinforcement", index, "head"] = Body.model_construct(name=f"reinforcement[{index}].head")
+    for index, wall in enumerate(problem.walls):
+        found["walls", index] = Body(name=wall.name, line=wall.line, interface=wall.interface)
+    return found
+
+
+def holder_names(problem: Problem) -> list[str]:
+    """The holders are all to which something can be fastened: those bodies, and then the piles."""
+    return [each.name for each in placed_as_bodies(problem).values()] + [each.name for each in problem.piles]

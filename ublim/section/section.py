@@ -17,8 +17,10 @@ from ublim.base.shapes import as_lines
 from ublim.notices.notice import Notice, texts
 from ublim.section.faces import Contacts, Supports
 from ublim.section.frame import Frame
+from ublim.section.members.beams import Beams
 from ublim.section.members.bodies import Bodies
 from ublim.section.members.reinforcement import Bars
+from ublim.section.members.struts import Struts
 from ublim.section.spatial import Spatial
 
 
@@ -112,13 +114,16 @@ class Loading:
 
     `acceleration` (2,) times the unit weight is the body force. `tractions` (segments, 2 ends, 2) vary
     linearly along each segment, and are those on its left face. `on_bodies` (bodies, 3) is the force and the moment
-    about the pivot. `water` multiplies the pore pressure.
+    about the pivot. `water` multiplies the pore pressure. Walls and piles have theirs `on_spans` (spans, 2 ends, 2),
+    per unit length, and `on_nodes` (nodes, 3).
     """
 
     acceleration: Floats
     tractions: Floats
     on_bodies: Floats
     water: float
+    on_spans: Floats
+    on_nodes: Floats
 
     def plus(self, other: "Loading") -> "Loading":
         return Loading(*(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
@@ -171,6 +176,8 @@ class Section:
     contacts: Contacts
     bars: Bars
     bodies: Bodies
+    beams: Beams
+    struts: Struts
     supports: Supports
     water: OpenWater
     sources: tuple[Source, ...]
@@ -179,6 +186,8 @@ class Section:
     applied: Floats
     nodes: Floats
     notices: tuple[Notice, ...]
+    # Whether a safety factor divides the members that are `named`, and leaves the soil as it is.
+    on_members: bool = False
     space: Literal["plane"] = "plane"
     # The water pressure that has been taken off every stress and load, for each unit of `Loading.water`.
     uniform_pressure: float = 0
@@ -222,8 +231,25 @@ class Section:
         return np.asarray((self.sides[:, 1] == NONE) & ~self.contacts.present)
 
     @cached_property
+    def holder_widths(self) -> Floats:
+        """The lengths by which forces on each body, wall and pile are divided to be stresses; and 0 for `NONE`."""
+        return np.concatenate([self.bodies.widths, self.beams.sizes[self.beams.is_pile], [0]])
+
+    @property
+    def strut_widths(self) -> Floats:
+        return np.asarray(self.holder_widths[self.struts.holders].max(axis=1))
+
+    @cached_property
     def multiplied_stress(self) -> float:
         return self.stress_of(self.multiplied)
+
+    def on_soil(self, factor: float) -> float:
+        """What a safety factor divides the soil's strength by."""
+        return 1 if self.on_members else factor
+
+    def grip_is_divided(self, named: Bools) -> Bools:
+        """Whether a safety factor divides what the soil can put on a member. Its capacity is divided if it is named."""
+        return named | (not self.on_members)
 
     def loading_at(self, load_factor: float) -> Loading:
         return self.fixed.plus(self.multiplied.times(load_factor))
@@ -239,7 +265,9 @@ class Section:
         on_bodies = np.abs(free_loads) / self.bodies.widths[:, None] ** [1, 1, 2]
         weight = norm(loading.acceleration) * self.soils.unit_weight.max() * (height or np.ptp(self.vertices[:, 1]))
         weight = max(weight, abs(loading.water) * self.soils.greatest_pore)
-        return float(weight + np.abs(loading.tractions).max() + on_bodies.max(initial=0))
+        on_beams = np.abs(loading.on_nodes) / self.beams.sizes[self.beams.nodes.beam, None] ** [1, 1, 2]
+        on_members = np.abs(np.concatenate([on_bodies, on_beams, loading.on_spans], axis=None)).max(initial=0)
+        return float(weight + np.abs(loading.tractions).max() + on_members)
 
     def position_along(self, segments: Ints, points: Floats) -> Floats:
         """How far each point lies along its segment, from 0 to 1."""

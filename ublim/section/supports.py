@@ -89,7 +89,7 @@ def base_under_bodies(
     miss = np.array([miss_allowed(each.length) if each.area else -1 for each in shapes.geometries])[bare.body]
     on_base = (shapely.distance(lines, as_points(points)).max(axis=1) <= miss) & (bare.outwards[:, 1] < 0)
     # A body that is moved through the base is a trapdoor.
-    headings = np.array([(0, 0) if (each := body_heading(body)) is None else each for body in reading.problem.bodies])
+    headings = np.array([(0, 0) if (each := body_heading(body)) is None else each for body in reading.bodies])
     return bare.take(on_base & (dot(headings[bare.body], bare.outwards) < 0.5))
 
 

@@ -10,6 +10,7 @@ from ublim.notices import of_water
 from ublim.notices.notice import Notice
 from ublim.problem.problem import Problem
 from ublim.section.linework import SAME_POINT
+from ublim.section.reading import Reading
 from ublim.section.section import Section
 from ublim.section.shallow import bursting_pressure
 from ublim.section.soils import least
@@ -21,13 +22,14 @@ _LIGHTEST, _HEAVIEST = 1, 5
 _TRACE = 1e-3
 
 
-def water_doubts(problem: Problem, section: Section) -> Iterator[Notice]:
+def water_doubts(reading: Reading, section: Section) -> Iterator[Notice]:
+    problem = reading.problem
     yield from _of_units(problem, section)
     yield from _of_level(problem, section)
     yield from _of_suction(problem, section)
     yield from _of_ru(problem, section)
     yield from _of_dry_faces(section)
-    yield from _of_uplift(problem, section)
+    yield from _of_uplift(reading, section)
 
 
 def _of_units(problem: Problem, section: Section) -> Iterator[Notice]:
@@ -87,16 +89,16 @@ def _of_ru(problem: Problem, section: Section) -> Iterator[Notice]:
                 yield (of_water.ru_under_water(name))
 
 
-def _of_uplift(problem: Problem, section: Section) -> Iterator[Notice]:
+def _of_uplift(reading: Reading, section: Section) -> Iterator[Notice]:
     """A step runs straight down, so it need not part the pressures on a wall as the wall itself would."""
-    table = WaterTable(section.water.table)
+    problem, table = reading.problem, WaterTable(section.water.table)
     for step in table.steps if problem.water and problem.water.pore_pressure is None else ():
         (x, first), (_, second) = table.corners[step : step + 2]
         for number in np.unique(section.contacts.body[section.slit & section.contacts.present]):
             across, up = section.ends[section.slit & (section.contacts.body == number)].reshape(-1, 2).T
             aside = np.abs(across - x)
             if aside.min() < SAME_POINT and aside.max() > 0.02 * np.ptp(up) and section.soils.greatest_pore:
-                yield (of_water.step_beside_wall(problem.bodies[number].name))
+                yield (of_water.step_beside_wall(reading.body(number)))
         for body in (each for each in problem.bodies if each.polygon):
             corners = section.frame.to_local(body.polygon)
             (left, bottom), right = corners.min(axis=0), corners[:, 0].max()

@@ -16,7 +16,7 @@ _OUTGROWN = 1.15
 
 def choose_skin(problem: Problem, start: Callable[[str, Section], Case], seconds: float) -> Problem:
     """The problem with that cohesion filled in. `start` makes a case that is solved roughly."""
-    on_strength = problem.analysis.find == "safety_factor"
+    on_strength = problem.analysis.divides_soil
 
     def sized_for(answer: float) -> Problem:
         found = [with_skin_for(problem, *((1, answer) if on_strength else (answer, 1)))]
@@ -24,7 +24,7 @@ def choose_skin(problem: Problem, start: Callable[[str, Section], Case], seconds
         return max(found, key=lambda each: (each.skin and each.skin.cohesion) or 0)
 
     guess: float = USUAL_FACTOR if on_strength else 1
-    for _ in range(0 if problem.analysis.find == "reaction" else _MOST_TRIALS):
+    for _ in range(0 if problem.analysis.find == "reaction" or problem.analysis.divided_members else _MOST_TRIALS):
         cases = [start(name, section) for name, section in build_sections(sized_for(guess)).items()]
         for case in cases:
             list(islice(case.rounds, _ROUNDS))

@@ -65,6 +65,7 @@ def solve(
     if thorough and (not upper_only or (method == "blocks" and problem.blocks)):
         reason = "is for 'dlo' and 'blocks' without a gap or drawn blocks. For a closer bracket, give a smaller gap."
         raise InputError(reason, ("thorough",), thorough)
+    refuse_what_it_cannot(problem, method)
     clock = Clock(time_limit)
     sections = build_sections(problem)
     aim = DEFAULT_GAP if gap is None else gap
@@ -182,6 +183,13 @@ class _Means:
     def _probe(self, cases: list[Case], like: Case, factors: list[float]) -> None:
         for each in [self._try(case, like, factor) for case, factor in zip(cases, factors, strict=True)]:
             outcome_of(each)
+
+
+def refuse_what_it_cannot(problem: Problem, method: str) -> None:
+    for table in ("walls", "piles"):
+        for member in getattr(problem, table)[: method in UPPER_ONLY]:
+            reason = f"the method {method!r} takes no member that bends. Use the method 'bracket'"
+            raise InputError(f"{reason}{', or make it a rigid body' * (table == 'walls')}.", (table, 0), member.name)
 
 
 def check_options(method: str, gap: float | None, time_limit: float, solver: str | None) -> None:

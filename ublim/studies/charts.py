@@ -139,7 +139,8 @@ def _grouped(runs: Sequence[Run], keys: Sequence[str], with_keys: bool = True) -
 def _quantity(problem: Problem) -> str:
     find = problem.analysis.find
     estimate = "estimated " * problem.has_non_associated_soil
-    return estimate + find.replace("_", " ") + f" ({UNITS[problem.units]['force']})" * (find == "reaction")
+    on = " on the members" * bool(problem.analysis.divided_members)
+    return estimate + find.replace("_", " ") + on + f" ({UNITS[problem.units]['force']})" * (find == "reaction")
 
 
 def _panels(problem: Problem, title: str, count: int, share: bool = False) -> tuple[Figure, list[Axes]]:

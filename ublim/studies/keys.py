@@ -4,13 +4,12 @@ import re
 from typing import Any
 
 from ublim.errors import InputError, Key, suggest
+from ublim.problem.problem import LISTS
 
 _PART = re.compile(r"""(?:^|\.)(?:"([^"]*)"|'([^']*)'|([^.\[\]"']+))|\[(\d+)\]""")
 # Tables whose keys are the user's own names. A new one there is a slip, and would have no effect.
 _NAMED = {("materials",), ("free_coordinates",), ("design", "factors")}
-_LISTS = {
-    (name,) for name in ("regions", "supports", "bodies", "restraints", "loads", "cracks", "reinforcement", "blocks")
-}
+_LISTS = {(name,) for name in LISTS}
 
 
 def parts_of(key: str) -> list[str]:

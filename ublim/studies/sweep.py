@@ -12,14 +12,16 @@ import numpy as np
 from pydantic import BaseModel
 
 from ublim.base import limits
+from ublim.base.arrays import path_length
 from ublim.base.plotting import axes_or_new
 from ublim.errors import InputError
 from ublim.problem.problem import Problem
 from ublim.section.build import build_sections
-from ublim.solving.solve import check_options
+from ublim.solving.solve import check_options, refuse_what_it_cannot
 from ublim.studies.journal import fingerprint
 from ublim.studies.run import Job, Run
 from ublim.studies.runner import Settings, open_study
+from ublim.studies.shortest import find_shortest
 from ublim.studies.sources import Source, Subject, source_of
 from ublim.studies.table import spell
 from ublim.studies.words import tally
@@ -30,15 +32,25 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Sweep:
-    """The `runs` of a `grid`, in its order: the last key changes fastest. `problem` is that of the first."""
+    """The `runs` of a `grid`, in its order: the last key changes fastest. `problem` is that of the first.
+
+    `lengths` are those of each run's walls and piles together.
+    """
 
     grid: Mapping[str, tuple[Any, ...]]
     runs: tuple[Run, ...]
     problem: Problem
     resumed: int
+    lengths: tuple[float, ...] = ()
+
+    @property
+    def shortest(self) -> tuple[Run | None, ...]:
+        """Along the last key that changes the lengths: the shortest that passes, for each choice of the other keys."""
+        return tuple(each.run for each in find_shortest(self.problem, self.grid, self.runs, self.lengths))
 
     def summary(self) -> str:
-        return "\n".join(tally(self.runs, self.resumed))
+        shortest = find_shortest(self.problem, self.grid, self.runs, self.lengths)
+        return "\n".join([*tally(self.runs, self.resumed), *(each.words for each in shortest)])
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The design chart: the first key that varies runs along it, and each bracket is a band."""
@@ -69,7 +81,7 @@ def sweep(
     def points() -> Iterator[dict[str, Any]]:
         return (dict(zip(checked, each, strict=True)) for each in itertools.product(*checked.values()))
 
-    prints = [_check(source, values, method) for values in points()]
+    prints, lengths = zip(*(_check(source, values, method) for values in points()), strict=True)
 
     def jobs() -> Iterator[Job]:
         return (Job(each, mark, source.make(each), options) for each, mark in zip(points(), prints, strict=True))
@@ -77,7 +89,7 @@ def sweep(
     identity = {"kind": "sweep", "problem": source.identity, "set_of_keys": sorted(checked)} | options
     del identity["time_limit"]
     with open_study(identity, list(checked), **settings) as runner:
-        result = Sweep(checked, tuple(runner.run(jobs)), source.make(next(points())), runner.resumed)
+        result = Sweep(checked, tuple(runner.run(jobs)), source.make(next(points())), runner.resumed, lengths)
         runner.write("chart.png", lambda: _chart(result))
     return result
 
@@ -88,11 +100,12 @@ def _chart(result: Sweep) -> bytes:
     return sweep_chart(result.problem, result.grid, result.runs)
 
 
-def _check(source: Source, values: dict[str, Any], method: str) -> str:
+def _check(source: Source, values: dict[str, Any], method: str) -> tuple[str, float]:
     try:
         problem = source.make(values)
+        refuse_what_it_cannot(problem, method)
         build_sections(problem)
-        return fingerprint(problem)
+        return fingerprint(problem), sum(path_length(np.array(each.line)) for each in problem.beams)
     except InputError as error:
         error.reason += f" (With {', '.join(f'{key} = {spell(value)[:60]}' for key, value in values.items())}.)"
         raise

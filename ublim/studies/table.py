@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ublim.report.text import plain
+from ublim.report.text import as_cell, plain
 from ublim.studies.run import Run
 
 NAME = "results.csv"
@@ -61,6 +61,4 @@ def stand_in(path: Path) -> Path:
 
 
 def _cell(value: object) -> str:
-    # A spreadsheet would run such text as a formula.
-    formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-    return "" if value is None else "'" * formula + spell(value)
+    return "" if value is None else as_cell(value) if isinstance(value, str) else spell(value)

@@ -55,7 +55,7 @@ class Balance(Work):
         stress = section.stress_at(load_factor)
         charge = STRESS_ALLOWANCE * stress * (self.breach + 1e-14 * self.movement)
         if self.basis(section) == "charged":
-            charge += _STRENGTH_ALLOWANCE * self.breached_strength / self.factor
+            charge += _STRENGTH_ALLOWANCE * self.breached_strength / section.on_soil(self.factor)
         if not charge <= LARGEST_CHARGE * max(self.dissipation, stress * self.movement):
             raise VerificationError("The mechanism breaks the flow rule or moves through a support.")
         return charge

@@ -16,6 +16,7 @@ from ublim.section.section import Section
 from ublim.verify import plane_strain
 from ublim.verify.fields import StressField, degree_of
 from ublim.verify.members import members_of
+from ublim.verify.members.member import Pulls
 from ublim.verify.mohr_coulomb import contact_excess, mobilisation, soil_excess
 from ublim.verify.polynomials import lattice, on_sides, side_points
 
@@ -55,7 +56,8 @@ def imbalances(section: Section, field: StressField) -> Residuals:
     applied = side_tractions(section, mesh, loading, np.repeat(free, degree + 1), points).reshape(-1, degree + 1, 2)
     on_sides[free] = norm(tractions[free] - applied).max(axis=1)
 
-    in_members = np.max([each.imbalance(field, tractions) for each in members])
+    pulls = Pulls.join(*(each.pulls(field) for each in members))
+    in_members = np.max([each.imbalance(field, tractions, pulls) for each in members])
     return Residuals(np.maximum(inside, on_sides.reshape(-1, 3).max(axis=1)), float(in_members))
 
 
@@ -80,17 +82,18 @@ class Strength:
     def excesses(self, factor: float) -> Residuals:
         """The most by which the stress exceeds the strength; negative where it is within it."""
         section, mesh, sides = self._section, self._field.mesh, self._contacts
-        in_soil = soil_excess(section.soils, mesh.zones, self.cohesion, self._circle, factor).max(axis=1)
+        on_soil = section.on_soil(factor)
+        in_soil = soil_excess(section.soils, mesh.zones, self.cohesion, self._circle, on_soil).max(axis=1)
         tangents = (mesh.side_vectors[sides] / mesh.side_lengths[sides, None])[:, None]
         on_contacts = contact_excess(
-            section, mesh.zones[sides // 3], mesh.segments[sides], self._beside, tangents, self._on_contacts, factor
+            section, mesh.zones[sides // 3], mesh.segments[sides], self._beside, tangents, self._on_contacts, on_soil
         )
         np.maximum.at(in_soil, sides // 3, on_contacts.max(axis=1))
         return Residuals(in_soil, float(np.max([each.overstress(self._field, factor) for each in self._members])))
 
     def local(self, factor: float) -> Floats:
         """The greatest shear strength in each triangle: under its stress, or else under its own weight."""
-        soils, mesh = self._section.soils, self._field.mesh
+        soils, mesh, factor = self._section.soils, self._field.mesh, self._section.on_soil(factor)
         _, under_stress = mobilisation(soils, mesh.zones, self.cohesion, self._circle, factor)
         under_weight = soils.unit_weight[mesh.zones] * mesh.widths * soils.friction[mesh.zones] / factor
         return np.asarray(np.maximum(under_stress.max(axis=1), under_weight))

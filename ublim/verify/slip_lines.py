@@ -33,7 +33,7 @@ from ublim.section.section import Loading, Section
 from ublim.verify.balance import Balance, Work
 from ublim.verify.fields import SlipLines
 from ublim.verify.joints import Joints
-from ublim.verify.members import members_of
+from ublim.verify.members import members_of, work_in
 from ublim.verify.members.bodies import body_twists
 from ublim.verify.mesh import TOLERANCE, check_mesh
 from ublim.verify.mohr_coulomb import joint_dissipation
@@ -61,7 +61,8 @@ def verify_slip_lines(section: Section, field: SlipLines, factor: float) -> Bloc
     check_mesh(section, mesh)
     if not np.isfinite(twists).all():
         raise VerificationError("The mechanism holds a value that is not a number.")
-    of_members = [each.work(field, factor) for each in members_of(section, field)]
+    of_members = work_in(members_of(section, field), field, factor)
+    on_soil = section.on_soil(factor)
     bodies = body_twists(section, field)
     ends = mesh.points[field.lines]
 
@@ -80,13 +81,13 @@ def verify_slip_lines(section: Section, field: SlipLines, factor: float) -> Bloc
         raise VerificationError("A slip line runs through a crack or a body.")
 
     jumps = beside - bodies[section.contacts.body[segment]]
-    curves, lenses = _curves(section, factor, ends[field.curved], twists[field.curved])
+    curves, lenses = _curves(section, on_soil, ends[field.curved], twists[field.curved])
     slipping = ~free & jumps.any(axis=1)
     joints = Joints.join(
         _straight(
-            section, factor, edges[slipping], jumps[slipping], mesh.zones[sides[slipping] // 3], contacts[slipping]
+            section, on_soil, edges[slipping], jumps[slipping], mesh.zones[sides[slipping] // 3], contacts[slipping]
         ),
-        _through_zones(section, factor, ends[inner], twists[inner]),
+        _through_zones(section, on_soil, ends[inner], twists[inner]),
         curves,
     )
 

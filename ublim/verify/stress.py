@@ -23,6 +23,8 @@ from ublim.verify.residuals import Strength, imbalances
 LEVERAGE = 100
 # A share of the local strength is charged as this many times that share of the answer.
 _LOCAL_LEVERAGE = 10
+# The most by which a charge is multiplied for a factor on members.
+_MOST_LEVERAGE = 1e3
 # A slab can topple from a face that overhangs, or leans back by less than this, in radians.
 _STEEP = 0.2
 # Water is deep if it makes the stresses so many times greater.
@@ -69,7 +71,9 @@ def verify_stress(section: Section, field: StressField, factor: float) -> Standi
     charge += _sliding_charge(section, residual)
     toppling, height = _toppling_charge(section, field, in_triangles, residual * applied)
 
-    if section.quantity == "safety_factor":
+    if section.on_members:
+        bound = factor / (1 + (charge + toppling) * _members_leverage(section, factor, applied))
+    elif section.quantity == "safety_factor":
         bound = factor * (1 - charge - toppling)
     else:
         # Each charge is a share of all the loads, and is put in terms of the multiplied ones.
@@ -81,6 +85,17 @@ def verify_stress(section: Section, field: StressField, factor: float) -> Standi
     if section.format_1:
         _check_beside_deep_water(section, field.load_factor, residual * applied)
     return Standing(field, factor, imbalance, overstress, round_down(bound), basis)
+
+
+def _members_leverage(section: Section, factor: float, applied: float) -> float:
+    """The members may carry a small part of the loads, so a share of those is a greater share of their capacity."""
+    beams, struts, bars = section.beams, section.struts, section.bars
+    capacities = [
+        (beams.capacity / beams.sizes[:, None] ** [1, 1, 2])[beams.named],
+        (struts.capacity.max(axis=1) / section.strut_widths)[struts.named],
+        (bars.capacity / bars.lengths)[bars.named],
+    ]
+    return float(np.clip(applied * factor / np.concatenate(capacities, axis=None).min(), 1, _MOST_LEVERAGE))
 
 
 def _local_charge(residuals: Floats, strengths: Floats, applied: float) -> float:

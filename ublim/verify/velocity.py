@@ -16,7 +16,7 @@ from ublim.section.section import Loading, Section
 from ublim.verify.balance import STRESS_ALLOWANCE, Balance, Work
 from ublim.verify.fields import VelocityField, degree_of
 from ublim.verify.joints import Joints
-from ublim.verify.members import members_of
+from ublim.verify.members import members_of, work_in
 from ublim.verify.members.member import Member
 from ublim.verify.mesh import check_mesh
 from ublim.verify.mohr_coulomb import joint_dissipation, soil_dissipation
@@ -50,12 +50,13 @@ def verify_velocity(section: Section, field: VelocityField, factor: float) -> Fl
     check_mesh(section, mesh)
     degree = check_coefficients(mesh, field.coefficients, 2)
     ground = Ground.over(section, mesh.corners, mesh.zones, strong=True)
+    on_soil = section.on_soil(factor)
     # Ground that is stronger than this is not stressed to its strength.
-    reach = STRESS_ALLOWANCE * max(section.stress_of(section.fixed), 1) * factor
+    reach = STRESS_ALLOWANCE * max(section.stress_of(section.fixed), 1) * on_soil
 
     cohesion, pore = _values(ground, np.arange(len(mesh.triangles)), quarter_centres(mesh, degree - 1))
     rates = Rates.of(quartered(gradient(mesh, field.coefficients)))
-    dissipation, flow, breach = soil_dissipation(section.soils, mesh.zones, cohesion, rates, factor)
+    dissipation, flow, breach = soil_dissipation(section.soils, mesh.zones, cohesion, rates, on_soil)
 
     def integral(values: Floats) -> float:
         return float(mesh.areas @ values.mean(axis=1))
@@ -66,9 +67,9 @@ def verify_velocity(section: Section, field: VelocityField, factor: float) -> Fl
         movement=integral(flow),
         breached_strength=integral(breach * np.minimum(cohesion, reach)),
     )
-    joints, on_joints = _joints(section, field, members, ground, factor, reach)
+    joints, on_joints = _joints(section, field, members, ground, on_soil, reach)
     of_loads = _loads(section, field, pore_work=integral(pore * rates.swelling) + joints.pore_work.sum())
-    balance = Balance.of(factor, [in_soil, on_joints, of_loads, *(each.work(field, factor) for each in members)])
+    balance = Balance.of(factor, [in_soil, on_joints, of_loads, *work_in(members, field, factor)])
     return Flow(field, dissipation, flow, joints.take(joints.movement > 0), balance)
 
 
@@ -83,7 +84,7 @@ def _joints(
     contacts = np.where(twins == NONE, mesh.segments[sides], NONE)
     points = side_points(mesh, sides, np.linspace(0, 1, degree + 1))
     # A support is at rest.
-    of_contact = sum(each.contact_velocity(field, contacts, points) for each in members)
+    of_contact = sum(each.contact_velocity(field, sides) for each in members)
     of_neighbour = along[twins, ::-1]
     jumps = along[sides] - np.where((twins == NONE)[:, None, None], of_contact, of_neighbour)
 

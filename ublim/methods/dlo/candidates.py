@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import splu
 
-from ublim.base.arrays import NONE, Bools, Columns, Complexes, Floats, Ints, as_complex, dot, turn_left
+from ublim.base.arrays import NONE, Bools, Columns, Complexes, Floats, Ints, as_complex, cross, dot, turn_left
 from ublim.base.clock import Clock
 from ublim.meshing.mesh import Mesh
 from ublim.methods.dlo.walk import Paths, walk
@@ -47,6 +47,12 @@ class Candidates(Columns):
     reach: Ints
     ellipse: Floats
     cutoff: Floats
+
+    def passing_under(self, point: Floats) -> Floats:
+        """+1 for each line that does so rightwards, and −1 leftwards: their jumps add up to the point's motion."""
+        start, end = self.ends.transpose(1, 0, 2)
+        direction = (start[:, 0] <= point[0]).astype(float) - (end[:, 0] <= point[0])
+        return np.asarray(direction * (direction * cross(end - start, point - start) > 0))
 
 
 def within_zones(

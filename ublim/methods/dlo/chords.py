@@ -38,7 +38,7 @@ class Chords(Columns):
         """Those that have a rate."""
         slips, rates = layout.fitted(slips.take(rates > 0), goal), rates[rates > 0]
         lines = layout.candidates.take(slips.line)
-        friction = lines.friction / goal.factor
+        friction = lines.friction / layout.section.on_soil(goal.factor)
         return cls(lines.ends, slips.sense, slips.bend, rates, friction, lines.zone != NONE, lines.segment)
 
     def at(self, chord: Ints, shares: Floats) -> Floats:

@@ -13,8 +13,7 @@ from scipy.sparse import block_diag, coo_array, csr_array, hstack
 
 from ublim.base.arrays import NONE, Bools, Floats, Ints
 from ublim.conic.program import Program
-from ublim.methods.abutments import abutment_movement
-from ublim.methods.dlo.bars import Crossings, Stations
+from ublim.methods.abutments import abutment_axes
 from ublim.methods.dlo.candidates import Candidates
 from ublim.methods.dlo.motions import (
     Motions,
@@ -28,6 +27,7 @@ from ublim.methods.dlo.motions import (
 )
 from ublim.methods.dlo.spirals import find_room, fit
 from ublim.methods.dlo.sums import Sums
+from ublim.methods.dlo.ties import Crossings, Stations, body_movement, tie_movement
 from ublim.methods.goal import Goal
 from ublim.section.section import Section
 from ublim.verify.fields import Members
@@ -71,20 +71,21 @@ class Layout:
         """The slips with no more bend than there is room for. The shape of a spiral changes with the factor."""
         bend, bent = np.zeros(len(slips.line)), slips.take(slips.bend != 0)
         room = self.room(bent.line)[np.arange(len(bent.line)), (bent.bend > 0).astype(np.intp)]
-        bend[slips.bend != 0] = fit(bent.sense, self.candidates.friction[bent.line] / goal.factor, bent.bend, room)
+        friction = self.candidates.friction[bent.line] / self.section.on_soil(goal.factor)
+        bend[slips.bend != 0] = fit(bent.sense, friction, bent.bend, room)
         return Slips(slips.line, slips.sense, np.where(np.abs(bend) < _LEAST_BEND, 0, bend))
 
     def motions(self, slips: Slips, goal: Goal, stations: Stations | None = None) -> Motions:
-        section, lines = self.section, self.candidates
-        in_soil = soil_motions(section, lines, slips, goal)
+        section, lines, of_soil = self.section, self.candidates, goal.for_soil(self.section)
+        in_soil = soil_motions(section, lines, slips, of_soil)
         if len(section.bars.bond):
             in_bars = Crossings.of(section, lines.ends[slips.line]).dissipation(section, goal.factor, in_soil.twist)
             in_soil = replace(in_soil, dissipation=in_soil.dissipation + in_bars)
         return Motions.join(
             outline_motions(section, lines, self.outline),
             (stations or self.sums.stations).motions(section, lines, goal),
-            abutment_motions(section, goal),
-            interface_motions(section, lines, self.outline, goal),
+            abutment_motions(section, of_soil),
+            interface_motions(section, lines, self.outline, of_soil),
             in_soil,
         )
 
@@ -98,7 +99,7 @@ class Layout:
         for total, of_bodies in zip((cost, measure), body_cost_and_measure(self.section, goal), strict=True):
             total[: len(of_bodies)] += of_bodies
         sums = gather @ self.sums.of_jumps(motions.line, motions.twist)
-        if len(self.section.bars.bond) or len(self.section.bodies.abutments.points):
+        if len(self.section.bars.bond) or len(self.section.struts.named) or len(self.section.bodies.abutments.points):
             sums += self._of_members(goal, len(cost) - signed, sums.shape)
         objective = np.append(np.zeros(sums.shape[1]), -1)
         return Program(
@@ -108,16 +109,22 @@ class Layout:
     def _of_members(self, goal: Goal, first: int, shape: tuple[int, int]) -> csr_array:
         """What the bodies and the members' own unknowns, which start at `first`, add to the last sums.
 
-        At an abutment that is the bodies' relative movement, less its own jumps.
+        At an abutment, a head or a strut that is the bodies' relative movement, less its own jumps.
         """
-        section, (abutment, jumps) = self.section, abutment_jumps(self.section, goal.factor)
-        movement = abutment_movement(section, section.bodies.modes).transpose(2, 1, 0)
-        count = 2 * movement.shape[1]
+        section, abutments = self.section, self.section.bodies.abutments
+        abutment, jumps = abutment_jumps(section, section.on_soil(goal.factor))
+        movement = [
+            body_movement(section, abutments.bodies[:, 0], abutments.points, axis)
+            - body_movement(section, abutments.bodies[:, 1], abutments.points, axis)
+            for axis in abutment_axes(section)
+        ]
+        count = abutments.points.size
         entries = np.repeat(np.arange(len(jumps)), 2), (2 * abutment[:, None] + np.arange(2)).ravel()
         own = block_diag([self.sums.stations.own_sums, csr_array((-jumps.ravel(), entries), (len(jumps), count))])
-        own, bodies = coo_array(own), coo_array(movement.reshape(len(movement), count))
+        at_abutments = np.stack(movement, axis=-1).reshape(len(movement[0]), count)
+        own, bodies = coo_array(own), coo_array(np.hstack([tie_movement(section), at_abutments]))
         rows = np.append(first + own.coords[0], bodies.coords[0])
-        columns = shape[1] + np.append(own.coords[1] - own.shape[1], bodies.coords[1] - count)
+        columns = shape[1] + np.append(own.coords[1] - own.shape[1], bodies.coords[1] - bodies.shape[1])
         return csr_array((np.append(own.data, bodies.data), (rows, columns)), shape=shape)
 
     def jumps(self, slips: Slips, goal: Goal, rates: Floats) -> tuple[Ints, Floats, Bools, Members]:

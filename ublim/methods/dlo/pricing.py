@@ -1,6 +1,6 @@
 """Finding the slips that the dual solution violates: on which its forces do more work than is dissipated."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -23,7 +23,7 @@ _DIRECTIONS = 1440
 
 def violated_slips(layout: Layout, forces: Floats, goal: Goal, tolerance: float) -> Slips:
     """The worst slip of each line that exceeds its strength by more than `tolerance` of it, worst first."""
-    lines = layout.candidates
+    lines, in_bars, goal = layout.candidates, partial(_in_bars, layout, goal), goal.for_soil(layout.section)
     actions, scale = _actions(layout, forces, goal)
     free = np.zeros(len(scale), bool)
     free[layout.outline] = ~layout.section.contacts.present[lines.segment[layout.outline]]
@@ -51,7 +51,7 @@ def violated_slips(layout: Layout, forces: Floats, goal: Goal, tolerance: float)
             excess[clay] += _relief(lines.take(line[clay])) / (goal.factor * scale[line[clay], None])
         suspect = excess.max(axis=1) > tolerance
         line, excess = line[suspect], excess[suspect]
-        excess -= _in_bars(layout, goal, line, table[:3, None]) / scale[line, None]
+        excess -= in_bars(line, table[:3, None]) / scale[line, None]
         excess[angle > layout.room(line)[:, (_BENDS > 0).astype(np.intp)]] = 0
         kind = excess.argmax(axis=1)
         found.append((Slips(line, _SENSES[kind], _BENDS[kind]), excess.max(axis=1)))
@@ -59,7 +59,7 @@ def violated_slips(layout: Layout, forces: Floats, goal: Goal, tolerance: float)
     parted = openings(OPENINGS, lines.friction[line, None] / goal.factor)
     excess = _opening_excess(layout.section, lines.take(line), actions[line], forces[-1], goal, parted)
     jumps = np.array(np.broadcast_arrays(parted.jump.real, parted.jump.imag, parted.rotation))
-    excess = (excess - _in_bars(layout, goal, line, jumps)) / scale[line, None]
+    excess = (excess - in_bars(line, jumps)) / scale[line, None]
     found.append((Slips(line, OPENINGS[excess.argmax(axis=1)], np.zeros(len(line))), excess.max(axis=1)))
     worst = np.concatenate([each for _, each in found])
     return Slips.join(*(each for each, _ in found)).take(np.argsort(-worst, kind="stable")[: (worst > tolerance).sum()])

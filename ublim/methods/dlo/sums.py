@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 from scipy.sparse import csr_array, hstack, kron, vstack
 
-from ublim.base.arrays import NONE, Floats, Ints, cross, turn_left
-from ublim.methods.dlo.bars import Stations
+from ublim.base.arrays import NONE, Floats, Ints, turn_left
 from ublim.methods.dlo.candidates import Candidates
+from ublim.methods.dlo.ties import Stations
 from ublim.section.linework import components
 from ublim.section.section import Section
 
@@ -23,7 +23,7 @@ class Sums:
     """A line adds to a sum its `incidence` (lines × sums) times the product of its twist and the sum's `wrench`.
 
     There are three for each node and cavity, of the motion just there; those of node 0 follow from the others.
-    Then come the bars' stations, and the opening and slip of each abutment, in which no line counts.
+    Then come the stations of bars and struts, and the opening and slip of each abutment, in which no line counts.
     """
 
     incidence: csr_array
@@ -41,7 +41,7 @@ class Sums:
         faces = _buried_faces(section, lines, outline)
         beside = lines.ends[faces].mean(axis=1) + _BESIDE * turn_left(lines.ends[faces, 1] - lines.ends[faces, 0])
         cavities = np.vstack([beside, section.voids])
-        on_the_way = np.reshape([_passing_under(lines, each) for each in cavities], (-1, count))
+        on_the_way = np.reshape([lines.passing_under(each) for each in cavities], (-1, count))
         on_the_way[np.arange(len(faces)), faces] -= 1
 
         places = np.vstack([points[origin[1:]], cavities])
@@ -95,10 +95,3 @@ def _buried_faces(section: Section, lines: Candidates, outline: Ints) -> Ints:
     group = components(len(section.vertices), section.segments[outer | section.slit])[section.segments[:, 0]]
     buried = outline[~np.isin(group[lines.segment[outline]], group[outer])]
     return buried[np.unique(group[lines.segment[buried]], return_index=True)[1]]
-
-
-def _passing_under(lines: Candidates, point: Floats) -> Floats:
-    """+1 for each line that does so rightwards, and −1 leftwards."""
-    start, end = lines.ends.transpose(1, 0, 2)
-    direction = (start[:, 0] <= point[0]).astype(float) - (end[:, 0] <= point[0])
-    return np.asarray(direction * (direction * cross(end - start, point - start) > 0))

@@ -22,12 +22,16 @@ class Criterion:
     """z has `linear` entries that are at least zero, then threes in the second-order cone.
 
     `cost` (k, z) is given for each site, and so is the `yardstick`: the cost that a unit of margin takes away.
+    Where the factor is on members, a margin takes only the share `measured` of that from the soil. Without a flow
+    rule, any strain is allowed.
     """
 
     flow: Floats
     cost: Floats
     yardstick: Floats
     linear: int
+    measured: float = 1
+    has_flow_rule: bool = True
 
     @property
     def size(self) -> int:

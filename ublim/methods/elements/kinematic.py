@@ -35,7 +35,7 @@ class KinematicProgram:
 
     @cached_property
     def program(self) -> Program:
-        limits = [np.full(each.cost.shape, self.spare) * is_limit(each) for each in self._criteria]
+        limits = [np.full(each.cost.shape, self.spare * each.has_flow_rule) * is_limit(each) for each in self._criteria]
         return replace(
             self._exact, offset=self._exact.offset - in_rows(self._criteria, limits, self._exact.zeros, np.empty(0))
         )

@@ -69,7 +69,7 @@ class Outcome:
 
 
 def yardstick(goal: Goal, criterion: Criterion) -> Floats:
-    return np.asarray(criterion.yardstick + (goal.kind == "collapse") * is_limit(criterion))
+    return np.asarray(criterion.yardstick * criterion.measured + (goal.kind == "collapse") * is_limit(criterion))
 
 
 def is_limit(criterion: Criterion) -> Bools:

@@ -147,8 +147,8 @@ class Sides:
 
     def _upper(self, goal: Goal) -> Trial:
         section, record = self.section, self.record
-        # Without friction the flow rule does not change with the factor.
-        serves_at_any_factor = goal.kind == "margin" and not section.soils.friction.any()
+        # Unless it divides friction, the factor does not change the flow rule.
+        serves_at_any_factor = goal.kind == "margin" and (section.on_members or not section.soils.friction.any())
 
         program = self.velocities.program(goal, _SPARE * self._room * self._leeway)
 

@@ -1,6 +1,7 @@
 """Sorting a discretisation's sites by their criteria, and the pieces that both discretisations need."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,8 @@ from ublim.methods.elements.space import space_of
 from ublim.methods.goal import contact_strength, local_strength
 from ublim.section.ground import Ground
 from ublim.section.section import Section
+
+_TRACE_OF_MARGIN = 0.05
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ class Sorter:
         return [
             Sites(
                 "soil",
-                partial(_soil_criterion, section, zones[own[0]], cohesion[own], strength[own]),
+                of_soil(section, _soil_criterion, section, zones[own[0]], cohesion[own], strength[own]),
                 *taken(operator, weight, pore, triangle, own),
             )
             for own in grouped(index, _materials(section)[zones])
@@ -62,7 +65,8 @@ class Sorter:
         return [
             Sites(
                 "joint",
-                partial(
+                of_soil(
+                    section,
                     joint_criterion,
                     section.soils,
                     *(each[own[0]] for each in (zones, roughness, bonded)),
@@ -92,6 +96,14 @@ class Sorter:
     def _inside(self, triangle: Ints, points: Floats) -> Floats:
         """On the outline, the overburden depends on the side that one comes from."""
         return np.asarray(points + 1e-6 * (self.mesh.corners.mean(axis=1)[triangle] - points))
+
+
+def of_soil(section: Section, criterion: Callable[..., Criterion], *given: object) -> Callable[[float], Criterion]:
+    """For any factor. One that is on members leaves the soil as it is, but for a trace of the margin: with that, there
+    is a solution to steer by even where the mesh is too coarse for the soil to stand."""
+    if section.on_members:
+        return lambda factor: replace(criterion(*given, 1), measured=_TRACE_OF_MARGIN)
+    return partial(criterion, *given)
 
 
 def _soil_criterion(section: Section, zone: int, cohesion: Floats, strength: Floats, factor: float) -> Criterion:

@@ -68,7 +68,7 @@ class StressElements:
         """The plastic flow of the dual solution in each triangle: where the mesh holds the stress back."""
         total = np.zeros(len(self.mesh.triangles))
         for state in outcome.states:
-            if state.sites.kind == "soil":
+            if state.sites.kind != "joint" and (state.sites.triangle != NONE).all():
                 np.add.at(total, state.sites.triangle, state.shearing)
         return total
 
@@ -174,7 +174,8 @@ class StressElements:
     def _equations(self) -> tuple[csr_array, Floats]:
         """Equilibrium of the members, inside the triangles and across the edges; and the loads in each equation."""
         loadings = scaled_loadings(self.section)
-        of_members = [member.equations(own, self._across, loadings) for member, own in self._placed]
+        pulls = [pull for member, own in self._placed for pull in member.pulls(own)]
+        of_members = [member.equations(own, self._across, pulls, loadings) for member, own in self._placed]
         rows, loads = zip(*of_members, self._inside(loadings), self._on_edges(), strict=True)
         matrix = csr_array(vstack(rows))
         of_water = matrix[:, [self._columns - 1]].toarray() * [each.water for each in loadings]

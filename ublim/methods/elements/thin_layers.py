@@ -46,7 +46,7 @@ def thin_layers(section: Section, mesh: Mesh, least_factor: float) -> Iterator[t
     terms, friction, work = np.tile(terms, 2), np.tile(friction, 2), np.tile(work, (1, 2, 1))
 
     def headings(factor: float) -> Floats:
-        angle = np.minimum(np.arctan(friction / factor) + 1.1 * _SHARP, np.pi / 2)[:, None]
+        angle = np.minimum(np.arctan(friction / section.on_soil(factor)) + 1.1 * _SHARP, np.pi / 2)[:, None]
         return np.asarray(np.cos(angle) * along + np.sin(angle) * outwards)
 
     def field(badness: Floats, factor: float) -> tuple[VelocityField, float]:
@@ -56,7 +56,7 @@ def thin_layers(section: Section, mesh: Mesh, least_factor: float) -> Iterator[t
         coefficients[terms[which]] = headings(factor)[which]
         return elements.with_members_at_rest(coefficients.reshape(-1, 6, 2)), factor
 
-    if section.quantity == "safety_factor":
+    if section.quantity == "safety_factor" and not section.on_members:
         # The loads do work on every heading up to this angle from the surface.
         steepest = np.minimum(np.arctan2(dot(work[0], along), -dot(work[0], outwards)) - 2 * _SHARP, np.pi / 2)
         factors = np.divide(friction, np.tan(steepest), out=np.full(len(friction), np.inf), where=steepest > 0)
@@ -66,7 +66,7 @@ def thin_layers(section: Section, mesh: Mesh, least_factor: float) -> Iterator[t
         return
     fixed, multiplied = dot(work, headings(1))
     if fixed.max() > 0:
-        yield field(1.0 * (fixed > 0), 1)
+        yield field(1.0 * (fixed > 0), 0.99 * least_factor if section.on_members else 1)
     if multiplied.max() > 0:
         yield field(np.divide(fixed, multiplied, out=np.full(len(fixed), -np.inf), where=multiplied > 0), 1)
 

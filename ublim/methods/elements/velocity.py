@@ -50,7 +50,9 @@ class VelocityElements:
     def sites(self) -> list[Sites]:
         mesh = self.mesh
         sorter = Sorter(self.section, mesh, Ground.over(self.section, mesh.corners, mesh.zones, strong=True))
-        of_members = [sites for member, own in self._placed for sites in member.sites(own, self._velocities)]
+        of_members = [
+            sites for member, own in self._placed for sites in member.sites(own, self._velocities, self._held)
+        ]
         return self._in_soil(sorter) + self._on_joints(sorter) + of_members
 
     @cached_property
@@ -135,9 +137,7 @@ class VelocityElements:
     def _on_joints(self, sorter: Sorter) -> list[Sites]:
         mesh, degree, joints = self.mesh, self.degree, self.joints
         sides, (own, facing) = np.repeat(joints, degree + 1), self._on_both_sides(joints)
-        points = bernstein.along_sides(mesh, joints, np.arange(degree + 1) / degree)
-        carried = [member.carries(own, mesh.segments[sides], points) for member, own in self._placed]
-        contacts = [reduce(operator.add, each) for each in zip(*carried, strict=True)]
+        contacts = _summed([member.carries(own, joints) for member, own in self._placed])
         difference = selection(own, len(self._numbers)) - selection(facing, len(self._numbers))
         jumps = [
             difference @ soil - rows_times(1.0 * (facing == NONE), contact)
@@ -155,6 +155,9 @@ class VelocityElements:
         return sorter.joints(*places, distinct[~rigid]) + sorter.rigid_contacts(
             *places, distinct[rigid & moves & touching]
         )
+
+    def _held(self, holders: Ints, points: Floats) -> list[csr_array]:
+        return _summed([member.moves(own, holders, points) for member, own in self._placed])
 
     @cached_property
     def _members(self) -> list[Moving]:
@@ -226,3 +229,7 @@ class VelocityElements:
             places = np.tile(moving, 2), np.append(first + axis, first + 2)
             found.append(own + csr_array((np.append(np.ones(len(moving)), turning[:, axis]), places), shape=own.shape))
         return found
+
+
+def _summed(velocities: list[list[csr_array]]) -> list[csr_array]:
+    return [csr_array(reduce(operator.add, each)) for each in zip(*velocities, strict=True)]

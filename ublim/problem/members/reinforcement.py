@@ -1,23 +1,44 @@
-"""Geogrids and nails."""
+"""Geogrids, nails and ground anchors."""
 
-from pydantic import field_validator
+from typing import Annotated, Self
 
-from ublim.problem.table import Line, Polyline, Positive, Table
+from pydantic import BeforeValidator, model_validator
+
+from ublim.errors import InputError
+from ublim.problem.table import NonNegative, Positive, Straight, Table
+
+
+class Head(Table):
+    """What holds the first point of reinforcement: the body, wall or pile that it is `on`, or a rigid plate of this
+    `width` on the ground. `capacity` is the most that the connection can take."""
+
+    on: str | None = None
+    width: Positive | None = None
+    capacity: Positive | None = None
+
+    @model_validator(mode="after")
+    def _check_kind(self) -> Self:
+        if (self.on is None) == (self.width is None):
+            raise InputError("a head is on a body, wall or pile, or is a plate. Give one of 'on' and 'width'.")
+        return self
+
+
+def _by_name(value: object) -> object:
+    return {"on": value} if isinstance(value, str) else value
 
 
 class Reinforcement(Table):
-    """A straight geogrid or row of nails, which takes tension up to its `capacity`, per unit length out of plane.
+    """A straight geogrid, or a row of nails or anchors, which takes tension up to its `capacity`.
 
-    `bond` is the most that its force can change per unit of its own length. Its ends carry no force.
+    `bond` is the most that its force can change per unit of its own length. Its ends carry no force, unless the first
+    has a `head`. There is no bond on the `free_length` from there. With a `spacing`, the forces are those of one nail;
+    without, they are per unit length out of plane.
     """
 
-    line: Line
+    name: str | None = None
+    line: Straight
     capacity: Positive
     bond: Positive
-
-    @field_validator("line")
-    @classmethod
-    def _check_straight(cls, line: Polyline | str) -> Polyline | str:
-        if not isinstance(line, str) and len(line) > 2:
-            raise ValueError("must be straight. Give its two ends.")
-        return line
+    head: Annotated[Head, BeforeValidator(_by_name, json_schema_input_type=Head | str)] | None = None
+    free_length: NonNegative | None = None
+    spacing: Positive | None = None

@@ -10,6 +10,7 @@ from ublim.problem.members.bodies import FREEDOMS
 from ublim.problem.problem import Load
 from ublim.report.draw_section import INK, MULTIPLIED, Drawing, arrow_head
 from ublim.report.text import plain
+from ublim.section.reading import holder_names
 
 _HOLD, _BEARING = "#c2185b", "#e07b00"
 _PLATE, _SOLID = "#4a4a4a", "#b4b4b4"
@@ -76,7 +77,7 @@ def _holds(drawing: Drawing) -> None:
         style = {"color": _HOLD, "marker": "s" if fixes[2] else "o", "markerfacecolor": _HOLD if fixes[2] else "white"}
         mark = ax.plot(*centre, linewidth=0, markersize=5.5, zorder=8.5, **style)[0]  # type: ignore[arg-type]
         held = " and ".join(np.array(FREEDOMS)[fixes])
-        name = plain(drawing.problem.bodies[body].name)
+        name = plain(holder_names(drawing.problem)[body])
         drawing.legend.append((mark, f"{name} held in {held} at {section.frame.near(point)}"))
     abutments = section.bodies.abutments
     for friction in np.unique(abutments.friction):

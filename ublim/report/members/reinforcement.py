@@ -1,16 +1,37 @@
-"""Drawing reinforcement."""
+"""Drawing reinforcement, with its free lengths and heads."""
 
 import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
 
+from ublim.base.arrays import NONE, Floats
 from ublim.report.draw_section import Drawing
+from ublim.report.text import capacity_text, plain
 
 _BARS = "#116b3a"
 
 
 def draw_bars(drawing: Drawing) -> None:
-    bars, units = drawing.problem.reinforcement, drawing.units
-    for capacity, bond in dict.fromkeys((each.capacity, each.bond) for each in bars):
-        lines = [np.array(each.line) for each in bars if (each.capacity, each.bond) == (capacity, bond)]
-        drawing.lines(
-            lines, _BARS, 1.6, f"reinforcement: {capacity:g} {units['force']}, bond {bond:g} {units['stress']}"
+    section, bars, ax = drawing.section, drawing.section.bars, drawing.ax
+    tips = bars.starts + bars.lengths[:, None] * bars.tangents
+    heads, starts, ends = map(section.frame.to_user, (bars.heads, bars.starts, tips))
+    labels: dict[str, list[Floats]] = {}
+    for bar, start, end in zip(drawing.problem.reinforcement, starts, ends, strict=True):
+        words = capacity_text(bar, ("capacity", "bond"), drawing.problem.units)
+        labels.setdefault(f"{plain(bar.name or 'reinforcement')}: {words}", []).append(np.array([start, end]))
+    for label, lines in labels.items():
+        drawing.lines(lines, _BARS, 1.6, label)
+    if (free := (heads != starts).any(axis=1)).any():
+        dashes = (0, (4, 2))
+        lines = list(np.stack([heads, starts], axis=1)[free])
+        ax.add_collection(LineCollection(lines, colors=_BARS, linewidths=0.9, linestyles=[dashes], zorder=6))
+        drawing.legend.append(
+            (Line2D([], [], color=_BARS, linewidth=0.9, linestyle=dashes), "free length, without bond")
         )
+    if (headed := bars.holders != NONE).any():
+        (mark,) = ax.plot(*heads[headed].T, "o", color=_BARS, markersize=4, zorder=8)
+        drawing.legend.append((mark, "a head, fastened here"))
+    for bar, holder in zip(drawing.problem.reinforcement, bars.holders, strict=True):
+        if bar.head is not None and bar.head.width is not None:
+            plate = section.frame.to_user(section.bodies.outlines[holder])
+            ax.plot(*plate.T, color=_BARS, linewidth=3, solid_capstyle="butt", zorder=6)

@@ -13,7 +13,7 @@ from ublim.notices import of_members
 from ublim.notices.notice import Notice
 from ublim.section.faces import Faces, Supports
 from ublim.section.linework import SAME_POINT
-from ublim.section.members.bodies import HAIRLINE, Abutments, Freedoms, Shapes, touching_distance
+from ublim.section.members.bodies import HAIRLINE, JOINT, Abutments, Freedoms, Shapes, touching_distance
 from ublim.section.reading import Reading
 
 # In radians: directions that differ by less are one.
@@ -28,7 +28,8 @@ def find_abutments(reading: Reading, shapes: Shapes, supports: Supports, freedom
     rows: list[tuple[int, int, Floats, Floats, float]] = []
 
     def add(first: int, second: int, touches: list[_Touch], friction: float, bearing: Notice) -> None:
-        live = [each for each in _distinct(touches) if any(freedoms.can_move(body, *each) for body in (first, second))]
+        distinct = _apart(touches) if reading.bends(first) or reading.bends(second) else _distinct(touches)
+        live = [each for each in distinct if any(freedoms.can_move(body, *each) for body in (first, second))]
         rows.extend((first, second, *each, friction) for each in live)
         if live:
             reading.notices.append(bearing)
@@ -36,7 +37,7 @@ def find_abutments(reading: Reading, shapes: Shapes, supports: Supports, freedom
             other = None if second == NONE else reading.body(second)
             reading.notices.append(of_members.held_contact(reading.body(first), other))
 
-    bodies = reading.problem.bodies
+    bodies = reading.bodies
     for number, body in enumerate(bodies):
         # A smooth body slides on a rough support too, as it would on rock.
         angle = body.interface.friction_angle
@@ -61,6 +62,12 @@ def find_abutments(reading: Reading, shapes: Shapes, supports: Supports, freedom
             continue
         own, other = (shapes.edges.take(shapes.edges.body == each) for each in (first, second))
         touches = list(_between(own, other, miss))
+        if (reading.bends(first) or reading.bends(second)) and any(_face_to_face(own, other, miss)):
+            # Between rigid faces two points stand for all; a wall could bend into the other between them.
+            raise shapes.stretches[second].error(
+                f"lies along {reading.spell(first)}, and a wall can bear only at points. "
+                "End it where they meet, or draw both as one wall."
+            )
         given = [bodies[each].interface.friction_angle for each in (first, second)]
         angle = min((each for each in given if each is not None), default=0)
         add(first, second, touches, math.tan(math.radians(angle)), of_members.bears_on(*names, angle))
@@ -74,6 +81,13 @@ def find_abutments(reading: Reading, shapes: Shapes, supports: Supports, freedom
         np.array([row[2] for row in rows], dtype=float).reshape(-1, 2),
         np.array([row[3] for row in rows], dtype=float).reshape(-1, 2),
         np.array([row[4] for row in rows], dtype=float),
+    )
+
+
+def _apart(touches: list[_Touch]) -> list[_Touch]:
+    """Each once."""
+    return list(
+        {(*np.round(point / JOINT), *np.round(normal, 6)): (point, normal) for point, normal in touches}.values()
     )
 
 

@@ -1,4 +1,7 @@
-"""Rigid bodies on the section: their shapes, their faces that no soil touches, and the ways in which they may move."""
+"""Bodies on the section: their shapes, their faces that no soil touches, and the ways in which they may move.
+
+A wall is placed, touched and pressed by water as a body is. As a body it has no freedom: `beams.py` lets it move.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,15 +16,12 @@ from shapely.ops import substring
 from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, cross, norm, turn_left
 from ublim.base.shapes import as_pieces
 from ublim.errors import InputError
-from ublim.notices import of_members
-from ublim.problem.members.bodies import FREEDOMS, Body
+from ublim.problem.members.bodies import Body
 from ublim.section.faces import Contacts, Faces
-from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework
+from ublim.section.linework import SAME_POINT, Linework
 from ublim.section.outline import Stretch, segments_under
 from ublim.section.reading import Reading
 
-# Of a body's size: how far a restraint's point may be from it.
-_ON_THE_BODY = 0.01
 # Two bodies that touch may miss one another by this share of the model's size, and that of their own length.
 JOINT, _MISS_OF_LENGTH = 5e-4, 3e-3
 # A gap that is narrower than this share of the model's size cannot be seen in a picture.
@@ -47,7 +47,7 @@ class Abutments(Columns):
 
 @dataclass(frozen=True)
 class Holds(Columns):
-    """The `points` (k, 2) at which each `body` is held by `free` or a restraint, and what that `fixes` (k, 3)."""
+    """The `points` (k, 2) at which each `body` or pile is held by `free` or a restraint, and what that `fixes`."""
 
     body: Ints
     points: Floats
@@ -59,9 +59,12 @@ class Bodies:
     """`free` (bodies, 3) tells whether each may move in each of its `modes`: two translations, usually x and y, and
     rotation about its pivot. That is its centre, unless a restraint holds it elsewhere.
 
-    `widths` are the lengths over which they touch the soil, or their `sizes` if they touch none.
+    `widths` are the lengths over which they touch the soil, or their `sizes` if they touch none. `outlines` are their
+    corners as they were placed. The first so many as are `stated` are the problem's own bodies.
     """
 
+    stated: int
+    outlines: tuple[Floats, ...]
     centres: Floats
     pivots: Floats
     sizes: Floats
@@ -79,6 +82,8 @@ class Bodies:
         touched = np.bincount(contacts.body[touching], lengths, len(shapes.sizes))
         widths = np.where(touched > 0, touched, shapes.sizes).astype(float)
         return cls(
+            sum(each.key[0] == "bodies" for each in shapes.stretches),
+            tuple(each.points for each in shapes.stretches),
             shapes.centres,
             freedoms.pivots,
             shapes.sizes,
@@ -107,7 +112,7 @@ class Shapes:
 
     @cached_property
     def geometries(self) -> list[shapely.Polygon | shapely.LineString]:
-        return [_geometry(each.points, each.key[-1] == "polygon") for each in self.stretches]
+        return [each.geometry for each in self.stretches]
 
     @cached_property
     def centres(self) -> Floats:
@@ -154,10 +159,6 @@ class Shapes:
         return Faces.join(*parts)
 
 
-def _geometry(points: Floats, solid: bool) -> shapely.Polygon | shapely.LineString:
-    return shapely.Polygon(points) if solid else shapely.LineString(points)
-
-
 def touching_distance(first: BaseGeometry, second: BaseGeometry) -> float:
     """Two bodies that miss or overlap one another by less than this were meant to touch."""
     halves = [each.area / each.length / 2 for each in (first, second) if each.area]
@@ -166,7 +167,11 @@ def touching_distance(first: BaseGeometry, second: BaseGeometry) -> float:
 
 def refuse_overlaps(reading: Reading) -> None:
     problem, frame = reading.problem, reading.frame
-    shapes = [_geometry(frame.to_local(each.polygon or each.line), bool(each.polygon)) for each in problem.bodies]
+    drawn = [(key, each) for key, each in reading.placed.items() if each.polygon or each.line]
+    shapes = [
+        shapely.Polygon(frame.to_local(each.polygon)) if each.polygon else shapely.LineString(frame.to_local(each.line))
+        for _, each in drawn
+    ]
     for earlier, later in combinations(range(len(shapes)), 2):
         first, second = shapes[earlier], shapes[later]
         miss = touching_distance(first, second)
@@ -177,11 +182,11 @@ def refuse_overlaps(reading: Reading) -> None:
         else:
             shared = shapely.union(first.buffer(-miss) & second, second.buffer(-miss) & first)
         if not shared.is_empty:
-            body, place = problem.bodies[later], frame.near(shapely.get_coordinates(shared.point_on_surface())[0])
+            (key, body), place = drawn[later], frame.near(shapely.get_coordinates(shared.point_on_surface())[0])
             raise InputError(
-                f"overlaps {problem.spell(('bodies', earlier))} around {place}. "
+                f"overlaps {problem.spell(drawn[earlier][0])} around {place}. "
                 "Make them touch along an edge, or draw them as one body.",
-                ("bodies", later, "polygon" if body.polygon else "line"),
+                (*key, "polygon" if body.polygon else "line"),
                 body.polygon or body.line,
             )
 
@@ -194,20 +199,24 @@ class Freedoms:
     modes: Floats
     free: Bools
     holds: Holds
+    bends: Bools
 
     def can_move(self, body: int, point: Floats, direction: Floats) -> bool:
-        """Whether any free mode moves this point of the body along the direction."""
+        """Whether any free mode moves this point of the body along the direction. A wall is held only at its holds."""
+        if body != NONE and self.bends[body]:
+            here = (self.holds.body == body) & (norm(self.holds.points - point) < JOINT)
+            return bool((np.abs(direction) > SAME_POINT)[~self.holds.fixes[here, :2].any(axis=0)].any())
         wrench = np.append(direction, cross(point - self.pivots[body], direction))
         return body != NONE and bool((np.abs(self.modes[body] @ wrench)[self.free[body]] > SAME_POINT).any())
 
 
-def find_freedoms(reading: Reading, shapes: Shapes, moved: bool) -> Freedoms:
+def find_freedoms(reading: Reading, shapes: Shapes, holds: Holds, moved: bool) -> Freedoms:
     """Unless `moved`, a body with a velocity is left to its loads like any other."""
-    bodies, holds = reading.problem.bodies, _holds(reading, shapes)
-    found = Freedoms(
-        shapes.centres.copy(), np.tile(np.eye(3), (len(bodies), 1, 1)), np.zeros((len(bodies), 3), bool), holds
-    )
-    for number, (body, centre) in enumerate(zip(bodies, shapes.centres, strict=True)):
+    bodies, count = reading.bodies, len(reading.bodies)
+    bends = np.array([reading.bends(each) for each in range(count)], dtype=bool)
+    found = Freedoms(shapes.centres.copy(), np.tile(np.eye(3), (count, 1, 1)), np.zeros((count, 3), bool), holds, bends)
+    for number in np.flatnonzero(~bends).tolist():
+        body, centre = bodies[number], shapes.centres[number]
         own = holds.take(holds.body == number)
         # Each row is a direction in which a point cannot move.
         hold, axis = np.nonzero(own.fixes[:, :2])
@@ -233,25 +242,3 @@ def find_freedoms(reading: Reading, shapes: Shapes, moved: bool) -> Freedoms:
 
 def body_heading(body: Body) -> Floats | None:
     return None if body.velocity is None else np.array(body.velocity) / np.hypot(*body.velocity)
-
-
-def _holds(reading: Reading, shapes: Shapes) -> Holds:
-    problem, frame = reading.problem, reading.frame
-    names, found = [each.name for each in problem.bodies], []
-    for number, (body, centre) in enumerate(zip(problem.bodies, shapes.centres, strict=True)):
-        if held := [each for each in FREEDOMS if each not in body.free]:
-            found.append((number, centre, held))
-            reading.notices.append(of_members.held_at_centre(body.name, held, reading.place(centre)))
-    for index, restraint in enumerate(problem.restraints):
-        number = names.index(restraint.on)
-        point = shapes.centres[number] if restraint.at is None else frame.to_local(restraint.at)
-        link = shapely.shortest_line(shapes.geometries[number], shapely.Point(point))
-        if restraint.at is not None and link.length > _ON_THE_BODY * shapes.sizes[number] + ROUND_OFF:
-            reason = f"is not on the body. The nearest point that is: {frame.spell(np.array(link.coords[0]))}."
-            raise InputError(reason, ("restraints", index, "at"), restraint.at)
-        found.append((number, point, list(restraint.fixes)))
-    return Holds(
-        np.array([number for number, _, _ in found], dtype=np.intp),
-        np.array([point for _, point, _ in found], dtype=float).reshape(-1, 2),
-        np.array([[each in held for each in FREEDOMS] for _, _, held in found], dtype=bool).reshape(-1, 3),
-    )

@@ -4,18 +4,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ublim.base.arrays import NONE, Floats, Ints, norm
+from ublim.base.arrays import NONE, Bools, Floats, Ints, norm
 from ublim.errors import Key
-from ublim.problem.problem import Problem
+from ublim.problem.design import Combination
 from ublim.section.frame import Frame
 from ublim.section.inclusions import Claims, inside_segments
 from ublim.section.linework import Linework
 from ublim.section.outline import Stretch
+from ublim.section.reading import Reading
 
 
 @dataclass(frozen=True)
 class Bars:
-    """Straight reinforcement (bars,), and the one that lies on each segment, or `NONE`."""
+    """The bonded parts of straight reinforcement (bars,), and the one that lies on each segment, or `NONE`.
+
+    Each is tied along its own line to the point in `heads` (bars, 2) of one of the `holders`, with a force of up to
+    its `head_capacity`. Without a head those are `NONE` and zero. A safety factor divides those that are `named`.
+    """
 
     of_segment: Ints
     starts: Floats
@@ -23,22 +28,42 @@ class Bars:
     lengths: Floats
     capacity: Floats
     bond: Floats
+    holders: Ints
+    heads: Floats
+    head_capacity: Floats
+    named: Bools
 
 
 def place_bars(
-    problem: Problem, stretches: dict[Key, Stretch], linework: Linework, frame: Frame, claims: Claims, factor: float
+    reading: Reading,
+    stretches: dict[Key, Stretch],
+    linework: Linework,
+    frame: Frame,
+    claims: Claims,
+    factors: Combination,
 ) -> Bars:
-    """The bond is divided by a design's partial `factor` on friction."""
-    of_segment, ends = np.full(len(linework.segments), NONE), np.zeros((len(problem.reinforcement), 2, 2))
-    for index in range(len(ends)):
+    bars, keys = reading.problem.reinforcement, list(reading.holders)
+    of_segment, holders = np.full(len(linework.segments), NONE), np.full(len(bars), NONE)
+    ends, heads, at_head = np.zeros((len(bars), 2, 2)), np.zeros((len(bars), 2)), np.zeros(len(bars))
+    for index, bar in enumerate(bars):
         stretch = stretches["reinforcement", index]
         of_segment[claims.take(stretch, inside_segments(stretch, linework))], ends[index] = index, stretch.points
+        heads[index] = stretches["reinforcement", index, "line"].points[0]
+        if bar.head is not None:
+            on, at_head[index] = bar.head.on, min(bar.head.capacity or bar.capacity, bar.capacity)
+            holders[index] = keys.index(("reinforcement", index, "head")) if on is None else reading.holder(on)
     chords: Floats = ends[:, 1] - ends[:, 0]
+    stress = frame.stress * np.array([each.spacing or 1 for each in bars])
+    force = stress * frame.length * factors.members.reinforcement
     return Bars(
         of_segment,
         starts=ends[:, 0],
         tangents=chords / norm(chords)[:, None],
         lengths=norm(chords),
-        capacity=np.array([each.capacity for each in problem.reinforcement]) / (frame.stress * frame.length),
-        bond=np.array([each.bond for each in problem.reinforcement]) / (frame.stress * factor),
+        capacity=np.array([each.capacity for each in bars]) / force,
+        bond=np.array([each.bond for each in bars]) / (stress * (factors.members.bond or factors.ground.friction)),
+        holders=holders,
+        heads=heads,
+        head_capacity=at_head / force,
+        named=np.array([each.name in reading.problem.analysis.divided_members for each in bars], dtype=bool),
     )

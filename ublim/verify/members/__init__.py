@@ -1,16 +1,36 @@
 """Each kind of member, by arithmetic that the methods do not share."""
 
+from functools import partial
+
+import numpy as np
+
+from ublim.base.arrays import Floats, Ints
 from ublim.errors import VerificationError
 from ublim.section.section import Section
+from ublim.verify.balance import Work
 from ublim.verify.fields import SlipLines, StressField, VelocityField
+from ublim.verify.members.beams import Beams
 from ublim.verify.members.bodies import Bodies
-from ublim.verify.members.member import Member
+from ublim.verify.members.member import Member, Yielding
 from ublim.verify.members.reinforcement import Bars
+from ublim.verify.members.struts import Struts
 
-_KINDS: tuple[type[Member], ...] = (Bodies, Bars)
+_KINDS: tuple[type[Member], ...] = (Bodies, Bars, Beams, Struts)
 
 
 def members_of(section: Section, field: StressField | VelocityField | SlipLines) -> list[Member]:
     for name in field.members.keys() - {name for kind in _KINDS for name in kind.arrays}:
         raise VerificationError(f"The field holds {name!r}, which belongs to no member.")
     return [kind(section, field.mesh) for kind in _KINDS]
+
+
+def work_in(members: list[Member], field: VelocityField | SlipLines, factor: float) -> list[Work]:
+    return [each.work(field, factor, partial(_velocity_at, members, field)) for each in members]
+
+
+def yielding_in(members: list[Member], field: VelocityField | SlipLines, factor: float) -> list[Yielding]:
+    return [own for each in members for own in each.yielding(field, factor, partial(_velocity_at, members, field))]
+
+
+def _velocity_at(members: list[Member], field: VelocityField | SlipLines, holders: Ints, points: Floats) -> Floats:
+    return np.asarray(sum(each.velocity_at(field, holders, points) for each in members) if len(points) else points)

@@ -11,7 +11,7 @@ from ublim.errors import VerificationError
 from ublim.section.section import Section
 from ublim.verify.balance import Work
 from ublim.verify.fields import SlipLines, StressField, VelocityField, degree_of
-from ublim.verify.members.member import Member, member_array
+from ublim.verify.members.member import Held, Member, Pulls, member_array
 from ublim.verify.polynomials import side_basis, side_points, side_quadrature
 
 
@@ -21,10 +21,17 @@ class Bodies(Member):
 
     arrays = ("body_velocities", "abutment_forces")
 
-    def imbalance(self, field: StressField, tractions: Floats) -> float:
+    def pulls(self, field: StressField) -> Pulls:
+        abutments, forces = self.section.bodies.abutments, self._forces(field)
+        return Pulls(abutments.bodies.T.ravel(), np.tile(abutments.points, (2, 1)), np.vstack([forces, -forces]))
+
+    def imbalance(self, field: StressField, tractions: Floats, pulls: Pulls) -> float:
         """In each free mode: a force per width, or a moment per width squared."""
         bodies, applied = self.section.bodies, self.section.loading_at(field.load_factor).on_bodies
-        left_over = self._passed_to_soil(field, tractions) - applied - self._from_abutments(field)
+        left_over = self._passed_to_soil(field, tractions) - applied
+        own = pulls.take((pulls.holders != NONE) & (pulls.holders < len(applied)))
+        moments = cross(own.points - bodies.pivots[own.holders], own.forces)
+        np.subtract.at(left_over, own.holders, np.column_stack([own.forces, moments]))
         as_stress = np.abs(bodies.along_modes(left_over)) / bodies.widths[:, None] ** [1, 1, 2]
         return float((as_stress * bodies.free).max(initial=0))
 
@@ -32,21 +39,27 @@ class Bodies(Member):
         abutments = self.section.bodies.abutments
         stresses = self._forces(field) / self.section.bodies.abutment_widths[:, None]
         pressure, shear = dot(abutments.normals, stresses), np.abs(cross(abutments.normals, stresses))
-        angle = np.arctan(abutments.friction / factor)
+        angle = np.arctan(abutments.friction / self.section.on_soil(factor))
         beyond_friction = shear * np.cos(angle) - pressure * np.sin(angle)
         return float(np.maximum(-pressure, beyond_friction).max(initial=-np.inf))
 
-    def contact_velocity(self, field: VelocityField, segments: Ints, points: Floats) -> Floats:
-        return velocity_at(body_twists(self.section, field)[self.section.contacts.body[segments], None], points)
+    def contact_velocity(self, field: VelocityField, sides: Ints) -> Floats:
+        points = side_points(self.mesh, sides, np.linspace(0, 1, degree_of(field.coefficients) + 1))
+        body = self.section.contacts.body[self.mesh.segments[sides]]
+        return velocity_at(body_twists(self.section, field)[body, None], points)
 
-    def work(self, field: VelocityField | SlipLines, factor: float) -> Work:
+    def velocity_at(self, field: VelocityField | SlipLines, holders: Ints, points: Floats) -> Floats:
+        twists = body_twists(self.section, field)
+        return velocity_at(twists[np.where(holders < len(twists), holders, NONE)], points)
+
+    def work(self, field: VelocityField | SlipLines, factor: float, held: Held) -> Work:
         section, abutments, widths = self.section, self.section.bodies.abutments, self.section.bodies.abutment_widths
-        twists = body_twists(section, field)
-        first, second = (velocity_at(twists[each], abutments.points) for each in abutments.bodies.T)
+        body_twists(section, field)  # it must keep to its freedoms
+        first, second = (held(each, abutments.points) for each in abutments.bodies.T)
         jumps = first - second
         opening, slip = dot(abutments.normals, jumps), np.abs(cross(abutments.normals, jumps))
         sticks = np.isinf(abutments.friction)
-        needed_opening = slip * np.where(sticks, 0, abutments.friction) / factor
+        needed_opening = slip * np.where(sticks, 0, abutments.friction) / section.on_soil(factor)
         breach = np.maximum(needed_opening - opening, 0) + slip * sticks
         return Work(
             fixed_work=float((section.fixed.on_bodies * field.body_velocities).sum()),
@@ -67,16 +80,6 @@ class Bodies(Member):
         wrenches = np.zeros(section.bodies.free.shape)
         np.add.at(wrenches, body, np.column_stack([forces.sum(axis=1), moments.sum(axis=1)]))
         return wrenches
-
-    def _from_abutments(self, field: StressField) -> Floats:
-        """The same that the abutments put on each body."""
-        abutments, forces = self.section.bodies.abutments, self._forces(field)
-        # The last row is that of the supports.
-        pivots = np.vstack([self.section.bodies.pivots, np.zeros(2)])
-        wrenches = np.zeros((len(pivots), 3))
-        for body, sign in zip(abutments.bodies.T, (1, -1), strict=True):
-            np.add.at(wrenches, body, sign * np.column_stack([forces, cross(abutments.points - pivots[body], forces)]))
-        return wrenches[:-1]
 
     def _forces(self, field: StressField) -> Floats:
         shape = self.section.bodies.abutments.points.shape

@@ -1,17 +1,43 @@
 """What verification asks of each kind of member."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 
-from ublim.base.arrays import Floats, Ints
+from ublim.base.arrays import Columns, Floats, Ints
 from ublim.errors import VerificationError
 from ublim.meshing.mesh import Mesh
 from ublim.section.section import Section
 from ublim.verify.balance import Work
-from ublim.verify.fields import SlipLines, StressField, VelocityField
+from ublim.verify.fields import SlipLines, StressField, VelocityField, degree_of
+
+# Gives the velocity (k, 2) of these holders at these points. `NONE` is at rest.
+Held = Callable[[Ints, Floats], Floats]
+
+
+@dataclass(frozen=True)
+class Pulls(Columns):
+    """`forces` (k, 2) that one member puts on `points` (k, 2) of others, their `holders`."""
+
+    holders: Ints
+    points: Floats
+    forces: Floats
+
+
+@dataclass(frozen=True)
+class Yielding:
+    """How the members of one `kind` give way against the capacity with this `key`: at `points` (k, 2) in order along
+    each `member`, with signed `rates` and their `dissipation`."""
+
+    kind: Literal["beams", "struts", "reinforcement"]
+    key: str
+    member: Ints
+    points: Floats
+    rates: Floats
+    dissipation: Floats
 
 
 @dataclass(frozen=True)
@@ -28,27 +54,38 @@ class Member(ABC):
         """The coefficients (3m, degree + 1, 2) of the soil's tractions, less what it applies on inner edges."""
         return tractions
 
-    @abstractmethod
-    def imbalance(self, field: StressField, tractions: Floats) -> float:
-        """The greatest residual of its own equilibrium."""
+    def pulls(self, field: StressField) -> Pulls:
+        return Pulls(np.empty(0, np.intp), np.empty((0, 2)), np.empty((0, 2)))
+
+    def imbalance(self, field: StressField, tractions: Floats, pulls: Pulls) -> float:
+        """The greatest residual of its own equilibrium, under those of all the members' `pulls` that are on it."""
+        return 0
 
     @abstractmethod
     def overstress(self, field: StressField, factor: float) -> float:
         """The most by which a force in it exceeds its limit, with the strength divided by `factor`."""
 
-    def contact_velocity(self, field: VelocityField, segments: Ints, points: Floats) -> Floats:
-        """Its velocity at points (k, n, 2) of those segments that rest against it."""
+    def contact_velocity(self, field: VelocityField, sides: Ints) -> Floats:
+        """The coefficients (k, degree + 1, 2) of its velocity along those sides of the mesh that rest against it."""
+        return np.zeros((len(sides), degree_of(field.coefficients) + 1, 2))
+
+    def velocity_at(self, field: VelocityField | SlipLines, holders: Ints, points: Floats) -> Floats:
+        """At the points whose holders are of its kind."""
         return np.zeros(points.shape)
 
-    @abstractmethod
-    def work(self, field: VelocityField | SlipLines, factor: float) -> Work:
+    def yielding(self, field: VelocityField | SlipLines, factor: float, held: Held) -> list[Yielding]:
+        return []
+
+    def work(self, field: VelocityField | SlipLines, factor: float, held: Held) -> Work:
         """Its part in a mechanism's balance."""
+        return Work(dissipation=float(sum(each.dissipation.sum() for each in self.yielding(field, factor, held))))
 
 
 def member_array(
     field: StressField | VelocityField | SlipLines, name: str, shape: tuple[int, ...], what: str
 ) -> Floats:
-    found = field.members.get(name)
+    """One that would be empty may be left out."""
+    found = field.members.get(name, None if all(shape) else np.zeros(shape))
     if found is None or np.shape(found) != shape or not np.isfinite(found).all():
         raise VerificationError(
             f"The {'stress field' if isinstance(field, StressField) else 'mechanism'} does not give {what}."

@@ -1,4 +1,7 @@
-"""Reinforcement: a tension between 0 and the capacity, which changes along the bar by no more than the bond."""
+"""Reinforcement: a tension between 0 and the capacity, which changes along the bar by no more than the bond.
+
+It ends at nothing, and starts at the force in its head, which is the same all along any free length.
+"""
 
 from functools import cached_property
 
@@ -6,11 +9,10 @@ import numpy as np
 
 from ublim.base.arrays import NONE, Floats, cross, dot, velocity_at
 from ublim.meshing.edges import BarEdges
-from ublim.verify.balance import Work
 from ublim.verify.fields import SlipLines, StressField, VelocityField, degree_of
-from ublim.verify.members.member import Member, member_array
+from ublim.verify.members.member import Held, Member, Pulls, Yielding, member_array
 from ublim.verify.mesh import TOLERANCE
-from ublim.verify.polynomials import on_sides
+from ublim.verify.polynomials import on_sides, side_points
 
 # In model sizes.
 _TOGETHER = 1e-6
@@ -32,56 +34,99 @@ class Bars(Member):
         net[edges.sides] -= edges.along_bars(self._pull(field))[..., None] * self.section.bars.tangents[edges.bar, None]
         return net
 
-    def imbalance(self, field: StressField, tractions: Floats) -> float:
-        """The tension must run on from edge to edge, and start and end at nothing."""
+    def pulls(self, field: StressField) -> Pulls:
+        bars = self.section.bars
+        return Pulls(bars.holders, bars.heads, self._at_heads(field)[:, None] * bars.tangents)
+
+    def imbalance(self, field: StressField, tractions: Floats, pulls: Pulls) -> float:
+        """The tension must run on from edge to edge, and be nothing at an end that has no head."""
         tension, bar = self._tension(field), self._edges.bar
         at_starts, at_ends = tension[:, 0], tension[:, -1]
         is_first, is_last = np.diff(bar, prepend=NONE) != 0, np.diff(bar, append=NONE) != 0
-        arriving = np.where(is_first, 0, np.roll(at_ends, 1))
+        arriving = np.where(is_first, at_starts * (self.section.bars.holders[bar] != NONE), np.roll(at_ends, 1))
         leaps = np.append(at_starts - arriving, at_ends[is_last])
         return float(np.abs(leaps).max(initial=0) / self.mesh.side_lengths[self._edges.sides].min(initial=1))
 
     def overstress(self, field: StressField, factor: float) -> float:
         bars, bar, tension = self.section.bars, self._edges.bar[:, None], self._tension(field)
-        in_bar = np.maximum(tension - bars.capacity[bar], -tension) / bars.lengths[bar]
-        in_bond = np.abs(self._pull(field)) - bars.bond[bar] / factor
-        return float(np.append(in_bar, in_bond).max(initial=-np.inf))
+        capacity, head, bond = self._limits(factor)
+        in_bar = np.maximum(tension - capacity[bar], -tension) / bars.lengths[bar]
+        in_head = ((self._at_heads(field) - head) / bars.lengths)[bars.holders != NONE]
+        in_bond = np.abs(self._pull(field)) - bond[bar]
+        return float(np.concatenate([in_bar, in_head, in_bond], axis=None).max(initial=-np.inf))
 
-    def work(self, field: VelocityField | SlipLines, factor: float) -> Work:
-        """Sliding through the soil, and stretching, which includes any gap from one edge to the next."""
+    def yielding(self, field: VelocityField | SlipLines, factor: float, held: Held) -> list[Yielding]:
+        """Sliding through the soil, and stretching, which includes any gap from one edge to the next or to the head."""
         edges, bars = self._edges, self.section.bars
+        of_heads, (capacity, head, bond) = dot(held(bars.holders, bars.heads), bars.tangents), self._limits(factor)
         if isinstance(field, SlipLines):
-            return Work(dissipation=sum(self._crossed(field, bar, factor) for bar in range(len(bars.bond))))
+            return [each for bar in range(len(bond)) for each in self._crossed(field, bar, factor, of_heads[bar])]
         of_soil = dot(edges.along_bars(on_sides(field.coefficients)[edges.sides]), bars.tangents[edges.bar, None])
         of_bar = member_array(field, "bar_velocities", of_soil.shape, "the movement of the reinforcement")
-        sliding = np.abs(of_bar - of_soil).mean(axis=1)
-        in_bond = bars.bond[edges.bar] * sliding @ self.mesh.side_lengths[edges.sides] / factor
-        bar = np.repeat(edges.bar, of_bar.shape[1])
-        stretching = np.maximum(np.diff(of_bar.ravel()), 0) * (np.diff(bar) == 0)
-        return Work(dissipation=float(in_bond + bars.capacity[bar[1:]] @ stretching))
+        terms = of_bar.shape[1]
+        bar, sliding = np.repeat(edges.bar, terms), (of_bar - of_soil).ravel()
+        points = edges.along_bars(side_points(self.mesh, edges.sides, np.linspace(0, 1, terms))).reshape(-1, 2)
+        in_bond = bond[bar] * np.abs(sliding) * np.repeat(self.mesh.side_lengths[edges.sides], terms) / terms
+        is_first = np.diff(bar, prepend=NONE) != 0
+        stretching = np.maximum(of_bar.ravel() - np.where(is_first, of_heads[bar], np.roll(of_bar.ravel(), 1)), 0)
+        at_head = is_first & (head < capacity)[bar]
+        points[is_first] = np.where(at_head[is_first, None], bars.heads, (bars.heads + bars.starts) / 2)
+        return [
+            Yielding("reinforcement", "bond", bar, points, sliding, in_bond),
+            Yielding("reinforcement", "capacity", bar, points, stretching, capacity[bar] * stretching * ~at_head),
+            Yielding("reinforcement", "head.capacity", bar, points, stretching, head[bar] * stretching * at_head),
+        ]
 
-    def _crossed(self, field: SlipLines, bar: int, factor: float) -> float:
-        """What a bar dissipates among slip lines, held by the soil on whichever side makes that the less.
+    def _crossed(self, field: SlipLines, bar: int, factor: float, of_head: float) -> list[Yielding]:
+        """A bar among slip lines, held by the soil on whichever side makes it dissipate the less.
 
-        Wherever it is stretched, it breaks or its shorter end pulls out.
+        Wherever it is stretched it breaks, or its far end pulls out, or its near end does with its head.
         """
-        bars, length, bond = self.section.bars, self.section.bars.lengths[bar], self.section.bars.bond[bar] / factor
+        bars, length = self.section.bars, self.section.bars.lengths[bar]
+        capacity, head, bond = (each[bar] for each in self._limits(factor))
         shape = len(np.atleast_1d(field.members.get("bar_slides", ()))), 4
         slides = member_array(field, "bar_slides", shape, "the sliding of the reinforcement")
         _, starts, stops, rates = slides[slides[:, 0] == bar].T
-        in_bar = []
+
+        def at(key: str, position: Floats, rate: Floats, dissipation: Floats) -> Yielding:
+            points = bars.starts[bar] + position[:, None] * bars.tangents[bar]
+            return Yielding("reinforcement", key, np.full(len(position), bar), points, rate, dissipation)
+
+        held_by = []
         for side in (1, -1):
             position, stretch = _stretches(field, bars.starts[bar], bars.tangents[bar], side)
-            position, stretch = np.concatenate([position, starts, stops]), np.concatenate([stretch, rates, -rates])
-            order = np.argsort(position)
+            position = np.concatenate([[0], position, starts, stops])
+            stretch, order = np.concatenate([[-of_head], stretch, rates, -rates]), np.argsort(position)
             position, stretch = np.clip(position[order], 0, length), stretch[order]
             # Jumps that meet at a node act together: the bar slides over the little that is between them.
             first = np.diff(position, prepend=-1) > _TOGETHER
-            node = np.cumsum(first) - 1
-            gathering = bond * np.abs(stretch) @ (position - position[first][node])
-            limits = np.minimum(bars.capacity[bar], bond * np.minimum(position[first], length - position[first]))
-            in_bar.append(gathering + limits @ np.maximum(np.bincount(node, stretch), 0))
-        return float(min(in_bar) + bond * np.abs(rates) @ np.abs(stops - starts))
+            node, nodes = np.cumsum(first) - 1, position[first]
+            gathering = bond * np.abs(stretch) * (position - nodes[node])
+            stretched = np.maximum(np.bincount(node, stretch), 0)
+            near, far = head + bond * nodes, bond * (length - nodes)
+            breaks, loosens = capacity <= np.minimum(near, far), (near < capacity) & (near < far)
+            pulled = np.where(loosens, bond * nodes, far) * ~breaks
+            held_by.append(
+                [
+                    at("bond", position, stretch, gathering),
+                    at("bond", nodes, stretched, pulled * stretched),
+                    at("capacity", nodes, stretched, capacity * breaks * stretched),
+                    at("head.capacity", 0 * nodes, stretched, head * loosens * stretched),
+                ]
+            )
+        sliding = at("bond", (starts + stops) / 2, rates, bond * np.abs(rates * (stops - starts)))
+        return [*min(held_by, key=lambda side: sum(each.dissipation.sum() for each in side)), sliding]
+
+    def _limits(self, factor: float) -> tuple[Floats, Floats, Floats]:
+        """The capacities of the bars and of their heads, and the bond."""
+        bars = self.section.bars
+        of_steel, of_bond = (
+            np.where(each, factor, 1) for each in (bars.named, self.section.grip_is_divided(bars.named))
+        )
+        return bars.capacity / of_steel, bars.head_capacity / of_steel, bars.bond / of_bond
+
+    def _at_heads(self, field: StressField) -> Floats:
+        return np.asarray(self._tension(field)[np.diff(self._edges.bar, prepend=NONE) != 0, 0])
 
     def _tension(self, field: StressField) -> Floats:
         shape = len(self._edges.bar), degree_of(field.coefficients) + 2

@@ -1,18 +1,17 @@
 """Rigid bodies, and the abutments at which they bear on one another or on a support."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from ublim.base.arrays import NONE, Floats, Ints, velocity_at
-from ublim.methods.abutments import abutment_axes, abutment_movement, abutment_strength
+from ublim.methods.abutments import abutment_axes, abutment_strength
 from ublim.methods.elements import bernstein
 from ublim.methods.elements.criteria import Criterion
-from ublim.methods.elements.members.member import Across, Carrying, Moving
+from ublim.methods.elements.members.member import Across, Carrying, Held, Moving, Pull
 from ublim.methods.elements.plastic import Sites
-from ublim.methods.elements.sites import grouped, rows_times, taken
+from ublim.methods.elements.sites import grouped, of_soil, resolved, rows_times, taken
 from ublim.section.section import Loading, Section
 from ublim.verify.fields import StressField
 
@@ -29,17 +28,24 @@ class MovingBodies(Moving):
         by_mode[self.section.bodies.free] = values
         return {"body_velocities": np.einsum("bi,bij->bj", by_mode, _unit_motions(self.section))}
 
-    def sites(self, own: csr_array, soil: Sequence[csr_array]) -> list[Sites]:
-        section = self.section
-        opening_and_slip = [csr_array(each) @ own for each in abutment_movement(section, _unit_motions(section))]
+    def sites(self, own: csr_array, soil: Sequence[csr_array], held: Held) -> list[Sites]:
+        section, abutments = self.section, self.section.bodies.abutments
+        if not len(abutments.points):
+            return []
+        jumps = zip(*(held(each, abutments.points) for each in abutments.bodies.T), strict=True)
+        opening_and_slip = resolved(abutment_axes(section)[1], *(csr_array(first - last) for first, last in jumps))
         return _abutment_sites(section, opening_and_slip, section.bodies.abutment_widths)
 
     def stresses(self, field: StressField) -> dict[str, Floats]:
         # No finer mesh would change an abutment.
         return {"abutment": np.zeros(self.section.bodies.abutments.points.shape)}
 
-    def carries(self, own: csr_array, segments: Ints, points: Floats) -> list[csr_array]:
-        return [each @ own for each in _velocities(self.section, segments, points)]
+    def carries(self, own: csr_array, sides: Ints) -> list[csr_array]:
+        bodies = np.repeat(self.section.contacts.body[self.mesh.segments[sides]], self.degree + 1)
+        return self.moves(own, bodies, bernstein.along_sides(self.mesh, sides, np.linspace(0, 1, self.degree + 1)))
+
+    def moves(self, own: csr_array, holders: Ints, points: Floats) -> list[csr_array]:
+        return [each @ own for each in _velocities(self.section, holders, points)]
 
     def work(self, loading: Loading) -> Floats:
         return np.asarray(_work(self.section, loading)[self.section.bodies.free])
@@ -66,17 +72,28 @@ class CarryingBodies(Carrying):
     def sites(self, own: csr_array) -> list[Sites]:
         return _abutment_sites(self.section, [own[each] for each in self._places], np.ones(self.count // 2))
 
-    def equations(self, own: csr_array, across: Across, loadings: Sequence[Loading]) -> tuple[csr_array, Floats]:
+    def pulls(self, own: csr_array) -> list[Pull]:
+        abutments, widths = self.section.bodies.abutments, self.section.bodies.abutment_widths[:, None]
+        return [
+            Pull(holders, abutments.points, sign * widths * axis, own[places])
+            for holders, sign in zip(abutments.bodies.T, (-1, 1), strict=True)
+            for axis, places in zip(abutment_axes(self.section), self._places, strict=True)
+        ]
+
+    def equations(
+        self, own: csr_array, across: Across, pulls: Sequence[Pull], loadings: Sequence[Loading]
+    ) -> tuple[csr_array, Floats]:
         """Virtual work in each free mode, per unit of the body's width."""
         section, mesh, bodies, terms = self.section, self.mesh, self.section.bodies, self.degree + 1
         sides = np.repeat(self.sides, terms)
-        segments, points = mesh.segments[sides], bernstein.side_centres(mesh, self.sides, self.degree)
-        shares = mesh.side_lengths[sides] / terms / bodies.widths[section.contacts.body[segments]]
-        arms = vstack([rows_times(shares, each) for each in _velocities(section, segments, points)])
+        body = section.contacts.body[mesh.segments[sides]]
+        points, shares = bernstein.side_centres(mesh, self.sides, self.degree), mesh.side_lengths[sides] / terms
+        arms = vstack([rows_times(shares, each) for each in _velocities(section, body, points)])
         rows = csr_array(arms.T @ across(self.sides))
-        per_width = bodies.abutment_widths / bodies.widths[np.nonzero(bodies.free)[0], None]
-        for movement, places in zip(abutment_movement(section, _unit_motions(section)), self._places, strict=True):
-            rows += csr_array(movement.T * per_width) @ own[places]
+        for pull in (each for each in pulls if len(each.points)):
+            for axis, movement in enumerate(_velocities(section, pull.holders, pull.points)):
+                rows -= movement.T @ pull.along(axis)
+        rows = rows_times(1 / bodies.widths[np.nonzero(bodies.free)[0]], csr_array(rows))
         loads = [(_work(section, each) / bodies.widths[:, None])[bodies.free] for each in loadings]
         return rows, np.column_stack(loads)
 
@@ -92,7 +109,7 @@ def _abutment_sites(section: Section, operator: list[csr_array], weight: Floats)
     return [
         Sites(
             "abutment",
-            partial(_abutment_criterion, friction[own[0]], strength[own]),
+            of_soil(section, _abutment_criterion, friction[own[0]], strength[own]),
             *taken(operator, weight, no_pore, no_triangle, own),
         )
         for own in grouped(np.arange(len(weight)), friction)
@@ -107,9 +124,9 @@ def _abutment_criterion(friction: float, strength: Floats, factor: float) -> Cri
     return Criterion(flow, 0 * yardstick, yardstick, linear=flow.shape[1])
 
 
-def _velocities(section: Section, segments: Ints, points: Floats) -> list[csr_array]:
-    """The x and y velocity (points, free modes) of the body on each segment, if there is one."""
-    bodies, body = section.bodies, section.contacts.body[segments]
+def _velocities(section: Section, holders: Ints, points: Floats) -> list[csr_array]:
+    """The x and y velocity (points, free modes) of each holder, if that is a body."""
+    bodies, body = section.bodies, np.where(holders < len(section.bodies.free), holders, NONE)
     free = np.vstack([bodies.free, np.zeros(3, bool)])
     row, mode = np.nonzero(free[body])
     column = (np.cumsum(free) - 1).reshape(-1, 3)[body[row], mode]

@@ -13,12 +13,27 @@ from scipy.sparse import csr_array
 from ublim.base.arrays import Floats, Ints
 from ublim.meshing.mesh import Mesh
 from ublim.methods.elements.plastic import Sites
-from ublim.methods.elements.sites import selection
+from ublim.methods.elements.sites import rows_times, selection
 from ublim.section.section import Loading, Section
 from ublim.verify.fields import StressField
 
 # Gives the x, then the y force per unit length that these edges of the mesh need from outside the soil.
 Across = Callable[[Ints], csr_array]
+# Gives the x and the y velocity of these holders at these points. `NONE` is at rest.
+Held = Callable[[Ints, Floats], list[csr_array]]
+
+
+@dataclass(frozen=True)
+class Pull:
+    """Forces on the `points` (k, 2) of `holders`: the `directions` (k, 2) times the `sizes` that these rows give."""
+
+    holders: Ints
+    points: Floats
+    directions: Floats
+    sizes: csr_array
+
+    def along(self, axis: int) -> csr_array:
+        return rows_times(self.directions[:, axis], self.sizes)
 
 
 @dataclass(frozen=True)
@@ -42,15 +57,19 @@ class Moving(Member):
     """For the upper bound."""
 
     @abstractmethod
-    def sites(self, own: csr_array, soil: Sequence[csr_array]) -> list[Sites]:
+    def sites(self, own: csr_array, soil: Sequence[csr_array], held: Held) -> list[Sites]:
         """Where it dissipates. `soil` gives the coefficients of the soil's x and y velocity."""
 
     @abstractmethod
     def stresses(self, field: StressField) -> dict[str, Floats]:
         """The lower bound's stress (sites, components) at each kind of its sites, which shows where to refine."""
 
-    def carries(self, own: csr_array, segments: Ints, points: Floats) -> list[csr_array]:
-        """Its x and y velocity at those points of contacts that rest against it."""
+    def carries(self, own: csr_array, sides: Ints) -> list[csr_array]:
+        """The coefficients of its x and y velocity along those sides of the mesh that rest against it."""
+        return [csr_array((len(sides) * (self.degree + 1), own.shape[1]))] * 2
+
+    def moves(self, own: csr_array, holders: Ints, points: Floats) -> list[csr_array]:
+        """Its x and y velocity at the points whose holders are of its kind."""
         return [csr_array((len(points), own.shape[1]))] * 2
 
     def work(self, loading: Loading) -> Floats:
@@ -62,17 +81,26 @@ class Carrying(Member):
     """For the lower bound."""
 
     @property
-    @abstractmethod
     def sides(self) -> Ints:
         """Those of the mesh whose balance it takes over from the soil."""
+        return np.empty(0, np.intp)
 
     @abstractmethod
     def sites(self, own: csr_array) -> list[Sites]:
         """Where its forces are limited."""
 
-    @abstractmethod
-    def equations(self, own: csr_array, across: Across, loadings: Sequence[Loading]) -> tuple[csr_array, Floats]:
-        """Its equilibrium in units of stress, and each of the `loadings` in it (equations, loadings)."""
+    def pulls(self, own: csr_array) -> list[Pull]:
+        """The forces that it puts on other members."""
+        return []
+
+    def equations(
+        self, own: csr_array, across: Across, pulls: Sequence[Pull], loadings: Sequence[Loading]
+    ) -> tuple[csr_array, Floats]:
+        """Its equilibrium in units of stress, and each of the `loadings` in it (equations, loadings).
+
+        Some of all the members' `pulls` may be on it.
+        """
+        return csr_array((0, own.shape[1])), np.empty((0, len(loadings)))
 
 
 def places_of(members: Sequence[Member], first: int) -> list[Ints]:

@@ -1,7 +1,7 @@
 """Reinforcement: bars that take tension, and slide through the soil against their bond."""
 
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -9,10 +9,10 @@ from scipy.sparse import csr_array, vstack
 from ublim.base.arrays import NONE, Floats, Ints
 from ublim.meshing.edges import BarEdges
 from ublim.methods.elements import bernstein
-from ublim.methods.elements.criteria import Criterion
-from ublim.methods.elements.members.member import Across, Carrying, Member, Moving
+from ublim.methods.elements.members.limits import Limits
+from ublim.methods.elements.members.member import Across, Carrying, Held, Member, Moving, Pull
 from ublim.methods.elements.plastic import Sites
-from ublim.methods.elements.sites import resolved, rows_times, selection, taken
+from ublim.methods.elements.sites import resolved, rows_times, selection
 from ublim.section.section import Loading
 from ublim.verify.fields import StressField
 
@@ -27,18 +27,24 @@ class _Bars(Member):
         """At each of the soil's coefficients along the edges."""
         return np.repeat(self.section.bars.tangents[self.edges.bar], self.degree + 1, axis=0)
 
-    def bond_and_bar(self, bond: csr_array, bond_weight: Floats, axial: csr_array) -> list[Sites]:
-        """The same number of sites on each edge, for the bond and for the bar itself. Empty rows are left out."""
-        edges, bars, found = self.edges, self.section.bars, []
-        for kind, criterion, limits, rows, weight in (
-            ("bond", _bond_criterion, bars.bond, bond, bond_weight),
-            ("bar", _bar_criterion, bars.capacity, axial, np.ones(axial.shape[0])),
-        )[: 2 * bool(len(edges.sides))]:
-            edge = np.repeat(np.arange(len(edges.sides)), len(weight) // len(edges.sides))
-            own = np.flatnonzero(np.diff(rows.indptr))
-            places = taken([rows], weight, 0 * weight, edges.sides[edge] // 3, own)
-            found.append(Sites(kind, partial(criterion, limits[edges.bar[edge[own]]]), *places))
-        return found
+    @property
+    def firsts(self) -> Ints:
+        """The first edge of each bar."""
+        return np.flatnonzero(np.diff(self.edges.bar, prepend=NONE))
+
+    def bond_and_bar(self, bond: csr_array, bond_weight: Floats | float, axial: csr_array) -> list[Sites]:
+        """The same number of sites on each edge, for the bond and for the bar itself, whose very first is its head."""
+        edges, bars = self.edges, self.section.bars
+        if not len(edges.sides):
+            return []
+        either_way, triangles = np.outer(bars.bond[edges.bar], [1, 1]), edges.sides // 3
+        in_bond = Limits("bond", either_way, self.section.grip_is_divided(bars.named)[edges.bar], triangles)
+        terms = axial.shape[0] // len(edges.sides)
+        bar = np.repeat(edges.bar, terms)
+        tension = np.outer(bars.capacity[bar], [1, 0])
+        tension[terms * self.firsts, 0] = bars.head_capacity
+        in_bar = Limits("bar", tension, bars.named[bar], np.repeat(triangles, terms))
+        return in_bond.sites(bond, bond_weight) + in_bar.sites(axial, 1)
 
 
 class MovingBars(_Bars, Moving):
@@ -51,15 +57,19 @@ class MovingBars(_Bars, Moving):
     def arrays(self, values: Floats) -> dict[str, Floats]:
         return {"bar_velocities": values.reshape(-1, self.degree + 1)}
 
-    def sites(self, own: csr_array, soil: Sequence[csr_array]) -> list[Sites]:
+    def sites(self, own: csr_array, soil: Sequence[csr_array], held: Held) -> list[Sites]:
         edges, degree = self.edges, self.degree
         holding = edges.along_bars(bernstein.side_terms(edges.sides, degree)).ravel()
         _, soil_along = resolved(self.tangents, *(each[holding] for each in soil))
         sliding = csr_array(own - soil_along)
         goes_on = np.diff(np.repeat(edges.bar, degree + 1), prepend=NONE) == 0
         stretching = rows_times(1.0 * goes_on, csr_array(own - own[np.arange(self.count) - 1]))
-        weight = np.repeat(self.mesh.side_lengths[edges.sides] / (degree + 1), degree + 1)
-        return self.bond_and_bar(sliding, weight, stretching)
+        bars = self.section.bars
+        if len(headed := np.flatnonzero(bars.holders != NONE)):
+            starts = (degree + 1) * self.firsts[headed]
+            _, of_heads = resolved(bars.tangents[headed], *held(bars.holders[headed], bars.heads[headed]))
+            stretching = csr_array(stretching + selection(starts, self.count).T @ (own[starts] - of_heads))
+        return self.bond_and_bar(sliding, self.mesh.side_lengths[edges.sides] / (degree + 1), stretching)
 
     def stresses(self, field: StressField) -> dict[str, Floats]:
         tension = field.members["bar_forces"]
@@ -88,9 +98,15 @@ class CarryingBars(_Bars, Carrying):
 
     def sites(self, own: csr_array) -> list[Sites]:
         pull = self._pull @ own
-        return self.bond_and_bar(pull, np.ones(pull.shape[0]), self._picked(self._numbers) @ own)
+        return self.bond_and_bar(pull, 1, self._picked(self._numbers) @ own)
 
-    def equations(self, own: csr_array, across: Across, loadings: Sequence[Loading]) -> tuple[csr_array, Floats]:
+    def pulls(self, own: csr_array) -> list[Pull]:
+        bars = self.section.bars
+        return [Pull(bars.holders, bars.heads, bars.tangents, self._picked(self._numbers[self.firsts, 0]) @ own)]
+
+    def equations(
+        self, own: csr_array, across: Across, pulls: Sequence[Pull], loadings: Sequence[Loading]
+    ) -> tuple[csr_array, Floats]:
         """The soil's traction jumps across a bar by the bar's pull."""
         along_sides = self.edges.along_bars(np.arange(self._pull.shape[0]).reshape(-1, self.degree + 1)).ravel()
         pull = self._pull[along_sides] @ own
@@ -99,11 +115,11 @@ class CarryingBars(_Bars, Carrying):
 
     @cached_property
     def _numbers(self) -> Ints:
-        """The unknown of each coefficient of tension, or `NONE` at the ends of a bar, which carry none."""
+        """The unknown of each coefficient of tension, or `NONE` at an end without a head, which carries none."""
         chain, bar = self.edges.chain(self.degree + 1), self.edges.bar
-        starts, ends = chain[np.diff(bar, prepend=NONE) != 0, 0], chain[np.diff(bar, append=NONE) != 0, -1]
-        ends_before = 2 * bar[:, None] + 1
-        return np.where(np.isin(chain, np.append(starts, ends)), NONE, chain - ends_before)
+        starts, ends = chain[self.firsts, 0], chain[np.diff(bar, append=NONE) != 0, -1]
+        loose = np.union1d(starts[self.section.bars.holders == NONE], ends)
+        return np.where(np.isin(chain, loose), NONE, chain - np.searchsorted(loose, chain))
 
     def _picked(self, numbers: Ints) -> csr_array:
         return selection(numbers.ravel(), self.count)
@@ -114,15 +130,3 @@ class CarryingBars(_Bars, Carrying):
         rises = self._picked(self._numbers[:, 1:]) - self._picked(self._numbers[:, :-1])
         per_length = (self.degree + 1) / self.mesh.side_lengths[self.edges.sides]
         return rows_times(np.repeat(per_length, self.degree + 1), rises)
-
-
-def _bond_criterion(bond: Floats, factor: float) -> Criterion:
-    """A bar slides through the soil, either way."""
-    cost = np.outer(bond / factor, [1, 1])
-    return Criterion(np.array([[1.0, -1]]), cost, cost, linear=2)
-
-
-def _bar_criterion(capacity: Floats, factor: float) -> Criterion:
-    """A bar stretches at its capacity and shortens freely. The factor does not reduce it."""
-    cost = np.outer(capacity, [1, 0])
-    return Criterion(np.array([[1.0, -1]]), cost, 0 * cost, linear=2)

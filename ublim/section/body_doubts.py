@@ -1,11 +1,10 @@
-"""What is to be said of the members, once the section is whole."""
+"""What is to be said of the bodies, once the section is whole."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import shapely
 
-from ublim.base.arrays import NONE
 from ublim.base.shapes import as_lines, as_points
 from ublim.notices import of_members
 from ublim.notices.notice import Notice
@@ -15,12 +14,6 @@ from ublim.section.linework import ROUND_OFF, SAME_POINT
 from ublim.section.members.bodies import HAIRLINE, body_heading
 from ublim.section.reading import Reading
 from ublim.section.section import Section
-
-
-def of_bars(section: Section) -> Iterator[Notice]:
-    on_bars, on_bodies = (section.segments[each != NONE] for each in (section.bars.of_segment, section.contacts.body))
-    if np.isin(on_bars, on_bodies).any():
-        yield of_members.bar_not_fastened()
 
 
 def of_bodies(reading: Reading, section: Section) -> Iterator[Notice]:
@@ -73,7 +66,7 @@ def _of_gaps(reading: Reading, section: Section) -> Iterator[Notice]:
     rays = as_lines(
         np.stack([middles - SAME_POINT * section.inwards[bare], middles - HAIRLINE * section.inwards[bare]], axis=1)
     )
-    for body in reading.problem.bodies:
+    for body in (each for each in reading.bodies if each.line or each.polygon):
         shape = shapely.LineString(
             section.frame.to_local(body.line or [*(body.polygon or ()), *(body.polygon or ())[:1]])
         )

@@ -1,16 +1,17 @@
-"""Reinforcement in a layout. Rigid motion does not stretch a straight bar, so only the jumps across it do.
+"""Reinforcement and struts in a layout. Rigid motion does not stretch a straight bar, so only the jumps across it do.
 
 From one node to the next a bar may slide through the soil. What is then left of the jumps at a node breaks it, or
 lets it go slack. A line that crosses it between nodes pays on its own, which can only overstate the cost.
+A free length stretches as the soil at its end moves away from the head, and a strut as its pins do.
 """
 
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array, vstack
+from scipy.sparse import csr_array, eye_array, hstack, vstack
 
-from ublim.base.arrays import NONE, Columns, Floats, Ints, cross, dot, norm, turn_left
+from ublim.base.arrays import NONE, Columns, Floats, Ints, cross, dot, norm, turn_left, velocity_at
 from ublim.methods.dlo.candidates import Candidates
 from ublim.methods.dlo.motions import Motions
 from ublim.methods.goal import Goal, local_strength
@@ -18,6 +19,8 @@ from ublim.section.section import Section
 
 # In model sizes: a node as close as this is on the bar.
 _ON_BAR = 1e-9
+# Where the soil at the start of a bar is probed: so far along it, and aside.
+_ALONG, _ASIDE = 1e-7, 1e-12
 
 
 @dataclass(frozen=True)
@@ -44,10 +47,10 @@ class Crossings(Columns):
         return cls.join(*found)
 
     def limits(self, section: Section, factor: float) -> Floats:
-        """The tension at which the bar breaks there, or its shorter end pulls out."""
-        bars = section.bars
-        anchored = np.minimum(self.position, bars.lengths[self.bar] - self.position)
-        return np.minimum(bars.capacity[self.bar], bars.bond[self.bar] * anchored / factor)
+        """The tension at which the bar breaks there, or either end pulls out."""
+        capacity, head, bond = (each[self.bar] for each in _limits(section, factor))
+        beyond = section.bars.lengths[self.bar] - self.position
+        return np.minimum(capacity, np.minimum(head + bond * self.position, bond * beyond))
 
     def dissipation(self, section: Section, factor: float, twists: Floats) -> Floats:
         """In the bars, for the twist (lines, 3) of each line."""
@@ -57,21 +60,24 @@ class Crossings(Columns):
 
 @dataclass(frozen=True)
 class Stations:
-    """The nodes within each `bar`. It lies just inside the stronger soil, so the lines on that side count there.
+    """The nodes within each `bar`, then the heads, and then the struts.
 
-    `faces` are those of that soil along the bars. The unknowns are the stretch at each station, then its slack, then
-    the sliding of the bar along each face, forwards and then backwards.
+    A bar lies just inside the stronger soil, so the lines on that side count there. `faces` are those of that soil
+    along the bars, and their `sliding` (faces × stations) stretches them. The unknowns are the stretch at each station,
+    then its shortening, then the sliding of the bar along each face, forwards and then backwards.
     """
 
     bar: Ints
     incidence: csr_array
     wrench: Floats
     faces: Ints
+    sliding: csr_array
 
     @classmethod
     def of(cls, section: Section, lines: Candidates) -> Self:
         bars, of_line = section.bars, np.append(section.bars.of_segment, NONE)[lines.segment]
         entries, faces = [np.empty((0, 4), np.intp)], [np.empty(0, np.intp)]
+        to_heads, first_faces = [np.empty((0, len(of_line)))], []
         for bar, side in enumerate(_stronger_sides(section)):
             offsets = lines.ends - bars.starts[bar]
             along, aside = dot(offsets, bars.tangents[bar]), side * cross(bars.tangents[bar], offsets)
@@ -84,33 +90,73 @@ class Stations:
                 np.column_stack([np.full(len(line), bar), lines.nodes[line, end], line, side * (2 * end - 1)])
             )
             faces.append(np.flatnonzero(inside & (of_line == bar)))
-        table = np.vstack(entries)
+            if bars.holders[bar] != NONE:
+                probe = bars.starts[bar] + _ALONG * bars.tangents[bar] + _ASIDE * side * turn_left(bars.tangents[bar])
+                to_heads.append(lines.passing_under(probe)[None])
+                first_faces.append(faces[-1][along[faces[-1]].sum(axis=1).argmin()])
+        table, all_faces, struts = np.vstack(entries), np.concatenate(faces), len(section.struts.named)
         stations, station = np.unique(table[:, :2], axis=0, return_inverse=True)
-        incidence = csr_array((table[:, 3] * 1.0, (table[:, 2], station.ravel())), shape=(len(of_line), len(stations)))
-        return cls(stations[:, 0], incidence, _wrenches(section)[stations[:, 0]], np.concatenate(faces))
+        at_nodes = csr_array((table[:, 3] * 1.0, (table[:, 2], station.ravel())), shape=(len(of_line), len(stations)))
+        incidence = hstack([at_nodes, csr_array(np.vstack(to_heads).T), csr_array((len(of_line), struts))])
+        from_heads = csr_array(1.0 * np.equal.outer(all_faces, first_faces))
+        sliding = hstack([-at_nodes[all_faces], from_heads, csr_array((len(all_faces), struts))])
+        wrench = _wrenches(section)[np.append(stations[:, 0], np.flatnonzero(bars.holders != NONE))]
+        return cls(
+            stations[:, 0], csr_array(incidence), np.pad(wrench, [(0, struts), (0, 0)]), all_faces, csr_array(sliding)
+        )
 
     @property
     def own_sums(self) -> csr_array:
         """Unknowns × stations."""
-        identity, sliding = eye_array(len(self.bar)), -self.incidence[self.faces]
-        return csr_array(vstack([-identity, identity, sliding, -sliding]))
+        identity = eye_array(len(self.wrench))
+        return csr_array(vstack([-identity, identity, self.sliding, -self.sliding]))
 
     def motions(self, section: Section, lines: Candidates, goal: Goal) -> Motions:
         """They move no soil. Sliding is put on its face, whose length it depends on."""
-        bars, ends = section.bars, lines.ends[self.faces]
-        sliding = bars.bond[bars.of_segment[lines.segment[self.faces]]] * norm(ends[:, 1] - ends[:, 0]) / goal.factor
-        line = np.concatenate([np.full(2 * len(self.bar), NONE), self.faces, self.faces])
-        dissipation = np.concatenate([bars.capacity[self.bar], np.zeros(len(self.bar)), sliding, sliding])
-        # A safety factor takes nothing from the capacity.
-        strength = dissipation * ((np.arange(len(line)) >= len(self.bar)) | (goal.kind != "margin"))
+        bars, struts, ends = section.bars, section.struts, lines.ends[self.faces]
+        (capacity, head, bond), headed = _limits(section, goal.factor), bars.holders != NONE
+        of_faces = np.tile(bars.of_segment[lines.segment[self.faces]], 2)
+        sliding = bond[of_faces] * np.tile(norm(ends[:, 1] - ends[:, 0]), 2)
+        of_bars = np.outer(np.append(capacity[self.bar], head[headed]), [1, 0])
+        at_stations = np.vstack([of_bars, struts.capacity / np.where(struts.named, goal.factor, 1)[:, None]])
+        named = np.concatenate([bars.named[self.bar], bars.named[headed], struts.named])
+        line = np.concatenate([np.full(at_stations.size, NONE), self.faces, self.faces])
+        dissipation = np.append(at_stations.T, sliding)
+        divided = np.concatenate([named, named, section.grip_is_divided(bars.named)[of_faces]])
+        strength = dissipation * (divided | (goal.kind != "margin"))
         return Motions(line, np.zeros((len(line), 3)), dissipation, np.zeros((len(line), 2)), strength)
 
     def slides(self, section: Section, lines: Candidates, rates: Floats) -> Floats:
         """For each face that slides: the bar, from where to where, and how fast. The `rates` start with its own."""
         bar = section.bars.of_segment[lines.segment[self.faces]]
-        forwards, backwards = rates[2 * len(self.bar) :][: 2 * len(bar)].reshape(2, -1)
+        forwards, backwards = rates[2 * len(self.wrench) :][: 2 * len(bar)].reshape(2, -1)
         span = dot(lines.ends[self.faces] - section.bars.starts[bar, None], section.bars.tangents[bar, None])
         return np.column_stack([bar, np.sort(span, axis=1), forwards - backwards]).compress(forwards != backwards, 0)
+
+
+def body_movement(section: Section, holders: Ints, points: Floats, directions: Floats) -> Floats:
+    """How fast these points move in their directions (free modes, k), in each free mode of the bodies."""
+    bodies, body = section.bodies, np.nonzero(section.bodies.free)[0][:, None]
+    velocities = velocity_at(bodies.modes[bodies.free][:, None], points - bodies.pivots[body])
+    return np.asarray((holders == body) * dot(velocities, directions))
+
+
+def tie_movement(section: Section) -> Floats:
+    """The stretch that those modes give the heads, and then the struts."""
+    bars, struts = section.bars, section.struts
+    first, last = (
+        body_movement(section, struts.holders[:, end], struts.ends[:, end], struts.tangents) for end in (0, 1)
+    )
+    of_heads = body_movement(section, bars.holders, bars.heads, bars.tangents)[:, bars.holders != NONE]
+    return np.hstack([-of_heads, last - first])
+
+
+def _limits(section: Section, factor: float) -> tuple[Floats, Floats, Floats]:
+    """The capacities of the bars and of their heads, and the bond."""
+    bars = section.bars
+    kept = np.where(bars.named, 1 / factor, 1)
+    bond = np.where(section.grip_is_divided(bars.named), bars.bond / factor, bars.bond)
+    return bars.capacity * kept, bars.head_capacity * kept, bond
 
 
 def _wrenches(section: Section) -> Floats:
