@@ -92,7 +92,10 @@ def transformed(problem, mirror=False, shift=(0, 0), length=1, stress=1):
     scales = dict.fromkeys(("cohesion", "tension_cutoff", "pressure", "bond"), stress)
     scales |= {"unit_weight": weight, "saturated_unit_weight": weight, "depth": length, "width": length}
     scales |= {"traction": flip * stress, "force": flip * force, "moment": flip[0] * force * length}
-    scales |= {"capacity": force, "velocity": flip}
+    scales |= dict.fromkeys(("capacity", "compression", "tension", "axial_capacity", "shear_capacity"), force)
+    scales |= {"velocity": flip, "free_length": length, "plastic_moment": force * length, "base_resistance": force}
+    # The spacing is left as it is, so that a capacity scales alike with one and without.
+    scales |= {"weight": stress, "lateral_resistance": stress}
 
     def convert(key, value):
         if isinstance(value, dict):

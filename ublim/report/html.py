@@ -48,6 +48,8 @@ def report_page(result: Result, images: dict[str, bytes], checksum: str) -> str:
         headline=words.headline(result),
         explanation=words.explanation(result),
         design=words.design_verdict(result),
+        design_needs=words.design_needs(result),
+        divided=words.divided(result),
         bounds=words.bounds,
         units=UNITS[result.problem.units],
         images={name: _data_address(image) for name, image in images.items()},

@@ -5,6 +5,7 @@ from ublim.notices.notice import at, has, listed
 from ublim.problem.problem import GRAVITY, SEISMIC, Problem
 from ublim.report.text import UNITS, plain, unit_of
 from ublim.results.cautions import lone_bodies
+from ublim.results.needs import Need
 from ublim.results.result import Check, Result
 from ublim.results.yields import Yield
 from ublim.verify.balance import round_down, round_up
@@ -46,6 +47,12 @@ def _fails_as_given(result: Result) -> bool:
     return result.as_given == "fails" and (result.lower or result.upper or 0) >= 1
 
 
+def divided(result: Result) -> str:
+    """What the safety factor is called."""
+    members = dict.fromkeys(result.problem.analysis.divided_members)
+    return "safety factor" + f" on {listed(members, ' and ')}" * bool(members)
+
+
 def _lone_beams(result: Result) -> list[str]:
     return [result.problem.beams[each].name for each in (result.mechanism.lone_beams if result.mechanism else ())]
 
@@ -67,9 +74,9 @@ def headline(result: Result) -> str:
     if result.lower is None and result.upper is None:
         return "No bound could be verified."
     unit = f" {UNITS[result.problem.units]['force']}" * (result.quantity == "reaction")
-    name = "estimated " * result.is_estimate + result.quantity.replace("_", " ")
-    if members := result.problem.analysis.divided_members:
-        name += f" on {listed(dict.fromkeys(members), ' and ')}"
+    name = "estimated " * result.is_estimate + (
+        divided(result) if result.quantity == "safety_factor" else result.quantity.replace("_", " ")
+    )
     but = ", but it fails under the loads as given" * _fails_as_given(result)
     return f"The {name} is {bounds(result.lower, result.upper)}{unit}{but}."
 
@@ -88,10 +95,11 @@ def summary(result: Result) -> str:
     if result.checks:
         lines.append(design_verdict(result))
         lines += [
-            f"  {each.name}: {each.verdict}; safety factor {bounds(each.lower, each.upper)}"
+            f"  {each.name}: {each.verdict}; {divided(result)} {bounds(each.lower, each.upper)}"
             + f"; worst with {worst_loads(result, each)}" * bool(each.load_factors)
             for each in result.checks
         ]
+        lines += design_needs(result)
     lines += [f"Note: {note}" for note in result.notes] + [f"Warning: {warning}" for warning in result.warnings]
     return "\n".join(plain(line) for line in lines if line)
 
@@ -100,12 +108,12 @@ def _giving_way(problem: Problem, yields: tuple[Yield, ...]) -> str:
     parts: dict[str, list[Yield]] = {}
     for each in yields:
         name = getattr(problem, each.table)[each.index].name
-        parts.setdefault(f"{each.table if name is None else repr(name)} {each.way}", []).append(each)
+        parts.setdefault(f"{each.table if name is None else repr(name)}, {each.way}", []).append(each)
     places = {
         words: f"near {' and '.join(at(each.point) for each in own)}" if len(own) < 4 else f"in {len(own)} places"
         for words, own in parts.items()
     }
-    return f"In the mechanism, {'; '.join(f'{words} {place}' for words, place in places.items())}."
+    return f"Members that give way: {'; '.join(f'{words} {place}' for words, place in places.items())}."
 
 
 def worst_loads(result: Result, check: Check) -> str:
@@ -152,7 +160,8 @@ def explanation(result: Result) -> list[str]:
     if pushed:
         lines = [f"It is the force that {on[0]!r} exerts along its movement: negative where the soil drives it."]
     elif result.problem.analysis.divided_members:
-        lines = ["It divides every capacity of what is named; the soil and the loads stay as given.", *_needs(result)]
+        lines = ["It divides every capacity of what is named; the soil and the loads stay as given."]
+        lines += _needs(result.problem, result.needed, "Without partial factors, " * bool(result.checks))
     elif on:
         lines = [f"It multiplies {loads}; all else stays as given."]
     else:
@@ -175,14 +184,18 @@ def explanation(result: Result) -> list[str]:
     return lines
 
 
-def _needs(result: Result) -> list[str]:
-    problem, parts = result.problem, dict[str, list[str]]()
-    for need in result.needed:
+def design_needs(result: Result) -> list[str]:
+    return _needs(result.problem, result.needed_by_design, "To pass every combination, ")
+
+
+def _needs(problem: Problem, needed: tuple[Need, ...], opening: str) -> list[str]:
+    parts: dict[str, list[str]] = {}
+    for need in needed:
         entry = next(each for each in getattr(problem, need.table) if each.name == need.name)
         size = f"{bounds(need.lower, need.upper)} {unit_of(entry, need.key, problem.units)}"
         parts.setdefault(need.name, []).append(f"{need.key} {size}")
-    together = "In these proportions, " * (len(result.needed) > 1)
-    return [f"{together}{name!r} needs: {'; '.join(own)}." for name, own in parts.items()]
+    together = ", in these proportions" * (len(needed) > 1)
+    return [f"{opening}{name!r} needs{together}: {'; '.join(own)}." for name, own in parts.items()]
 
 
 def _figure(value: float, digits: int) -> str:

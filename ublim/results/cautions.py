@@ -47,8 +47,9 @@ def of_status(
     yield from _of_early_collapse(problem, status, worst)
     yield from _of_given_loads(status, worst, given, upper_only)
     for each in design:
-        real = [case for factors, case in each.cases.items() if each.is_real(factors)]
-        found = [case.verdict for case in real if case.record.lower is not None or case.record.upper is not None]
+        found = [
+            case.verdict for case in each.real_cases if case.record.lower is not None or case.record.upper is not None
+        ]
         if each.verdict == "undecided" and set(found) == {"passes"} and all(one.verdict != "fails" for one in design):
             yield (of_solves.choices_left(each.name, len(found)))
 

@@ -61,6 +61,10 @@ class Combined:
         return bool(((self.ranges.min(axis=1) <= factors) & (factors <= self.ranges.max(axis=1))).all())
 
     @property
+    def real_cases(self) -> list[Case]:
+        return [case for factors, case in self.cases.items() if self.is_real(factors)]
+
+    @property
     def worst(self) -> Factors:
         """The real loads with the least upper bound so far."""
 

@@ -65,8 +65,8 @@ def content_of(result: Result, files: list[str]) -> dict[str, Any]:
         ],
         "problem": _as_stated(result.problem),
     }
-    if result.needed:
-        content["needed"] = [asdict(each) for each in result.needed]
+    if result.problem.analysis.divided_members:
+        content |= {key: [asdict(each) for each in getattr(result, key)] for key in ("needed", "needed_by_design")}
     content = {key: value for key, value in content.items() if newer or key not in NEWER_KEYS}
     plain: dict[str, Any] = json.loads(json.dumps(content, allow_nan=False, default=lambda _: FUNCTION))
     return plain

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ublim.problem.members.names import YIELDING
 from ublim.problem.problem import Problem
 from ublim.verify.balance import round_down, round_up
+from ublim.verify.record import GREATEST_FACTOR, LEAST_FACTOR
 
 _CAPACITIES = (
     *("plastic_moment", "shear_capacity", "axial_capacity", "lateral_resistance", "base_resistance"),
@@ -29,6 +30,9 @@ class Need:
 
 def find_needs(problem: Problem, lower: float | None, upper: float | None) -> tuple[Need, ...]:
     """From the bounds on the factor."""
+    # Beyond the range of factors, the members are idle or cannot help.
+    if (upper or GREATEST_FACTOR) <= LEAST_FACTOR or (lower or 0) > 0.99 * GREATEST_FACTOR:
+        return ()
     found = []
     for table in YIELDING if lower or upper else ():
         for entry in (each for each in getattr(problem, table) if each.name in problem.analysis.divided_members):

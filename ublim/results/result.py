@@ -125,6 +125,13 @@ class Result:
         return find_needs(self.problem, self.lower, self.upper)
 
     @property
+    def needed_by_design(self) -> tuple[Need, ...]:
+        """The same with the partial factors, for the worst of the design's combinations."""
+        lower = min((each.lower or 0 for each in self.checks), default=0)
+        upper = min((each.upper for each in self.checks if each.upper is not None), default=None)
+        return find_needs(self.problem, lower or None, upper)
+
+    @property
     def gap_percent(self) -> float | None:
         """The width of the bracket, as a percentage of its middle."""
         return gap_percent(self.lower, self.upper)

@@ -17,15 +17,15 @@ _LEAST_SHARE, _LEAST_SLIDING = 2e-3, 1e-2
 _STRAIGHT, _APART = 0.02, 0.1
 _IN_THE_STEEL = ("plastic_moment", "shear_capacity", "axial_capacity")
 _WAYS = {
-    "plastic_moment": "hinges",
-    "shear_capacity": "shears through",
-    "axial_capacity": "yields along its length",
-    "compression": "yields in compression",
-    "tension": "yields in tension",
-    "capacity": "yields in tension",
-    "head.capacity": "fails at its head",
-    "bond": "slides through the soil",
-    "lateral_resistance": "lets the soil flow past",
+    "plastic_moment": "a hinge",
+    "shear_capacity": "yield in shear",
+    "axial_capacity": "axial yield",
+    "compression": "yield in compression",
+    "tension": "yield in tension",
+    "capacity": "yield in tension",
+    "head.capacity": "failure of the head",
+    "bond": "slip on the bond",
+    "lateral_resistance": "soil flowing past",
 }
 
 
@@ -44,7 +44,7 @@ class Yield:
 
     @property
     def way(self) -> str:
-        """What the member does, in words."""
+        """What happens to the member, in words."""
         return _WAYS[self.key]
 
 

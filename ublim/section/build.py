@@ -53,7 +53,7 @@ def design_sections(problem: Problem, format_1: bool = False) -> dict[str, tuple
         return {}
     heavy = any(body.unit_weight for body in problem.bodies) or any(each.weight for each in problem.beams)
     # A body that was moved for a reaction is now left to its loads.
-    plain = problem.model_copy(update={"analysis": Analysis()})
+    plain = problem.model_copy(update={"analysis": Analysis(on=problem.analysis.divided_members)})
     return {
         name: (_for_solving(build_section(plain, factors=each, format_1=format_1)), each)
         for name, each in combinations(problem.design, heavy).items()

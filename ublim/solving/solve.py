@@ -169,6 +169,9 @@ class _Means:
                 with suppress(MeshError):
                     given.decide(pause_at=limit / 2)
             decide(cases.design, None if self.upper_only else self._probe)
+            if self.problem.analysis.divided_members:
+                # Here the factor that is left is what sizes the members, so a verdict is not enough.
+                Worst([case for each in cases.design for case in each.real_cases]).run(gap, None)
         except OutOfTime:
             if ended is None:
                 raise

@@ -92,8 +92,9 @@ class Stations:
             faces.append(np.flatnonzero(inside & (of_line == bar)))
             if bars.holders[bar] != NONE:
                 probe = bars.starts[bar] + _ALONG * bars.tangents[bar] + _ASIDE * side * turn_left(bars.tangents[bar])
-                to_heads.append(lines.passing_under(probe)[None])
                 first_faces.append(faces[-1][along[faces[-1]].sum(axis=1).argmin()])
+                # The bar is on the near side of any slip along that face, and the probe beyond it.
+                to_heads.append(lines.passing_under(probe) - np.eye(1, len(of_line), first_faces[-1]))
         table, all_faces, struts = np.vstack(entries), np.concatenate(faces), len(section.struts.named)
         stations, station = np.unique(table[:, :2], axis=0, return_inverse=True)
         at_nodes = csr_array((table[:, 3] * 1.0, (table[:, 2], station.ravel())), shape=(len(of_line), len(stations)))

@@ -27,6 +27,8 @@ from ublim.verify.velocity import verify_velocity
 # Newton's step is trusted once it changes the factor by less than this.
 _CLOSE = 0.08
 _MOST_STEPS = 10
+# A margin that took all of a member's capacity would leave its forces no room at all.
+_MOST_OF_MEMBERS = 0.95
 # A margin that is negative by less than this is the solver's inexactness.
 _NO_MARGIN = 1e-6
 # Overstress, as a share of the loads: what no repair could remove, and may still be charged for.
@@ -36,6 +38,8 @@ _GREATEST_ROOM, _SPARE = 1e-4, 1e-2
 # As shares of that room, the residuals at which the solver may stop, which spares a third of its steps: for a stress,
 # for a mechanism of up to so many triangles, and for one that is charged against a load which friction makes great.
 _OF_STRESS, _OF_MECHANISM, _FEW_TRIANGLES, _UNDER_LOAD = 0.1, 0.01, 400, 2e-4
+# In units of the typical strength: a member with less capacity has that much less room.
+_SLENDER = 0.01
 # Where the strength runs out, nothing can be repaired: the solver goes all the way, and this share of the room will do.
 _SCANT = 0.2
 # The solver's regularisation pulls the unknowns towards zero. Sand beside a footing moves a thousand times faster
@@ -173,7 +177,8 @@ class Sides:
         return self._first_accepted(self._trials(program), accept)
 
     def _lower(self, goal: Goal, ceiling: float | None = None) -> Trial:
-        section, program = self.section, self.stresses.program(goal, ceiling, self._room)
+        section = self.section
+        program = self.stresses.program(goal, _MOST_OF_MEMBERS if section.on_members else ceiling, self._room)
 
         def accept(trial: Trial) -> None:
             if goal.kind != "load_factor" and section.quantity != "safety_factor":
@@ -209,7 +214,7 @@ class Sides:
         if self._leeway < 1:
             return 0
         if isinstance(program, StaticProgram):
-            return _OF_STRESS * self._room
+            return _OF_STRESS * self._room * min(program.least_capacity / _SLENDER, 1)
         if not self.section.soils.friction.any():
             return _OF_MECHANISM * self._room
         # The breaches of all triangles add up.

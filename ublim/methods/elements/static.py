@@ -38,17 +38,18 @@ class StaticProgram:
 
     @cached_property
     def program(self) -> Program:
-        limits = [np.maximum(each.yardstick, each.cost * is_limit(each)) for each in self._criteria]
-        # The solver's error does not shrink with the strength, as that does towards a cohesionless surface.
-        limits = [
-            np.maximum(each, _LEAST_STRENGTH * (each > 0) * (sites.kind == "soil"))
-            for sites, each in zip(self.sites, limits, strict=True)
-        ]
+        limits = [_room_kept(sites, each) for sites, each in zip(self.sites, self._criteria, strict=True)]
         ceiling = np.zeros(int(self.ceiling is not None))
         kept_back = in_rows(self._criteria, limits, len(self.loads), ceiling)
         exact, (rows, columns) = self._exact, self._scales
         matrix = csr_array(diags_array(1 / rows) @ exact.matrix @ diags_array(columns))
         return replace(exact, matrix=matrix, offset=(exact.offset - self.shave * kept_back) / rows)
+
+    @property
+    def least_capacity(self) -> float:
+        """Of the members, as a stress."""
+        limits = [each.cost.max() / each.flow.max() for each in self._criteria if not each.has_flow_rule]
+        return float(min(limits, default=np.inf))
 
     @cached_property
     def _scales(self) -> tuple[Floats, Floats]:
@@ -119,3 +120,13 @@ class StaticProgram:
                 State(sites, *(each.reshape(-1, count).T for each in (flow, sites.operator @ stresses, ties)))
             )
         return Outcome(stresses, float(solution.unknowns[0]), states, solution.unknowns)
+
+
+def _room_kept(sites: Sites, criterion: Criterion) -> Floats:
+    """What a unit of shave takes from each cost."""
+    if sites.kind == "joint" and criterion.linear < criterion.size:
+        # A contact that has lifted off must stay free to carry nothing: a slender wall could not press on it.
+        return criterion.yardstick
+    limits = np.maximum(criterion.yardstick, criterion.cost * is_limit(criterion))
+    # The solver's error does not shrink with the strength, as that does towards a cohesionless surface.
+    return np.maximum(limits, _LEAST_STRENGTH * (limits > 0) * (sites.kind == "soil"))

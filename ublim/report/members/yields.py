@@ -13,4 +13,4 @@ def draw_yields(drawing: Drawing, yields: tuple[Yield, ...]) -> None:
         (mark,) = drawing.ax.plot(
             x, y, marker, color=_COLOUR, markerfacecolor="white", markersize=7, markeredgewidth=1.4, zorder=9
         )
-        drawing.legend.append((mark, f"a member {way}"))
+        drawing.legend.append((mark, way))

@@ -13,6 +13,8 @@ from ublim.methods.elements.sites import grouped, taken
 
 # A limit that is over so many powers of ten from the typical strength is written in units of its own.
 _DECADES = 2
+# So that round numbers, whose slope is taken by differences, do not lie where the unit changes.
+_OFF_ROUND = 0.0137
 
 
 @dataclass(frozen=True)
@@ -32,21 +34,24 @@ class Limits:
         owner = np.repeat(np.arange(len(self.divided)), rows.shape[0] // len(self.divided))
         greatest, triangle = self.greatest[owner], self.triangle[owner]
         weights, size = np.broadcast_to(weight, self.divided.shape)[owner].astype(float), greatest.max(axis=1)
-        decades = np.log10(np.where((size > 0) & (size < np.inf), size, 1))
-        units = np.where(size < np.inf, 10 ** np.fix(decades - np.clip(decades, 1 - _DECADES, _DECADES - 1)), np.inf)
+        decades = np.floor(np.log10(np.maximum(size, 1e-300)) / _DECADES)
         used = np.flatnonzero((np.diff(rows.indptr) > 0) & (rigid | (size < np.inf)))
         return [
             Sites(
                 self.kind,
-                partial(_criterion, greatest[own], self.divided[owner[own]], units[own[0]]),
+                partial(_criterion, greatest[own], self.divided[owner[own[0]]]),
                 *taken([rows], weights, 0 * weights, triangle, own),
             )
-            for own in grouped(used, units, triangle == NONE)
+            for own in grouped(used, decades, self.divided[owner], triangle == NONE)
         ]
 
 
-def _criterion(greatest: Floats, divided: Bools, unit: float, factor: float) -> Criterion:
-    if np.isinf(unit):
+def _criterion(greatest: Floats, divided: bool, factor: float) -> Criterion:
+    if np.isinf(greatest).any():
         return Criterion(np.empty((1, 0)), greatest[:, :0], greatest[:, :0], linear=0)
-    cost = greatest / np.where(divided, factor * unit, unit)[:, None]
-    return Criterion(np.array([[1.0, -1]]) / unit, cost, cost * divided[:, None], linear=2, has_flow_rule=False)
+    limits = greatest / (factor if divided else 1)
+    decades = np.log10(limits.max() or 1) + _OFF_ROUND
+    unit = 10 ** np.fix(decades - np.clip(decades, 1 - _DECADES, _DECADES - 1))
+    return Criterion(
+        np.array([[1.0, -1]]) / unit, limits / unit, divided * limits / unit, linear=2, has_flow_rule=False
+    )
