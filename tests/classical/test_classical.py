@@ -12,7 +12,7 @@ from ublim.validation import checks
 
 def test_validate_passes_and_writes_its_page(command, tmp_path, monkeypatch, small_pictures):
     # .ci/check-install runs it with its own gap.
-    monkeypatch.setattr("ublim.validation.checks._GAP", 25)
+    monkeypatch.setattr("ublim.validation.rows._GAP", 25)
     run = command("validate", "--write", "docs")
     assert (run.exit_code, run.stdout.count("FAILS")) == (0, 0)
     page = (tmp_path / "docs/validation.md").read_text(encoding="utf-8")
@@ -24,7 +24,7 @@ def test_validate_fails_on_a_closed_form_below_the_lower_bound(command, monkeypa
     monkeypatch.setattr(checks, "TABLE_2", {(90, 0, 0): 3.5})
     spiral = fang_hirst.log_spiral(90, 0)
     monkeypatch.setattr(fang_hirst, "log_spiral", lambda *_: type(spiral)("", 3.5, {}, spiral.lines, spiral.ground))
-    for name in ("_wedges", "_hansen", "_lift_off"):
+    for name in ("_wedges", "_hansen", "_lift_off", "structure_rows"):
         monkeypatch.setattr(checks, name, tuple)
     run = command("validate")
     assert (run.exit_code, run.stdout.count("FAILS")) == (1, 1)

@@ -206,7 +206,7 @@ def validate(
         Path | None, typer.Option(metavar="FOLDER", help="Also write validation.md and its figures.")
     ] = None,
 ) -> None:
-    """Recompute the results of three papers, beside the general solver's. Exits with 1 if any fails."""
+    """Recompute published results, beside the general solver's. Exits with 1 if any fails."""
     from ublim.cli.validate import run
 
     raise typer.Exit(run(full, write))

@@ -6,8 +6,9 @@ from pathlib import Path
 from ublim.base.folders import check_folder
 from ublim.cli.console import say
 from ublim.errors import InputError, UblimError
-from ublim.validation.checks import Row, all_rows
+from ublim.validation.checks import all_rows
 from ublim.validation.page import HEADINGS, cells, is_notable, write_page
+from ublim.validation.rows import Row
 
 _LINE = "{:42} {:>9} {:>11}  {:22} {}"
 

@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from ublim.classical import fang_hirst, hansen, lift_off
-from ublim.problem.problem import Problem
-from ublim.results.result import Result
 from ublim.solving.solve import solve
 from ublim.validation import problems
 from ublim.validation.published import LIFT_OFF, TABLE_2
+from ublim.validation.rows import Row, bounds_above, bracket, contains, near
+from ublim.validation.structures import structure_rows
 
-_GAP, _SECONDS_EACH = 2, 60
 # Table 2 has three digits, from a search that stopped short: most of it is this close to its own equations.
 _AS_PRINTED = 0.005
 # No entry is printed further above its equations than this.
@@ -23,40 +21,13 @@ _SAMPLE = ((90, 0, 0), (30, 0, 0), (15, 5, 0), (60, 10, 5), (45, 20, 0), (75, 30
 _VERTICAL_CUT = (3.7752, 3.7776)
 
 
-@dataclass(frozen=True)
-class Row:
-    topic: str
-    case: str
-    paper: float | None
-    closed_form: float | None
-    general: Result | None
-    holds: bool
-    remark: str = ""
-
-
 def all_rows(full: bool = False) -> Iterator[Row]:
     """With `full`, the general solver takes every entry of Table 2, and not only a sample."""
     yield from _wedges()
     yield from _table_2(full)
     yield from _hansen()
     yield from _lift_off()
-
-
-def _bracket(problem: Problem) -> Result:
-    return solve(problem, gap=_GAP, time_limit=_SECONDS_EACH)
-
-
-def _near(value: float | None, other: float, share: float) -> bool:
-    return value is not None and abs(value - other) <= share * abs(other)
-
-
-def _bounds_above(value: float, general: Result | None) -> bool:
-    """Whether a closed form can be an upper bound. A solve that gave no bound proves nothing, and so fails."""
-    return general is None or (general.lower is not None and general.lower <= value)
-
-
-def _contains(general: Result, least: float, most: float) -> bool:
-    return _bounds_above(most, general) and general.upper is not None and general.upper >= least
+    yield from structure_rows()
 
 
 def _wedges() -> Iterator[Row]:
@@ -65,7 +36,7 @@ def _wedges() -> Iterator[Row]:
         wedge = fang_hirst.plane_wedge(slope, friction)
         drawn = solve(problems.drawn_block(wedge, friction, "straight"), "blocks")
         paper = 4 * math.tan(math.radians(45 + friction / 2)) if slope == 90 else None
-        holds = _near(drawn.upper, wedge.value, 1e-4) and (paper is None or _near(wedge.value, paper, 1e-12))
+        holds = near(drawn.upper, wedge.value, 1e-4) and (paper is None or near(wedge.value, paper, 1e-12))
         yield Row(
             topic, f"Plane wedge, β = {slope}°, φ = {friction}°", paper, wedge.value, drawn, holds, "one drawn block"
         )
@@ -74,22 +45,22 @@ def _wedges() -> Iterator[Row]:
             solve(problems.drawn_block(turning, friction, "curved"), "blocks"),
             f"β = {slope}°, φ = {friction}°",
         )
-        holds = _near(drawn.upper, turning.value, 1e-4)
+        holds = near(drawn.upper, turning.value, 1e-4)
         yield Row(
             topic, f"Log spiral, {case}", TABLE_2[slope, friction, 0], turning.value, drawn, holds, "one drawn block"
         )
-    lower, general = fang_hirst.three_zone_field(20).value, _bracket(problems.slope(fang_hirst.log_spiral(90, 20), 20))
-    holds = _near(lower, fang_hirst.plane_wedge(90, 20).value / 2, 1e-12) and _contains(general, lower, math.inf)
+    lower, general = fang_hirst.three_zone_field(20).value, bracket(problems.slope(fang_hirst.log_spiral(90, 20), 20))
+    holds = near(lower, fang_hirst.plane_wedge(90, 20).value / 2, 1e-12) and contains(general, lower, math.inf)
     yield Row(topic, "Three-zone lower bound, φ = 20°", None, lower, general, holds, "half the wedge's value")
     deep, toe = (fang_hirst.log_spiral(15, 5, below_toe=each) for each in (True, False))
-    general = _bracket(problems.slope(deep, 5))
+    general = bracket(problems.slope(deep, 5))
     yield Row(
         topic,
         "Spiral below the toe, β = 15°, φ = 5°",
         None,
         deep.value,
         general,
-        deep.value < toe.value and _bounds_above(deep.value, general),
+        deep.value < toe.value and bounds_above(deep.value, general),
         "below the toe spiral",
     )
     for method in (fang_hirst.friction_circle, fang_hirst.slices):
@@ -101,7 +72,7 @@ def _wedges() -> Iterator[Row]:
             None,
             clay.value,
             None,
-            _near(clay.value, spiral, 1e-4),
+            near(clay.value, spiral, 1e-4),
             "as the spiral",
         )
         value, spiral = method(45, 15).value, fang_hirst.log_spiral(45, 15).value
@@ -112,9 +83,9 @@ def _wedges() -> Iterator[Row]:
 def _table_2(full: bool) -> Iterator[Row]:
     for key, printed in TABLE_2.items():
         spiral = fang_hirst.log_spiral(*key)
-        general = _bracket(problems.slope(spiral, key[1])) if full or key in _SAMPLE else None
+        general = bracket(problems.slope(spiral, key[1])) if full or key in _SAMPLE else None
         excess = printed / spiral.value - 1
-        holds = -_AS_PRINTED <= excess <= _PRINTED_TOO_HIGH and _bounds_above(spiral.value, general)
+        holds = -_AS_PRINTED <= excess <= _PRINTED_TOO_HIGH and bounds_above(spiral.value, general)
         remark = f"printed {100 * excess:.1f}% too high" if excess > _AS_PRINTED else ""
         yield Row("Table 2", "β = {}°, φ = {}°, α = {}°".format(*key), printed, spiral.value, general, holds, remark)
 
@@ -122,14 +93,14 @@ def _table_2(full: bool) -> Iterator[Row]:
 def _hansen() -> Iterator[Row]:
     topic = "Bent Hansen"
     depth, pressure = hansen.two_fans_exact(45)
-    earlier, general = math.inf, _bracket(problems.squeezed_layer(depth))
+    earlier, general = math.inf, bracket(problems.squeezed_layer(depth))
     for cells in (2, 4, 8, 16):
         net = hansen.two_fans(45, cells)
         # The punch must sink as fast as the two halves make room.
         error = max(
             abs(net.pressure / pressure - 1), abs(net.depth / depth - 1), abs(net.velocities[0, 0] / (-1j * depth) - 1)
         )
-        holds = error < earlier / 3.5 and _contains(general, pressure, pressure)
+        holds = error < earlier / 3.5 and contains(general, pressure, pressure)
         yield Row(
             topic,
             f"Two fans of 45° in {cells} cells, p/c",
@@ -140,10 +111,10 @@ def _hansen() -> Iterator[Row]:
             f"error {error:.1e}",
         )
         earlier = error
-    exact, general = hansen.green(0.5), _bracket(problems.inclined(0.5))
+    exact, general = hansen.green(0.5), bracket(problems.inclined(0.5))
     *rough, last = hansen.rupture_figures(0.5)
     for figure in rough:
-        holds = exact < figure.value and _bounds_above(figure.value, general)
+        holds = exact < figure.value and bounds_above(figure.value, general)
         yield Row(
             topic,
             f"{figure.name}, H/Bc = 0.5",
@@ -159,10 +130,10 @@ def _hansen() -> Iterator[Row]:
         exact,
         last.value,
         general,
-        _near(last.value, exact, 1e-9) and _contains(general, exact, exact),
+        near(last.value, exact, 1e-9) and contains(general, exact, exact),
     )
     value, drawn = rough[0].value, solve(problems.drawn_circle(0.5), "blocks")
-    yield Row(topic, "One circle, drawn", None, value, drawn, _near(drawn.upper, value, 1e-4), "one drawn block")
+    yield Row(topic, "One circle, drawn", None, value, drawn, near(drawn.upper, value, 1e-4), "one drawn block")
     for count in (3, 6):
         value, drawn = hansen.wedges(0, count).value, solve(problems.drawn_wedges(count), "blocks")
         yield Row(
@@ -171,17 +142,17 @@ def _hansen() -> Iterator[Row]:
             None,
             value,
             drawn,
-            _near(drawn.upper, value, 1e-3),
+            near(drawn.upper, value, 1e-3),
             "drawn blocks; the limit is 2 + π",
         )
-    general = _bracket(problems.weightless_cut())
+    general = bracket(problems.weightless_cut())
     yield Row(
         topic,
         "Vertical cut, weight as surface pressure",
         _VERTICAL_CUT[1],
         None,
         general,
-        _contains(general, *_VERTICAL_CUT),
+        contains(general, *_VERTICAL_CUT),
         "as with weight",
     )
 
@@ -190,9 +161,9 @@ def _lift_off() -> Iterator[Row]:
     topic = "Lift-off"
     for ratio, (theta, width, load, paradox) in LIFT_OFF.items():
         static = lift_off.static_solution(ratio)
-        own_width, general = static.parameters["width"], _bracket(problems.eccentric(ratio, static.parameters["width"]))
+        own_width, general = static.parameters["width"], bracket(problems.eccentric(ratio, static.parameters["width"]))
         pairs = (static.value, load), (own_width, width), (static.parameters["theta"], theta)
-        holds = all(_near(*pair, _FIVE_DIGITS) for pair in pairs) and _bounds_above(static.value, general)
+        holds = all(near(*pair, _FIVE_DIGITS) for pair in pairs) and bounds_above(static.value, general)
         yield Row(topic, f"Static V/ca, H/V = {ratio:g}", load, static.value, general, holds)
         without = lift_off.least_load(ratio).value
         yield Row(
@@ -201,17 +172,17 @@ def _lift_off() -> Iterator[Row]:
             paradox,
             without,
             None,
-            _near(without, paradox, _FIVE_DIGITS),
+            near(without, paradox, _FIVE_DIGITS),
             "the paradox: no bound",
         )
         for name, figure in (
             ("least with it", lift_off.least_load(ratio, own_width)),
             ("by iteration", lift_off.iterate(ratio)),
         ):
-            yield Row(topic, f"  {name}", load, figure.value, None, _near(figure.value, load, _FIVE_DIGITS))
+            yield Row(topic, f"  {name}", load, figure.value, None, near(figure.value, load, _FIVE_DIGITS))
     rising = {"value": 1, "gradient": 1, "datum": 0}
     figure = lift_off.iterate(0.1, rising)
-    general = _bracket(problems.eccentric(0.1, figure.parameters["width"], rising))
+    general = bracket(problems.eccentric(0.1, figure.parameters["width"], rising))
     yield Row(
-        topic, "Iteration, c = 1 + depth, H/V = 0.1", None, figure.value, general, _bounds_above(figure.value, general)
+        topic, "Iteration, c = 1 + depth, H/V = 0.1", None, figure.value, general, bounds_above(figure.value, general)
     )

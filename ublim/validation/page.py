@@ -6,7 +6,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from ublim.classical import fang_hirst, hansen, lift_off
-from ublim.validation.checks import Row
+from ublim.validation import structures
+from ublim.validation.rows import Row
 
 HEADINGS = ("Case", "Paper", "Closed form", "General solver", "Verdict")
 
@@ -52,7 +53,8 @@ def write_page(rows: Sequence[Row], folder: Path) -> None:
             *(cells(row) for row in rows if row.topic == topic and is_notable(row)),
         ]
         lines += [f"## {topic}", "", *(f"| {' | '.join(each)} |" for each in table), ""]
-        for name, draw in _FIGURES[topic].items():
+        lines += [structures.DIFFERENCES] * (topic == structures.TOPIC)
+        for name, draw in _FIGURES.get(topic, {}).items():
             draw().savefig(folder / "images" / f"{name}.png", dpi=110)
             lines += [f"![{name.replace('_', ' ')}](images/{name}.png)", ""]
     (folder / "validation.md").write_text("\n".join(lines), encoding="utf-8")
