@@ -1,6 +1,7 @@
 """Discontinuity layout optimisation: its parts, and its answers against exact ones."""
 
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -107,3 +108,9 @@ def test_thorough_goes_on_where_a_round_gains_little(monkeypatch):
 def test_thorough_is_refused_where_a_gap_decides(options):
     with pytest.raises(ublim.InputError, match=r"thorough.*smaller gap"):
         ublim.solve(vertical_cut(), thorough=True, **options)
+
+
+def test_a_thin_layer_does_not_hide_a_deeper_failure(two_rounds):
+    """The sand's face slides at tan 35° / 0.5 = 1.4004, and the bracket puts the deep failure at 1.347 to 1.360."""
+    result = ublim.solve(ublim.load(Path(__file__).parents[2] / "examples/reinforced_embankment.toml"), "dlo")
+    assert 1.347 < result.upper < 1.4

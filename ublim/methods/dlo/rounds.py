@@ -3,12 +3,19 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 
+import numpy as np
+import shapely
+
+from ublim.base.arrays import norm
+from ublim.base.shapes import as_lines, as_points
 from ublim.conic.retries import Solver
 from ublim.errors import MeshError, VerificationError
 from ublim.meshing.mesh import Mesh
 from ublim.methods.dlo.add_lines import Optimum, add_lines, confirm
+from ublim.methods.dlo.chords import Chords
 from ublim.methods.dlo.exact import verified
 from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Slips
@@ -16,6 +23,7 @@ from ublim.methods.dlo.move_nodes import Moving, move_nodes
 from ublim.methods.dlo.nodes import next_layout
 from ublim.methods.goal import Goal
 from ublim.section.section import Section
+from ublim.section.spatial import Spatial
 from ublim.verify.balance import upper_bound
 from ublim.verify.record import GREATEST_FACTOR, LEAST_FACTOR, Record, Status
 
@@ -24,6 +32,10 @@ _NODES = (90, 120, 160, 220, 290, 380)
 # The multiplied loads do less work than this, in scaled units, only by the solver's inexactness.
 _NO_WORK = 1e-6
 _MOST_STEPS = 14
+# A layer is thin if no deeper than this share of its length. Lines with less than that share of the most slip are idle.
+_THIN, _IDLE = 0.1, 0.01
+# The cohesion that holds such a layer, in units of the typical strength; and the rounds that are then solved.
+_TRACE, _SEEDING_ROUNDS = 0.1, 2
 
 
 @dataclass(frozen=True)
@@ -45,10 +57,46 @@ QUICK, THOROUGH = Effort(2e-3, 2e-4, 1e-4, 4.5e-3), Effort(1e-4, 2e-5, 1e-5, 5e-
 def dlo_rounds(
     section: Section, solver: Solver, record: Record, effort: Effort, found: list[Moving] | None = None
 ) -> Iterator[Status | None]:
-    """Yields after each round: `None` to go on, and at last the status. Each round's mechanism is added to `found`."""
-    goal = Goal("margin" if section.quantity == "safety_factor" else "load_factor")
-    last, locked = None, False
-    for number, nodes in enumerate(_NODES):
+    """Yields after each round: `None` to go on, and at last the status. Each round's mechanism is added to `found`.
+
+    A thin layer on a face of sand draws all the nodes to itself, and may hide a deep mechanism that is a little worse.
+    So if that is what was found, the rounds start once more, from the mechanism of sand with a trace of cohesion.
+    """
+    found = [] if found is None else found
+    for status in _rounds(section, solver, record, effort, found):
+        if status == "converged" and _is_on_a_face(section, record):
+            yield None
+            deep = list[Moving]()
+            list(islice(_rounds(_with_cohesion(section), solver, Record(record.clock), effort, deep), _SEEDING_ROUNDS))
+            for _ in _rounds(section, solver, record, effort, found, deep[-1].chords) if deep else ():
+                if _is_on_a_face(section, record):
+                    break
+                yield None
+        yield status
+
+
+def _is_on_a_face(section: Section, record: Record) -> bool:
+    if record.mechanism is None or not section.soils.cohesionless[section.sides[section.bare, 0]].any():
+        return False
+    joints = record.mechanism.joints
+    points = joints.points[joints.movement > _IDLE * joints.movement.max(initial=0)].reshape(-1, 2)
+    depths = shapely.distance(shapely.multilinestrings(as_lines(section.ends[section.bare])), as_points(points))
+    return bool(len(points) and depths.max() < _THIN * norm(np.ptp(points, axis=0)))
+
+
+def _with_cohesion(section: Section) -> Section:
+    soils = section.soils
+    own = zip(soils.cohesion, soils.cohesionless, strict=True)
+    cohesion = tuple(Spatial.uniform(_TRACE) if loose else each for each, loose in own)
+    typical = soils.typical_cohesion + _TRACE * soils.cohesionless
+    return replace(section, soils=replace(soils, cohesion=cohesion, typical_cohesion=typical))
+
+
+def _rounds(
+    section: Section, solver: Solver, record: Record, effort: Effort, found: list[Moving], last: Chords | None = None
+) -> Iterator[Status | None]:
+    goal, locked = Goal("margin" if section.quantity == "safety_factor" else "load_factor"), False
+    for number, nodes in list(enumerate(_NODES))[last is not None :]:
         before = record.upper
         mesh, layout, slips = next_layout(section, last, 2 * nodes if locked else nodes, solver.clock)
         outcome: Moving | Status = "stalled"
@@ -66,8 +114,7 @@ def dlo_rounds(
             goal, last = outcome.goal, outcome.chords if outcome.network.rates.any() else None
             gain = math.inf if before is None else before - min(outcome.estimate, record.upper or 0)
             settled = gain < effort.round * abs(before or 0)
-            if found is not None:
-                found.append(outcome)
+            found.append(outcome)
         if outcome == "unstable" or record.carries_nothing(section):
             yield "unstable"
         # A coarse mesh may be locked in a steeply frictional soil, so a finer one is asked too.
