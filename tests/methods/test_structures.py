@@ -18,6 +18,27 @@ SQUARE = [(0, 2), (2, 2), (2, 4), (0, 4), (0, 2)]
 RISING = {"value": 0, "gradient": 12, "datum": 0}
 GUIDED = [held("pile", (0, 0), ["rotation"])]
 
+
+def spliced(fixes, *more):
+    inner = beam([((0, 3), CLAMP)], UNIFORM, [(0, 3), (2, 3)]).model_dump(exclude_none=True)
+    return ublim.Problem(
+        **inner
+        | {
+            "walls": [*inner["walls"], {"name": "outer", "line": [(2, 3), (4, 3)], "plastic_moment": 3}],
+            "restraints": [*inner["restraints"], held("outer", (2, 3), fixes) | {"to": "beam"}, *more],
+            "loads": [*inner["loads"], inner["loads"][0] | {"body": "outer"}],
+        }
+    )
+
+
+def capped(fixes):
+    cap = {"name": "cap", "polygon": box(-1, 0, 1, 1), "free": ["x", "y"], "interface": {"roughness": 0}}
+    load = {"name": "push", "body": "cap", "force": (1, 0)}
+    return changed(
+        pile(restraints=()), bodies=[cap], loads=[load], restraints=[held("pile", (0, 0), fixes) | {"to": "cap"}]
+    )
+
+
 EXACT = {
     "a hinge at the foot": (clamped(), 2),
     "the same, with the factor on the soil": (clamped(216, analysis={}), 1),
@@ -47,6 +68,18 @@ EXACT = {
     "a pull along it": (beam([((0, 3), CLAMP)], [{"force": (1, 0), "at": (4, 3)}], axial_capacity=7), 7),
     # Squeezed across its middle, each side of a square ring is a clamped span: 8 Mp / L.
     "a ring": (beam([((1, 2), CLAMP)], [{"force": (0, -1), "at": (1, 4)}], SQUARE), 64),
+    # 2 down over the last 2 of 4; and from 0 to 3 over all of it.
+    "a pressure on its outer half": (beam([((0, 3), CLAMP)], [{"line": [(2, 3), (4, 3)], "pressure": 2}]), 16 / 12),
+    "a rising one against a lift": (
+        beam([((0, 3), CLAMP)], [{"line": [(4, 3), (0, 3)], "pressure": (-3, 0), "traction": (0, 1)}]),
+        2,
+    ),
+    # The weaker half of a cantilever has a quarter of the moment.
+    "a splice": (spliced(CLAMP), 1.5),
+    # Pinned and propped, it is a simple span that puts half its load on the tip of the other.
+    "a pin between two spans": (spliced(PIN, held("outer", (4, 3), ROLLER)), 16 / (2 + 2)),
+    "a pile built into a cap that cannot turn": (capped(CLAMP), 50),
+    "one pinned to it": (capped(PIN), 50 * (math.sqrt(2) - 1)),
     # Broms (1964): (√2 − 1) p L for a short pile, and √(2 p Mp) for a long one, with p and Mp over the spacing.
     "a short pile": (pile(), 50 * (math.sqrt(2) - 1)),
     "a long pile": (pile(plastic_moment=10), 10),
@@ -124,6 +157,18 @@ def test_slip_lines_refuse_what_bends_by_name(method, problem, key):
         ublim.solve(problem, method)
 
 
+def test_slip_lines_refuse_a_restraint_between_two_bodies():
+    bodies = [{"name": name, "line": [(x, 6), (x + 2, 6)]} for name, x in (("a", 4), ("b", 6))]
+    with pytest.raises(ublim.InputError, match=r"restraints\[0\].to.*no restraint between two members"):
+        ublim.solve(retained(bodies=bodies, restraints=[held("a", (6, 6), PIN) | {"to": "b"}]), "dlo")
+
+
+def test_a_wall_that_only_stands_on_another_falls():
+    result = ublim.solve(changed(spliced(CLAMP), restraints=[held("beam", (0, 3))], analysis={}), time_limit=20)
+    assert result.summary().startswith("'outer' cannot stand, though the soil does.")
+    assert "meet_unjoined" in [each.code for each in result.notices]
+
+
 def test_a_pressure_on_a_slab_of_no_strength_is_prandtls():
     slab = {"name": "slab", "line": [(-0.5, 0), (0.5, 0)], "plastic_moment": 1e-7, "interface": {"roughness": 0}}
     load = {"name": "q", "line": [(-0.5, 0), (0.5, 0)], "pressure": 1}
@@ -142,7 +187,7 @@ def test_a_wall_that_is_not_needed_never_collapses_and_one_too_short_always_does
         for each in (soil(60, 0, 18), SAND)
     )
     assert (standing.status, falling.status) == ("no_collapse", "unstable")
-    assert "It stands even with the capacities of 'wall' divided" in standing.summary()
+    assert "No mechanism was found, even with the capacities of 'wall' divided" in standing.summary()
     assert "It fails even with 100 times the capacities of 'wall'" in falling.summary()
 
 

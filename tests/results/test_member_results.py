@@ -5,7 +5,6 @@ import json
 
 import numpy as np
 import pytest
-from problems import changed
 from structures import anchor, clamped, divided, pile, sliding
 
 import ublim
@@ -36,6 +35,13 @@ def test_a_clamped_wall_has_rankines_pressure_its_moments_and_a_hinge_at_the_foo
     assert ("members.png" in content["files"], content["needed"][0]["upper"]) == (True, need.upper)
 
 
+def test_open_water_is_among_the_pressures():
+    result = ublim.solve(clamped(2000, water={"table": [(-1, 9), (17, 9)], "unit_weight": 10}), gap=20)
+    (wall,) = result.members
+    assert wall.pore_pressures == pytest.approx(np.outer(9 - wall.points[:, 1], [10, 10]))
+    assert wall.pressures[:, 0] == pytest.approx(wall.pore_pressures[:, 0])
+
+
 def test_forces_are_those_of_one_pile_or_anchor():
     """The pile's load is per unit length, and the row is 2 apart. The anchors are 3 apart, against a thrust of 108."""
     result = ublim.solve(pile(), gap=2)
@@ -53,12 +59,14 @@ def test_a_hinge_that_the_factor_does_not_divide_is_warned_of():
     assert [each.data["key"] for each in notices if each.code == "member_at_limit"] == ["plastic_moment"]
 
 
-def test_a_design_check_gives_the_section_that_it_needs():
-    """The weight is multiplied by 1.35, and the section divided by 1.1."""
-    result = ublim.solve(changed(clamped(), design={"approach": "DA1-1", "members": {"walls": 1.1}}), gap=3)
+@pytest.mark.parametrize(("given", "verdict"), [(600, "passes"), (250, "fails")])
+def test_a_design_check_gives_the_section_that_it_needs(given, verdict):
+    """The weight and a surcharge of 10 are multiplied by 1.35, and the section is divided by 1.1."""
+    design, load = {"approach": "DA1-1", "members": {"walls": 1.1}}, {"line": [(0, 6), (16, 6)], "pressure": 10}
+    result = ublim.solve(clamped(given, design=design, loads=[load]), gap=5)
     (need,) = result.needed_by_design
-    assert need.lower <= 216 * 1.35 * 1.1 <= need.upper < 1.03 * need.lower
-    assert result.verdict == "passes"
+    assert need.lower <= 276 * 1.35 * 1.1 <= need.upper < 1.052 * need.lower
+    assert result.verdict == verdict
     assert "To pass every combination, 'wall' needs: plastic_moment between" in result.summary()
 
 

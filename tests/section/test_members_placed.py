@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from problems import changed
+from problems import box, changed, one_soil
 from structures import SAND, divided, excavation, held, pile
 
 import ublim
@@ -13,6 +13,7 @@ WALL = {"name": "wall", "line": [(0, 4), (0, -4)], "plastic_moment": 200}
 PILE = {"name": "pile", "line": [(5, 4), (5, -4)], "spacing": 2, "plastic_moment": 200, "lateral_resistance": 50}
 NAIL = {"line": [(0, 2), (8, 1)], "capacity": 100, "bond": 20}
 STRUT = {"line": [(0, 3), (-4, 3)], "compression": 100}
+CAP = {"name": "cap", "polygon": [(4, 2), (6, 2), (6, 6), (4, 6)], "unit_weight": 24}
 SLAB = {"name": "slab", "line": [(-5, 0), (0, 0)]}
 
 
@@ -25,7 +26,7 @@ BAD = {
     "a head at the other end": ({"reinforcement": [NAIL | {"line": [(8, 1), (0, 2)], "head": "wall"}]}, "other way"),
     "a head on nothing known": ({"reinforcement": [NAIL | {"head": "wal"}]}, "Did you mean 'wall'"),
     "a buried plate": ({"reinforcement": [NAIL | {"line": [(2, 2), (8, 1)], "head": {"width": 1}}]}, "surface"),
-    "a plate on a wall": ({"reinforcement": [NAIL | {"head": {"width": 1}}]}, r"overlaps reinforcement\[0\]"),
+    "a plate on a wall": ({"reinforcement": [NAIL | {"head": {"width": 1}}]}, "head = 'wall'"),
     "a head of no kind": ({"reinforcement": [NAIL | {"head": {"capacity": 5}}]}, "one of 'on' and 'width'"),
     "all free": ({"reinforcement": [NAIL | {"head": "wall", "free_length": 9}]}, "free_length = 9.*8.06226 long"),
     "a wall in the sky": ({"walls": [WALL | {"line": [(0, 6), (0, 9)]}]}, r"walls\[0\].*free to fly away"),
@@ -44,6 +45,16 @@ BAD = {
     "a restraint nowhere": ({"restraints": [{"on": "wall", "fixes": ["rotation"]}]}, "held at a point"),
     "a restraint off it": ({"restraints": [held("wall", (1, 0))]}, r"nearest point that is: \[0, 0\]"),
     "a load off it": ({"loads": [{"body": "wall", "force": (1, 0), "at": (0, 6)}]}, "is not on the member"),
+    "a load beside it": ({"loads": [{"body": "wall", "traction": (1, 0), "line": [(0, 2), (0, 2)]}]}, "run along"),
+    "wind on no body": (
+        {"walls": [WALL | {"line": [(0, 8), (0, -4)]}], "loads": [{"line": [(0, 4), (0, 8)], "pressure": 1}]},
+        "with body = 'wall'",
+    ),
+    "a wall into the rock": ({"walls": [WALL | {"line": [(0, 4), (0, -13)]}]}, r"through a support at \[0, -12\]"),
+    "a joint off the other": (
+        {"piles": [PILE], "restraints": [held("wall", (0, 4)) | {"to": "pile"}]},
+        "on the member 'pile'",
+    ),
     "a traction on a body": ({"bodies": [SLAB], "loads": [{"body": "slab", "traction": (1, 0)}]}, "rigid body"),
     "a factor on a body": ({"bodies": [SLAB], "analysis": divided("slab")}, "no capacity to divide"),
     "a factor on nothing": ({"analysis": divided("wal")}, "Did you mean 'wall'"),
@@ -67,6 +78,8 @@ SAID = {
         "not_fastened",
     ),
     "a pile under a body": ({"piles": [PILE], "bodies": [{"name": "b", "line": [(4, 4), (6, 4)]}]}, "not_fastened"),
+    "a pile in its cap": ({"piles": [PILE], "bodies": [CAP]}, "not_fastened"),
+    "a wall just inside the face": ({"walls": [WALL | {"line": [(0.05, 4), (0.05, -4)]}]}, "wall_under_face"),
     "a raker on the floor": ({"struts": [STRUT | {"line": [(0, 3), (-4, 0)]}]}, "strut_ends_in_soil"),
     "an anchor without a head": ({"reinforcement": [NAIL | {"free_length": 3}]}, "free_length_without_head"),
     "a pile on the base": ({"piles": [PILE | {"line": [(5, 4), (5, -12)]}]}, "end_not_held"),
@@ -79,6 +92,11 @@ SAID = {
 SOUND = {
     "a head typed short": {"reinforcement": [NAIL | {"line": [(0.005, 2), (8, 1)], "head": "wall"}], "struts": [STRUT]},
     "half a slab, held": HALF_SLAB | {"restraints": [held("wall", (-16, 0), ["x", "rotation"])]},
+    "a pile joined to its cap": {
+        "piles": [PILE],
+        "bodies": [CAP],
+        "restraints": [held("pile", (5, 4)) | {"to": "cap"}],
+    },
     "a wall on the base": {"walls": [WALL | {"line": [(0, 4), (0, -12)]}]},
 }
 
@@ -95,6 +113,22 @@ def test_what_is_not_fastened_gets_a_warning(tables, code):
 @pytest.mark.parametrize("tables", SOUND.values(), ids=SOUND)
 def test_what_is_fastened_gets_none(tables):
     assert not warned(dug(**tables))
+
+
+def test_a_lining_that_is_typed_as_its_hole_is_said_to_be_open():
+    hole = [(4, -2), (8, -2), (8, -6), (4, -6)]
+    for line, expected in ((hole, {"ring_open"}), ([*hole, hole[0]], set())):
+        assert warned(one_soil(box(0, -10, 12, 0), SAND, [hole], walls=[WALL | {"line": line}])) == expected
+
+
+def test_a_battered_facing_that_is_typed_short_follows_the_face():
+    """Its top is in the air, so its line misses the crest by 0.0003. No sliver of soil or of air may be left."""
+    facing = WALL | {"line": [(0, 0), (1.423, 5.8)]}
+    outline = [(-18, -12), (30, -12), (30, 5.3), (1.3, 5.3), (0, 0), (-18, 0)]
+    nail = NAIL | {"line": [(0.312, 1.27), (9, -1)], "head": "wall"}
+    section = build_section(one_soil(outline, SAND, walls=[facing], reinforcement=[nail]))
+    assert (section.beams.spans.segment >= 0).tolist() == [True, True, False]
+    assert section.beams.lengths * section.frame.length == pytest.approx([1.308, 4.149, 0.515], abs=1e-3)
 
 
 def test_the_bond_of_an_anchor_from_the_air_starts_in_the_soil():

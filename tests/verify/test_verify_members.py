@@ -9,6 +9,7 @@ from structures import excavation, held
 
 import ublim
 from ublim.section.build import build_section
+from ublim.section.members.bodies import Links
 from ublim.verify.balance import upper_bound
 from ublim.verify.stress import verify_stress
 from ublim.verify.velocity import verify_velocity
@@ -70,6 +71,16 @@ def test_a_force_beyond_its_limit_is_rejected_and_a_greater_limit_dissipates_mor
 def test_a_wall_that_stretches_or_shears_without_a_capacity_is_rejected(fields, name):
     with pytest.raises(ublim.VerificationError, match="flow rule"):
         upper_bound(SECTION, verify_velocity(SECTION, altered(fields["upper"], name, np.zeros_like), 1).balance)
+
+
+def test_members_that_are_joined_must_move_together(fields):
+    joined = replace(SECTION, links=Links(np.array([[0, 1]]), SECTION.beams.nodes.points[:1], np.ones((1, 3), bool)))
+    with pytest.raises(ublim.VerificationError, match="flow rule"):
+        upper_bound(joined, verify_velocity(joined, fields["upper"], 1).balance)
+    with pytest.raises(ublim.VerificationError, match="not in equilibrium"):
+        verify_stress(
+            joined, replace(fields["lower"], members={**fields["lower"].members, "link_forces": np.eye(1, 3, 2)}), 1
+        )
 
 
 def test_a_wall_that_leaves_its_restraint_is_rejected(fields):

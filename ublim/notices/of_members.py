@@ -92,7 +92,7 @@ def bodies_miss(body: str, other: str, gap: float, place: Point) -> str:
 def corners_meet(body: str, other: str) -> str:
     return (
         f"{body!r} and {other!r} meet only at a corner, where no force passes. "
-        "If they are one structure, draw them as one body."
+        "If they are one structure, draw them as one, or join them by a restraint."
     )
 
 
@@ -157,12 +157,12 @@ def moved_onto(key: str, member: str, distance: float) -> str:
 
 
 @note
-def strut_ends(strut: str, holders: Sequence[str | None], places: Sequence[Point]) -> str:
+def strut_ends(strut: str, holders: Sequence[str | None], places: Sequence[Point], lacks: str) -> str:
     ends = (
         f"{'fixed in space' if holder is None else f'fastened to {holder!r}'} at {at(place)}"
         for holder, place in zip(holders, places, strict=True)
     )
-    return f"{strut} is {', and '.join(ends)}."
+    return f"{strut} is {', and '.join(ends)}." + f" It takes no {lacks}." * bool(lacks)
 
 
 @warning
@@ -175,7 +175,10 @@ def strut_ends_in_soil(strut: str, place: Point) -> str:
 
 @warning
 def not_fastened(member: str, other: str, place: Point) -> str:
-    return f"{member} ends near {other!r}, at {at(place)}, but is not fastened to it: no force passes between them."
+    return (
+        f"{member} meets {other!r} or ends near it, at {at(place)}, but is not fastened to it: "
+        "no force passes between them."
+    )
 
 
 @warning
@@ -224,3 +227,24 @@ def end_not_held(member: str, place: Point) -> str:
 @note
 def members_not_factored() -> str:
     return "The design check takes the members' capacities as design values. To divide them, give [design.members]."
+
+
+@warning
+def meet_unjoined(member: str, other: str, place: Point, friction_angle: float) -> str:
+    return (
+        f"{member!r} and {other!r} meet at {at(place)}, but are not joined: they bear on one another with a friction "
+        f"angle of {friction_angle:g}°, and pass no tension or moment. To join them, give a restraint with 'to'."
+    )
+
+
+@warning
+def ring_open(wall: str) -> str:
+    return f"{wall!r} leaves one side of its hole bare. For a closed ring, give its first point again at its end."
+
+
+@warning
+def wall_under_face(wall: str, place: Point) -> str:
+    return (
+        f"{wall!r} lies just inside the ground at {at(place)}, with a sliver of soil in front of it. "
+        "If it is on the face, give both the same points."
+    )

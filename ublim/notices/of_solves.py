@@ -41,6 +41,14 @@ def scatter() -> str:
 
 
 @warning
+def soil_may_govern() -> str:
+    return (
+        "No strength of the members was shown to be enough. The soil may be close to failing whatever they are: "
+        "find its own safety factor first."
+    )
+
+
+@warning
 def held_up_by_loads(bodies: Sequence[str], has_upper_limit: bool) -> str:
     return (
         f"{bodies_leave(bodies) or 'The ground collapses'} under the fixed loads alone. The multiplied loads hold it "

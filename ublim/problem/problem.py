@@ -144,7 +144,8 @@ class Load(Table):
 
     A pressure pushes in, and a pair of them varies linearly along the line. A moment is anticlockwise.
     A force on a body acts `at` a point, by default its centre. The body may be a wall or a pile, which can also take
-    a `traction` all along it. `action`, `favourable` and `structural` choose the partial factor in a design check.
+    a traction or a pressure, all along it or on its part under the `line`. That pressure pushes to the line's right.
+    `action`, `favourable` and `structural` choose the partial factor in a design check.
     Without `favourable` both are tried; a load on a body is by default structural.
     """
 
@@ -176,16 +177,17 @@ class Load(Table):
     def _check_kind(self) -> Self:
         if self.line is None and self.body is None and self.force is not None:
             return self._check_line_load()
-        if (self.line is None) == (self.body is None):
+        if self.line is None and self.body is None:
             raise InputError("a load acts on a line or on a body. Give one of 'line' and 'body'.")
-        on_line = self.line is not None
-        place, amounts = ("line", ("pressure", "traction")) if on_line else ("body", ("force", "moment", "traction"))
+        place, amounts = ("line", ("pressure", "traction")) if self.body is None else ("body", ("force", "moment"))
         choice = " or ".join(map(repr, amounts))
-        for key in ("force", "moment", "at", "width") if on_line else ("pressure", "width"):
+        for key in ("force", "moment", "at", "width") if self.body is None else ("width",):
             if getattr(self, key) is not None:
                 raise InputError(f"does not apply to a load on a {place}. Use {choice}.", (key,), getattr(self, key))
-        if all(getattr(self, key) is None for key in amounts):
+        if all(getattr(self, key) is None for key in ("pressure", "traction", "force", "moment")):
             raise InputError(f"the load has no size. Give {choice}.")
+        if self.line is not None and self.pressure is None and self.traction is None:
+            raise InputError("a load acts on a line or on a body. Give one of 'line' and 'body'.")
         if self.at is not None and self.force is None and self.moment is None:
             raise InputError("places a force, but there is none. Give 'force', or remove it.", ("at",), self.at)
         return self

@@ -40,7 +40,7 @@ def draw_flow(drawing: Drawing, mechanism: Mechanism) -> None:
     # Cohesionless soil dissipates nothing, so there the strain has to stand in.
     loose = shearing[mechanism.dissipation == 0].sum() > 0.01 * shearing.sum()
     field, name = (mechanism.shear_field, "rate of shearing") if loose else (mechanism.dissipation_field, "dissipation")
-    if not field.any():
+    if not field.any() or mechanism.is_soil_still:
         return
     # The point of a fan is all but singular, and must not set the scale.
     means = field.mean(axis=1)

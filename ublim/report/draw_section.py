@@ -13,7 +13,7 @@ from matplotlib.patches import FancyArrowPatch, Patch, PathPatch
 from matplotlib.path import Path
 
 from ublim.base.arrays import NONE, Floats, Ints, norm, turn_left
-from ublim.base.shapes import as_lines
+from ublim.base.shapes import as_lines, as_pieces
 from ublim.problem.materials import Material
 from ublim.problem.problem import Load, Problem
 from ublim.report.text import UNITS, plain
@@ -133,6 +133,9 @@ class Drawing:
             self._arrow(tail, tail + arrow, colour, 0.8)
         if load.force is not None:
             return [f"{_vector(load.force)} {self.units['force']} over {load.width:g} {self.units['length']}"]
+        return self._stresses(load)
+
+    def _stresses(self, load: Load) -> list[str]:
         sizes = [" to ".join(dict.fromkeys(f"{each:g}" for each in load.pressure))] if load.pressure else []
         sizes += [_vector(load.traction)] if load.traction else []
         return [f"{size} {self.units['stress']}" for size in sizes]
@@ -163,18 +166,22 @@ class Drawing:
 
     def _on_beam(self, load: Load, corners: Floats, colour: str) -> list[str]:
         line, sizes = shapely.LineString(self.section.frame.to_user(corners)), []
-        along = shapely.get_coordinates(shapely.line_interpolate_point(line, np.linspace(0, 1, 13), normalized=True))
-        point = np.array(load.at or along[len(along) // 2])
-        for vector, heads, length, width, unit in (
-            (load.force, [point], 11, 1.8, "force"),
-            (load.traction, along, 30, 0.8, "stress"),
-        ):
-            if vector is not None:
-                for head in heads:
-                    self._arrow(
-                        head - np.array(vector) / (np.hypot(*vector) or 1) * self.span / length, head, colour, width
-                    )
-                sizes.append(f"{_vector(vector)} {self.units[unit]}")
+        point = np.array(load.at or line.interpolate(0.5, normalized=True).coords[0])
+        if load.force is not None:
+            self._arrow(
+                point - np.array(load.force) / (np.hypot(*load.force) or 1) * self.span / 11, point, colour, 1.8
+            )
+            sizes.append(f"{_vector(load.force)} {self.units['force']}")
+        if load.pressure is not None or load.traction is not None:
+            pieces = as_pieces(np.array(load.line or line.coords))
+            piece, share = spaced(pieces, self.span / 45)
+            chords = pieces[piece, 1] - pieces[piece, 0]
+            pressures = np.interp(np.linspace(0, 1, len(piece)), [0, 1], load.pressure or (0, 0))
+            arrows = np.array(load.traction or (0, 0)) - (pressures / norm(chords))[:, None] * turn_left(chords)
+            arrows *= self.span / 25 / (norm(arrows).max() or 1)
+            for head, arrow in zip(pieces[piece, 0] + share[:, None] * chords, arrows, strict=True):
+                self._arrow(head - arrow, head, colour, 0.8)
+            sizes += self._stresses(load)
         if load.moment is not None:
             across = np.array([np.sign(load.moment) * self.span / 30, 0])
             self._arrow(point + across, point - across, colour, 1.5, bend=0.8 * np.sign(load.moment))

@@ -117,7 +117,7 @@ def force_lines(problem: Problem, section: Section) -> list[str]:
     for number, (name, forces) in zip(_listed(problem), forces_on_bodies(problem, section).items(), strict=True):
         title = f"Forces on {name!r}, about {section.frame.near(section.bodies.centres[number])}"
         if not forces:
-            lines.append(f"No force is put on {name!r}.")
+            lines.append(f"No load is put on {name!r}.")
             continue
         rows = [(plain(title), *headings(problem)), *((f"  {plain(each.source)}", *each.parts) for each in forces)]
         width = max(len(row[0]) for row in rows)

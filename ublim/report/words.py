@@ -18,7 +18,7 @@ BASES = {
 }
 
 _OF_MEMBERS = {
-    "no_collapse": f"It stands even with the capacities of {{}} divided by {GREATEST_FACTOR:g}.",
+    "no_collapse": f"No mechanism was found, even with the capacities of {{}} divided by {GREATEST_FACTOR:g}.",
     "unstable": f"It fails even with {1 / LEAST_FACTOR:g} times the capacities of {{}}. The picture shows how.",
 }
 
@@ -110,7 +110,9 @@ def _giving_way(problem: Problem, yields: tuple[Yield, ...]) -> str:
         name = getattr(problem, each.table)[each.index].name
         parts.setdefault(f"{each.table if name is None else repr(name)}, {each.way}", []).append(each)
     places = {
-        words: f"near {' and '.join(at(each.point) for each in own)}" if len(own) < 4 else f"in {len(own)} places"
+        words: f"near {' and '.join(dict.fromkeys(at(each.point) for each in own))}"
+        if len(own) < 4
+        else f"in {len(own)} places"
         for words, own in parts.items()
     }
     return f"Members that give way: {'; '.join(f'{words} {place}' for words, place in places.items())}."
@@ -171,7 +173,8 @@ def explanation(result: Result) -> list[str]:
             f"It divides the strength, c and tan(phi), of all soils and interfaces{bond}; the loads stay as given."
         ]
     if not pushed and result.upper is not None and result.upper < 1:
-        lines.append("It is below 1, so the ground fails under the loads as given.")
+        what = "it" if result.problem.beams or result.problem.analysis.divided_members else "the ground"
+        lines.append(f"It is below 1, so {what} fails under the loads as given.")
     if result.lower is None:
         lines.append("This is an upper bound alone, which errs on the unsafe side: the true value may be lower.")
     elif result.upper is None:
@@ -195,7 +198,10 @@ def _needs(problem: Problem, needed: tuple[Need, ...], opening: str) -> list[str
         size = f"{bounds(need.lower, need.upper)} {unit_of(entry, need.key, problem.units)}"
         parts.setdefault(need.name, []).append(f"{need.key} {size}")
     together = ", in these proportions" * (len(needed) > 1)
-    return [f"{opening}{name!r} needs{together}: {'; '.join(own)}." for name, own in parts.items()]
+    unsafe = ["That errs on the unsafe side: no capacity was shown to be enough."] * any(
+        not each.upper for each in needed
+    )
+    return [f"{opening}{name!r} needs{together}: {'; '.join(own)}." for name, own in parts.items()] + unsafe
 
 
 def _figure(value: float, digits: int) -> str:

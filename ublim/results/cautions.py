@@ -61,6 +61,8 @@ def lone_bodies(problem: Problem, mechanism: Mechanism | None) -> list[str]:
 
 def _why_slow(problem: Problem, worst: Worst) -> Iterator[Notice]:
     section = worst.failing.section
+    if section.on_members and worst.weakest.record.lower is None:
+        yield of_solves.soil_may_govern()
     varying = [problem.materials[name].cohesion for name in set(section.soils.names)]
     if any(map(_is_scattered, [*varying, problem.water and problem.water.pore_pressure])):
         yield (of_solves.scatter())

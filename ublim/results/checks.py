@@ -23,7 +23,7 @@ from ublim.verify.record import Verdict
 
 # A load that does less than this share of the work of the busiest is idle in a mechanism.
 _IDLE = 0.01
-_MOST_LEADS = 3
+_MOST_LEADS, _MOST_CORNERS = 3, 16
 # Once the design has failed, or where it cannot pass, a combination gets no more cases than this.
 _FEW = 10
 # An upper bound alone that is above this is not refined in the hope of a failure, but for the first case.
@@ -63,6 +63,11 @@ class Combined:
     @property
     def real_cases(self) -> list[Case]:
         return [case for factors, case in self.cases.items() if self.is_real(factors)]
+
+    def corners(self) -> list[Case]:
+        """A case for each choice of factors on the loads, if those are few; and otherwise for the first."""
+        every = list(islice(self._needed(lambda _: False), _MOST_CORNERS + 1))
+        return [self.case(each) for each in (every if len(every) <= _MOST_CORNERS else [self.first])]
 
     @property
     def worst(self) -> Factors:

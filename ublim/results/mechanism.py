@@ -63,9 +63,15 @@ class Mechanism(Frozen):
         )
 
     @property
+    def is_soil_still(self) -> bool:
+        """Whether only members move."""
+        return bool(norm(self.velocities).max() < _STILL)
+
+    @property
     def lone_bodies(self) -> Ints:
         """The bodies that move, if they do so without the soil."""
-        still = norm(self.velocities).max() < _STILL
+        # Beside a wall that falls, a body may have no more than a trace of movement.
+        still = self.is_soil_still and not (len(self.lone_beams) and np.abs(self.body_velocities).sum() < _STILL)
         return np.flatnonzero(
             still
             & (
@@ -77,7 +83,7 @@ class Mechanism(Frozen):
     @property
     def lone_beams(self) -> Ints:
         """The same of the walls and piles."""
-        return np.unique(self.beams[(norm(self.velocities).max() < _STILL) & (norm(self.beam_velocities) > _STILL)])
+        return np.unique(self.beams[self.is_soil_still & (norm(self.beam_velocities) > _STILL)])
 
     @classmethod
     def of_blocks(cls, section: Section, blocks: Blocks) -> Self:
@@ -119,7 +125,10 @@ class Mechanism(Frozen):
         field, joints = flow.field, flow.joints
         points, triangles, velocities = sampled(field.mesh, field.coefficients)
         dissipation, shearing = (each.reshape(len(triangles), -1) for each in (flow.dissipation, flow.shearing))
-        beams, shares = Beams(section, field.mesh), np.linspace(0, 1, 3)
+        beams, shares = Beams(section, field.mesh), np.array([0, 0, 0.5, 1, 1])
+        along = side_basis(degree_of(field.coefficients), shares) @ beams.velocities(field)
+        # A node may shear away from the pieces on both sides of it.
+        along[:, [0, -1]] = beams.nodes(field)[beams.pieces.nodes, :2]
         return cls.in_user_units(
             section,
             cls(
@@ -137,9 +146,7 @@ class Mechanism(Frozen):
                 body_velocities=field.body_velocities,
                 beams=np.repeat(beams.pieces.beam, len(shares)),
                 beam_points=beams.pieces.sampled(section.beams.ends, shares).reshape(-1, 2),
-                beam_velocities=(side_basis(degree_of(field.coefficients), shares) @ beams.velocities(field)).reshape(
-                    -1, 2
-                ),
+                beam_velocities=along.reshape(-1, 2),
             ),
         )
 
@@ -156,7 +163,8 @@ class Mechanism(Frozen):
         # Not the greatest speed: a speck of sand at the edge of a footing may outrun all else a thousandfold.
         speed = float(np.quantile(speeds, 0.9, weights=extent, method="inverted_cdf")) if extent.any() else 0
         # A body that leaves the soil behind sets the scale itself.
-        speed = speed if speed > 1e-3 * bodies.max(initial=0) else float(bodies.max())
+        bending = norm(local.velocities).max() < _STILL * norm(local.beam_velocities).max(initial=0)
+        speed = speed if speed > 1e-3 * bodies.max(initial=0) and not bending else float(bodies.max())
         return cls(
             points=frame.to_user(local.points),
             triangles=local.triangles,

@@ -25,8 +25,8 @@ class MemberForces(Frozen):
 
     They are one safe set at collapse, and no forecast for service. With a spacing, they are those of one member.
     Left and right are as seen along its line. `axial` is tension; a positive `moment` stretches the right face, and
-    `shear` is the rate at which that grows. `pressures` (n, 2) are the total ones of the soil on the left and the
-    right, of which `pore_pressures` (n, 2) are a part. `friction` is the soil's force per unit length along the line.
+    `shear` is the rate at which that grows. `pressures` (n, 2) are those of the soil or open water on its two
+    faces, and `pore_pressures` (n, 2) the water's part. `friction` is the soil's force per unit length along the line.
     """
 
     table: str
@@ -87,6 +87,10 @@ def _of_beams(section: Section, field: StressField) -> _Read:
     pore = (Strength(section, field).effective - field.coefficients)[..., :1]
     pore = on_sides(pore + (deep - section.soils.suction)[field.mesh.zones, None, None])
     tractions = plane_strain.tractions(field.mesh, field.coefficients)
+    water = section.water
+    heads = section.beams.on_faces(water.pressures.body, water.pressures.ends, water.pressures.head)
+    of_water = pieces.sampled(heads.transpose(0, 2, 1), _SHARES) * water.unit_weight / section.frame.stress
+    columns[..., 3:7] = np.tile(of_water * section.loading_at(field.load_factor).water, 2)
     for face, way in enumerate((1, -1)):
         own = np.flatnonzero((pieces.sides[:, face] != NONE) & ~section.beams.is_pile[pieces.beam])
         sides, tangents = pieces.sides[own, face], pieces.tangents[own, None]

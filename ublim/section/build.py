@@ -23,7 +23,7 @@ from ublim.section.loading import factored, find_sources, loaded, with_reaction
 from ublim.section.loose_parts import refuse_loose_parts
 from ublim.section.members.abutments import find_abutments
 from ublim.section.members.bodies import Bodies, Shapes, find_freedoms
-from ublim.section.members.fastenings import Fastenings
+from ublim.section.members.fastenings import Fastenings, refuse_if_on_a_wall
 from ublim.section.members.reinforcement import place_bars
 from ublim.section.members.spans import place_beams, with_nodes
 from ublim.section.members.struts import place_struts
@@ -131,7 +131,8 @@ def _plan(reading: Reading) -> _Plan:
     for stretch in placed.values():
         linework = add_vertices(linework, stretch.points)
     for index, load in enumerate(problem.loads):
-        if load.line is not None:
+        if load.line is not None and load.body is None:
+            refuse_if_on_a_wall(reading, index, stretches, linework)
             stretches["loads", index] = place(load.line, ("loads", index, "line"), linework, frame, notices)
         elif load.width is not None:
             stretches["loads", index] = around(load.at, load.width, ("loads", index, "at"), linework, frame, notices)
@@ -172,7 +173,7 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, factors:
     ]
     slit = contacts.present & (sides[:, 1] != NONE)
     freedoms = find_freedoms(reading, plan.shapes, plan.fastenings.holds, moved=problem.analysis.find == "reaction")
-    abutments = find_abutments(reading, plan.shapes, supports, freedoms)
+    abutments = find_abutments(reading, plan.shapes, supports, freedoms, plan.fastenings.links)
 
     air = Air(shapely.union_all(plan.drawn_zones), shapely.union_all(zones), plan.shapes, supports, abutments.points)
     bare, head = (sides[:, 1] == NONE) & ~contacts.present, np.zeros(sides.shape)
@@ -198,6 +199,7 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, factors:
         bars=place_bars(reading, stretches, linework, frame, claims, factors),
         beams=place_beams(reading, stretches, plan.fastenings, linework, frame, claims, factors),
         struts=place_struts(problem, plan.fastenings, frame, factors),
+        links=plan.fastenings.links,
         on_members=bool(problem.analysis.divided_members),
         bodies=Bodies.of(plan.shapes, freedoms, abutments, contacts, linework.ends),
         supports=supports,

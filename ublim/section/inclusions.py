@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 
 from ublim.base.arrays import NONE, Bools, Floats, Ints, norm, path_length
-from ublim.base.shapes import as_lines
+from ublim.base.shapes import as_lines, as_points
 from ublim.errors import Key
 from ublim.notices import of_ground, of_members
 from ublim.problem.problem import Problem
 from ublim.section.cutting import add_lines, add_vertices, without
-from ublim.section.linework import SAME_POINT, Linework, check_ring
+from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework, check_ring
 from ublim.section.members.bodies import refuse_overlaps
 from ublim.section.members.heads import with_head
 from ublim.section.outline import Stretch, place, segments_under
@@ -56,6 +56,7 @@ def insert(reading: Reading, linework: Linework) -> tuple[Linework, dict[Key, St
             )
             if not len(linework.segments):
                 raise stretch.error("leaves no soil. Make it smaller than the regions.")
+    with_heads = {each.head.on for each in problem.reinforcement if each.head is not None}
     for table in ("bodies", "walls", "cracks", "piles", "reinforcement"):
         for index, entry in enumerate(getattr(problem, table)):
             if entry.line is not None:
@@ -63,6 +64,8 @@ def insert(reading: Reading, linework: Linework) -> tuple[Linework, dict[Key, St
                 fastened = table == "reinforcement" and entry.head is not None and entry.head.on is not None
                 if table in ("cracks", "reinforcement") and reading.mends:
                     stretch = _to_the_face(reading, stretch, linework, fastened)
+                if table == "walls" or (table == "bodies" and entry.name in with_heads):
+                    stretch = _through_corners(stretch, linework)
                 if table == "reinforcement":
                     stretch, linework = with_head(reading, stretch, linework, stretches)
                 stretches[table, index] = stretch
@@ -77,6 +80,20 @@ def insert(reading: Reading, linework: Linework) -> tuple[Linework, dict[Key, St
             )
             linework = add_vertices(linework, shapely.get_coordinates(surface))
     return linework, stretches
+
+
+def _through_corners(stretch: Stretch, linework: Linework) -> Stretch:
+    """A line that passes corners of the outline but for rounding, as on its way into the air, is led through them."""
+    line = shapely.LineString(stretch.points)
+    corners = linework.vertices[np.unique(linework.segments[linework.outline])]
+    distances = shapely.distance(line, as_points(corners))
+    passed = (distances <= stretch.tolerance) & (
+        norm(corners[:, None] - stretch.points).min(axis=1) > stretch.tolerance
+    )
+    if not (distances[passed] > ROUND_OFF).any():
+        return stretch
+    along = np.r_[0, np.cumsum(norm(np.diff(stretch.points, axis=0))), line.project(as_points(corners[passed]))]
+    return replace(stretch, points=np.vstack([stretch.points, corners[passed]])[np.argsort(along)])
 
 
 def _to_the_face(reading: Reading, stretch: Stretch, linework: Linework, fastened: bool) -> Stretch:

@@ -7,12 +7,14 @@ from functools import reduce
 import numpy as np
 
 from ublim.base.arrays import NONE, Floats, cross, dot, norm, path_length, turn_left
-from ublim.errors import Key
+from ublim.base.shapes import as_pieces
+from ublim.errors import InputError, Key
 from ublim.problem.design import Combination
 from ublim.problem.problem import GRAVITY, SEISMIC, Problem
 from ublim.section.linework import Linework
-from ublim.section.members.bodies import Shapes, body_heading
-from ublim.section.members.fastenings import load_point
+from ublim.section.members.beams import Beams
+from ublim.section.members.bodies import JOINT, Shapes, body_heading
+from ublim.section.members.fastenings import load_line, load_point
 from ublim.section.outline import Stretch, cover
 from ublim.section.reading import Reading
 from ublim.section.section import Loading, Pressures, Section, Source
@@ -124,12 +126,7 @@ def pressing(section: Section, pressures: Pressures) -> Loading:
     beams, loading = section.beams, _nothing(section)
     on_walls = np.isin(pressures.body, beams.holders)
     loading.on_bodies[:] = resultants(pressures.take(~on_walls), section.bodies.pivots)
-    own = pressures.take(on_walls)
-    piece, span = beams.spans_along(own.body, own.ends)
-    start, chord = own.ends[piece, :1], np.diff(own.ends[piece], axis=1)
-    shares = dot(beams.ends[span] - start, chord) / dot(chord, chord)
-    heads = own.head[piece, :1] + np.clip(shares, 0, 1) * np.diff(own.head[piece])
-    np.add.at(loading.on_spans, span, heads[..., None] * turn_left(chord) / norm(chord)[..., None])
+    loading.on_spans[:] = beams.pushed(beams.on_faces(pressures.body, pressures.ends, pressures.head))
     return loading
 
 
@@ -155,12 +152,26 @@ def _on_member(reading: Reading, section: Section, index: int) -> Loading:
         beam = beams.holders.tolist().index(holder)
         point = load_point(reading, index, beams.lines[beam])
         loading.on_nodes[beams.nodes_at(np.array([holder]), point[None])] = wrench
-        loading.on_spans[beams.spans.beam == beam] = np.array(load.traction or (0, 0)) * frame.length
+        loading.on_spans[:] = _along_beam(reading, beams, index, beam) * frame.length
     else:
         point = section.bodies.centres[holder] if load.at is None else frame.to_local(load.at)
         loading.on_bodies[holder] = _wrenches(wrench[:2], point - section.bodies.pivots[holder])
         loading.on_bodies[holder, 2] += wrench[2]
     return loading.times(1 / (frame.stress * frame.length))
+
+
+def _along_beam(reading: Reading, beams: Beams, index: int, beam: int) -> Floats:
+    load, line = reading.problem.loads[index], load_line(reading, index, beams.lines[beam])
+    distances = np.append(0, np.cumsum(norm(np.diff(line, axis=0))))
+    # Reversed, as a pressure on a stretch pushes to its left.
+    holders, stretches = np.full(len(line) - 1, beams.holders[beam]), as_pieces(line)[:, ::-1]
+    covered = beams.on_faces(holders, stretches, np.ones((len(holders), 2))).sum(axis=1)
+    if not distances[-1] or abs(covered.mean(axis=1) @ beams.lengths - distances[-1]) > JOINT * len(line):
+        reason = f"does not run along {load.body!r}. Give its points in order, with every corner on the way."
+        raise InputError(reason, ("loads", index, "line"), load.line)
+    pressures = as_pieces(np.interp(distances, distances[[0, -1]], load.pressure or (0, 0)))[:, ::-1]
+    tractions = covered[..., None] * np.array(load.traction or (0, 0))
+    return np.asarray(tractions + beams.pushed(beams.on_faces(holders, stretches, pressures)))
 
 
 def _on_ground(reading: Reading, section: Section, stretch: Stretch, linework: Linework) -> Loading:

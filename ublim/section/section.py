@@ -18,7 +18,7 @@ from ublim.notices.notice import Notice, texts
 from ublim.section.faces import Contacts, Supports
 from ublim.section.frame import Frame
 from ublim.section.members.beams import Beams
-from ublim.section.members.bodies import Bodies
+from ublim.section.members.bodies import Bodies, Links
 from ublim.section.members.reinforcement import Bars
 from ublim.section.members.struts import Struts
 from ublim.section.spatial import Spatial
@@ -178,6 +178,7 @@ class Section:
     bodies: Bodies
     beams: Beams
     struts: Struts
+    links: Links
     supports: Supports
     water: OpenWater
     sources: tuple[Source, ...]

@@ -1,13 +1,13 @@
 """What is to be said of walls, piles, struts and reinforcement, once the section is whole."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ublim.base.arrays import NONE, Floats, norm
-from ublim.base.shapes import as_lines
+from ublim.base.shapes import as_lines, as_points
 from ublim.notices import of_members
 from ublim.notices.notice import Notice
 from ublim.section.linework import SAME_POINT
@@ -16,13 +16,16 @@ from ublim.section.reading import Reading
 from ublim.section.section import Section
 
 # Of a wall's size: an end that is closer may have been meant to be fastened to it.
-_NEAR = 0.05
+_NEAR, _NEAR_A_STRUT = 0.05, 0.1
+# Of the same: soil that covers it more thinly is a sliver.
+_SLIVER = 0.02
 
 
 def of_structures(reading: Reading, section: Section) -> Iterator[Notice]:
     yield from _of_defaults(reading)
     yield from _of_bars(reading, section)
     yield from _of_loose_ends(reading, section)
+    yield from _of_walls(reading, section)
     yield from _at_supports(reading, section)
     yield from _of_loads(reading, section)
 
@@ -51,20 +54,19 @@ def _of_bars(reading: Reading, section: Section) -> Iterator[Notice]:
 def _of_loose_ends(reading: Reading, section: Section) -> Iterator[Notice]:
     problem, bars, struts, beams = reading.problem, section.bars, section.struts, section.beams
     outlines = [*section.bodies.outlines, *beams.lines[len(problem.walls) :]]
-    shapes: list[BaseGeometry] = [shapely.LineString(each) for each in outlines]
+    solid = [each.polygon is not None for each in reading.bodies] + [False] * len(problem.piles)
+    shapes = [(shapely.Polygon if own else shapely.LineString)(each) for each, own in zip(outlines, solid, strict=True)]
     # A plate holds its own nail alone.
-    reach = [
-        _NEAR * norm(np.ptp(each, axis=0)) * (len(key) == 2)
-        for each, key in zip(outlines, reading.holders, strict=True)
-    ]
-    ground = shapely.union_all(section.zones)
+    sizes = np.array(
+        [norm(np.ptp(each, axis=0)) * (len(key) == 2) for each, key in zip(outlines, reading.holders, strict=True)]
+    )
 
-    def near(member: str, point: Floats, but: int = NONE) -> list[Notice]:
-        distances = shapely.distance(np.array(shapes, dtype=object), shapely.Point(point))
-        others = np.setdiff1d(np.flatnonzero(distances < reach), [but])
+    def near(member: str, part: BaseGeometry, but: Sequence[int], share: float = _NEAR) -> list[Notice]:
+        distances = shapely.distance(np.array(shapes, dtype=object), part)
+        others = np.setdiff1d(np.flatnonzero(distances < share * sizes), but).tolist()
+        places = [reading.place(np.array(shapely.shortest_line(part, shapes[each]).coords[0])) for each in others]
         return [
-            of_members.not_fastened(member, reading.body(each), reading.place(point))
-            for each in others[np.argsort(distances[others])][:1]
+            of_members.not_fastened(member, reading.body(each), at) for each, at in zip(others, places, strict=True)
         ]
 
     on_bodies = section.vertices[section.segments[section.contacts.body != NONE]].reshape(-1, 2)
@@ -72,16 +74,34 @@ def _of_loose_ends(reading: Reading, section: Section) -> Iterator[Notice]:
         ends = [bars.heads[index], bars.starts[index] + bars.lengths[index] * bars.tangents[index]]
         # One that touches has been warned of.
         for end in (each for each in ends[holder != NONE :] if not (norm(on_bodies - each) < SAME_POINT).any()):
-            yield from near(problem.spell(("reinforcement", index)), end, holder)
+            yield from near(problem.spell(("reinforcement", index)), shapely.Point(end), [holder])
     for index, end in np.argwhere(struts.holders == NONE).tolist():
         name, point = problem.spell(("struts", index)), struts.ends[index, end]
-        yield from (found := near(name, point, struts.holders[index, 1 - end]))
-        if not found and ground.dwithin(shapely.Point(point), JOINT) and not _is_on_support(section, point):
+        yield from (found := near(name, shapely.Point(point), struts.holders[index], _NEAR_A_STRUT))
+        on_soil = shapely.dwithin(section.zones, shapely.Point(point), JOINT).any()
+        if not found and on_soil and not _is_on_support(section, point):
             yield of_members.strut_ends_in_soil(name, reading.place(point))
-    for beam in np.flatnonzero(beams.is_pile).tolist():
-        for end in beams.lines[beam]:
-            if not (norm(struts.ends - end) < JOINT).any():
-                yield from near(reading.spell(beams.holders[beam]), end, beams.holders[beam])
+    joined = np.vstack([struts.holders, section.links.holders])
+    for holder, line in zip(beams.holders[beams.is_pile].tolist(), beams.lines[len(problem.walls) :], strict=True):
+        but = [*joined[(joined == holder).any(axis=1)].ravel(), *beams.holders[beams.is_pile]]
+        crossed = near(reading.spell(holder), shapely.LineString(line), but, SAME_POINT)
+        yield from crossed or near(reading.spell(holder), shapely.MultiPoint(line), but)
+
+
+def _of_walls(reading: Reading, section: Section) -> Iterator[Notice]:
+    """Slips in typing: a lining that is not closed, and a facing that lies just inside its face."""
+    beams, bare = section.beams, section.ends[section.bare]
+    faces = shapely.MultiLineString(list(bare))
+    for beam, wall in enumerate(reading.problem.walls):
+        line = beams.lines[beam]
+        gap, in_hollow = shapely.LineString(line[[0, -1]]), section.ends[section.bare & ~section.surface]
+        if len(line) > 3 and gap.length and shapely.MultiLineString(list(in_hollow)).buffer(JOINT).covers(gap):
+            yield of_members.ring_open(wall.name)
+        buried = np.flatnonzero((beams.spans.beam == beam) & np.append(section.slit, False)[beams.spans.segment])
+        depths = shapely.distance(faces, as_points(beams.ends[buried].reshape(-1, 2))).reshape(-1, 2).max(axis=1)
+        shallow = buried[(depths < _SLIVER * beams.sizes[beam]) & (beams.lengths[buried] > 10 * depths)]
+        for span in shallow[:1]:
+            yield of_members.wall_under_face(wall.name, reading.place(beams.ends[span].mean(axis=0)))
 
 
 def _is_on_support(section: Section, point: Floats) -> bool:
@@ -101,7 +121,7 @@ def _at_supports(reading: Reading, section: Section) -> Iterator[Notice]:
         if mirrors.any() and not beams.is_pile[beam] and abs(tangent[0]) > 0.1:
             if not fixed[[0, 2]].all():
                 yield of_members.half_wall_free(name, reading.place(point))
-        elif touched.any() and not fixed.any() and not bears:
+        elif touched.any() and not fixed.any() and not bears and not (norm(section.links.points - point) < JOINT).any():
             yield of_members.end_not_held(name, reading.place(point))
 
 

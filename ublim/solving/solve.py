@@ -168,10 +168,10 @@ class _Means:
             if ended != "unstable" and (worst.bounds[1] or 1) >= 1 and (self.upper_only or worst.bounds[0]):
                 with suppress(MeshError):
                     given.decide(pause_at=limit / 2)
-            decide(cases.design, None if self.upper_only else self._probe)
             if self.problem.analysis.divided_members:
                 # Here the factor that is left is what sizes the members, so a verdict is not enough.
-                Worst([case for each in cases.design for case in each.real_cases]).run(gap, None)
+                Worst([case for each in cases.design for case in each.corners()]).run(gap, None)
+            decide(cases.design, None if self.upper_only else self._probe)
         except OutOfTime:
             if ended is None:
                 raise
@@ -189,6 +189,10 @@ class _Means:
 
 
 def refuse_what_it_cannot(problem: Problem, method: str) -> None:
+    for index, restraint in enumerate(problem.restraints):
+        if restraint.to is not None and method in UPPER_ONLY:
+            reason = f"the method {method!r} takes no restraint between two members. Use the method 'bracket'."
+            raise InputError(reason, ("restraints", index, "to"), restraint.to)
     for table in ("walls", "piles"):
         for member in getattr(problem, table)[: method in UPPER_ONLY]:
             reason = f"the method {method!r} takes no member that bends. Use the method 'bracket'"

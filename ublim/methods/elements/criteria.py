@@ -16,14 +16,17 @@ import numpy as np
 from ublim.base.arrays import Floats
 from ublim.section.section import Soils
 
+# What a margin takes from soil or a beam that the factor does not divide. With it there is a solution to steer by, even
+# where the mesh is too coarse for those to stand.
+TRACE_OF_MARGIN = 0.05
+
 
 @dataclass(frozen=True)
 class Criterion:
     """z has `linear` entries that are at least zero, then threes in the second-order cone.
 
     `cost` (k, z) is given for each site, and so is the `yardstick`: the cost that a unit of margin takes away.
-    Where the factor is on members, a margin takes only the share `measured` of that from the soil. Without a flow
-    rule, any strain is allowed.
+    It takes only the share `measured` of that. Without a flow rule, any strain is allowed.
     """
 
     flow: Floats

@@ -171,7 +171,8 @@ class Sides:
                 record.offer_upper(upper_bound(section, flow.balance), flow)
             if serves_at_any_factor:
                 with suppress(VerificationError):
-                    flow = verify_velocity(section, field, round_up(trial.estimate * (1 + 1e-5)))
+                    factor = trial.estimate * (1 + 1e-5) if trial.estimate > LEAST_FACTOR else LEAST_FACTOR
+                    flow = verify_velocity(section, field, round_up(factor))
                     record.offer_upper(upper_bound(section, flow.balance), flow)
 
         return self._first_accepted(self._trials(program), accept)

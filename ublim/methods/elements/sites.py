@@ -9,15 +9,13 @@ from scipy.sparse import csr_array, vstack
 
 from ublim.base.arrays import NONE, Bools, Floats, Ints, turn_left
 from ublim.meshing.mesh import Mesh
-from ublim.methods.elements.criteria import Criterion, joint_criterion, rigid_contact_criterion
+from ublim.methods.elements.criteria import TRACE_OF_MARGIN, Criterion, joint_criterion, rigid_contact_criterion
 from ublim.methods.elements.envelope import envelope
 from ublim.methods.elements.plastic import Sites
 from ublim.methods.elements.space import space_of
 from ublim.methods.goal import contact_strength, local_strength
 from ublim.section.ground import Ground
 from ublim.section.section import Section
-
-_TRACE_OF_MARGIN = 0.05
 
 
 @dataclass(frozen=True)
@@ -99,10 +97,9 @@ class Sorter:
 
 
 def of_soil(section: Section, criterion: Callable[..., Criterion], *given: object) -> Callable[[float], Criterion]:
-    """For any factor. One that is on members leaves the soil as it is, but for a trace of the margin: with that, there
-    is a solution to steer by even where the mesh is too coarse for the soil to stand."""
+    """For any factor. One that is on members leaves the soil as it is."""
     if section.on_members:
-        return lambda factor: replace(criterion(*given, 1), measured=_TRACE_OF_MARGIN)
+        return lambda factor: replace(criterion(*given, 1), measured=TRACE_OF_MARGIN)
     return partial(criterion, *given)
 
 

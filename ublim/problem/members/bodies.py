@@ -51,14 +51,20 @@ class Body(Table):
 
 
 class Restraint(Table):
-    """Holds the point `at` of the body that it is `on`, both ways, in each freedom that it `fixes`."""
+    """Holds the point `at` of the body, wall or pile that it is `on`, both ways, in each freedom that it `fixes`.
+
+    It holds it in space, or else `to` the same point of another member.
+    """
 
     on: str
     at: Place | None = None
     fixes: Annotated[tuple[Literal["x", "y", "rotation"], ...], Field(min_length=1)]
+    to: str | None = None
 
     @model_validator(mode="after")
     def _check_point(self) -> Self:
-        if self.at is None and set(self.fixes) != {"rotation"}:
+        if self.to == self.on:
+            raise InputError("is the member that the restraint is on. Name another, or remove it.", ("to",), self.to)
+        if self.at is None and (set(self.fixes) != {"rotation"} or self.to is not None):
             raise InputError("is missing. Give the point of the body that is held.", ("at",))
         return self

@@ -34,15 +34,19 @@ def check_names(problem: "Problem") -> None:
         return tables[holder] != "bodies"
 
     for index, load in enumerate(problem.loads):
-        if load.body is not None and not bends(load.body, ("loads", index, "body")) and load.traction is not None:
+        if load.body is None or bends(load.body, ("loads", index, "body")):
+            continue
+        for spread in (each for each in ("pressure", "traction") if getattr(load, each) is not None):
             reason = "does not apply to a load on a rigid body. Use 'force' or 'moment'."
-            raise InputError(reason, ("loads", index, "traction"), load.traction)
-        if load.body is not None and tables[load.body] == "bodies" and load.at is not None and load.force is None:
+            raise InputError(reason, ("loads", index, spread), getattr(load, spread))
+        if load.at is not None and load.force is None:
             reason = "places a force, but there is none. Give 'force', or remove it."
             raise InputError(reason, ("loads", index, "at"), load.at)
     for index, restraint in enumerate(problem.restraints):
         if bends(restraint.on, ("restraints", index, "on")) and restraint.at is None:
             raise InputError("is missing. What can bend is held at a point: give that.", ("restraints", index, "at"))
+        if restraint.to is not None:
+            bends(restraint.to, ("restraints", index, "to"))
     for index, bar in enumerate(problem.reinforcement):
         if bar.head is not None and bar.head.on is not None:
             bends(bar.head.on, ("reinforcement", index, "head"))

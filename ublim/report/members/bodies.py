@@ -79,6 +79,12 @@ def _holds(drawing: Drawing) -> None:
         held = " and ".join(np.array(FREEDOMS)[fixes])
         name = plain(holder_names(drawing.problem)[body])
         drawing.legend.append((mark, f"{name} held in {held} at {section.frame.near(point)}"))
+    for holders, point, fixes in zip(*vars(section.links).values(), strict=True):
+        (mark,) = ax.plot(
+            *section.frame.to_user(point), "s" if fixes[2] else "o", color=_HOLD, markersize=5.5, zorder=8.5
+        )
+        first, second = (plain(holder_names(drawing.problem)[each]) for each in holders)
+        drawing.legend.append((mark, f"{first} joined to {second} in {' and '.join(np.array(FREEDOMS)[fixes])}"))
     abutments = section.bodies.abutments
     for friction in np.unique(abutments.friction):
         points = section.frame.to_user(abutments.points[abutments.friction == friction])

@@ -110,7 +110,10 @@ def _draw_beam(axes: list[Axes], result: Result, beam: MemberForces) -> None:
         if beam.pore_pressures.any():
             draw(axes[0], sides[face] * beam.pore_pressures[:, face], _WATER, filled=False)
     pressure = UNITS[units]["stress"] if beam.table == "walls" else unit_of(entry, "bond", units)
-    labels = [f"earth pressure ({pressure})" + "\nand pore pressure (purple)" * bool(beam.pore_pressures.any())]
+    labels = [
+        f"{'total' if beam.pore_pressures.any() else 'earth'} pressure ({pressure})"
+        + "\nand the water's part (purple)" * bool(beam.pore_pressures.any())
+    ]
     labels[0] += "" if upright else "\nleft face above"
     (axes[0].xaxis if upright else axes[0].yaxis).set_major_formatter(lambda value, _: f"{abs(value):g}")
     for ax, (name, key) in zip(axes[1:], _FORCES.items(), strict=True):

@@ -13,7 +13,7 @@ from ublim.notices import of_members
 from ublim.notices.notice import Notice
 from ublim.section.faces import Faces, Supports
 from ublim.section.linework import SAME_POINT
-from ublim.section.members.bodies import HAIRLINE, JOINT, Abutments, Freedoms, Shapes, touching_distance
+from ublim.section.members.bodies import HAIRLINE, JOINT, Abutments, Freedoms, Links, Shapes, touching_distance
 from ublim.section.reading import Reading
 
 # In radians: directions that differ by less are one.
@@ -23,7 +23,7 @@ _PARALLEL = 0.02
 _Touch = tuple[Floats, Floats]
 
 
-def find_abutments(reading: Reading, shapes: Shapes, supports: Supports, freedoms: Freedoms) -> Abutments:
+def find_abutments(reading: Reading, shapes: Shapes, supports: Supports, freedoms: Freedoms, links: Links) -> Abutments:
     """Where the holds of both sides keep a contact from opening or closing, they take the force, and it is left out."""
     rows: list[tuple[int, int, Floats, Floats, float]] = []
 
@@ -52,7 +52,8 @@ def find_abutments(reading: Reading, shapes: Shapes, supports: Supports, freedom
         names = reading.body(first), reading.body(second)
         miss = touching_distance(shapes.geometries[first], shapes.geometries[second])
         link = shapely.shortest_line(shapes.geometries[first], shapes.geometries[second])
-        if miss < link.length < HAIRLINE:
+        joined = links.between(first, second)
+        if miss < link.length < HAIRLINE and not len(joined):
             reading.notices.append(
                 of_members.bodies_miss(
                     *names, link.length * reading.frame.length, reading.place(np.array(link.coords[0]))
@@ -70,8 +71,12 @@ def find_abutments(reading: Reading, shapes: Shapes, supports: Supports, freedom
             )
         given = [bodies[each].interface.friction_angle for each in (first, second)]
         angle = min((each for each in given if each is not None), default=0)
-        add(first, second, touches, math.tan(math.radians(angle)), of_members.bears_on(*names, angle))
-        if not touches:
+        loose = [each for each in touches if not (norm(joined - each[0]) < HAIRLINE).any()]
+        bearing = of_members.bears_on(*names, angle)
+        if loose and (reading.bends(first) or reading.bends(second)):
+            bearing = of_members.meet_unjoined(*names, reading.place(loose[0][0]), angle)
+        add(first, second, loose, math.tan(math.radians(angle)), bearing)
+        if not touches and not len(joined):
             reading.notices.append(of_members.corners_meet(*names))
     for number, body in enumerate(bodies):
         if body.interface.friction_angle is not None and not any(number in row[:2] for row in rows):

@@ -6,9 +6,12 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, dot, norm
+from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, dot, norm, turn_left
 from ublim.base.shapes import as_lines, as_points
 from ublim.section.members.bodies import JOINT
+
+# The cosine of the angle within which a stretch runs along a span.
+_PARALLEL = 0.999
 
 
 @dataclass(frozen=True)
@@ -79,17 +82,23 @@ class Beams:
         distances = np.where(own, norm(points[:, None] - self.nodes.points), np.inf)
         return np.where(own.any(axis=1), distances.argmin(axis=1), NONE) if own.size else np.full(len(holders), NONE)
 
-    def spans_along(self, holders: Ints, ends: Floats) -> tuple[Ints, Ints]:
-        """Each pair of a straight stretch (k, 2, 2) of a holder, and a span whose middle lies on it."""
+    def on_faces(self, holders: Ints, ends: Floats, values: Floats) -> Floats:
+        """From values (k, 2 ends) on straight stretches (k, 2, 2) of holders, to those (spans, 2, 2 ends) on the spans.
+
+        A stretch that runs the same way as its span is on the second face, and otherwise on the first.
+        """
         middles = self.ends.mean(axis=1)
         stretch, span = shapely.STRtree(as_points(middles)).query(as_lines(ends), "dwithin", JOINT)
-        chords = ends[stretch, 1] - ends[stretch, 0]
-        shares = dot(middles[span] - ends[stretch, 0], chords) / dot(chords, chords)
-        aside = norm(middles[span] - ends[stretch, 0] - shares[:, None] * chords)
-        own = (self.holders[self.spans.beam[span]] == holders[stretch]) & (shares >= 0) & (shares < 1)
-        stretch, span, aside, chords = (each[own] for each in (stretch, span, aside, chords))
-        # Round a corner two may claim one face of a span, and the nearer has it.
-        face, order = 2 * span + (dot(chords, self.tangents[span]) > 0), np.argsort(aside, kind="stable")
-        kept = order[np.unique(face[order], return_index=True)[1]]
-        kept = kept[np.abs(dot(chords, self.tangents[span]))[kept] > 0.999 * norm(chords[kept])]
-        return stretch[kept], span[kept]
+        starts, chords = ends[stretch, :1], np.diff(ends[stretch], axis=1)
+        shares = dot(self.ends[span] - starts, chords) / dot(chords, chords)
+        cosine = dot(chords[:, 0], self.tangents[span]) / norm(chords[:, 0])
+        own = (self.holders[self.spans.beam[span]] == holders[stretch]) & (np.abs(cosine) > _PARALLEL)
+        own &= (shares.mean(axis=1) >= 0) & (shares.mean(axis=1) <= 1)
+        found = np.zeros((len(middles), 2, 2))
+        at_ends = values[stretch, :1] + np.clip(shares, 0, 1) * np.diff(values[stretch])
+        found[span[own], (cosine[own] > 0).astype(np.intp)] = at_ends[own]
+        return found
+
+    def pushed(self, pressures: Floats) -> Floats:
+        """The force per unit length (spans, 2 ends, 2) of pressures (spans, 2, 2 ends) on the left and right faces."""
+        return np.asarray((pressures[:, 1] - pressures[:, 0])[..., None] * turn_left(self.tangents)[:, None])

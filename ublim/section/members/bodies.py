@@ -55,6 +55,19 @@ class Holds(Columns):
 
 
 @dataclass(frozen=True)
+class Links(Columns):
+    """The `points` (k, 2) at which a restraint joins two `holders` (k, 2), and what it `fixes` (k, 3) between them."""
+
+    holders: Ints
+    points: Floats
+    fixes: Bools
+
+    def between(self, first: int, second: int) -> Floats:
+        """The points at which these two are joined."""
+        return np.asarray(self.points[(np.sort(self.holders, axis=1) == sorted((first, second))).all(axis=1)])
+
+
+@dataclass(frozen=True)
 class Bodies:
     """`free` (bodies, 3) tells whether each may move in each of its `modes`: two translations, usually x and y, and
     rotation about its pivot. That is its centre, unless a restraint holds it elsewhere.

@@ -13,8 +13,8 @@ from ublim.errors import InputError, Key, key_name
 from ublim.notices import of_members
 from ublim.problem.members.bodies import FREEDOMS
 from ublim.section.faces import Faces
-from ublim.section.linework import ROUND_OFF, SAME_POINT
-from ublim.section.members.bodies import JOINT, Holds, Shapes
+from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework
+from ublim.section.members.bodies import JOINT, Holds, Links, Shapes
 from ublim.section.outline import Stretch
 from ublim.section.reading import Reading
 
@@ -32,6 +32,7 @@ class Fastenings:
     """
 
     holds: Holds
+    links: Links
     strut_holders: Ints
     strut_ends: Floats
     marks: list[Floats]
@@ -41,11 +42,12 @@ class Fastenings:
         """`wetted` are the bare faces, in pieces on which open water has a linear pressure."""
         problem = reading.problem
         geometries: list[BaseGeometry] = [stretches[key].geometry for key in reading.holders]
-        holds, (holders, ends) = _holds(reading, shapes, geometries), _struts(reading, geometries)
+        (holds, links), (holders, ends) = _restraints(reading, shapes, geometries), _struts(reading, geometries)
         corners = np.vstack([np.empty((0, 2)), *(each.points for each in shapes.stretches)])
         marks = []
         for number, geometry in enumerate(geometries):
             own = [holds.points[holds.body == number], ends[holders == number], wetted.ends[wetted.body == number]]
+            own.append(links.points[(links.holders == number).any(axis=1)])
             # Another body's corner may bear on it.
             own.append(corners[shapely.dwithin(geometry, as_points(corners), JOINT)])
             for index, bar in enumerate(problem.reinforcement):
@@ -53,10 +55,11 @@ class Fastenings:
                     own.append(stretches["reinforcement", index, "line"].points[0])
             for index, load in enumerate(problem.loads):
                 if load.body == reading.body(number) and reading.bends(number):
-                    own.append(load_point(reading, index, shapely.get_coordinates(geometry)))
-                    _note_move(reading, ("loads", index, "at"), load.at, own[-1], number)
+                    line = shapely.get_coordinates(geometry)
+                    own += [load_point(reading, index, line), load_line(reading, index, line)]
+                    _note_move(reading, ("loads", index, "at"), load.at, own[-2], number)
             marks.append(np.concatenate(own, axis=None).reshape(-1, 2))
-        return cls(holds, holders, ends, marks)
+        return cls(holds, links, holders, ends, marks)
 
 
 def nearest_point(geometry: BaseGeometry, point: Floats) -> Floats:
@@ -73,7 +76,23 @@ def load_point(reading: Reading, index: int, line: Floats) -> Floats:
     at, geometry = reading.problem.loads[index].at, shapely.LineString(line)
     if at is None:
         return np.array(geometry.interpolate(0.5, normalized=True).coords[0])
-    return _on_member(reading, ("loads", index, "at"), at, geometry, "member")
+    return _on_member(reading, ("loads", index, "at"), at, geometry, f"member {reading.problem.loads[index].body!r}")
+
+
+def load_line(reading: Reading, index: int, line: Floats) -> Floats:
+    """The part of it on which the load's pressure or traction acts: by default, all."""
+    typed, geometry = reading.problem.loads[index].line, shapely.LineString(line)
+    if typed is None:
+        return line
+    points = np.array(
+        [
+            _on_member(
+                reading, ("loads", index, "line", k), at, geometry, f"member {reading.problem.loads[index].body!r}"
+            )
+            for k, at in enumerate(typed)
+        ]
+    )
+    return np.asarray(points[np.append(True, norm(np.diff(points, axis=0)) > SAME_POINT)])
 
 
 def _on_member(reading: Reading, key: Key, at: object, geometry: BaseGeometry, kind: str) -> Floats:
@@ -91,28 +110,30 @@ def _note_move(reading: Reading, key: Key, typed: object, point: Floats, holder:
         )
 
 
-def _holds(reading: Reading, shapes: Shapes, geometries: list[BaseGeometry]) -> Holds:
+def _restraints(reading: Reading, shapes: Shapes, geometries: list[BaseGeometry]) -> tuple[Holds, Links]:
     problem, found = reading.problem, []
     for number, (body, centre) in enumerate(zip(problem.bodies, shapes.centres, strict=False)):
         if held := [each for each in FREEDOMS if each not in body.free]:
-            found.append((number, centre, held))
+            found.append((number, NONE, centre, held))
             reading.notices.append(of_members.held_at_centre(body.name, held, reading.place(centre)))
     for index, restraint in enumerate(problem.restraints):
-        number, key = reading.holder(restraint.on), ("restraints", index, "at")
-        if restraint.at is None:
-            point = shapes.centres[number]
-        elif reading.bends(number):
-            point = _on_member(reading, key, restraint.at, geometries[number], "member")
-            _note_move(reading, key, restraint.at, point, number)
-        else:
-            _on_member(reading, key, restraint.at, geometries[number], "body")
-            point = reading.frame.to_local(restraint.at)
-        found.append((number, point, list(restraint.fixes)))
-    return Holds(
-        np.array([number for number, _, _ in found], dtype=np.intp),
-        np.array([point for _, point, _ in found], dtype=float).reshape(-1, 2),
-        np.array([[each in held for each in FREEDOMS] for _, _, held in found], dtype=bool).reshape(-1, 3),
+        on, to = (NONE if each is None else reading.holder(each) for each in (restraint.on, restraint.to))
+        key = ("restraints", index, "at")
+        point = shapes.centres[on] if restraint.at is None else reading.frame.to_local(restraint.at)
+        for number in (each for each in (to, on) if each != NONE and restraint.at is not None):
+            kind = f"member {reading.body(number)!r}" if to != NONE or reading.bends(number) else "body"
+            nearest = _on_member(reading, key, restraint.at, geometries[number], kind)
+            if reading.bends(number):
+                point = nearest
+                _note_move(reading, key, restraint.at, point, number)
+        found.append((on, to, point, list(restraint.fixes)))
+    every = Links(
+        np.array([each[:2] for each in found], dtype=np.intp).reshape(-1, 2),
+        np.array([each[2] for each in found], dtype=float).reshape(-1, 2),
+        np.array([[name in each[3] for name in FREEDOMS] for each in found], dtype=bool).reshape(-1, 3),
     )
+    in_space = every.take(every.holders[:, 1] == NONE)
+    return Holds(in_space.holders[:, 0], in_space.points, in_space.fixes), every.take(every.holders[:, 1] != NONE)
 
 
 def _struts(reading: Reading, geometries: list[BaseGeometry]) -> tuple[Ints, Floats]:
@@ -140,7 +161,20 @@ def _struts(reading: Reading, geometries: list[BaseGeometry]) -> tuple[Ints, Flo
             reason = f"has both ends on {reading.spell(first)}, which is rigid, and so holds nothing. Move one."
             raise InputError(reason, key, strut.line)
         names = [None if each == NONE else reading.body(each) for each in (first, second)]
-        reading.notices.append(
-            of_members.strut_ends(reading.problem.spell(key[:2]), names, [reading.place(each) for each in ends[index]])
-        )
+        lacks = "tension" if not strut.tension else "" if strut.compression else "compression"
+        places = [reading.place(each) for each in ends[index]]
+        reading.notices.append(of_members.strut_ends(reading.problem.spell(key[:2]), names, places, lacks))
     return holders, ends
+
+
+def refuse_if_on_a_wall(reading: Reading, index: int, stretches: dict[Key, Stretch], linework: Linework) -> None:
+    """A load on a line is on the ground. Where a wall leaves the ground, that line may have been meant to follow it."""
+    load = reading.problem.loads[index]
+    line = shapely.LineString(reading.frame.to_local(load.line))
+    off_the_ground = line - shapely.MultiLineString(list(linework.ends[linework.outline])).buffer(JOINT)
+    for number, wall in enumerate(reading.problem.walls):
+        if (off_the_ground & stretches["walls", number].geometry.buffer(JOINT)).length > 4 * JOINT:
+            reason = (
+                f"runs along {wall.name!r}, off the ground. Give that part as a load with body = {wall.name!r} too."
+            )
+            raise InputError(reason, ("loads", index, "line"), load.line)

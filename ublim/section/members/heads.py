@@ -32,6 +32,10 @@ def with_head(
     elif bar.head is not None and bar.head.width is not None:
         outline = shapely.MultiLineString(list(linework.ends[linework.outline]))
         points[0] = _reached(reading, stretch, outline, "the ground's surface")
+        for key, name in reading.holders.items():
+            if len(key) == 2 and shapely.dwithin(stretches[key].geometry, shapely.Point(points[0]), SAME_POINT):
+                reason = f"is a plate on the ground, but lies on {name!r}. Fasten it to that: head = {name!r}."
+                raise InputError(reason, (*entry, "head"))
         plate = around(frame.to_user(points[0]), bar.head.width, (*entry, "head", "width"), linework, frame, [])
         stretches[*entry, "head"] = replace(plate, typed=bar.head.width)
         linework = add_vertices(linework, plate.points)

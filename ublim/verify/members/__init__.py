@@ -11,11 +11,12 @@ from ublim.verify.balance import Work
 from ublim.verify.fields import SlipLines, StressField, VelocityField
 from ublim.verify.members.beams import Beams
 from ublim.verify.members.bodies import Bodies
+from ublim.verify.members.links import Links
 from ublim.verify.members.member import Member, Yielding
 from ublim.verify.members.reinforcement import Bars
 from ublim.verify.members.struts import Struts
 
-_KINDS: tuple[type[Member], ...] = (Bodies, Bars, Beams, Struts)
+_KINDS: tuple[type[Member], ...] = (Bodies, Bars, Beams, Struts, Links)
 
 
 def members_of(section: Section, field: StressField | VelocityField | SlipLines) -> list[Member]:
@@ -33,4 +34,6 @@ def yielding_in(members: list[Member], field: VelocityField | SlipLines, factor:
 
 
 def _velocity_at(members: list[Member], field: VelocityField | SlipLines, holders: Ints, points: Floats) -> Floats:
-    return np.asarray(sum(each.velocity_at(field, holders, points) for each in members) if len(points) else points)
+    return sum(
+        (each.velocity_at(field, holders, points) for each in members if len(points)), np.zeros((len(points), 3))
+    )

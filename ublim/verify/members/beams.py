@@ -62,7 +62,7 @@ class Beams(Member):
         in_moment = np.abs(np.diff(moment) + shear * lengths / (terms + 1)).sum(axis=1)
 
         at_nodes, node = pieces.at_nodes(loading.on_nodes), beams.nodes_at(pulls.holders, pulls.points)
-        np.add.at(at_nodes[:, :2], node[node != NONE], pulls.forces[node != NONE])
+        np.add.at(at_nodes, node[node != NONE], np.column_stack([pulls.forces, pulls.moments])[node != NONE])
         np.add.at(at_nodes, pieces.nodes[:, 0], np.column_stack([force[:, 0], moment[:, 0]]))
         np.subtract.at(at_nodes, pieces.nodes[:, 1], np.column_stack([force[:, -1], moment[:, -1]]))
         at_nodes = np.abs(at_nodes) * ~pieces.at_nodes(beams.nodes.fixed) / pieces.node_sizes[:, None] ** [1, 1, 2]
@@ -85,7 +85,7 @@ class Beams(Member):
         return found[sides]
 
     def velocity_at(self, field: VelocityField | SlipLines, holders: Ints, points: Floats) -> Floats:
-        return np.vstack([self._nodes(field), np.zeros(3)])[self.section.beams.nodes_at(holders, points), :2]
+        return np.vstack([self.nodes(field), np.zeros(3)])[self.section.beams.nodes_at(holders, points)]
 
     def yielding(self, field: VelocityField | SlipLines, factor: float, held: Held) -> list[Yielding]:
         if isinstance(field, SlipLines) or not len(self.pieces.span):
@@ -118,7 +118,7 @@ class Beams(Member):
             return Work()
         if isinstance(field, SlipLines):
             raise VerificationError("Slip lines do not give the movement of walls and piles.")
-        velocities, nodes, sizes = self.velocities(field), self._nodes(field), beams.sizes[pieces.beam, None]
+        velocities, nodes, sizes = self.velocities(field), self.nodes(field), beams.sizes[pieces.beam, None]
         shares, weights = side_quadrature(velocities.shape[1] - 1)
         swept = side_basis(velocities.shape[1] - 1, shares) @ velocities * np.outer(pieces.lengths, weights)[..., None]
 
@@ -150,7 +150,7 @@ class Beams(Member):
         shape = len(self.pieces.span), degree_of(field.coefficients) + 1, 2
         return member_array(field, "beam_velocities", shape, "the movement of the walls and piles")
 
-    def _nodes(self, field: VelocityField | SlipLines) -> Floats:
+    def nodes(self, field: VelocityField | SlipLines) -> Floats:
         fixed = self.pieces.at_nodes(self.section.beams.nodes.fixed)
         nodes = member_array(field, "beam_nodes", fixed.shape, "the movement of the walls and piles")
         if nodes[fixed].any():
@@ -159,7 +159,7 @@ class Beams(Member):
 
     def _strains(self, field: VelocityField) -> list[Floats]:
         """The steps in stretch, shear and bending (pieces, steps), with those to the node at either end."""
-        pieces, velocities, nodes = self.pieces, self.velocities(field), self._nodes(field)[self.pieces.nodes]
+        pieces, velocities, nodes = self.pieces, self.velocities(field), self.nodes(field)[self.pieces.nodes]
         degree, tangents = velocities.shape[1] - 1, pieces.tangents[:, None]
         turning = member_array(field, "beam_rotations", (len(velocities), degree), "the turning of the walls and piles")
         steps = np.diff(velocities, axis=1, prepend=nodes[:, :1, :2], append=nodes[:, 1:, :2])

@@ -23,14 +23,14 @@ class Bodies(Member):
 
     def pulls(self, field: StressField) -> Pulls:
         abutments, forces = self.section.bodies.abutments, self._forces(field)
-        return Pulls(abutments.bodies.T.ravel(), np.tile(abutments.points, (2, 1)), np.vstack([forces, -forces]))
+        return Pulls.pinned(abutments.bodies.T.ravel(), np.tile(abutments.points, (2, 1)), np.vstack([forces, -forces]))
 
     def imbalance(self, field: StressField, tractions: Floats, pulls: Pulls) -> float:
         """In each free mode: a force per width, or a moment per width squared."""
         bodies, applied = self.section.bodies, self.section.loading_at(field.load_factor).on_bodies
         left_over = self._passed_to_soil(field, tractions) - applied
         own = pulls.take((pulls.holders != NONE) & (pulls.holders < len(applied)))
-        moments = cross(own.points - bodies.pivots[own.holders], own.forces)
+        moments = own.moments + cross(own.points - bodies.pivots[own.holders], own.forces)
         np.subtract.at(left_over, own.holders, np.column_stack([own.forces, moments]))
         as_stress = np.abs(bodies.along_modes(left_over)) / bodies.widths[:, None] ** [1, 1, 2]
         return float((as_stress * bodies.free).max(initial=0))
@@ -50,7 +50,8 @@ class Bodies(Member):
 
     def velocity_at(self, field: VelocityField | SlipLines, holders: Ints, points: Floats) -> Floats:
         twists = body_twists(self.section, field)
-        return velocity_at(twists[np.where(holders < len(twists), holders, NONE)], points)
+        own = twists[np.where(holders < len(twists), holders, NONE)]
+        return np.column_stack([velocity_at(own, points), own[:, 2]])
 
     def work(self, field: VelocityField | SlipLines, factor: float, held: Held) -> Work:
         section, abutments, widths = self.section, self.section.bodies.abutments, self.section.bodies.abutment_widths

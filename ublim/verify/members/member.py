@@ -14,17 +14,22 @@ from ublim.section.section import Section
 from ublim.verify.balance import Work
 from ublim.verify.fields import SlipLines, StressField, VelocityField, degree_of
 
-# Gives the velocity (k, 2) of these holders at these points. `NONE` is at rest.
+# Gives the velocity and the rate of rotation (k, 3) of these holders at these points. `NONE` is at rest.
 Held = Callable[[Ints, Floats], Floats]
 
 
 @dataclass(frozen=True)
 class Pulls(Columns):
-    """`forces` (k, 2) that one member puts on `points` (k, 2) of others, their `holders`."""
+    """`forces` (k, 2) and `moments` that one member puts on `points` (k, 2) of others, their `holders`."""
 
     holders: Ints
     points: Floats
     forces: Floats
+    moments: Floats
+
+    @classmethod
+    def pinned(cls, holders: Ints, points: Floats, forces: Floats) -> "Pulls":
+        return cls(holders, points, forces, np.zeros(len(holders)))
 
 
 @dataclass(frozen=True)
@@ -55,7 +60,7 @@ class Member(ABC):
         return tractions
 
     def pulls(self, field: StressField) -> Pulls:
-        return Pulls(np.empty(0, np.intp), np.empty((0, 2)), np.empty((0, 2)))
+        return Pulls.pinned(np.empty(0, np.intp), np.empty((0, 2)), np.empty((0, 2)))
 
     def imbalance(self, field: StressField, tractions: Floats, pulls: Pulls) -> float:
         """The greatest residual of its own equilibrium, under those of all the members' `pulls` that are on it."""
@@ -70,8 +75,8 @@ class Member(ABC):
         return np.zeros((len(sides), degree_of(field.coefficients) + 1, 2))
 
     def velocity_at(self, field: VelocityField | SlipLines, holders: Ints, points: Floats) -> Floats:
-        """At the points whose holders are of its kind."""
-        return np.zeros(points.shape)
+        """With the rate of rotation, at the points whose holders are of its kind."""
+        return np.zeros((len(points), 3))
 
     def yielding(self, field: VelocityField | SlipLines, factor: float, held: Held) -> list[Yielding]:
         return []

@@ -36,7 +36,7 @@ class Bars(Member):
 
     def pulls(self, field: StressField) -> Pulls:
         bars = self.section.bars
-        return Pulls(bars.holders, bars.heads, self._at_heads(field)[:, None] * bars.tangents)
+        return Pulls.pinned(bars.holders, bars.heads, self._at_heads(field)[:, None] * bars.tangents)
 
     def imbalance(self, field: StressField, tractions: Floats, pulls: Pulls) -> float:
         """The tension must run on from edge to edge, and be nothing at an end that has no head."""
@@ -84,8 +84,8 @@ class Bars(Member):
         """
         bars, length = self.section.bars, self.section.bars.lengths[bar]
         capacity, head, bond = (each[bar] for each in self._limits(factor))
-        shape = len(np.atleast_1d(field.members.get("bar_slides", ()))), 4
-        slides = member_array(field, "bar_slides", shape, "the sliding of the reinforcement")
+        rows = len(np.atleast_1d(field.members["bar_slides"])) if "bar_slides" in field.members else 1
+        slides = member_array(field, "bar_slides", (rows, 4), "the sliding of the reinforcement")
         _, starts, stops, rates = slides[slides[:, 0] == bar].T
 
         def at(key: str, position: Floats, rate: Floats, dissipation: Floats) -> Yielding:

@@ -15,7 +15,7 @@ class Struts(Member):
     def pulls(self, field: StressField) -> Pulls:
         struts = self.section.struts
         forces = (self._tension(field)[:, None] * struts.tangents)[:, None] * np.array([[1], [-1]])
-        return Pulls(struts.holders.ravel(), struts.ends.reshape(-1, 2), forces.reshape(-1, 2))
+        return Pulls.pinned(struts.holders.ravel(), struts.ends.reshape(-1, 2), forces.reshape(-1, 2))
 
     def overstress(self, field: StressField, factor: float) -> float:
         excess = np.outer(self._tension(field), [1, -1]) - self._capacity(factor)

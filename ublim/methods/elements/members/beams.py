@@ -21,6 +21,8 @@ from ublim.verify.fields import StressField
 
 _FORCES = ("beam_axial", "beam_shear", "beam_moment")
 _GRIPS = ("pile_bond", "pile_lateral")
+# Both the resistance to a beam's drift and its weight: together they are lost in the solver's tolerance.
+_DRIFT = 1e-3
 
 
 class _Beams(Member):
@@ -49,8 +51,9 @@ class _Beams(Member):
         beams, beam = self.section.beams, self.pieces.beam
         side = self.pieces.sides.max(axis=1)
         as_stress = beams.capacity[beam] / self.sizes[:, None] ** [1, 1, 2]
+        triangle = np.where(side == NONE, NONE, side // 3)
         return [
-            Limits(kind, np.column_stack([each, each]), beams.named[beam], np.where(side == NONE, NONE, side // 3))
+            Limits(kind, np.column_stack([each, each]), beams.named[beam], triangle, traced=True)
             for kind, each in zip(_FORCES, as_stress.T, strict=True)
         ]
 
@@ -91,6 +94,11 @@ class MovingBeams(_Beams, Moving):
         strains = zip(self.capacities(), self._strains, strict=True)
         found = [sites for limits, rows in strains for sites in limits.sites(rows @ own, self.sizes, rigid=True)]
 
+        # A beam that falls away whole strains nothing. Its drift gives the search for a collapse something to measure.
+        drifting = self._at_nodes[pieces.nodes[np.diff(pieces.beam, prepend=NONE) != 0, 0]].ravel()
+        drift = Limits("drift", np.full((1, 2), _DRIFT), np.zeros(1, bool), np.full(1, NONE))
+        found += drift.sites(selection(drifting, self.count) @ own, _DRIFT)
+
         gripped = pieces.gripped
         terms = bernstein.side_terms(pieces.sides[gripped, pieces.gripping], degree)
         terms = np.where(pieces.gripping[:, None] == 0, terms, terms[:, ::-1]).ravel()
@@ -102,7 +110,7 @@ class MovingBeams(_Beams, Moving):
         return found
 
     def stresses(self, field: StressField) -> dict[str, Floats]:
-        found = {}
+        found = {"drift": np.zeros((self.section.beams.capacity.size, 1))}
         for kind, power, rate in zip(_FORCES, (1, 1, 2), (self.degree - 1,) * 2 + (self.degree - 2,), strict=True):
             force = field.members[kind] / self.sizes[:, None] ** power
             within = force @ bernstein.side_weighted_means(rate, force.shape[1] - 1).T
@@ -128,8 +136,13 @@ class MovingBeams(_Beams, Moving):
         return [rows_times(tangents[:, axis], along) + rows_times(normals[:, axis], across) for axis in range(2)]
 
     def moves(self, own: csr_array, holders: Ints, points: Floats) -> list[csr_array]:
-        numbers = np.vstack([self._at_nodes, np.full(3, NONE)])[self.section.beams.nodes_at(holders, points)]
-        return [selection(numbers[:, axis], self.count) @ own for axis in range(2)]
+        nodes = self.section.beams.nodes_at(holders, points)
+        numbers, sizes = (
+            np.vstack([self._at_nodes, np.full(3, NONE)])[nodes],
+            np.append(self.pieces.node_sizes, 1)[nodes],
+        )
+        along_x, along_y, turning = (selection(each, self.count) @ own for each in numbers.T)
+        return [along_x, along_y, rows_times(1 / sizes, turning)]
 
     def work(self, loading: Loading) -> Floats:
         pieces, terms, work = self.pieces, self.degree + 1, np.zeros(self.count + 1)
@@ -241,9 +254,11 @@ class CarryingBeams(_Beams, Carrying):
                 if freedom < 2:
                     moment = rows_times(tangents[:, freedom], axial) + rows_times(normals[:, freedom], shear)
                 total += sign * selection(pieces.nodes[:, end], len(sizes)).T @ moment
-            for pull in pulls if freedom < 2 else ():
+            for pull in pulls:
                 gather = selection(beams.nodes_at(pull.holders, pull.points), len(sizes)).T
-                total = csr_array(total - rows_times(1 / sizes, csr_array(gather @ pull.along(freedom))))
+                total = csr_array(
+                    total - rows_times(sizes ** -(1 + freedom // 2), csr_array(gather @ pull.along(freedom)))
+                )
             rows.append(total)
         free = np.flatnonzero(~pieces.at_nodes(beams.nodes.fixed).T)
         loads = [(pieces.at_nodes(each.on_nodes) / sizes[:, None] ** [1, 1, 2]).T.ravel() for each in loadings]

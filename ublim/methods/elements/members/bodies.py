@@ -32,7 +32,7 @@ class MovingBodies(Moving):
         section, abutments = self.section, self.section.bodies.abutments
         if not len(abutments.points):
             return []
-        jumps = zip(*(held(each, abutments.points) for each in abutments.bodies.T), strict=True)
+        jumps = zip(*(held(each, abutments.points)[:2] for each in abutments.bodies.T), strict=True)
         opening_and_slip = resolved(abutment_axes(section)[1], *(csr_array(first - last) for first, last in jumps))
         return _abutment_sites(section, opening_and_slip, section.bodies.abutment_widths)
 
@@ -42,7 +42,7 @@ class MovingBodies(Moving):
 
     def carries(self, own: csr_array, sides: Ints) -> list[csr_array]:
         bodies = np.repeat(self.section.contacts.body[self.mesh.segments[sides]], self.degree + 1)
-        return self.moves(own, bodies, bernstein.along_sides(self.mesh, sides, np.linspace(0, 1, self.degree + 1)))
+        return self.moves(own, bodies, bernstein.along_sides(self.mesh, sides, np.linspace(0, 1, self.degree + 1)))[:2]
 
     def moves(self, own: csr_array, holders: Ints, points: Floats) -> list[csr_array]:
         return [each @ own for each in _velocities(self.section, holders, points)]
@@ -88,7 +88,7 @@ class CarryingBodies(Carrying):
         sides = np.repeat(self.sides, terms)
         body = section.contacts.body[mesh.segments[sides]]
         points, shares = bernstein.side_centres(mesh, self.sides, self.degree), mesh.side_lengths[sides] / terms
-        arms = vstack([rows_times(shares, each) for each in _velocities(section, body, points)])
+        arms = vstack([rows_times(shares, each) for each in _velocities(section, body, points)[:2]])
         rows = csr_array(arms.T @ across(self.sides))
         for pull in (each for each in pulls if len(each.points)):
             for axis, movement in enumerate(_velocities(section, pull.holders, pull.points)):
@@ -125,12 +125,13 @@ def _abutment_criterion(friction: float, strength: Floats, factor: float) -> Cri
 
 
 def _velocities(section: Section, holders: Ints, points: Floats) -> list[csr_array]:
-    """The x and y velocity (points, free modes) of each holder, if that is a body."""
+    """The x and y velocity and the rate of rotation (points, free modes) of each holder, if that is a body."""
     bodies, body = section.bodies, np.where(holders < len(section.bodies.free), holders, NONE)
     free = np.vstack([bodies.free, np.zeros(3, bool)])
     row, mode = np.nonzero(free[body])
     column = (np.cumsum(free) - 1).reshape(-1, 3)[body[row], mode]
-    velocity = velocity_at(_unit_motions(section)[body[row], mode], points[row] - bodies.pivots[body[row]])
+    motion = _unit_motions(section)[body[row], mode]
+    velocity = np.column_stack([velocity_at(motion, points[row] - bodies.pivots[body[row]]), motion[:, 2]])
     return [csr_array((each, (row, column)), shape=(len(points), free.sum())) for each in velocity.T]
 
 

@@ -19,13 +19,16 @@ from ublim.verify.fields import StressField
 
 # Gives the x, then the y force per unit length that these edges of the mesh need from outside the soil.
 Across = Callable[[Ints], csr_array]
-# Gives the x and the y velocity of these holders at these points. `NONE` is at rest.
+# Gives the x and y velocity and the rate of rotation of these holders at these points. `NONE` is at rest.
 Held = Callable[[Ints, Floats], list[csr_array]]
 
 
 @dataclass(frozen=True)
 class Pull:
-    """Forces on the `points` (k, 2) of `holders`: the `directions` (k, 2) times the `sizes` that these rows give."""
+    """Forces on the `points` (k, 2) of `holders`: the `directions` (k, 2) times the `sizes` that these rows give.
+
+    A third column of the directions is a moment.
+    """
 
     holders: Ints
     points: Floats
@@ -33,7 +36,7 @@ class Pull:
     sizes: csr_array
 
     def along(self, axis: int) -> csr_array:
-        return rows_times(self.directions[:, axis], self.sizes)
+        return rows_times(np.pad(self.directions, [(0, 0), (0, 1)])[:, axis], self.sizes)
 
 
 @dataclass(frozen=True)
@@ -69,8 +72,8 @@ class Moving(Member):
         return [csr_array((len(sides) * (self.degree + 1), own.shape[1]))] * 2
 
     def moves(self, own: csr_array, holders: Ints, points: Floats) -> list[csr_array]:
-        """Its x and y velocity at the points whose holders are of its kind."""
-        return [csr_array((len(points), own.shape[1]))] * 2
+        """Its x and y velocity and its rate of rotation, at the points whose holders are of its kind."""
+        return [csr_array((len(points), own.shape[1]))] * 3
 
     def work(self, loading: Loading) -> Floats:
         """That of the loads on it, for a unit of each unknown."""

@@ -67,7 +67,7 @@ class MovingBars(_Bars, Moving):
         bars = self.section.bars
         if len(headed := np.flatnonzero(bars.holders != NONE)):
             starts = (degree + 1) * self.firsts[headed]
-            _, of_heads = resolved(bars.tangents[headed], *held(bars.holders[headed], bars.heads[headed]))
+            _, of_heads = resolved(bars.tangents[headed], *held(bars.holders[headed], bars.heads[headed])[:2])
             stretching = csr_array(stretching + selection(starts, self.count).T @ (own[starts] - of_heads))
         return self.bond_and_bar(sliding, self.mesh.side_lengths[edges.sides] / (degree + 1), stretching)
 

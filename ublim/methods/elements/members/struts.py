@@ -39,7 +39,7 @@ class MovingStruts(_Struts, Moving):
         if not len(struts.named):
             return []
         first, last = (
-            resolved(struts.tangents, *held(struts.holders[:, end], struts.ends[:, end]))[1] for end in (0, 1)
+            resolved(struts.tangents, *held(struts.holders[:, end], struts.ends[:, end])[:2])[1] for end in (0, 1)
         )
         return self.limits.sites(csr_array(last - first), self.widths)
 
