@@ -55,9 +55,10 @@ def test_the_page_stands_alone_moves_and_prints(result, tmp_path):
     alone.write_text(page.replace("</body>", PROBE + "</body>"), encoding="utf-8")
     seen = json.loads(unescape(re.search("<pre>(.*)</pre>", browse(tmp_path, "--dump-dom", alone.as_uri()))[1]))
     assert seen.pop("answer") in result.summary()
-    assert seen == {"moves": True, "pictures": 3, "broken": 0, "body": "", "title": HOSTILE, "overflow": False}
+    # Its reinforcement has a picture and a page of its own.
+    assert seen == {"moves": True, "pictures": 4, "broken": 0, "body": "", "title": HOSTILE, "overflow": False}
     browse(tmp_path, f"--print-to-pdf={tmp_path / 'report.pdf'}", (tmp_path / "out/report.html").as_uri())
-    assert 2 <= len(re.findall(rb"/Type\s*/Page\b", (tmp_path / "report.pdf").read_bytes())) <= 4
+    assert 2 <= len(re.findall(rb"/Type\s*/Page\b", (tmp_path / "report.pdf").read_bytes())) <= 5
 
 
 def test_a_notebook_shows_the_answer_and_the_mechanism_and_text_stays_text(result):

@@ -7,7 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ublim.base.arrays import NONE, Floats, norm
-from ublim.base.shapes import as_lines, as_points
+from ublim.base.shapes import as_lines
 from ublim.notices import of_members
 from ublim.notices.notice import Notice
 from ublim.section.linework import SAME_POINT
@@ -98,10 +98,12 @@ def _of_walls(reading: Reading, section: Section) -> Iterator[Notice]:
         if len(line) > 3 and gap.length and shapely.MultiLineString(list(in_hollow)).buffer(JOINT).covers(gap):
             yield of_members.ring_open(wall.name)
         buried = np.flatnonzero((beams.spans.beam == beam) & np.append(section.slit, False)[beams.spans.segment])
-        depths = shapely.distance(faces, as_points(beams.ends[buried].reshape(-1, 2))).reshape(-1, 2).max(axis=1)
-        shallow = buried[(depths < _SLIVER * beams.sizes[beam]) & (beams.lengths[buried] > 10 * depths)]
-        for span in shallow[:1]:
-            yield of_members.wall_under_face(wall.name, reading.place(beams.ends[span].mean(axis=0)))
+        depth = _SLIVER * beams.sizes[beam]
+        shallow = shapely.MultiLineString(list(beams.ends[buried])).intersection(faces.buffer(depth))
+        for part in shapely.get_parts(shapely.line_merge(shallow)):
+            if part.length > 10 * depth:
+                yield of_members.wall_under_face(wall.name, reading.place(np.array(part.centroid.coords[0])))
+                break
 
 
 def _is_on_support(section: Section, point: Floats) -> bool:

@@ -39,13 +39,14 @@ def write_members(members: tuple[MemberForces, ...], path: Path) -> None:
 def member_rows(result: Result) -> list[tuple[str, ...]]:
     """For each member: its name, its greatest moment, shear and axial force, and how it gives way."""
     problem, forces, rows = result.problem, {(each.table, each.index): each for each in result.members}, []
+    trace = 1e-9 * max(map(_size, result.members), default=0)
     for table in ("walls", "piles", "struts", "reinforcement"):
         for index, entry in enumerate(getattr(problem, table)):
             cells = []
             for name, key in _FORCES.items():
                 values = getattr(forces.get((table, index)), name, np.zeros(1))
                 greatest = float(f"{values[np.abs(values).argmax()]:.3g}")
-                noise = abs(greatest) < 1e-6 * _size(forces[table, index]) if values.any() else True
+                noise = not values.any() or abs(greatest) < max(1e-6 * _size(forces[table, index]), trace)
                 cells.append("" if noise else f"{greatest:.10g} {unit_of(entry, key, problem.units)}")
             yields = [
                 each

@@ -228,7 +228,7 @@ class CarryingBeams(_Beams, Carrying):
             unloaded.append(csr_array(on_soil[axis] - pushing)[np.flatnonzero(of_pile)])
         shear = self._picked(self._forces[1]) @ own
         unloaded.append(steps[2] - rows_times(np.repeat(shares / (terms + 1), terms + 1), shear))
-        at_nodes, on_nodes = self._at_nodes(own, pulls, loadings)
+        at_nodes, on_nodes = self._node_balance(own, pulls, loadings)
         nothing = np.zeros((sum(each.shape[0] for each in unloaded), len(loadings)))
         return csr_array(vstack([*rows, at_nodes, *unloaded])), np.vstack([*loads, on_nodes, nothing])
 
@@ -243,7 +243,9 @@ class CarryingBeams(_Beams, Carrying):
         along_x, along_y = (csr_array(gather @ each) for each in (needed[: places.size], needed[places.size :]))
         return resolved(np.repeat(pieces.tangents, terms, axis=0), along_x, along_y)[::-1]
 
-    def _at_nodes(self, own: csr_array, pulls: Sequence[Pull], loadings: Sequence[Loading]) -> tuple[csr_array, Floats]:
+    def _node_balance(
+        self, own: csr_array, pulls: Sequence[Pull], loadings: Sequence[Loading]
+    ) -> tuple[csr_array, Floats]:
         """In each freedom that is not fixed: what arrives at a node, less what leaves it, is its load."""
         pieces, beams, (tangents, normals) = self.pieces, self.section.beams, self.axes
         sizes, rows = pieces.node_sizes, []
@@ -251,9 +253,10 @@ class CarryingBeams(_Beams, Carrying):
             total = csr_array((len(sizes), own.shape[1]))
             for end, sign in ((0, -1), (-1, 1)):
                 axial, shear, moment = (own[each[:, end]] for each in self._forces)
+                passed = moment
                 if freedom < 2:
-                    moment = rows_times(tangents[:, freedom], axial) + rows_times(normals[:, freedom], shear)
-                total += sign * selection(pieces.nodes[:, end], len(sizes)).T @ moment
+                    passed = rows_times(tangents[:, freedom], axial) + rows_times(normals[:, freedom], shear)
+                total += sign * selection(pieces.nodes[:, end], len(sizes)).T @ passed
             for pull in pulls:
                 gather = selection(beams.nodes_at(pull.holders, pull.points), len(sizes)).T
                 total = csr_array(
