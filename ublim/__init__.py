@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ublim.problem.members.struts import Strut
     from ublim.problem.problem import Analysis, Block, Crack, Load, Problem, Region, Seismic, Skin, Support
     from ublim.problem.site_data import Sounding
+    from ublim.problem.strengths import Shansep
     from ublim.problem.varying import Variation
     from ublim.results.certificate import load_result
     from ublim.results.result import Interrupted, Result
@@ -64,6 +65,7 @@ __all__ = [
     "Result",
     "Run",
     "Seismic",
+    "Shansep",
     "Skin",
     "Sounding",
     "StructuralFactors",

@@ -1,6 +1,6 @@
 """Of the section's shape, supports and materials, and of failure at its very surface."""
 
-from ublim.notices.notice import Point, at, note, warning
+from ublim.notices.notice import Point, at, listed, note, warning
 
 # A load's name, or else its number.
 LoadName = str | int
@@ -199,4 +199,33 @@ def rests_on_skin(of_resistance: float) -> str:
     return (
         f"The answer rests on the skin, which gives roughly {of_resistance:.0%} of the resistance. Ground without "
         "that cohesion is less safe. Try a thinner or weaker skin, unless it stands for a real facing."
+    )
+
+
+@note
+def consolidated_under(fresh: list[str], loads: list[LoadName]) -> str:
+    soil = "all soil" + f" but {listed(fresh)}" * bool(fresh)
+    names = ", ".join(f"loads[{each}]" if isinstance(each, int) else repr(each) for each in loads)
+    return (
+        f"SHANSEP clay has consolidated under the weight of {soil}, open water and "
+        f"{f'{names} as given, but no other' if loads else 'no'} load or body. "
+        "To change that, give 'consolidated' on a load or a material."
+    )
+
+
+@note
+def normally_consolidated(material: str) -> str:
+    return f"{material!r} has neither ocr nor pop, and so is normally consolidated."
+
+
+@warning
+def idle_consolidation() -> str:
+    return "'consolidated' has no effect, as no material has a SHANSEP strength."
+
+
+@warning
+def stuck_on_rigid(body: str) -> str:
+    return (
+        f"{body!r} touches rigid ground, and cannot slide on it while they touch. "
+        "To let it, give that ground a friction angle in place of 'rigid', or make it a support."
     )

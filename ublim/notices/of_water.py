@@ -33,6 +33,19 @@ def idle_saturated_weight(material: str) -> str:
 
 
 @warning
+def own_table_below(material: str) -> str:
+    return f"The water_table of {material!r} is below all of it, so it has no pore pressure. Check its level."
+
+
+@warning
+def own_table_adds_no_weight(material: str) -> str:
+    return (
+        f"The water_table of {material!r} sets its pore pressure alone, so not all that is under it has the saturated "
+        "unit weight. If it is saturated, give that as its unit_weight."
+    )
+
+
+@warning
 def suction(material: str, place: Point) -> str:
     return (
         f"The pore pressure is negative in {material!r}, as near {at(place)}, and that suction counts as strength. "

@@ -6,8 +6,21 @@ import numpy as np
 from pydantic import Field, StrictBool, field_validator, model_validator
 
 from ublim.errors import InputError
+from ublim.problem.strengths import Shansep
 from ublim.problem.table import Line, NonNegative, Number, Places, Polyline, Positive, Table
 from ublim.problem.varying import Cohesion, PorePressure, Variation
+
+
+def _as_table(value: Polyline | None) -> Polyline | None:
+    if value is not None and not isinstance(value, str):
+        across, up = np.diff(value, axis=0).T
+        if not across.any():
+            raise ValueError("is vertical. Draw it across the section.")
+        backwards = across * across[across != 0][0] < 0
+        backwards[1:] |= (across[1:] == 0) & (across[:-1] == 0) & (up[1:] * up[:-1] < 0)
+        for point in np.flatnonzero(backwards)[:1]:
+            raise ValueError(f"doubles back at {list(value[point])}. Give it one level for each x, or a step.")
+    return value
 
 
 class Anisotropy(Table):
@@ -21,7 +34,9 @@ class Material(Table):
     """A Mohr-Coulomb soil, or a Tresca soil where `friction_angle` is 0.
 
     `cohesion` is a number, a `Variation`, or a function of x and y. `tension_cutoff` is the greatest tensile
-    effective stress. `ru` sets the pore pressure as a share of the overburden; with `total_stress` there is none.
+    effective stress. `ru` sets the pore pressure as a share of the overburden; with `total_stress` there is none;
+    and a `water_table` is the material's own piezometric line. `shansep` or `rigid` takes the place of the cohesion
+    and the friction angle. If it is not `consolidated`, its weight adds nothing to the strength of SHANSEP clay.
     """
 
     unit_weight: NonNegative = 0
@@ -33,6 +48,10 @@ class Material(Table):
     anisotropy: Anisotropy | None = None
     ru: Annotated[NonNegative, Field(le=1)] | None = None
     total_stress: StrictBool = False
+    water_table: Polyline | None = None
+    shansep: Shansep | None = None
+    consolidated: StrictBool | None = None
+    rigid: StrictBool = False
 
     synonyms: ClassVar[dict[str, str]] = {
         "phi": "friction_angle",
@@ -42,6 +61,8 @@ class Material(Table):
         "c": "cohesion",
         "cu": "cohesion",
         "su": "cohesion",
+        "bedrock": "rigid",
+        "piezometric_line": "water_table",
     }
 
     @property
@@ -77,7 +98,26 @@ class Material(Table):
             raise InputError(reason, ("anisotropy",))
         if self.total_stress and self.ru is not None:
             raise InputError("has no effect in total stress. Remove it, or total_stress.", ("ru",), self.ru)
+        if self.water_table is not None and (self.ru is not None or (self.total_stress and self.shansep is None)):
+            other = "total_stress" if self.total_stress else "ru"
+            raise InputError(f"contradicts {other!r}. Give one of the two.", ("water_table",), self.water_table)
         return self
+
+    @model_validator(mode="after")
+    def _check_one_strength(self) -> Self:
+        given = [key for key in ("rigid", "shansep", "cohesion", "friction_angle") if getattr(self, key)]
+        if self.rigid:
+            given += [key for key in ("tension_cutoff", "anisotropy") if getattr(self, key) is not None]
+        if len(given) > 1 and given[0] != "cohesion":
+            raise InputError(f"is a second kind of strength, beside {given[0]!r}. Give one of the two.", (given[1],))
+        if self.shansep is not None and self.consolidated is False:
+            raise InputError("leaves the clay without strength. Give it a cohesion instead.", ("consolidated",), False)
+        return self
+
+    @field_validator("water_table")
+    @classmethod
+    def _check_table(cls, value: Polyline | None) -> Polyline | None:
+        return _as_table(value)
 
 
 class Water(Table):
@@ -96,15 +136,7 @@ class Water(Table):
     @field_validator("table")
     @classmethod
     def _check_table(cls, value: Polyline | None) -> Polyline | None:
-        if value is not None and not isinstance(value, str):
-            across, up = np.diff(value, axis=0).T
-            if not across.any():
-                raise ValueError("is vertical. Draw it across the section.")
-            backwards = across * across[across != 0][0] < 0
-            backwards[1:] |= (across[1:] == 0) & (across[:-1] == 0) & (up[1:] * up[:-1] < 0)
-            for point in np.flatnonzero(backwards)[:1]:
-                raise ValueError(f"doubles back at {list(value[point])}. Give it one level for each x, or a step.")
-        return value
+        return _as_table(value)
 
     @model_validator(mode="after")
     def _check_spaces(self) -> Self:

@@ -147,6 +147,7 @@ class Load(Table):
     a traction or a pressure, all along it or on its part under the `line`. That pressure pushes to the line's right.
     `action`, `favourable` and `structural` choose the partial factor in a design check.
     Without `favourable` both are tried; a load on a body is by default structural.
+    A load on the ground that is `consolidated` adds to the strength of SHANSEP clay beneath it.
     """
 
     name: str | None = None
@@ -161,6 +162,7 @@ class Load(Table):
     action: Literal["permanent", "variable"] = "permanent"
     favourable: StrictBool | None = None
     structural: StrictBool | None = None
+    consolidated: StrictBool = False
 
     @field_validator("pressure", mode="before")
     @classmethod
@@ -175,6 +177,9 @@ class Load(Table):
 
     @model_validator(mode="after")
     def _check_kind(self) -> Self:
+        if self.consolidated and self.body is not None:
+            reason = "is for a load on the ground. For the past pressure of a body, give the clay under it a 'pop'."
+            raise InputError(reason, ("consolidated",), True)
         if self.line is None and self.body is None and self.force is not None:
             return self._check_line_load()
         if self.line is None and self.body is None:

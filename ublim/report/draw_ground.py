@@ -31,7 +31,9 @@ def draw_contours(drawing: Drawing) -> None:
     problem, section = drawing.problem, drawing.section
     materials = [problem.materials[name] for name in section.soils.names]
     given = problem.water is not None and problem.water.pore_pressure is not None
-    varying = [callable(each.cohesion) or isinstance(each.cohesion, Variation) for each in materials]
+    varying = [
+        callable(each.cohesion) or isinstance(each.cohesion, Variation) or bool(each.shansep) for each in materials
+    ]
     for column, chosen, colour, name in (
         (0, varying, _STRENGTH, "cohesion"),
         (1, [given or bool(each.ru) for each in materials], WATER, "pore pressure"),

@@ -217,6 +217,11 @@ def _properties(material: Material, units: dict[str, str]) -> list[str]:
         f"c = {cohesion:g} {stress}" if isinstance(cohesion, float) else "c varies",
         f"φ = {material.friction_angle:g}°",
     ]
+    if material.shansep is not None:
+        law = material.shansep.model_dump(exclude_defaults=True)
+        parts = ["SHANSEP " + ", ".join(f"{key} {value:g}" for key, value in law.items())]
+    if material.rigid:
+        parts = ["rigid"]
     weights = dict.fromkeys(
         f"{each:g}" for each in (material.unit_weight, material.saturated_unit_weight) if each is not None
     )
@@ -231,7 +236,7 @@ def _properties(material: Material, units: dict[str, str]) -> list[str]:
         parts.append(
             f"{material.anisotropy.extension:g} c in extension, {material.anisotropy.simple_shear:g} c in shear"
         )
-    return parts + ["total stress"] * material.total_stress
+    return parts + ["total stress"] * material.total_stress + ["not consolidated"] * (material.consolidated is False)
 
 
 def _vector(components: tuple[float, float]) -> str:

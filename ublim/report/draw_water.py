@@ -11,6 +11,7 @@ from matplotlib.patches import Patch, PathPatch
 from ublim.base.arrays import Floats, norm, turn_left
 from ublim.report.draw_section import Drawing, spaced
 from ublim.report.forces import pore_pressures
+from ublim.report.text import plain
 from ublim.section.section import Pressures, Section
 from ublim.section.water_table import WaterTable
 
@@ -25,6 +26,11 @@ def draw_water(drawing: Drawing) -> None:
     section, water = drawing.section, drawing.section.water
     if len(water.table):
         _table_and_ponds(drawing)
+    for name, material in drawing.problem.materials.items():
+        if material.water_table is not None and name in section.soils.names:
+            style: dict[str, Any] = {"color": _PORE, "linewidth": 1.1, "linestyle": (0, (6, 2, 1, 2))}
+            drawing.ax.plot(*np.transpose(material.water_table), zorder=4.5, **style)
+            drawing.legend.append((Line2D([], [], **style), f"piezometric line of {plain(name)}"))
     for x, y in section.frame.to_user(water.dry):
         drawing.ax.text(
             x, y, "dry", color=WATER, fontsize=8, style="italic", ha="center", va="center", zorder=7, clip_on=True

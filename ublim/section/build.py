@@ -12,14 +12,16 @@ from ublim.errors import Key, naming_entries
 from ublim.problem.design import UNFACTORED, Combination, combinations
 from ublim.problem.problem import Analysis, Problem, Skin
 from ublim.section.air import Air
+from ublim.section.consolidation import Bearing
 from ublim.section.cutting import add_vertices, find_zones
 from ublim.section.deep_water import without_deep_water
 from ublim.section.doubts import doubts
 from ublim.section.faces import Contacts, Faces, Supports
 from ublim.section.frame import Frame
+from ublim.section.ground_water import GroundWater
 from ublim.section.inclusions import Claims, insert, inside_segments, note_placing
 from ublim.section.linework import Linework, node_regions
-from ublim.section.loading import factored, find_sources, loaded, with_reaction
+from ublim.section.loading import consolidating, factored, find_sources, loaded, with_reaction
 from ublim.section.loose_parts import refuse_loose_parts
 from ublim.section.members.abutments import find_abutments
 from ublim.section.members.bodies import Bodies, Shapes, find_freedoms
@@ -36,7 +38,7 @@ from ublim.section.site_doubts import site_notes
 from ublim.section.skin import cut_along, skin_band
 from ublim.section.soils import build_soils, cut_at_kinks, davis_factor, least
 from ublim.section.supports import base_under_bodies, default_supports, place_supports
-from ublim.section.water_table import WaterTable, read_table
+from ublim.section.water_table import read_own_tables, read_table
 
 
 def build_sections(problem: Problem, format_1: bool = False) -> dict[str, Section]:
@@ -116,7 +118,7 @@ class _Plan:
     shapes: Shapes
     bare_faces: Faces
     given_supports: Supports
-    table: WaterTable | None
+    ground_water: GroundWater
     fastenings: Fastenings
 
 
@@ -140,10 +142,12 @@ def _plan(reading: Reading) -> _Plan:
             linework = add_vertices(linework, stretches["loads", index].points)
     drawn_zones = find_zones(drawn)[0]
     table = read_table(reading, linework, shapely.union_all(drawn_zones), shapes, bare)
-    linework = cut_at_kinks(reading, linework, table)
+    ground_water = GroundWater(table, read_own_tables(reading, linework))
+    edges = np.array([each.points[[0, -1], 0] for each in stretches.values()])
+    linework = cut_at_kinks(reading, linework, ground_water, edges)
     fastenings = Fastenings.of(reading, stretches, shapes, split_for_water(bare, table, np.empty((0, 2))))
     linework = with_nodes(reading, stretches, fastenings, linework)
-    return _Plan(drawn, drawn_zones, linework, stretches, shapes, bare, supports, table, fastenings)
+    return _Plan(drawn, drawn_zones, linework, stretches, shapes, bare, supports, ground_water, fastenings)
 
 
 def _with_skin(reading: Reading, plan: _Plan, skin: Skin) -> tuple[_Plan, BaseGeometry]:
@@ -162,9 +166,6 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, factors:
     """The section with its sources of load, but without their sums."""
     problem, linework, stretches = reading.problem, plan.linework, plan.stretches
     zones, sides, voids = find_zones(linework)
-    soils = build_soils(reading, linework, zones, sides, plan.table, band)
-    stress = _typical_stress(soils, zones) or (_typical_load(reading, plan) if reading.mends else 0) or 1
-    frame = replace(reading.frame, stress=stress)
     claims = Claims(problem, len(sides))
     contacts, supports = _contacts(reading, plan, zones, claims)
     cracks = [
@@ -177,11 +178,18 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, factors:
 
     air = Air(shapely.union_all(plan.drawn_zones), shapely.union_all(zones), plan.shapes, supports, abutments.points)
     bare, head = (sides[:, 1] == NONE) & ~contacts.present, np.zeros(sides.shape)
-    water, head[bare] = find_open_water(reading, air, plan.table, linework.ends[bare], plan.bare_faces, abutments)
+    water, head[bare] = find_open_water(
+        reading, air, plan.ground_water.table, linework.ends[bare], plan.bare_faces, abutments
+    )
     in_cracks = np.concatenate([np.empty(0, np.intp), *cracks])
     for index, segments in enumerate(cracks):
         slit[segments], head[segments] = True, head_in_crack(reading, water, index, linework.ends[segments])
 
+    pressures = water.unit_weight * head * bare[:, None] + consolidating(reading, stretches, linework)
+    bearing = Bearing(pressures, covered=contacts.present & ~slit)
+    soils = build_soils(reading, linework, zones, sides, plan.ground_water, band, bearing)
+    stress = _typical_stress(soils, zones) or (_typical_load(reading, plan) if reading.mends else 0) or 1
+    frame = replace(reading.frame, stress=stress)
     abutments = replace(abutments, friction=abutments.friction / factors.ground.friction)
     unloaded = Loading(np.zeros(2), np.zeros(0), np.zeros(0), 0, np.zeros(0), np.zeros(0))
     section = Section(

@@ -12,7 +12,6 @@ from ublim.base.arrays import NONE
 from ublim.section.loading import pressing
 from ublim.section.section import Pressures, Section
 from ublim.section.soils import at_corners
-from ublim.section.spatial import Spatial
 
 
 def without_deep_water(section: Section) -> Section:
@@ -26,7 +25,7 @@ def without_deep_water(section: Section) -> Section:
     if not pressure > 0 or (water.multiplied and total.any()):
         return section
     suction = total * pressure * water.factor
-    pore = tuple(each if own else _less(each, pressure) for each, own in zip(soils.pore, total, strict=True))
+    pore = tuple(each if own else each.plus(-pressure) for each, own in zip(soils.pore, total, strict=True))
     soils = replace(
         soils,
         pore=pore,
@@ -47,9 +46,3 @@ def without_deep_water(section: Section) -> Section:
     fixed = section.fixed.plus(relief.times(water.factor * (not water.multiplied)))
     multiplied = section.multiplied.plus(relief.times(water.factor * water.multiplied))
     return replace(section, soils=soils, sources=sources, fixed=fixed, multiplied=multiplied, uniform_pressure=pressure)
-
-
-def _less(spatial: Spatial, pressure: float) -> Spatial:
-    if spatial.constant is not None:
-        return Spatial.uniform(spatial.constant - pressure)
-    return replace(spatial, at=lambda points: spatial.at(points) - pressure)

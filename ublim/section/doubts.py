@@ -6,12 +6,12 @@ from itertools import islice
 import numpy as np
 import shapely
 
-from ublim.base.arrays import Floats, Ints, dot
+from ublim.base.arrays import NONE, Floats, Ints, dot
 from ublim.notices import of_drawings, of_ground, of_members, of_solves, of_water
 from ublim.notices.notice import Notice
 from ublim.problem.design import MemberFactors
 from ublim.problem.problem import Problem
-from ublim.section.advice import edge_data
+from ublim.section.advice import edge_data, load_name
 from ublim.section.body_doubts import of_bodies
 from ublim.section.frame import Frame
 from ublim.section.linework import ROUND_OFF, SAME_POINT
@@ -31,6 +31,8 @@ def doubts(reading: Reading, section: Section) -> tuple[Notice, ...]:
     problem = reading.problem
     return (
         *_of_materials(problem, section),
+        *_of_consolidation(problem, section),
+        *_of_rigid_ground(reading, section),
         *site_doubts(problem),
         *water_doubts(reading, section),
         *_of_geometry(problem, section),
@@ -56,7 +58,7 @@ def _of_materials(problem: Problem, section: Section) -> Iterator[Notice]:
             continue
         if "unit_weight" not in material.model_fields_set:
             yield of_ground.weightless_material(name)
-        if material.cohesion == material.friction_angle == 0:
+        if material.cohesion == material.friction_angle == 0 and not (material.shansep or material.rigid):
             yield of_ground.no_strength(name)
         if 0 < material.friction_angle < 1:
             yield of_ground.small_angle(name)
@@ -70,6 +72,25 @@ def _of_materials(problem: Problem, section: Section) -> Iterator[Notice]:
         yield of_ground.sampled_function(None)
     if problem.skin is not None and not section.soils.skin.any():
         yield of_ground.idle_skin()
+
+
+def _of_consolidation(problem: Problem, section: Section) -> Iterator[Notice]:
+    used = {name: problem.materials[name] for name in dict.fromkeys(section.soils.names)}
+    clays = {name: each.shansep for name, each in used.items() if each.shansep}
+    loads = [load_name(problem, index) for index, load in enumerate(problem.loads) if load.consolidated]
+    if not clays:
+        if loads or any(each.consolidated is not None for each in used.values()):
+            yield of_ground.idle_consolidation()
+        return
+    yield of_ground.consolidated_under([name for name, each in used.items() if each.consolidated is False], loads)
+    for name in (name for name, law in clays.items() if law.ocr is None and law.pop is None):
+        yield of_ground.normally_consolidated(name)
+
+
+def _of_rigid_ground(reading: Reading, section: Section) -> Iterator[Notice]:
+    contacts, on_rock = section.contacts, np.append(section.soils.rigid, False)[section.sides].any(axis=1)
+    for body in np.unique(contacts.body[on_rock & (contacts.body != NONE) & (contacts.roughness > 0)]).tolist():
+        yield of_ground.stuck_on_rigid(reading.body(body))
 
 
 def _of_geometry(problem: Problem, section: Section) -> Iterator[Notice]:
@@ -119,7 +140,7 @@ def _of_design(problem: Problem, section: Section) -> Iterator[Notice]:
         return
     if problem.analysis.find == "reaction":
         yield of_solves.reaction_not_checked(problem.analysis.on[0])
-    frictional, cohesive = section.soils.friction > 0, section.soils.typical_cohesion > 0
+    frictional, cohesive = section.soils.friction > 0, (section.soils.typical_cohesion > 0) & ~section.soils.rigid
     used = {"friction": frictional, "cohesion": frictional & cohesive, "undrained": cohesive & ~frictional}
     for name, factors in problem.design.factors.items():
         given = factors.model_fields_set & used.keys()

@@ -10,8 +10,10 @@ from ublim.base.arrays import NONE, Floats, cross, dot, norm, path_length, turn_
 from ublim.base.shapes import as_pieces
 from ublim.errors import InputError, Key
 from ublim.problem.design import Combination
-from ublim.problem.problem import GRAVITY, SEISMIC, Problem
-from ublim.section.linework import Linework
+from ublim.problem.problem import GRAVITY, SEISMIC, Load, Problem
+from ublim.section.faces import Faces
+from ublim.section.frame import Frame
+from ublim.section.linework import ROUND_OFF, Linework
 from ublim.section.members.beams import Beams
 from ublim.section.members.bodies import JOINT, Shapes, body_heading
 from ublim.section.members.fastenings import load_line, load_point
@@ -174,6 +176,26 @@ def _along_beam(reading: Reading, beams: Beams, index: int, beam: int) -> Floats
     return np.asarray(tractions + beams.pushed(beams.on_faces(holders, stretches, pressures)))
 
 
+def _tractions(load: Load, stretch: Stretch, frame: Frame, along: Floats, inwards: Floats) -> Floats:
+    """In the user's units, at both ends of segments that lie this far along a load on the ground."""
+    pressure, traction = np.interp(along, [0, 1], load.pressure or (0, 0)), np.array(load.traction or (0, 0))
+    if load.force is not None:
+        traction = np.array(load.force) / (path_length(stretch.points) * frame.length)
+    return np.asarray(pressure[..., None] * inwards[:, None] + traction)
+
+
+def consolidating(reading: Reading, stretches: dict[Key, Stretch], linework: Linework) -> Floats:
+    """The vertical pressure (segments, 2 ends) of the consolidated loads as given, per unit width."""
+    found = np.zeros(linework.segments.shape)
+    for index, load in enumerate(reading.problem.loads):
+        if load.consolidated:
+            segments, along = cover(stretches["loads", index], linework, reading.frame)
+            inwards = -Faces.of(linework.ends[segments]).outwards
+            upwards = _tractions(load, stretches["loads", index], reading.frame, along, inwards)[..., 1]
+            found[segments] += upwards / np.where(np.abs(inwards[:, 1:]) > ROUND_OFF, inwards[:, 1:], np.inf)
+    return found
+
+
 def _on_ground(reading: Reading, section: Section, stretch: Stretch, linework: Linework) -> Loading:
     problem, loading, frame, contacts = reading.problem, _nothing(section), section.frame, section.contacts
     load = problem.loads[int(stretch.key[1])]
@@ -186,10 +208,7 @@ def _on_ground(reading: Reading, section: Section, stretch: Stretch, linework: L
             )
         remedy = "Shorten one of them." if problem.supports else "That edge is fixed by default: give the supports."
         raise stretch.error(f"lies on a support, where it could do nothing. {remedy}")
-    pressure, traction = np.interp(along, [0, 1], load.pressure or (0, 0)), np.array(load.traction or (0, 0))
-    if load.force is not None:
-        traction = np.array(load.force) / (path_length(stretch.points) * frame.length)
-    loading.tractions[segments] = pressure[..., None] * section.inwards[segments, None] + traction
+    loading.tractions[segments] = _tractions(load, stretch, frame, along, section.inwards[segments])
     # Where a wall covers the ground, the load is on its back.
     spans = section.beams.spans
     span = np.flatnonzero(np.isin(spans.segment, segments[covered]))

@@ -23,6 +23,9 @@ from ublim.section.members.reinforcement import Bars
 from ublim.section.members.struts import Struts
 from ublim.section.spatial import Spatial
 
+# In units of the typical strength of the other soils.
+RIGID = 1e8
+
 
 @dataclass(frozen=True)
 class Soils:
@@ -32,6 +35,7 @@ class Soils:
     of anisotropic clay, in units of its cohesion: the half-axes along (σxx − σyy)/2 and σxy, and the first's centre.
     `skin` marks the zones whose cohesion the skin has raised. `suction` is the tension that a contact without bond
     can take: none, unless the pressure of deep water has been taken out of the stresses.
+    `rigid` zones have the cohesion `RIGID`, which no bound may come near.
     """
 
     names: tuple[str, ...]
@@ -45,6 +49,7 @@ class Soils:
     ellipse: Floats
     skin: Bools
     suction: Floats
+    rigid: Bools
 
     @property
     def cohesionless(self) -> Bools:
@@ -54,9 +59,12 @@ class Soils:
     def in_units_of(self, stress: float) -> "Soils":
         return replace(
             self,
-            cohesion=tuple(each.times(1 / stress) for each in self.cohesion),
+            cohesion=tuple(
+                Spatial.uniform(RIGID) if rigid else each.times(1 / stress)
+                for each, rigid in zip(self.cohesion, self.rigid, strict=True)
+            ),
             pore=tuple(each.times(1 / stress) for each in self.pore),
-            typical_cohesion=self.typical_cohesion / stress,
+            typical_cohesion=np.where(self.rigid, RIGID, self.typical_cohesion / stress),
             greatest_pore=self.greatest_pore / stress,
             unit_weight=self.unit_weight / stress,
             cutoff=self.cutoff / stress,
@@ -290,10 +298,11 @@ class Section:
         return np.isin(vertices, own[self.soils.at(self.sides[segment, side], self.vertices[own])[:, 0] > 1e-9])
 
 
-def overburden(ends: Floats, steps: Floats, points: Floats) -> Floats:
+def overburden(ends: Floats, steps: Floats, points: Floats, pressures: Floats | None = None) -> Floats:
     """The weight of the soil straight above each point (n, 2), per unit width.
 
-    `steps` is the unit weight on the left of each segment, less that on its right.
+    `steps` is the unit weight on the left of each segment, less that on its right. `pressures` (segments, 2 ends) push
+    down on the soil's top, and up on its underside.
     """
     tops = np.column_stack([points[:, 0], np.full(len(points), ends[..., 1].max() + 1)])
     point, segment = shapely.STRtree(as_lines(ends)).query(as_lines(np.stack([points, tops], axis=1)))
@@ -301,5 +310,10 @@ def overburden(ends: Floats, steps: Floats, points: Floats) -> Floats:
     x, y = points[point].T
     # +1 where the segment runs leftwards over the point, so that its left side is below it.
     direction = (x1 <= x).astype(float) - (x0 <= x)
-    height = y0 + (y1 - y0) * (x - x0) / np.where(direction == 0, 1, x1 - x0) - y
-    return np.maximum(np.bincount(point, direction * steps[segment] * np.maximum(height, 0), len(points)), 0.0)
+    share = (x - x0) / np.where(direction == 0, 1, x1 - x0)
+    height = y0 + (y1 - y0) * share - y
+    weights = steps[segment] * np.maximum(height, 0)
+    if pressures is not None:
+        first, last = pressures[segment].T
+        weights += (first + share * (last - first)) * (height > -1e-14 * direction)
+    return np.maximum(np.bincount(point, direction * weights, len(points)), 0.0)

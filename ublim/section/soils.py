@@ -10,31 +10,41 @@ from shapely.geometry.base import BaseGeometry
 from ublim.base.arrays import NONE, Floats, Ints
 from ublim.base.shapes import as_lines, as_pieces
 from ublim.problem.materials import Material
+from ublim.section.consolidation import Bearing, Column, undrained_strength
 from ublim.section.cutting import add_lines, add_vertices
+from ublim.section.ground_water import GroundWater
 from ublim.section.linework import ROUND_OFF, Linework
 from ublim.section.reading import Reading
 from ublim.section.section import Soils, overburden
 from ublim.section.spatial import AtLeast, Spatial
 from ublim.section.variations import cuts_at_kinks, cuts_at_steps, in_zone
-from ublim.section.water_table import WaterTable, depth_below, water_weight
+from ublim.section.water_table import WaterTable, water_weight
 
 # The mesh follows the verticals under this many corners at most. Envelopes and refinement take care of the others.
 _MOST_VERTICALS = 40
 _TOP, _BOTTOM = 1.0, -1.0
 
 
-def cut_at_kinks(reading: Reading, linework: Linework, table: WaterTable | None) -> Linework:
-    """Cut the zones where weight, strength or pore pressure jump or kink, so that few triangles straddle that."""
+def cut_at_kinks(reading: Reading, linework: Linework, ground_water: GroundWater, edges: Floats) -> Linework:
+    """Cut the zones where weight, strength or pore pressure jump or kink, so that few triangles straddle that.
+
+    `edges` are the x at which a load or a body ends.
+    """
     problem, frame, corners = reading.problem, reading.frame, linework.vertices[:, 0]
     upright = linework.ends[np.ptp(linework.ends[..., 0], axis=1) < ROUND_OFF, 0, 0]
-    if table is not None:
-        linework = _cut_at_table(linework, table)
-        corners = np.append(corners, table.corners[:, 0])
+    for name, table in ground_water.tables.items():
+        cut = _cut_at_table(linework, table, None if name is None else list(problem.materials).index(name))
+        if any(each.shansep for each in problem.materials.values()):
+            # The weight of the soil kinks where the table meets its top.
+            corners = np.append(corners, cut.vertices[:, 0])
+        linework, corners = cut, np.append(corners, table.corners[:, 0])
         upright = np.append(upright, table.corners[table.steps, 0])
     for number, material in enumerate(problem.materials.values()):
-        if material.ru:
+        if material.ru or material.shansep:
             # The overburden jumps under a vertical face, so that must be followed in any case.
-            chosen = np.unique(corners if len(np.unique(corners)) <= _MOST_VERTICALS else upright)
+            jumps = np.append(upright, edges) if material.shansep else upright
+            chosen = np.unique(corners if len(np.unique(corners)) <= _MOST_VERTICALS else jumps)
+            chosen = chosen[np.diff(chosen, prepend=-np.inf) > ROUND_OFF]
             linework = add_lines(
                 linework, np.array([[(x, _BOTTOM), (x, _TOP)] for x in chosen]).reshape(-1, 2, 2), number
             )
@@ -45,16 +55,16 @@ def cut_at_kinks(reading: Reading, linework: Linework, table: WaterTable | None)
     return linework
 
 
-def _cut_at_table(linework: Linework, table: WaterTable) -> Linework:
+def _cut_at_table(linework: Linework, table: WaterTable, material: int | None) -> Linework:
     corners = table.corners
-    linework = add_lines(linework, as_pieces(corners))
+    linework = add_lines(linework, as_pieces(corners), material)
     drops = np.stack([corners, corners * [1, 0] + [0, _BOTTOM]], axis=1)
     # A step is cut already, down to its foot.
     wanted = corners[:, 1] > _BOTTOM
     wanted[table.steps + (corners[table.steps, 1] < corners[table.steps + 1, 1])] = False
     if len(corners) <= _MOST_VERTICALS:
-        return add_lines(linework, drops[wanted])
-    linework = add_lines(linework, drops[wanted & np.isin(corners[:, 0], corners[table.steps, 0])])
+        return add_lines(linework, drops[wanted], material)
+    linework = add_lines(linework, drops[wanted & np.isin(corners[:, 0], corners[table.steps, 0])], material)
     # The pressure of standing water must still be linear along each segment.
     lines = as_lines(linework.ends)
     drop, line = shapely.STRtree(lines).query(as_lines(drops), "intersects")
@@ -62,7 +72,9 @@ def _cut_at_table(linework: Linework, table: WaterTable) -> Linework:
 
 
 def _takes_water(material: Material) -> bool:
-    return material.ru is None and not material.total_stress
+    return (
+        material.ru is None and material.water_table is None and (not material.total_stress or bool(material.shansep))
+    )
 
 
 def build_soils(
@@ -70,8 +82,9 @@ def build_soils(
     linework: Linework,
     zones: list[shapely.Polygon],
     sides: Ints,
-    table: WaterTable | None,
+    ground_water: GroundWater,
     band: BaseGeometry | None,
+    bearing: Bearing,
 ) -> Soils:
     """In local lengths, but with stresses in the user's units. The skin's `band` must have been cut out."""
     problem, frame = reading.problem, reading.frame
@@ -80,7 +93,7 @@ def build_soils(
     names = tuple(list(problem.materials)[index] for index in number)
     materials = [problem.materials[name] for name in names]
     inside = shapely.get_coordinates(shapely.point_on_surface(zones))
-    wet = np.zeros(len(zones), bool) if table is None else table.depths(inside[:, None], inside[:, 0])[:, 0] > 0
+    wet = ground_water.covers(inside)
     weights = frame.length * np.array(
         [
             each.saturated_unit_weight if under and each.saturated_unit_weight is not None else each.unit_weight
@@ -89,28 +102,32 @@ def build_soils(
         dtype=float,
     )
     weight_above = partial(overburden, linework.ends, np.append(weights, 0)[sides] @ [1, -1])
+    by_weight = Spatial(weight_above, np.unique(linework.vertices[:, 0]), one_sided=True)
+
+    def pore_in(zone: int) -> Spatial:
+        """Even in total stress."""
+        ratio = materials[zone].ru
+        if ratio is None:
+            return ground_water.pore_pressure(reading, names[zone], zones[zone])
+        return by_weight.times(ratio) if ratio else Spatial.uniform(0)
+
+    if any(each.shansep for each in materials):
+        # Fresh fill has taken the place of water, or of air.
+        water = wet * water_weight(problem) * frame.length
+        settled = np.where([each.consolidated is False for each in materials], water, weights)
+        column = Column.of(linework.ends, sides, settled, bearing, pore_in)
     floor = (problem.skin.cohesion or 0) if problem.skin else 0
 
-    cohesions, pores, skin = [], [], np.zeros(len(zones), bool)
+    cohesions, skin = [], np.zeros(len(zones), bool)
     for index, (zone, name, material) in enumerate(zip(zones, names, materials, strict=True)):
         cohesion = in_zone(material.cohesion, ("materials", name, "cohesion"), frame, zone, 0, reading.mends)
-        if band is not None and band.intersection(zone).area > zone.area / 2 and least(cohesion, zone) < floor:
+        if material.shansep is not None:
+            cohesion = undrained_strength(material.shansep, column.less(pore_in(index)))
+        in_band = band is not None and not material.rigid and band.intersection(zone).area > zone.area / 2
+        if in_band and least(cohesion, zone) < floor:
             cohesion, skin[index] = AtLeast.of(cohesion, floor), True
         cohesions.append(cohesion.times(davis_factor(material)))
-        if material.ru:
-            pore = Spatial(weight_above, np.unique(linework.vertices[:, 0]), one_sided=True).times(material.ru)
-        elif not _takes_water(material) or problem.water is None:
-            pore = Spatial.uniform(0)
-        elif problem.water.pore_pressure is not None:
-            pore = in_zone(
-                problem.water.pore_pressure, ("water", "pore_pressure"), frame, zone, -math.inf, reading.mends
-            )
-        elif table is not None and wet[index]:
-            run = table.run_at(inside[index, 0])
-            pore = Spatial(partial(depth_below, run), run[:, 0]).times(water_weight(problem) * frame.length)
-        else:
-            pore = Spatial.uniform(0)
-        pores.append(pore)
+    pores = [Spatial.uniform(0) if each.total_stress else pore_in(zone) for zone, each in enumerate(materials)]
     greatest_pore = at_corners if problem.water is None or problem.water.pore_pressure is None else _greatest
     ratios = [
         (1, 1) if each.anisotropy is None else (each.anisotropy.extension, each.anisotropy.simple_shear)
@@ -130,6 +147,7 @@ def build_soils(
         ellipse=np.array([((1 + extension) / 2, shear, (1 - extension) / 2) for extension, shear in ratios]),
         skin=skin,
         suction=np.zeros(len(zones)),
+        rigid=np.array([each.rigid for each in materials]),
     )
 
 

@@ -40,6 +40,10 @@ class Spatial:
         constant = None if self.constant is None else self.constant * factor
         return replace(self, at=lambda points: self.at(points) * factor, constant=constant)
 
+    def plus(self, amount: float) -> "Spatial":
+        constant = None if self.constant is None else self.constant + amount
+        return replace(self, at=lambda points: self.at(points) + amount, constant=constant)
+
     def envelope(self, corners: Floats) -> tuple[Floats, Floats]:
         """In each triangle, the corner values (m, 3) of a plane that is nowhere above it, and of one nowhere below."""
         if self.constant is not None or not len(corners):
@@ -106,6 +110,29 @@ class Spatial:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Enclosed(Spatial):
+    """A value of any shape, which has a way of its own to find the `planes` of its envelope."""
+
+    planes: Callable[[Floats], tuple[Floats, Floats]]
+
+    def times(self, factor: float) -> Spatial:
+        return self._changed(lambda values: values * factor)
+
+    def plus(self, amount: float) -> Spatial:
+        return self._changed(lambda values: values + amount)
+
+    def envelope(self, corners: Floats) -> tuple[Floats, Floats]:
+        return self.planes(corners) if len(corners) else (np.empty((0, 3)),) * 2
+
+    def _changed(self, rising: Callable[[Floats], Floats]) -> Spatial:
+        def planes(corners: Floats) -> tuple[Floats, Floats]:
+            low, high = self.planes(corners)
+            return rising(low), rising(high)
+
+        return replace(self, at=lambda points: rising(self.at(points)), planes=planes)
+
+
+@dataclass(frozen=True, kw_only=True)
 class AtLeast(Spatial):
     """Another value, `below`, raised to the `floor` wherever it is less."""
 
@@ -122,6 +149,9 @@ class AtLeast(Spatial):
 
     def times(self, factor: float) -> Spatial:
         return AtLeast.of(self.below.times(factor), self.floor * factor)
+
+    def plus(self, amount: float) -> Spatial:
+        return AtLeast.of(self.below.plus(amount), self.floor + amount)
 
     def envelope(self, corners: Floats) -> tuple[Floats, Floats]:
         """A plane under either of the two is under the greater; one over both at the corners is so throughout."""

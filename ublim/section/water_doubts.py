@@ -26,6 +26,7 @@ def water_doubts(reading: Reading, section: Section) -> Iterator[Notice]:
     problem = reading.problem
     yield from _of_units(problem, section)
     yield from _of_level(problem, section)
+    yield from _of_own_tables(problem, section)
     yield from _of_suction(problem, section)
     yield from _of_ru(problem, section)
     yield from _of_dry_faces(section)
@@ -33,7 +34,7 @@ def water_doubts(reading: Reading, section: Section) -> Iterator[Notice]:
 
 
 def _of_units(problem: Problem, section: Section) -> Iterator[Notice]:
-    from_table = len(section.water.table) and section.soils.greatest_pore
+    from_table = (len(section.water.table) or _has_own_tables(problem)) and section.soils.greatest_pore
     heaviest, water = (
         section.soils.unit_weight.max() * section.frame.stress / section.frame.length,
         water_weight(problem),
@@ -51,13 +52,30 @@ def _of_level(problem: Problem, section: Section) -> Iterator[Notice]:
     if water is None or len(section.water.pressures.body):
         return
     if water.table is None and water.pore_pressure is None:
-        if not problem.cracks:
+        if not problem.cracks and not _has_own_tables(problem):
             yield of_water.empty_water()
     elif len(table) and WaterTable(table).depths(section.vertices[:, None], section.vertices[:, 0]).max() < SAME_POINT:
         if water.pore_pressure is None:
             yield of_water.table_below_soil()
     elif not len(table) and not section.soils.greatest_pore:
         yield of_water.idle_pore_pressure()
+
+
+def _has_own_tables(problem: Problem) -> bool:
+    return any(each.water_table for each in problem.materials.values())
+
+
+def _of_own_tables(problem: Problem, section: Section) -> Iterator[Notice]:
+    soils, frame = section.soils, section.frame
+    for name, material in problem.materials.items():
+        own = [zone for zone, each in enumerate(soils.names) if each == name]
+        if own and material.water_table and not material.total_stress:
+            weights = soils.unit_weight[[zone for zone in own if soils.pore[zone].constant != 0]]
+            saturated = material.saturated_unit_weight
+            if not len(weights):
+                yield of_water.own_table_below(name)
+            elif saturated is not None and not np.allclose(weights * frame.stress / frame.length, saturated):
+                yield of_water.own_table_adds_no_weight(name)
 
 
 def _of_suction(problem: Problem, section: Section) -> Iterator[Notice]:

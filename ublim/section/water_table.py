@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ublim.base.arrays import Floats, Ints, cross, norm
 from ublim.base.shapes import as_lines, as_pieces, as_points
-from ublim.errors import InputError
+from ublim.errors import InputError, Key
 from ublim.notices import of_water
 from ublim.problem.problem import Problem
 from ublim.section.faces import Faces
@@ -71,22 +71,38 @@ def read_table(
     reading: Reading, linework: Linework, soil: BaseGeometry, bodies: Shapes, bare: Faces
 ) -> WaterTable | None:
     """The problem's table, checked to span the section."""
-    water, frame = reading.problem.water, reading.frame
+    water = reading.problem.water
     if water is None or water.table is None:
         return None
-    corners = frame.to_local(water.table)
-    corners = corners if corners[0, 0] < corners[-1, 0] else corners[::-1]
-    left, right = linework.vertices[:, 0].min(), linework.vertices[:, 0].max()
     miss = rounding(linework)
-    if corners[0, 0] > left + miss or corners[-1, 0] < right - miss:
-        start, end = frame.to_user(np.array([[left, 0], [right, 0]]))[:, 0]
-        reason = f"does not span the section. Run it from x = {start:.10g} to x = {end:.10g}; it is not extrapolated."
-        raise InputError(reason, ("water", "table"), water.table)
-    short = [corners[0, 0] > left + SAME_POINT, corners[-1, 0] < right - SAME_POINT]
-    corners = np.vstack([np.column_stack([[left, right], corners[[0, -1], 1]])[short], corners])
-    corners = _tidied(corners[np.argsort(corners[:, 0], kind="stable")])
+    corners = _spanning(reading, water.table, ("water", "table"), linework.vertices[:, 0], miss)
     corners = _stepped_at_bodies(reading, corners, soil, bodies, bare, miss)
     return WaterTable(_tidied(_along_the_ground(reading, corners, linework, miss) if reading.mends else corners))
+
+
+def read_own_tables(reading: Reading, linework: Linework) -> dict[str, WaterTable]:
+    """The piezometric lines of materials, by their names. Each must span its own material."""
+    found, miss = {}, rounding(linework)
+    for number, (name, material) in enumerate(reading.problem.materials.items()):
+        across = linework.ends[(linework.materials == number).any(axis=1), :, 0]
+        if material.water_table is not None and len(across):
+            corners = _spanning(reading, material.water_table, ("materials", name, "water_table"), across, miss)
+            found[name] = WaterTable(_tidied(_along_the_ground(reading, corners, linework, miss)))
+    return found
+
+
+def _spanning(reading: Reading, typed: object, key: Key, across: Floats, miss: float) -> Floats:
+    frame, left, right = reading.frame, across.min(), across.max()
+    corners = frame.to_local(typed)
+    corners = corners if corners[0, 0] < corners[-1, 0] else corners[::-1]
+    if corners[0, 0] > left + miss or corners[-1, 0] < right - miss:
+        start, end = frame.to_user(np.array([[left, 0], [right, 0]]))[:, 0]
+        whole = "section" if key[0] == "water" else "material"
+        reason = f"does not span the {whole}. Run it from x = {start:.10g} to x = {end:.10g}; it is not extrapolated."
+        raise InputError(reason, key, typed)
+    short = [corners[0, 0] > left + SAME_POINT, corners[-1, 0] < right - SAME_POINT]
+    corners = np.vstack([np.column_stack([[left, right], corners[[0, -1], 1]])[short], corners])
+    return _tidied(corners[np.argsort(corners[:, 0], kind="stable")])
 
 
 def _tidied(corners: Floats) -> Floats:

@@ -53,6 +53,10 @@ class Balance(Work):
     def charge(self, section: Section, load_factor: float) -> float:
         """What the breach, and the rounding of the sums, could be worth."""
         stress = section.stress_at(load_factor)
+        rock = section.soils.typical_cohesion[section.soils.rigid] / section.on_soil(self.factor)
+        # Any strain of rigid ground is a breach, and its dissipation stands for the charge.
+        if (rock < STRESS_ALLOWANCE * stress).any():
+            raise VerificationError("The mechanism may pass through rigid ground.")
         charge = STRESS_ALLOWANCE * stress * (self.breach + 1e-14 * self.movement)
         if self.basis(section) == "charged":
             charge += _STRENGTH_ALLOWANCE * self.breached_strength / section.on_soil(self.factor)

@@ -1,0 +1,84 @@
+"""SHANSEP: undrained strength from the vertical effective stress under which the clay has consolidated."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from ublim.base.arrays import Bools, Floats, Ints
+from ublim.problem.strengths import Shansep
+from ublim.section.linework import ROUND_OFF
+from ublim.section.section import overburden
+from ublim.section.spatial import AtLeast, Enclosed, Spatial
+
+
+@dataclass(frozen=True)
+class Bearing:
+    """The vertical `pressures` (segments, 2 ends) of open water and consolidated loads, in the user's units; and which
+    segments of the outline are `covered` by a body or a support."""
+
+    pressures: Floats
+    covered: Bools
+
+
+@dataclass(frozen=True)
+class Column:
+    """What bears straight down on each point: the segments with these `ends`, the `steps` in unit weight across them,
+    and the vertical `pressures` (segments, 2 ends) on those of the outline."""
+
+    ends: Floats
+    steps: Floats
+    pressures: Floats
+
+    @classmethod
+    def of(
+        cls, ends: Floats, sides: Ints, weights: Floats, bearing: Bearing, pore_in: Callable[[int], Spatial]
+    ) -> Self:
+        """A body counts as the water that it displaces, and so adds no effective stress."""
+        pressures = bearing.pressures.copy()
+        within = ends + ROUND_OFF * (ends[:, ::-1] - ends)
+        for zone in np.unique(sides[bearing.covered, 0]).tolist():
+            own = bearing.covered & (sides[:, 0] == zone)
+            pressures[own] += np.maximum(pore_in(zone).at(within[own].reshape(-1, 2)), 0).reshape(-1, 2)
+        return cls(ends, np.append(weights, 0)[sides] @ [1, -1], pressures)
+
+    def less(self, pore: Spatial) -> Spatial:
+        """The vertical effective stress."""
+        # It jumps under the edge of a load, so each corner's vertical is read on both sides.
+        kinks = np.unique(np.unique(self.ends[..., 0])[:, None] + [-ROUND_OFF / 10, ROUND_OFF / 10])
+        total = Spatial(partial(overburden, self.ends, self.steps, pressures=self.pressures), kinks, one_sided=True)
+
+        def at(points: Floats) -> Floats:
+            return total.at(points) - pore.at(points)
+
+        def planes(corners: Floats) -> tuple[Floats, Floats]:
+            (low, high), (least, greatest) = total.envelope(corners), pore.envelope(corners)
+            return low - greatest, high - least
+
+        if isinstance(pore, Enclosed):
+            return Enclosed(at, kinks, planes=planes)
+        return Spatial(at, np.union1d(kinks, pore.kinks_x), pore.kinks_y, sampled=pore.sampled, one_sided=True)
+
+
+def undrained_strength(law: Shansep, effective: Spatial) -> Spatial:
+    """It rises with the stress and is concave, so it lies over its chords and under its tangents."""
+    exponent, past = law.exponent or 0, law.pop or 0
+    ratio = law.ratio * (law.ocr or 1) ** exponent
+
+    def strength(stress: Floats) -> Floats:
+        stress = np.maximum(stress, 0)
+        return np.asarray(ratio * stress ** (1 - exponent) * (stress + past) ** exponent if past else ratio * stress)
+
+    def planes(corners: Floats) -> tuple[Floats, Floats]:
+        low, high = effective.envelope(corners)
+        # Where the stress turns negative the strength is level, and so no longer over the chord.
+        pressed = low.min(axis=1, keepdims=True) >= -ROUND_OFF * np.abs(high).max(axis=1, keepdims=True)
+        high = np.maximum(high, 0)
+        middle = np.maximum(high.mean(axis=1, keepdims=True), 1e-30)
+        growth = (1 - exponent * past / (middle + past)) / middle
+        return strength(low) * pressed, strength(middle) * (1 + growth * (high - middle))
+
+    found = Enclosed(lambda points: strength(effective.at(points)), effective.kinks_x, planes=planes)
+    return AtLeast.of(found, law.minimum) if law.minimum else found
