@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ublim.problem.members.reinforcement import Head, Reinforcement
     from ublim.problem.members.struts import Strut
     from ublim.problem.problem import Analysis, Block, Crack, Load, Problem, Region, Seismic, Skin, Support
+    from ublim.problem.seepage import Drain, Seepage, WaterHead
     from ublim.problem.site_data import Sounding
     from ublim.problem.strengths import Shansep
     from ublim.problem.varying import Variation
@@ -41,6 +42,7 @@ __all__ = [
     "Crack",
     "Design",
     "DesignLine",
+    "Drain",
     "Envelope",
     "Geometry",
     "Ground",
@@ -64,6 +66,7 @@ __all__ = [
     "Restraint",
     "Result",
     "Run",
+    "Seepage",
     "Seismic",
     "Shansep",
     "Skin",
@@ -77,6 +80,7 @@ __all__ = [
     "VerificationError",
     "Wall",
     "Water",
+    "WaterHead",
     "classical",
     "envelope",
     "load",
@@ -93,6 +97,7 @@ _MODULES = (
     "notices.notice",
     "problem.site_data",
     "problem.materials",
+    "problem.seepage",
     "problem.layers",
     "problem.design",
     "problem.members.bodies",

@@ -9,7 +9,9 @@ from ublim.cli.console import refuse, say
 from ublim.errors import InputError, VerificationError
 from ublim.notices.notice import texts
 from ublim.report.forces import force_lines
+from ublim.report.seepage_words import seepage_lines
 from ublim.report.text import UNITS, plain
+from ublim.results.seepage import discharge_of
 from ublim.section.advice import foreseen
 from ublim.section.build import build_section
 
@@ -28,6 +30,7 @@ def check(file: Path, out: Path) -> int:
     lines = [
         f"{file} is sound: {len(problem.regions)} region(s), {width:.6g} {unit} wide and {height:.6g} {unit} high."
     ]
+    lines += seepage_lines(problem, discharge_of(problem))
     lines += force_lines(problem, section) + [f"Note: {each}" for each in section.notes]
     lines += [f"Warning: {each}" for each in (*section.warnings, *texts(foreseen(problem, section), "warning"))]
     say("\n".join(map(plain, lines)), sys.stdout)

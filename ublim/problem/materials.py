@@ -3,12 +3,25 @@
 from typing import Annotated, ClassVar, Self
 
 import numpy as np
-from pydantic import Field, StrictBool, field_validator, model_validator
+from pydantic import BeforeValidator, Field, StrictBool, field_validator, model_validator
 
 from ublim.errors import InputError
 from ublim.problem.strengths import Shansep
 from ublim.problem.table import Line, NonNegative, Number, Places, Polyline, Positive, Table
 from ublim.problem.varying import Cohesion, PorePressure, Variation
+
+
+def _both_ways(value: object) -> object:
+    if not isinstance(value, list | tuple | np.ndarray):
+        return (value, value)
+    if len(value) != 2:
+        raise ValueError("must be one number, or two. Write [kx, ky] for soil that is anisotropic.")
+    return tuple(value)
+
+
+_Permeability = Annotated[
+    tuple[Positive, Positive], BeforeValidator(_both_ways, json_schema_input_type=Positive | tuple[Positive, Positive])
+]
 
 
 def _as_table(value: Polyline | None) -> Polyline | None:
@@ -37,6 +50,7 @@ class Material(Table):
     effective stress. `ru` sets the pore pressure as a share of the overburden; with `total_stress` there is none;
     and a `water_table` is the material's own piezometric line. `shansep` or `rigid` takes the place of the cohesion
     and the friction angle. If it is not `consolidated`, its weight adds nothing to the strength of SHANSEP clay.
+    The `permeability` is one number, or those along x and y.
     """
 
     unit_weight: NonNegative = 0
@@ -52,6 +66,7 @@ class Material(Table):
     shansep: Shansep | None = None
     consolidated: StrictBool | None = None
     rigid: StrictBool = False
+    permeability: _Permeability | None = None
 
     synonyms: ClassVar[dict[str, str]] = {
         "phi": "friction_angle",
@@ -62,6 +77,8 @@ class Material(Table):
         "cu": "cohesion",
         "su": "cohesion",
         "bedrock": "rigid",
+        "k": "permeability",
+        "conductivity": "permeability",
         "piezometric_line": "water_table",
     }
 

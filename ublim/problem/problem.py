@@ -3,10 +3,20 @@
 Plane strain, x to the right, y up, angles in degrees, any consistent units.
 """
 
+from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, SerializeAsAny, StrictBool, WrapValidator, field_validator, model_validator
+from pydantic import (
+    Field,
+    PlainValidator,
+    PrivateAttr,
+    SerializeAsAny,
+    StrictBool,
+    WrapValidator,
+    field_validator,
+    model_validator,
+)
 
 from ublim.base import limits
 from ublim.errors import InputError, Key, entry_name, key_name, naming_entries, suggest
@@ -20,6 +30,7 @@ from ublim.problem.members.names import check_divided, check_names
 from ublim.problem.members.reinforcement import Reinforcement
 from ublim.problem.members.struts import Strut
 from ublim.problem.named_points import refuse_names
+from ublim.problem.seepage import Seepage
 from ublim.problem.site_data import asks_for_site_data
 from ublim.problem.table import (
     Line,
@@ -222,6 +233,11 @@ def _in_us_units(value: Any) -> Any:
     }
 
 
+@dataclass(frozen=True)
+class _Kept:
+    values: dict[str, Any] = field(default_factory=dict, compare=False)
+
+
 class Problem(Table):
     """A cross-section with its supports and loads, and the question asked of it.
 
@@ -253,6 +269,9 @@ class Problem(Table):
     walls: tuple[Wall, ...] = ()
     struts: tuple[Strut, ...] = ()
     piles: tuple[Pile, ...] = ()
+    seepage: Seepage | None = None
+
+    _kept: _Kept = PrivateAttr(default_factory=_Kept)
 
     def __init__(self, /, **data: Any) -> None:
         with naming_entries(data):
@@ -262,6 +281,11 @@ class Problem(Table):
         """An entry of a list, by its number and its name: `bodies[0] ('wall')`."""
         name = entry_name(vars(self), key[:2])
         return key_name(key) + f" ({name!r})" * bool(name)
+
+    @property
+    def kept(self) -> dict[str, Any]:
+        """What was costly to derive from it, by all that it was derived from. Copies share it."""
+        return self._kept.values
 
     @property
     def beams(self) -> tuple[Wall | Pile, ...]:
@@ -314,7 +338,19 @@ class Problem(Table):
         check_names(self)
         self._check_on()
         self._check_coordinates()
+        if self.seepage is not None:
+            self._check_seepage()
         return self
+
+    def _check_seepage(self) -> None:
+        for name in (region.material for region in self.regions):
+            if self.materials[name].permeability is None:
+                raise InputError("is missing. Seepage needs it of every soil.", ("materials", name, "permeability"))
+        for key in ("table", "pore_pressure"):
+            if getattr(self.water, key, None) is not None:
+                raise InputError("contradicts [seepage], which finds the water itself. Remove one.", ("water", key))
+        if self.cracks:
+            raise InputError("cannot be used with [seepage]. Give the soil a tension_cutoff instead.", ("cracks",))
 
     def _check_coordinates(self) -> None:
         used = set()

@@ -23,6 +23,8 @@ def audit(folder: Path) -> tuple[Result, list[str]]:
     if has(result.notices, of_solves.outdated):
         raise VerificationError(of_solves.outdated().text)
     unchecked = ["its warnings, notes and history, in format 1" if result.format == 1 else "its times and options"]
+    if result.problem.seepage is not None:
+        unchecked.append("that its stored pore pressure solves the seepage")
     if (folder / REPORT).is_file():
         page = limits.read_bytes(folder / REPORT, LARGEST_BYTES).decode(errors="replace")
         if not _is_report_of(page, result, content["sha256"]):

@@ -48,9 +48,9 @@ def draw_water(drawing: Drawing) -> None:
             drawing.legend.append((patch, f"{name}, up to {float(f'{size:.3g}'):g} {drawing.units['stress']}"))
 
 
-def water_in_view(section: Section) -> tuple[list[shapely.Geometry], shapely.Geometry, shapely.Geometry]:
-    """The ponds, the part of the table that is near enough to be drawn, and the whole of it."""
-    water, standing = section.water, []
+def _view(section: Section) -> tuple[float, float, float, float]:
+    """The left, bottom, right and top of the water that is drawn."""
+    water = section.water
     pressed = water.pressures.ends.reshape(-1, 2)
     left, right = np.sort(np.append(section.vertices[:, 0], pressed[:, 0]))[[0, -1]]
     chords = water.pressures.ends[:, 1] - water.pressures.ends[:, 0]
@@ -62,16 +62,29 @@ def water_in_view(section: Section) -> tuple[list[shapely.Geometry], shapely.Geo
         ).any():
             left, right = left - _BEYOND * (sign < 0), right + _BEYOND * (sign > 0)
     bottom, top = np.sort(np.append(section.vertices[:, 1], pressed[:, 1]))[[0, -1]] + [-_FAR, _FAR]
-    if len(pressed):
-        # What lies under an uneven base is rigid ground, not water.
-        base = section.supports.faces.ends[section.supports.faces.outwards[:, 1] < -0.1]
-        below = shapely.union_all(shapely.polygons(np.concatenate([base, base[:, ::-1] - [0, 1e3]], axis=1)))
-        ponds = shapely.intersection(water.ponds, shapely.box(left, pressed[:, 1].min(), right, top)).difference(below)
-        standing = [each for each in shapely.get_parts(ponds) if each.area > 0]
+    return left, bottom, right, top
+
+
+def ponds_in_view(section: Section) -> list[shapely.Geometry]:
+    water, (left, _, right, top) = section.water, _view(section)
+    if not len(water.pressures.body):
+        return []
+    # What lies under an uneven base is rigid ground, not water.
+    base = section.supports.faces.ends[section.supports.faces.outwards[:, 1] < -0.1]
+    below = shapely.union_all(shapely.polygons(np.concatenate([base, base[:, ::-1] - [0, 1e3]], axis=1)))
+    box = shapely.box(left, water.pressures.ends[..., 1].min(), right, top)
+    return [
+        each for each in shapely.get_parts(shapely.intersection(water.ponds, box).difference(below)) if each.area > 0
+    ]
+
+
+def water_in_view(section: Section) -> tuple[list[shapely.Geometry], shapely.Geometry, shapely.Geometry]:
+    """The ponds, the part of the table that is near enough to be drawn, and the whole of it."""
+    left, bottom, right, top = _view(section)
     line = shapely.clip_by_rect(
-        shapely.LineString(WaterTable(water.table).extended(1)), left - 1e-9, -1e9, right + 1e-9, 1e9
+        shapely.LineString(WaterTable(section.water.table).extended(1)), left - 1e-9, -1e9, right + 1e-9, 1e9
     )
-    return standing, shapely.clip_by_rect(line, left - 1, bottom, right + 1, top), line
+    return ponds_in_view(section), shapely.clip_by_rect(line, left - 1, bottom, right + 1, top), line
 
 
 def _table_and_ponds(drawing: Drawing) -> None:

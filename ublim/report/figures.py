@@ -19,6 +19,7 @@ from ublim.report.draw_fields import draw_flow, draw_stress
 from ublim.report.draw_ground import draw_contours, draw_ground
 from ublim.report.draw_mechanism import draw_mechanism, moving_extent
 from ublim.report.draw_section import INK, Drawing, quiet_axes
+from ublim.report.draw_seepage import draw_seepage
 from ublim.report.draw_water import draw_water
 from ublim.report.forces import force_lines
 from ublim.report.members import draw_members
@@ -78,6 +79,10 @@ def stress_figure(result: Result) -> Figure:
     return _figure(_Subject.of(result, stress=True))
 
 
+def seepage_figure(result: Result) -> Figure:
+    return _figure(_Subject(result.problem, "Steady seepage", ()))
+
+
 def section_figure(problem: Problem) -> Figure:
     section = build_section(problem)
     warnings = (*section.warnings, *texts(foreseen(problem, section), "warning"))
@@ -121,6 +126,7 @@ def _view(subject: _Subject, section: Section, ax: Axes, window: Floats | None) 
             draw_mechanism(drawing, subject.mechanism)
     drawing.outline()
     draw_water(drawing)
+    draw_seepage(drawing, with_net=subject.mechanism is None and subject.stress is None)
     draw_ground(drawing)
     drawing.supports()
     draw_members(drawing)

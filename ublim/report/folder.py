@@ -24,6 +24,7 @@ _OPTIONAL = {
     "joints.csv",
     "hodograph.png",
     "profiles.png",
+    "seepage.png",
     "members.png",
     "members.csv",
 }

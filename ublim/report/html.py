@@ -17,13 +17,14 @@ from ublim.report.forces import forces_on_bodies, headings
 from ublim.report.members.diagrams import CAVEAT, member_rows
 from ublim.report.motion import moving_view
 from ublim.report.pictures import as_png
+from ublim.report.seepage_words import seepage_lines
 from ublim.report.text import UNITS, plain
 from ublim.results.result import Result
 from ublim.section.build import build_section
 
 _LIBRARIES = ("cvxpy", "clarabel", "highspy", "gmsh", "numpy", "scipy", "shapely")
 _TABLES = ("materials", *LISTS)
-_SETTINGS = ("analysis", "water", "skin", "seismic", "design")
+_SETTINGS = ("analysis", "water", "seepage", "skin", "seismic", "design")
 # Longer lists of points are summed up: `result.json` has them whole.
 _MOST_POINTS = 16
 # Keys for which "no" is not the same as saying nothing.
@@ -55,6 +56,7 @@ def report_page(result: Result, images: dict[str, bytes], checksum: str) -> str:
         images={name: _data_address(image) for name, image in images.items()},
         motion=result.mechanism and moving_view(result.problem, section, result.mechanism),
         forces=forces_on_bodies(result.problem, section),
+        seepage=seepage_lines(result.problem, result.seepage),
         members=member_rows(result),
         caveat=CAVEAT,
         force_headings=headings(result.problem),

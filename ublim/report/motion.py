@@ -12,7 +12,7 @@ from ublim.meshing.mesh import sides_of
 from ublim.problem.problem import Problem
 from ublim.report.draw_mechanism import as_shown, moving_extent, moving_members
 from ublim.report.draw_section import soil_colours
-from ublim.report.draw_water import water_in_view
+from ublim.report.draw_water import ponds_in_view, water_in_view
 from ublim.results.mechanism import Mechanism
 from ublim.section.section import Section
 
@@ -50,7 +50,7 @@ def moving_view(problem: Problem, section: Section, mechanism: Mechanism) -> dic
         parts = (section.frame.to_user(shapely.get_coordinates(each)) for each in shapely.get_parts(np.asarray(lines)))
         return " ".join("M" + " ".join(map(str, page.place(each).ravel())) for each in parts if len(each))
 
-    ponds, table, _ = water_in_view(section) if len(section.water.table) else ([], [], None)
+    ponds, table, _ = water_in_view(section) if len(section.water.table) else (ponds_in_view(section), [], None)
     points, velocities, triangles, zones = _in_zones(section, mechanism)
     names, colours = np.array(section.soils.names)[zones], soil_colours(problem)
     used = [name for name in colours if name in names]

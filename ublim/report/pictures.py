@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ublim.base.forks import side_by_side
 from ublim.report.blocks import hodograph_figure
 from ublim.report.convergence import convergence_figure
-from ublim.report.figures import mechanism_figure, stress_figure
+from ublim.report.figures import mechanism_figure, seepage_figure, stress_figure
 from ublim.report.members.diagrams import has_diagrams, members_figure
 from ublim.report.profiles import profile_panels, profiles_figure
 from ublim.results.result import Result
@@ -27,6 +27,7 @@ def pictures(result: Result) -> dict[str, bytes]:
         "mechanism.png": (mechanism_figure, True),
         "hodograph.png": (hodograph_figure, result.joints),
         "members.png": (members_figure, has_diagrams(result)),
+        "seepage.png": (seepage_figure, result.problem.seepage),
         "stress.png": (stress_figure, result.stress),
         "profiles.png": (lambda own: profiles_figure(own.problem), profile_panels(result.problem)),
         "convergence.png": (convergence_figure, result.history and (result.lower, result.upper) != (None, None)),

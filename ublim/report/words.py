@@ -3,6 +3,7 @@
 from ublim.notices import of_solves
 from ublim.notices.notice import at, has, listed
 from ublim.problem.problem import GRAVITY, SEISMIC, Problem
+from ublim.report.seepage_words import seepage_lines
 from ublim.report.text import UNITS, plain, unit_of
 from ublim.results.cautions import lone_bodies
 from ublim.results.needs import Need
@@ -100,6 +101,7 @@ def summary(result: Result) -> str:
             for each in result.checks
         ]
         lines += design_needs(result)
+    lines += seepage_lines(result.problem, result.seepage)
     lines += [f"Note: {note}" for note in result.notes] + [f"Warning: {warning}" for warning in result.warnings]
     return "\n".join(plain(line) for line in lines if line)
 

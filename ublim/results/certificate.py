@@ -20,6 +20,7 @@ from ublim.problem.problem import Problem
 from ublim.results.content import FUNCTION, LARGEST_BYTES, NEWER_KEYS, content_of, problem_of, proof_of, unpack_fields
 from ublim.results.replay import derive
 from ublim.results.result import FORMAT, Check, Result, Sums, saying
+from ublim.results.seepage import restore_flow
 from ublim.section.format_1 import has_load_choices, was_misread
 
 SUMMARY = "result.json"
@@ -73,7 +74,8 @@ def open_result(content: dict[str, Any], packed: bytes) -> Result:
     try:
         if digest(content, packed) != content["sha256"]:
             raise VerificationError("Its fields, problem or numbers have been changed since it was saved.")
-        problem, arrays = problem_of(content), unpack_fields(packed, len(content["proofs"]))
+        problem, (*arrays, of_seepage) = problem_of(content), unpack_fields(packed, len(content["proofs"]))
+        restore_flow(problem, of_seepage)
         if content["format"] == 1 and not content.keys() & set(NEWER_KEYS):
             return _of_format_1(content, problem, arrays)
         return derive(content, problem, arrays)

@@ -16,6 +16,7 @@ from ublim.meshing.mesh import Mesh
 from ublim.problem.problem import Problem
 from ublim.problem.site_data import FILES
 from ublim.results.result import Result
+from ublim.results.seepage import PREFIX, flow_arrays
 from ublim.verify.fields import Proof, SlipLines, StressField, VelocityField
 
 FUNCTION = "a Python function"
@@ -67,6 +68,8 @@ def content_of(result: Result, files: list[str]) -> dict[str, Any]:
     }
     if result.problem.analysis.divided_members:
         content |= {key: [asdict(each) for each in getattr(result, key)] for key in ("needed", "needed_by_design")}
+    if (seepage := result.seepage) is not None:
+        content["seepage"] = asdict(seepage)
     content = {key: value for key, value in content.items() if newer or key not in NEWER_KEYS}
     plain: dict[str, Any] = json.loads(json.dumps(content, allow_nan=False, default=lambda _: FUNCTION))
     return plain
@@ -106,7 +109,7 @@ def _names_a_file(value: object) -> bool:
 
 def pack_fields(result: Result) -> tuple[str, bytes]:
     """The file of arrays, and its name. That differs with the content, so that it never replaces an earlier one."""
-    arrays: dict[str, Any] = {}
+    arrays = flow_arrays(result.problem)
     for number, proof in enumerate(result.proofs):
         mesh = proof.field.mesh
         parts = {**vars(proof.field), **proof.field.members, "points": mesh.points, "triangles": mesh.triangles}
@@ -117,17 +120,17 @@ def pack_fields(result: Result) -> tuple[str, bytes]:
 
 
 def unpack_fields(packed: bytes, count: int) -> list[dict[str, Any]]:
-    """The arrays of each proof, by name."""
+    """The arrays of each proof, by name; and then those of the seepage."""
     size = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(packed)).infolist())
     limits.require_at_most(size, LARGEST_BYTES, "bytes")
-    found: list[dict[str, Any]] = [{} for _ in range(count)]
+    found: list[dict[str, Any]] = [{} for _ in range(count + 1)]
     with np.load(io.BytesIO(packed), allow_pickle=False) as arrays:
         for key in arrays.files:
             number, _, name = key.partition(".")
-            if int(number) >= count:
+            if number != PREFIX and not 0 <= int(number) < count:
                 raise VerificationError("It holds a field that it does not list among its proofs.")
             value = arrays[key]
-            found[int(number)][name] = float(value) if value.ndim == 0 else value
+            found[count if number == PREFIX else int(number)][name] = float(value) if value.ndim == 0 else value
     return found
 
 

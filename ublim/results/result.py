@@ -11,6 +11,7 @@ from ublim.results.joints import Joint
 from ublim.results.mechanism import Mechanism
 from ublim.results.member_forces import MemberForces
 from ublim.results.needs import Need, find_needs
+from ublim.results.seepage import Discharge, discharge_of
 from ublim.results.stress import Stress
 from ublim.verify.fields import Basis, Proof
 from ublim.verify.record import Status, Step, Verdict, gap_percent, worst_of
@@ -130,6 +131,11 @@ class Result:
         lower = min((each.lower or 0 for each in self.checks), default=0)
         upper = min((each.upper for each in self.checks if each.upper is not None), default=None)
         return find_needs(self.problem, lower or None, upper)
+
+    @property
+    def seepage(self) -> Discharge | None:
+        """The discharge and the exits, if the problem has seepage."""
+        return discharge_of(self.problem)
 
     @property
     def gap_percent(self) -> float | None:

@@ -17,6 +17,7 @@ from ublim.section.cutting import add_vertices, find_zones
 from ublim.section.deep_water import without_deep_water
 from ublim.section.doubts import doubts
 from ublim.section.faces import Contacts, Faces, Supports
+from ublim.section.flows import flow_of
 from ublim.section.frame import Frame
 from ublim.section.ground_water import GroundWater
 from ublim.section.inclusions import Claims, insert, inside_segments, note_placing
@@ -38,6 +39,7 @@ from ublim.section.site_doubts import site_notes
 from ublim.section.skin import cut_along, skin_band
 from ublim.section.soils import build_soils, cut_at_kinks, davis_factor, least
 from ublim.section.supports import base_under_bodies, default_supports, place_supports
+from ublim.section.water_heads import cut_at_free_surface, find_water_heads, place_water_heads, water_at_heads
 from ublim.section.water_table import read_own_tables, read_table
 
 
@@ -76,10 +78,12 @@ def build_section(
     with naming_entries(vars(problem)):
         if problem.skin is not None and problem.skin.cohesion is None:
             problem = with_skin_for(problem, 1, USUAL_FACTOR if problem.analysis.divides_soil else 1)
-        reading = Reading(problem, _frame(problem), mends=not format_1)
+        reading = Reading(problem, frame_of(problem), mends=not format_1)
         reading.notices.extend(problem.imported.notes if problem.imported else ())
         reading.notices.extend(site_notes(problem))
         plan, band = _plan(reading), None
+        if problem.seepage is not None:
+            plan = _with_flow(reading, plan)
         if problem.skin is not None:
             plan, band = _with_skin(reading, plan, problem.skin)
         section = _assemble(reading, plan, band, factors)
@@ -140,6 +144,8 @@ def _plan(reading: Reading) -> _Plan:
             stretches["loads", index] = around(load.at, load.width, ("loads", index, "at"), linework, frame, notices)
         if ("loads", index) in stretches:
             linework = add_vertices(linework, stretches["loads", index].points)
+    linework, of_water = place_water_heads(reading, linework)
+    stretches |= of_water
     drawn_zones = find_zones(drawn)[0]
     table = read_table(reading, linework, shapely.union_all(drawn_zones), shapes, bare)
     ground_water = GroundWater(table, read_own_tables(reading, linework))
@@ -148,6 +154,14 @@ def _plan(reading: Reading) -> _Plan:
     fastenings = Fastenings.of(reading, stretches, shapes, split_for_water(bare, table, np.empty((0, 2))))
     linework = with_nodes(reading, stretches, fastenings, linework)
     return _Plan(drawn, drawn_zones, linework, stretches, shapes, bare, supports, ground_water, fastenings)
+
+
+def _with_flow(reading: Reading, plan: _Plan) -> _Plan:
+    """Where water can leave is known only once the supports are, so the section is first put together dry."""
+    dry = loaded(_assemble(replace(reading, notices=[]), plan, None, UNFACTORED), ())
+    flow = flow_of(reading.problem, dry, find_water_heads(reading, plan.stretches, plan.linework))
+    ground_water = replace(plan.ground_water, flow=flow, faces=dry.ends[dry.bare])
+    return replace(plan, linework=cut_at_free_surface(plan.linework, flow), ground_water=ground_water)
 
 
 def _with_skin(reading: Reading, plan: _Plan, skin: Skin) -> tuple[_Plan, BaseGeometry]:
@@ -178,9 +192,12 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, factors:
 
     air = Air(shapely.union_all(plan.drawn_zones), shapely.union_all(zones), plan.shapes, supports, abutments.points)
     bare, head = (sides[:, 1] == NONE) & ~contacts.present, np.zeros(sides.shape)
-    water, head[bare] = find_open_water(
-        reading, air, plan.ground_water.table, linework.ends[bare], plan.bare_faces, abutments
-    )
+    if problem.seepage is None:
+        table = plan.ground_water.table
+        water, head[bare] = find_open_water(reading, air, table, linework.ends[bare], plan.bare_faces, abutments)
+    else:
+        heads = find_water_heads(reading, stretches, linework)
+        water, head[bare] = water_at_heads(reading, air, heads, linework.ends, bare, plan.bare_faces)
     in_cracks = np.concatenate([np.empty(0, np.intp), *cracks])
     for index, segments in enumerate(cracks):
         slit[segments], head[segments] = True, head_in_crack(reading, water, index, linework.ends[segments])
@@ -223,7 +240,7 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, factors:
     return replace(section, sources=find_sources(reading, section, stretches, linework, plan.shapes, head))
 
 
-def _frame(problem: Problem) -> Frame:
+def frame_of(problem: Problem) -> Frame:
     corners = np.vstack([region.polygon for region in problem.regions])
     size = float(np.ptp(corners, axis=0).max())
     return Frame((corners.min(axis=0) + corners.max(axis=0)) / 2, size or 1)

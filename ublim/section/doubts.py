@@ -18,6 +18,7 @@ from ublim.section.linework import ROUND_OFF, SAME_POINT
 from ublim.section.members.bodies import HAIRLINE
 from ublim.section.reading import Reading
 from ublim.section.section import Section
+from ublim.section.seepage_doubts import seepage_doubts
 from ublim.section.shallow import hopeless_edges
 from ublim.section.site_doubts import site_doubts
 from ublim.section.structure_doubts import of_structures
@@ -35,6 +36,7 @@ def doubts(reading: Reading, section: Section) -> tuple[Notice, ...]:
         *_of_rigid_ground(reading, section),
         *site_doubts(problem),
         *water_doubts(reading, section),
+        *seepage_doubts(reading, section),
         *_of_geometry(problem, section),
         *of_structures(reading, section),
         *_of_cracks(section),
@@ -51,7 +53,7 @@ def drawn_regions(problem: Problem, frame: Frame) -> list[shapely.Polygon]:
 
 
 def _of_materials(problem: Problem, section: Section) -> Iterator[Notice]:
-    water = problem.water
+    water, has_surface = problem.water, len(section.water.table) or problem.seepage
     for name, material in problem.materials.items():
         if name not in section.soils.names:
             yield of_ground.unused_material(name)
@@ -62,7 +64,7 @@ def _of_materials(problem: Problem, section: Section) -> Iterator[Notice]:
             yield of_ground.no_strength(name)
         if 0 < material.friction_angle < 1:
             yield of_ground.small_angle(name)
-        if material.saturated_unit_weight not in (None, material.unit_weight) and not len(section.water.table):
+        if material.saturated_unit_weight not in (None, material.unit_weight) and not has_surface:
             yield of_water.idle_saturated_weight(name)
         if callable(material.cohesion):
             yield of_ground.sampled_function(name)

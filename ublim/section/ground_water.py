@@ -1,13 +1,14 @@
 """The water in the ground: which soil lies under it, and the pore pressure that it gives each zone."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 import shapely
 
 from ublim.base.arrays import Bools, Floats
+from ublim.section.flow import Flow
 from ublim.section.reading import Reading
 from ublim.section.spatial import Spatial
 from ublim.section.variations import in_zone
@@ -16,10 +17,13 @@ from ublim.section.water_table import WaterTable, depth_below, water_weight
 
 @dataclass(frozen=True)
 class GroundWater:
-    """The problem's `table`, and the `own` ones of materials by their names."""
+    """The problem's `table`, and the `own` ones of materials by their names; or the `flow` of its seepage, which
+    comes out at the `faces` (k, 2, 2)."""
 
     table: WaterTable | None
     own: dict[str, WaterTable]
+    flow: Flow | None = None
+    faces: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))
 
     @property
     def tables(self) -> dict[str | None, WaterTable]:
@@ -27,11 +31,17 @@ class GroundWater:
 
     def covers(self, points: Floats) -> Bools:
         """Whether soil has its saturated weight at each point."""
+        if self.flow is not None:
+            return self.flow.depths_at(points) > 0
         return np.zeros(len(points), bool) if self.table is None else _are_under(self.table, points)
 
     def pore_pressure(self, reading: Reading, material: str, zone: shapely.Polygon) -> Spatial:
         """In the user's units. The zone must have been cut along the tables."""
         water, table = reading.problem.water, self.own.get(material, self.table)
+        weight, soil = water_weight(reading.problem) * reading.frame.length, reading.problem.materials[material]
+        if material not in self.own and self.flow is not None:
+            cohesive = isinstance(soil.cohesion, float) and soil.cohesion > 0 and soil.tension_cutoff is None
+            return self.flow.pressure_head(self.faces[:0] if cohesive else self.faces).times(weight)
         if material not in self.own and water is not None and water.pore_pressure is not None:
             key = ("water", "pore_pressure")
             return in_zone(water.pore_pressure, key, reading.frame, zone, -math.inf, reading.mends)
@@ -39,7 +49,7 @@ class GroundWater:
         if table is None or not _are_under(table, inside)[0]:
             return Spatial.uniform(0)
         run = table.run_at(inside[0, 0])
-        return Spatial(partial(depth_below, run), run[:, 0]).times(water_weight(reading.problem) * reading.frame.length)
+        return Spatial(partial(depth_below, run), run[:, 0]).times(weight)
 
 
 def _are_under(table: WaterTable, points: Floats) -> Bools:

@@ -34,7 +34,7 @@ def water_doubts(reading: Reading, section: Section) -> Iterator[Notice]:
 
 
 def _of_units(problem: Problem, section: Section) -> Iterator[Notice]:
-    from_table = (len(section.water.table) or _has_own_tables(problem)) and section.soils.greatest_pore
+    from_table = (len(section.water.table) or _has_other_levels(problem)) and section.soils.greatest_pore
     heaviest, water = (
         section.soils.unit_weight.max() * section.frame.stress / section.frame.length,
         water_weight(problem),
@@ -52,7 +52,7 @@ def _of_level(problem: Problem, section: Section) -> Iterator[Notice]:
     if water is None or len(section.water.pressures.body):
         return
     if water.table is None and water.pore_pressure is None:
-        if not problem.cracks and not _has_own_tables(problem):
+        if not problem.cracks and not _has_other_levels(problem):
             yield of_water.empty_water()
     elif len(table) and WaterTable(table).depths(section.vertices[:, None], section.vertices[:, 0]).max() < SAME_POINT:
         if water.pore_pressure is None:
@@ -61,8 +61,8 @@ def _of_level(problem: Problem, section: Section) -> Iterator[Notice]:
         yield of_water.idle_pore_pressure()
 
 
-def _has_own_tables(problem: Problem) -> bool:
-    return any(each.water_table for each in problem.materials.values())
+def _has_other_levels(problem: Problem) -> bool:
+    return problem.seepage is not None or any(each.water_table for each in problem.materials.values())
 
 
 def _of_own_tables(problem: Problem, section: Section) -> Iterator[Notice]:

@@ -1,0 +1,161 @@
+"""The heads and drains of seepage on the linework, the open water that they bring, and the cut along its surface."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ublim.base.arrays import NONE, Bools, Floats, Ints, any_in_row, norm
+from ublim.base.shapes import as_lines, as_pieces, as_points
+from ublim.errors import InputError, Key
+from ublim.notices import of_seepage
+from ublim.section.air import SEAL, Air, probes
+from ublim.section.cutting import add_lines, add_vertices, split_lines
+from ublim.section.faces import Faces
+from ublim.section.flow import Flow
+from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework
+from ublim.section.members.bodies import JOINT
+from ublim.section.outline import Stretch, cover, place, segments_under
+from ublim.section.reading import Reading
+from ublim.section.section import OpenWater, Pressures
+from ublim.section.water_table import water_weight
+
+# Of the model's height: how closely the zones follow the free surface.
+_FOLLOWS = 3e-3
+
+
+@dataclass(frozen=True)
+class WaterHeads:
+    """For each segment: the `number` of its head or `NONE`, the `level` of that where the segment is under water or
+    else not a number, and whether it is `drained` by a drain or by a head's line."""
+
+    number: Ints
+    level: Floats
+    drained: Bools
+
+
+def place_water_heads(reading: Reading, linework: Linework) -> tuple[Linework, dict[Key, Stretch]]:
+    """With a vertex wherever a line passes its level."""
+    seepage, frame, stretches = reading.problem.seepage, reading.frame, dict[Key, Stretch]()
+    for index, drain in enumerate(seepage.drains if seepage else ()):
+        stretch = place(drain.line, ("seepage", "drains", index, "line"), linework, frame, reading.notices, True)
+        stretches["drains", index], linework = stretch, add_vertices(linework, stretch.points)
+        linework = add_lines(linework, stretch.pieces[~segments_under(stretch, linework, outline_only=True)[2]])
+    for index, head in enumerate(seepage.heads if seepage else ()):
+        stretch = place(head.line, ("seepage", "heads", index, "line"), linework, frame, reading.notices)
+        stretches["heads", index], linework = stretch, add_vertices(linework, stretch.points)
+        ends = linework.ends[cover(stretch, linework, frame)[0]]
+        linework = add_vertices(linework, _at_level(ends, _local(reading, head.level)))
+    return linework, stretches
+
+
+def _local(reading: Reading, level: float) -> float:
+    return float((level - reading.frame.origin[1]) / reading.frame.length)
+
+
+def _at_level(ends: Floats, level: float) -> Floats:
+    start, end = ends[np.prod(ends[..., 1] - level, axis=1) < 0].transpose(1, 0, 2)
+    return np.asarray(start + ((level - start[:, 1]) / (end - start)[:, 1])[:, None] * (end - start))
+
+
+def find_water_heads(reading: Reading, stretches: dict[Key, Stretch], linework: Linework) -> WaterHeads:
+    seepage, count = reading.problem.seepage, len(linework.segments)
+    assert seepage is not None
+    number, level, drained = np.full(count, NONE), np.full(count, np.nan), np.zeros(count, bool)
+    for index, head in enumerate(seepage.heads):
+        stretch, own = stretches["heads", index], _local(reading, head.level)
+        segments = cover(stretch, linework, reading.frame)[0]
+        for other in number[segments[drained[segments]]][:1]:
+            raise stretch.error(f"overlaps seepage.heads[{other}]. Shorten one of them.")
+        number[segments], drained[segments] = index, True
+        level[segments[linework.ends[segments, :, 1].max(axis=1) < own + 2 * SAME_POINT]] = own
+    if np.isnan(level).all():
+        reason = "has no line that is under its level, so no water enters. A level is the y of the water's surface."
+        raise InputError(reason, ("seepage", "heads"))
+    for index in range(len(seepage.drains)):
+        stretch = stretches["drains", index]
+        segments, _, whole = segments_under(stretch, linework, outline_only=False)
+        if not whole.all():
+            raise stretch.error("leaves the soil. End it on the outline.")
+        if np.isfinite(level[segments]).any():
+            raise stretch.error("lies under the water of a head. Shorten one of them.")
+        drained[segments] = True
+    _refuse_steps(reading, linework, level, number)
+    return WaterHeads(number, level, drained)
+
+
+def _refuse_steps(reading: Reading, linework: Linework, level: Floats, number: Ints) -> None:
+    """Two levels that meet would pass an endless discharge, unless a wall parts them."""
+    wet = np.flatnonzero(np.isfinite(level))
+    following = np.full(len(linework.vertices), NONE)
+    following[linework.segments[wet, 0]] = wet
+    after = following[linework.segments[wet, 1]]
+    lines = [reading.frame.to_local(each.line) for each in reading.bodies if each.line]
+    walls = shapely.MultiLineString(lines)
+    for segment in wet[(after != NONE) & (np.abs(level[after] - level[wet]) > SAME_POINT)]:
+        point = linework.ends[segment, 1]
+        if not shapely.dwithin(walls, shapely.Point(point), JOINT):
+            reason = (
+                f"meets another level at {reading.frame.spell(point)}, where the discharge would be endless. "
+                "Part them by a wall, a body or a stretch of support."
+            )
+            raise InputError(reason, ("seepage", "heads", int(number[segment]), "line"))
+
+
+def water_at_heads(
+    reading: Reading, air: Air, heads: WaterHeads, ends: Floats, bare: Bools, of_bodies: Faces
+) -> tuple[OpenWater, Floats]:
+    """The open water, and its head (k, 2) on the `bare` ones of the segments. It presses on the bodies in its pond."""
+    ground, levels = Faces.of(ends[bare]), heads.level[bare]
+    on_ground = np.nan_to_num(np.maximum(levels[:, None] - ground.ends[..., 1], 0))
+    ponds = {
+        level: _pond(reading, air, ground, levels == level, level)
+        for level in np.unique(levels[on_ground.max(axis=1) > SAME_POINT])
+    }
+    cuts = [_at_level(of_bodies.ends, level) for level in ponds]
+    pieces, parent = split_lines(of_bodies.ends, np.vstack([*cuts, shapely.get_coordinates(list(ponds.values()))]))
+    faces = Faces(pieces, of_bodies.body[parent])
+    on_bodies = np.zeros(pieces.shape[:2])
+    for level, pond in ponds.items():
+        own = shapely.contains_xy(pond, *probes(faces).T)
+        for face in np.flatnonzero(own & any_in_row(on_bodies))[:1]:
+            reason = f"has two levels of water against {reading.spell(faces.body[face])}. Raise it, to part them."
+            raise InputError(reason, ("seepage", "heads"))
+        on_bodies[own] = np.maximum(level - pieces[own, :, 1], 0)
+    pressures = Pressures.join(Pressures(ground.ends, on_ground, ground.body), Pressures(pieces, on_bodies, faces.body))
+    nowhere, weight = np.empty((0, 2)), water_weight(reading.problem) * reading.frame.length
+    pressed = pressures.take(any_in_row(pressures.head > ROUND_OFF))
+    return OpenWater(nowhere, weight, pressed, shapely.union_all(list(ponds.values())), nowhere), on_ground
+
+
+def _pond(reading: Reading, air: Air, ground: Faces, own: Bools, level: float) -> shapely.Geometry:
+    """The air under the level that touches its `own` ground. If nothing holds it in, it ends with that ground."""
+    (left, bottom, right, _), spots = air.box.bounds, as_points(probes(ground))
+
+    def between(start: float, end: float) -> shapely.Geometry:
+        spaces = shapely.get_parts(shapely.box(start, bottom, end, level).difference(air.solid))
+        return shapely.union_all(spaces[np.unique(shapely.STRtree(spots[own]).query(spaces, "intersects")[0])])
+
+    pond = between(left, right)
+    flooded = ~own & shapely.intersects(pond, spots) & (ground.ends[..., 1].min(axis=1) < level - JOINT)
+    if not flooded.any():
+        return pond
+    place = reading.place(ground.ends[flooded][0].mean(axis=0))
+    reading.notices.append(of_seepage.pond_not_held(level * reading.frame.length + reading.frame.origin[1], place))
+    return between(ground.ends[own, :, 0].min() - 4 * SEAL, ground.ends[own, :, 0].max() + 4 * SEAL)
+
+
+def cut_at_free_surface(linework: Linework, flow: Flow) -> Linework:
+    """Along a few straight pieces, whose corners are moved onto any line so near that they would cut a sliver."""
+    reach = _FOLLOWS * float(np.ptp(linework.vertices[:, 1]))
+    for line in flow.free_surface(linework.ends[linework.outline]):
+        if line.length > 4 * reach:
+            points, lines = (
+                shapely.get_coordinates(line.simplify(reach)),
+                shapely.multilinestrings(as_lines(linework.ends)),
+            )
+            for near in (lines, shapely.multipoints(linework.vertices)):
+                nearest = shapely.get_coordinates(shapely.shortest_line(near, as_points(points)))[::2]
+                points = np.where((norm(nearest - points) < reach)[:, None], nearest, points)
+            linework = add_lines(add_vertices(linework, points), as_pieces(points))
+    return linework

@@ -1,0 +1,1 @@
+"""Steady seepage through a section, with or without a free surface."""

@@ -1,0 +1,61 @@
+"""Solving the seepage on ever finer meshes, which gather at toes, tips, exits and the free surface."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from ublim.base.arrays import Floats
+from ublim.meshing.mesh import Mesh
+from ublim.meshing.sizes import Grading, Sizes, uniform_size
+from ublim.meshing.triangulate import triangulate
+from ublim.section.flow import Flow
+from ublim.section.section import Section
+from ublim.seepage.state import Conditions, State
+
+# About so many nodes go where the error is, in turn.
+_NODES = (250, 500, 1000, 2000)
+# In one round no edge shrinks more than this, and none ever gets shorter than this share of the model.
+_SHRINKS, _SHORTEST = 6, 2e-5
+# As shares of the even size: at the free surface, and where that meets a face.
+_AT_SURFACE, _AT_EXIT = 0.25, 0.03
+
+
+def find_flow(section: Section, conditions: Conditions) -> Flow:
+    """Raises `InputError` if it does not converge."""
+    # Meshed in the space in which most of the soil is isotropic.
+    areas, ratios = shapely.area(section.zones), np.log(conditions.permeability) @ [-0.5, 0.5]
+    ratio = float(np.exp(np.clip(np.average(ratios, weights=areas), -3, 3)))
+    scale = np.array([ratio, 1]) / max(ratio, 1)
+    zones = tuple(shapely.transform(each, lambda points: points * scale) for each in section.zones)
+    squeezed = replace(section, vertices=section.vertices * scale, zones=zones)
+
+    def mesh_of(sizes: Sizes) -> Mesh:
+        mesh = triangulate(squeezed, sizes)
+        return replace(mesh, points=mesh.points / scale)
+
+    even = Sizes(np.zeros((1, 2)), np.array([uniform_size(squeezed, _NODES[0])]))
+    states = [State.solved(mesh_of(even), conditions, None)]
+    for nodes in _NODES:
+        sizes = _sizes(states[-1], scale, nodes, uniform_size(squeezed, nodes // 2))
+        states.append(State.solved(mesh_of(sizes), conditions, states[-1].flow))
+    return states[-1].finished(states[-2])
+
+
+def _sizes(state: State, scale: Floats, nodes: int, even: float) -> Sizes:
+    """Those that give every triangle the same error, as that goes with the fourth power of its size."""
+    mesh, flow = state.mesh, state.flow
+    present, splits = np.sqrt(mesh.areas * scale.prod() * 4 / np.sqrt(3)), np.sqrt(state.errors) * bool(state.discharge)
+    wanted = present / np.sqrt(np.clip(2 * nodes * splits / (splits.sum() or 1), 1e-9, _SHRINKS**2))
+    # The mean of the logarithms round each node.
+    around = np.bincount(mesh.triangles.ravel())
+    values = np.exp(np.bincount(mesh.triangles.ravel(), np.repeat(np.log(np.minimum(wanted, even)), 3)) / around)
+
+    depths = flow.depths[flow.triangles]
+    surface = mesh.corners[(depths > 0).any(axis=1) & (depths < 0).any(axis=1)].mean(axis=1) * scale
+    exits, points = state.exits[:, 2:4] * scale, mesh.points * scale
+    # A squeezed mesh is finer across, so only the height counts here.
+    even = min(even, 2 * float(np.ptp(points[:, 1])) / np.sqrt(nodes / 2))
+    for spots, share in ((surface, _AT_SURFACE), (exits, _AT_EXIT)):
+        values = np.minimum(values, Grading(spots, np.full(len(spots), share * even), 0.2).at(points))
+    return Sizes(points, np.maximum(values, _SHORTEST))
