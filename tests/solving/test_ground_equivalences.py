@@ -1,10 +1,12 @@
-"""Two statements of one problem with SHANSEP clay, rigid ground or a material's own piezometric line."""
+"""Two statements of one problem with seepage, SHANSEP clay, rigid ground or a material's own piezometric line."""
 
+import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 from problems import box, changed, factor_on, one_soil, slope
 from random_sections import steps
-from twins import assert_agree, bracket, drained, earthquakes
+from twins import FOOT, PSF, assert_agree, bracket, drained, earthquakes, mirrored
 
 import ublim
 
@@ -51,16 +53,55 @@ def test_rigid_ground_and_a_support(cohesion, seismic):
     assert_agree(bracket(problem), bracket(on_rock(problem, box(20, 15, 70, 20))))
 
 
-@pytest.mark.parametrize("method", ["dlo", "blocks"])
-def test_slip_lines_take_shansep_on_rigid_ground(method):
+def test_blocks_take_shansep_on_rigid_ground():
+    """They begin as slip lines."""
     clay = {"unit_weight": 18, "shansep": {"ratio": 0.3, "exponent": 0.8, "pop": 50}}
     problem = on_rock(slope(clay, water={"table": [(20, 24), (70, 28)]}), box(20, 15, 70, 20))
     lower, upper = bracket(problem, gap=2)
     # They are to be within a few percent of the truth.
-    assert lower <= ublim.solve(problem, method).upper <= 1.03 * upper
+    assert lower <= ublim.solve(problem, "blocks").upper <= 1.03 * upper
 
 
 @pytest.mark.parametrize("method", ["bracket", "dlo"])
 def test_rigid_ground_never_collapses(method):
     result = ublim.solve(one_soil(box(-6, -4, 6, 0), ROCK, **PAD), method, time_limit=20)
     assert (result.status, result.upper) == ("no_collapse", None)
+
+
+def pond(level):
+    return {"heads": [{"line": [(20, 25), (30, 25), (50, 35), (70, 35)], "level": level}]}
+
+
+@given(soil=drained, level=st.sampled_from([25, 29, 40, 900]), seismic=earthquakes, clay=st.booleans())
+def test_seepage_under_a_level_pond_and_still_water(soil, level, seismic, clay):
+    soil = {"unit_weight": 18, "shansep": {"ratio": 0.4, "minimum": 20}} if clay else soil
+    soil = soil | {"saturated_unit_weight": 22}
+    seeping = slope(soil | {"permeability": (5, 1)}, seepage=pond(level), seismic=seismic)
+    assert_agree(
+        bracket(seeping, 4), bracket(slope(soil, water={"table": [(20, level), (70, level)]}, seismic=seismic), 4)
+    )
+
+
+def seeping_slope(soil, place=lambda points: points, length=1, **tables):
+    heads = [{"line": place([(20, 25), (30, 25), (50, 35)]), "level": 27 * length}]
+    heads.append({"line": place([(70, 20), (70, 35)]), "level": 33 * length})
+    return one_soil(
+        place(slope(soil).regions[0].polygon), soil | {"permeability": 1e-6}, seepage={"heads": heads}, **tables
+    )
+
+
+@given(soil=drained)
+def test_seepage_in_pounds_and_mirrored(soil):
+    """The two fields are found on different meshes, which is worth about 0.1%."""
+    in_pounds = soil | {"cohesion": soil["cohesion"] / PSF, "unit_weight": soil["unit_weight"] * FOOT / PSF}
+    water = {"unit_weight": 9.81 * FOOT / PSF}
+    other = seeping_slope(
+        in_pounds, lambda points: np.array(mirrored(points)) / FOOT, 1 / FOOT, units="US", water=water
+    )
+    assert_agree(bracket(seeping_slope(soil), 3), bracket(other, 3), within=1e-3)
+
+
+def test_slip_lines_take_seepage():
+    problem = seeping_slope({"unit_weight": 20, "cohesion": 10, "friction_angle": 25})
+    lower, upper = bracket(problem, gap=2)
+    assert lower <= ublim.solve(problem, "dlo").upper <= 1.03 * upper

@@ -64,8 +64,8 @@ def _run(problem: Any, attempt: Attempt) -> Literal["solved", "infeasible", "unb
         problem.solve(solver=attempt.solver, **attempt.options)
     if problem.status.startswith(("infeasible", "unbounded")) and "_or_" not in problem.status:
         return "infeasible" if problem.status.startswith("infeasible") != attempt.dual else "unbounded"
-    # A first-order method that was cut short is nowhere near, and would only mislead the search.
-    if attempt.solver == "SCS" and problem.status != "optimal":
+    # When these are cut short they may be nowhere near, and would only mislead the search.
+    if attempt.solver in ("SCS", "HIGHS") and problem.status != "optimal":
         return "failed"
     values = [variable.value for variable in problem.variables()]
     return "solved" if all(value is not None and np.isfinite(value).all() for value in values) else "failed"

@@ -37,10 +37,12 @@ class Solver:
 
     def for_vertex(self, program: Program) -> Iterator[Solution]:
         """Solutions of a linear program to try in turn. The first is a vertex, with few multipliers in use."""
+        # The simplex method may cycle over its last digits, also when it only tidies up.
+        exact = _EXACT_SIMPLEX | {"simplex_iteration_limit": 10 * sum(program.matrix.shape) + 1000}
         attempts = [
             # An interior point and a crossover: on these degenerate programs the simplex method can stall for long.
-            Attempt("HIGHS", _EXACT_SIMPLEX | {"highs_options": {"solver": "ipm"}}, dual=True),
-            Attempt("HIGHS", dict(_EXACT_SIMPLEX)),
+            Attempt("HIGHS", exact | {"highs_options": {"solver": "ipm"}}, dual=True),
+            Attempt("HIGHS", exact),
             Attempt("CLARABEL", _CLARABEL | {"tol_gap_rel": 1e-10, "tol_gap_abs": 1e-10, "tol_feas": 1e-11}),
         ]
         return (each for each in self._solutions(program, attempts) if each.status == "solved")

@@ -17,9 +17,9 @@ from ublim.base.arrays import NONE, Bools, Floats, Ints
 from ublim.meshing.mesh import Mesh, next_side
 from ublim.section.linework import components
 
-_MOST_STEPS = 200
-# After so many steps without progress, most are shortened.
-_PATIENCE = 8
+_MOST_STEPS = 100
+# After so many steps without progress, the best of these shares of each is taken.
+_PATIENCE, _SHARES = 8, (1, 0.5, 0.25, 0.1, 0.03)
 # Of the discharge, and of all the conductances: what the nodes together may lose.
 _BALANCE, _ROUNDING = 1e-6, 1e-15
 
@@ -94,9 +94,14 @@ class Network:
                 flows, full = network.flows(heads)
                 inflow = self.inflow(flows)
             seeping, before = seeping & (inflow <= 0), full
-            heads = heads + network._step(full, fixed | seeping, inflow) * (0.5 if idle > _PATIENCE and idle % 3 else 1)
+            step = network._step(full, fixed | seeping, inflow)
+            heads = network._best_along(heads, step, fixed | seeping) if idle > _PATIENCE else heads + step
             seeping |= may_seep & (heads > levels)
         return None
+
+    def _best_along(self, heads: Floats, step: Floats, held: Bools) -> Floats:
+        trials = [heads + share * step for share in _SHARES]
+        return min(trials, key=lambda each: float(np.abs(self.inflow(self.flows(each)[0])[~held]).sum()))
 
     def _calmed(self, nodes: Ints) -> "Network":
         """Without the negative conductances at nodes that fill and empty by turns. Those lie on the free surface."""

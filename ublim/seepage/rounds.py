@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ublim.base.arrays import Floats
-from ublim.meshing.mesh import Mesh
+from ublim.errors import InputError
 from ublim.meshing.sizes import Grading, Sizes, uniform_size
 from ublim.meshing.triangulate import triangulate
 from ublim.section.flow import Flow
@@ -15,10 +15,12 @@ from ublim.seepage.state import Conditions, State
 
 # About so many nodes go where the error is, in turn.
 _NODES = (250, 500, 1000, 2000)
+# Newton's method may cycle on one mesh and not on the next. These are their sizes in turn.
+_RETRIES = (1, 0.95, 1.05, 0.9)
 # In one round no edge shrinks more than this, and none ever gets shorter than this share of the model.
 _SHRINKS, _SHORTEST = 6, 2e-5
 # As shares of the even size: at the free surface, and where that meets a face.
-_AT_SURFACE, _AT_EXIT = 0.25, 0.03
+_AT_SURFACE, _AT_EXIT = 0.12, 0.03
 
 
 def find_flow(section: Section, conditions: Conditions) -> Flow:
@@ -30,15 +32,17 @@ def find_flow(section: Section, conditions: Conditions) -> Flow:
     zones = tuple(shapely.transform(each, lambda points: points * scale) for each in section.zones)
     squeezed = replace(section, vertices=section.vertices * scale, zones=zones)
 
-    def mesh_of(sizes: Sizes) -> Mesh:
-        mesh = triangulate(squeezed, sizes)
-        return replace(mesh, points=mesh.points / scale)
+    def solved(sizes: Sizes, earlier: Flow | None) -> State:
+        for share in _RETRIES:
+            mesh = triangulate(squeezed, replace(sizes, values=share * sizes.values))
+            if (state := State.solved(replace(mesh, points=mesh.points / scale), conditions, earlier)) is not None:
+                return state
+        reason = "did not converge. Simplify the layers or the contrast between them, or give the pore pressure."
+        raise InputError(reason, ("seepage",))
 
-    even = Sizes(np.zeros((1, 2)), np.array([uniform_size(squeezed, _NODES[0])]))
-    states = [State.solved(mesh_of(even), conditions, None)]
+    states = [solved(Sizes(np.zeros((1, 2)), np.array([uniform_size(squeezed, _NODES[0])])), None)]
     for nodes in _NODES:
-        sizes = _sizes(states[-1], scale, nodes, uniform_size(squeezed, nodes // 2))
-        states.append(State.solved(mesh_of(sizes), conditions, states[-1].flow))
+        states.append(solved(_sizes(states[-1], scale, nodes, uniform_size(squeezed, nodes // 2)), states[-1].flow))
     return states[-1].finished(states[-2])
 
 
@@ -53,8 +57,8 @@ def _sizes(state: State, scale: Floats, nodes: int, even: float) -> Sizes:
 
     depths = flow.depths[flow.triangles]
     surface = mesh.corners[(depths > 0).any(axis=1) & (depths < 0).any(axis=1)].mean(axis=1) * scale
-    exits, points = state.exits[:, 2:4] * scale, mesh.points * scale
-    # A squeezed mesh is finer across, so only the height counts here.
+    exits, points = state.exits[:, :4].reshape(-1, 2) * scale, mesh.points * scale
+    # In a long model it is the height that the free surface must be resolved against.
     even = min(even, 2 * float(np.ptp(points[:, 1])) / np.sqrt(nodes / 2))
     for spots, share in ((surface, _AT_SURFACE), (exits, _AT_EXIT)):
         values = np.minimum(values, Grading(spots, np.full(len(spots), share * even), 0.2).at(points))

@@ -11,7 +11,6 @@ from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
 
 from ublim.base.arrays import NONE, Bools, Floats, Ints, dot, find_pairs, turn_left
-from ublim.errors import InputError
 from ublim.meshing.mesh import Mesh, sides_of
 from ublim.section.flow import Flow
 from ublim.section.linework import SAME_POINT, components
@@ -41,7 +40,8 @@ class State:
     held: Bools
 
     @classmethod
-    def solved(cls, mesh: Mesh, conditions: Conditions, earlier: Flow | None) -> Self:
+    def solved(cls, mesh: Mesh, conditions: Conditions, earlier: Flow | None) -> Self | None:
+        """`None` if it does not converge."""
         points, triangles = parted(mesh)
         network, sides = Network.of(points, triangles, conditions.permeability[mesh.zones]), sides_of(triangles)
         level, drains = np.append(conditions.level, np.nan)[mesh.segments], np.append(conditions.drains, False)
@@ -58,8 +58,7 @@ class State:
             start = points[:, 1] + earlier.depths_at(points, beside)
         found = network.solve(given, may_seep & np.isnan(given), start)
         if found is None:
-            reason = "did not converge. Simplify the layers or the contrast between them, or give the pore pressure."
-            raise InputError(reason, ("seepage",))
+            return None
         network, heads, held = found[0], found[1], found[2] & ~cut_off
         inflow = network.inflow(network.flows(heads)[0]) * held
         flow = Flow(points, triangles, heads, inflow, np.zeros(len(points)), np.empty((0, 8)), np.zeros(2))
@@ -99,12 +98,15 @@ class State:
         passable = dot(self.conditions.permeability[mesh.zones[faces // 3]], normals**2) * mesh.side_lengths[faces] / 2
         openings = np.bincount(self.sides[faces].ravel(), np.repeat(passable, 2), len(points))
         run = components(len(points), self.sides[faces][leaving[self.sides[faces]].all(axis=1)])
-        rows = []
+        beside_wet, rows = np.zeros(len(points), bool), []
+        beside_wet[self.flow.triangles[(self.flow.depths[self.flow.triangles] > 0).any(axis=1)]] = True
         for number in np.unique(run[leaving & (openings > 0)]) if self.discharge else ():
             own = np.flatnonzero(run == number)
             near = KDTree(points[own]).query_ball_point(points[own], _AVERAGED * np.ptp(points[:, 1]))
             gradients = np.array([outflow[own[each]].sum() / openings[own[each]].sum() for each in near])
-            order = own[np.lexsort([points[own, 0], np.round(points[own, 1] / SAME_POINT)])]
+            # The mesh spreads a trickle beyond the wet soil.
+            wetted = own[beside_wet[own]] if beside_wet[own].any() else own
+            order = wetted[np.lexsort([points[wetted, 0], np.round(points[wetted, 1] / SAME_POINT)])]
             steepest = points[own[gradients.argmax()]]
             rows.append([*points[order[0]], *points[order[-1]], outflow[own].sum(), gradients.max(), *steepest])
         found = np.reshape(sorted(rows, key=lambda row: -row[4]), (-1, 8))
