@@ -54,6 +54,10 @@ STRESSES = {
         36 - 2 * WATER,
     ),
     "with ru": (ground(CLAY | {"ru": 0.25}), 54),
+    "with ru under new fill": (
+        layered({"unit_weight": 20, "cohesion": 9, "consolidated": False}, CLAY | {"ru": 0.25}),
+        27,
+    ),
     "with its own line": (ground(CLAY | {"water_table": [(0, -2), (20, -2)]}), 72 - 2 * WATER),
     "with a given pore pressure": (ground(water={"pore_pressure": {"value": 0, "gradient": 5, "datum": 0}}), 52),
     "in an earthquake": (ground(seismic={"kh": 0.1, "kv": 0.1}), 72),
@@ -110,6 +114,8 @@ ROCK = {"unit_weight": 25, "rigid": True}
 SAID = {
     "consolidated_under": ground(),
     "normally_consolidated": ground(),
+    "large_ratio": ground(CLAY | {"shansep": {"ratio": 25}}),
+    "clay_lifted": ground(CLAY | {"water_table": [(0, 12), (20, 12)]}),
     "idle_consolidation": ground({"unit_weight": 18, "cohesion": 20}, loads=[STRIP | {"consolidated": True}]),
     "own_table_below": ground(CLAY | {"water_table": [(0, -12), (20, -12)]}),
     "own_table_adds_no_weight": changed(

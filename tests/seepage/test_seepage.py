@@ -13,7 +13,7 @@ from ublim.meshing.sizes import first_sizes
 from ublim.meshing.triangulate import triangulate
 from ublim.report.forces import forces_on_bodies
 from ublim.results.seepage import discharge_of
-from ublim.section import flows
+from ublim.section import build, flows
 from ublim.section.build import build_section
 from ublim.seepage import network
 
@@ -100,6 +100,25 @@ def test_under_a_weir(base):
     forces = forces_on_bodies(problem, build_section(problem))["weir"]
     total = np.array([each.parts[:2] for each in forces], dtype=float).sum(axis=0)
     assert total == pytest.approx([WATER * 4.5, WATER * 1.5 * base], rel=DISCHARGE)
+
+
+@pytest.mark.parametrize("top", [3, 4, 6.5, 12])
+@pytest.mark.parametrize("lean", [0, 0.3])
+@pytest.mark.parametrize("table", ["bodies", "walls"])
+def test_the_pond_presses_on_a_wall_up_to_its_level(table, lean, top):
+    wall = {"name": "pile", "line": [(0, -5), (0, 0), (lean * top, top)]}
+    problem = layer(**{table: [wall | {"plastic_moment": 100} if table == "walls" else wall]})
+    forces = {each.source: each.parts for each in forces_on_bodies(problem, build_section(problem))["pile"]}
+    # The table of forces has four digits.
+    assert np.array(forces["open water"][:2], float) == pytest.approx([WATER * 4.5, -WATER * 4.5 * lean], rel=1e-3)
+
+
+def test_water_that_is_lost_between_the_nodes_of_a_wall_is_refused(monkeypatch):
+    split = build.split_for_heads
+    calls = iter([lambda *given: given[2]])
+    monkeypatch.setattr(build, "split_for_heads", lambda *given: next(calls, split)(*given))
+    with pytest.raises(ublim.InputError, match="water cannot be placed"):
+        build_section(layer(walls=[pile() | {"plastic_moment": 100}]))
 
 
 def test_kozenys_drain():

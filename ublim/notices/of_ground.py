@@ -207,7 +207,7 @@ def consolidated_under(fresh: list[str], loads: list[LoadName]) -> str:
     soil = "all soil" + f" but {listed(fresh)}" * bool(fresh)
     names = ", ".join(f"loads[{each}]" if isinstance(each, int) else repr(each) for each in loads)
     return (
-        f"SHANSEP clay has consolidated under the weight of {soil}, open water and "
+        f"SHANSEP clay has consolidated under open water and {soil}, and under "
         f"{f'{names} as given, but no other' if loads else 'no'} load or body. "
         "To change that, give 'consolidated' on a load or a material."
     )
@@ -219,6 +219,19 @@ def normally_consolidated(material: str) -> str:
 
 
 @warning
+def large_ratio(material: str) -> str:
+    return f"The SHANSEP ratio of {material!r} is over 1, where about 0.25 is usual. Give a share, not a percentage."
+
+
+@warning
+def clay_lifted(material: str, place: Point) -> str:
+    return (
+        f"Near {at(place)} the pore pressure is no less than all the weight that has consolidated {material!r}, "
+        "so it has only its minimum strength there. Check the water and the unit weights."
+    )
+
+
+@warning
 def idle_consolidation() -> str:
     return "'consolidated' has no effect, as no material has a SHANSEP strength."
 
@@ -227,5 +240,5 @@ def idle_consolidation() -> str:
 def stuck_on_rigid(body: str) -> str:
     return (
         f"{body!r} touches rigid ground, and cannot slide on it while they touch. "
-        "To let it, give that ground a friction angle in place of 'rigid', or make it a support."
+        "To let it, give that ground a friction angle in place of 'rigid'."
     )

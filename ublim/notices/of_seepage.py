@@ -14,7 +14,7 @@ def seepage_field(pressure: float) -> str:
 @warning
 def seepage_unsettled(percent: float) -> str:
     return (
-        f"The discharge changed by {percent:.2g}% on the last, finer mesh, so it is not to be relied on. "
+        f"The discharge changed by {percent:.0f}% on the last, finer mesh, so it is not to be relied on. "
         "Look for a place where a head meets a drain or dry ground without a barrier."
     )
 
@@ -40,8 +40,8 @@ def soil_cut_off(place: Point) -> str:
 @warning
 def dry_joints(body: str) -> str:
     return (
-        f"Seepage puts no water pressure where {body!r} rests on a support or on another body. "
-        "Give any uplift there as a load."
+        f"Seepage lifts {body!r} where it touches the soil, but not where it rests on a support or on another body. "
+        "Give any uplift in that joint as a load."
     )
 
 

@@ -4,6 +4,7 @@ from ublim.notices.notice import at
 from ublim.problem.problem import Problem
 from ublim.report.text import UNITS
 from ublim.results.seepage import Discharge
+from ublim.section.build import frame_of
 
 _MOST_EXITS = 4
 
@@ -13,13 +14,15 @@ def seepage_lines(problem: Problem, found: Discharge | None) -> list[str]:
         return []
     if not found.discharge:
         return ["Seepage: the water stands still."]
-    unit = f"{UNITS[problem.units]['length']}²"
+    unit, frame = f"{UNITS[problem.units]['length']}²", frame_of(problem)
     lines = [
         f"Seepage: {found.discharge:.4g} {unit} enters in the permeability's unit of time, and {found.outflow:.4g} "
-        f"leaves. That is {100 * found.discharge_change:.1g}% from the discharge on a mesh of half as many nodes."
+        f"leaves. That is {100 * found.discharge_change:.2f}% from the discharge on a mesh of half as many nodes."
     ]
     for each in found.exits[:_MOST_EXITS]:
-        lowest, highest, steepest = (at(point, 5) for point in (each.lowest, each.highest, each.gradient_at))
+        lowest, highest, steepest = (
+            at(frame.roughly(frame.to_local(point))) for point in (each.lowest, each.highest, each.gradient_at)
+        )
         lines.append(
             f"  {each.discharge:.3g} leaves between {lowest} and {highest}, "
             f"with a gradient of up to {each.gradient:.2g} at {steepest}."

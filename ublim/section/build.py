@@ -39,7 +39,13 @@ from ublim.section.site_doubts import site_notes
 from ublim.section.skin import cut_along, skin_band
 from ublim.section.soils import build_soils, cut_at_kinks, davis_factor, least
 from ublim.section.supports import base_under_bodies, default_supports, place_supports
-from ublim.section.water_heads import cut_at_free_surface, find_water_heads, place_water_heads, water_at_heads
+from ublim.section.water_heads import (
+    cut_at_free_surface,
+    find_water_heads,
+    place_water_heads,
+    split_for_heads,
+    water_at_heads,
+)
 from ublim.section.water_table import read_own_tables, read_table
 
 
@@ -151,7 +157,8 @@ def _plan(reading: Reading) -> _Plan:
     ground_water = GroundWater(table, read_own_tables(reading, linework))
     edges = np.array([each.points[[0, -1], 0] for each in stretches.values()])
     linework = cut_at_kinks(reading, linework, ground_water, edges)
-    fastenings = Fastenings.of(reading, stretches, shapes, split_for_water(bare, table, np.empty((0, 2))))
+    wetted = split_for_heads(reading, stretches, split_for_water(bare, table, np.empty((0, 2))), np.empty((0, 2)))
+    fastenings = Fastenings.of(reading, stretches, shapes, wetted)
     linework = with_nodes(reading, stretches, fastenings, linework)
     return _Plan(drawn, drawn_zones, linework, stretches, shapes, bare, supports, ground_water, fastenings)
 
@@ -193,11 +200,14 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, factors:
     air = Air(shapely.union_all(plan.drawn_zones), shapely.union_all(zones), plan.shapes, supports, abutments.points)
     bare, head = (sides[:, 1] == NONE) & ~contacts.present, np.zeros(sides.shape)
     if problem.seepage is None:
-        table = plan.ground_water.table
-        water, head[bare] = find_open_water(reading, air, table, linework.ends[bare], plan.bare_faces, abutments)
+        table, faces = plan.ground_water.table, split_for_water(plan.bare_faces, None, plan.fastenings.links.points)
+        water, head[bare] = find_open_water(reading, air, table, linework.ends[bare], faces, abutments)
     else:
         heads = find_water_heads(reading, stretches, linework)
-        water, head[bare] = water_at_heads(reading, air, heads, linework.ends, bare, plan.bare_faces)
+        faces = split_for_heads(
+            reading, stretches, plan.bare_faces, np.vstack([abutments.points, plan.fastenings.links.points])
+        )
+        water, head[bare] = water_at_heads(reading, air, heads, linework.ends, bare, faces)
     in_cracks = np.concatenate([np.empty(0, np.intp), *cracks])
     for index, segments in enumerate(cracks):
         slit[segments], head[segments] = True, head_in_crack(reading, water, index, linework.ends[segments])

@@ -85,8 +85,14 @@ def _of_consolidation(problem: Problem, section: Section) -> Iterator[Notice]:
             yield of_ground.idle_consolidation()
         return
     yield of_ground.consolidated_under([name for name, each in used.items() if each.consolidated is False], loads)
-    for name in (name for name, law in clays.items() if law.ocr is None and law.pop is None):
-        yield of_ground.normally_consolidated(name)
+    inside = shapely.get_coordinates(shapely.point_on_surface(section.zones))
+    for name, law in clays.items():
+        if law.ocr is None and law.pop is None:
+            yield of_ground.normally_consolidated(name)
+        if law.ratio > 1:
+            yield of_ground.large_ratio(name)
+        for point in inside[section.soils.lifted & (np.array(section.soils.names) == name)][:1]:
+            yield of_ground.clay_lifted(name, section.frame.roughly(point))
 
 
 def _of_rigid_ground(reading: Reading, section: Section) -> Iterator[Notice]:

@@ -128,7 +128,15 @@ def pressing(section: Section, pressures: Pressures) -> Loading:
     beams, loading = section.beams, _nothing(section)
     on_walls = np.isin(pressures.body, beams.holders)
     loading.on_bodies[:] = resultants(pressures.take(~on_walls), section.bodies.pivots)
-    loading.on_spans[:] = beams.pushed(beams.on_faces(pressures.body, pressures.ends, pressures.head))
+    on_faces, given = beams.on_faces(pressures.body, pressures.ends, pressures.head), pressures.take(on_walls)
+    # Verification cannot see a load that was lost between two nodes.
+    lost = norm(given.ends[:, 1] - given.ends[:, 0]) @ given.head.sum(axis=1) - beams.lengths @ on_faces.sum(
+        axis=(1, 2)
+    )
+    if abs(lost) > 2 * JOINT * given.head.sum():
+        reason = "the water cannot be placed on them as they are drawn. Give each a point where the water on it ends."
+        raise InputError(reason, ("walls",))
+    loading.on_spans[:] = beams.pushed(on_faces)
     return loading
 
 

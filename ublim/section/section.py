@@ -35,7 +35,8 @@ class Soils:
     of anisotropic clay, in units of its cohesion: the half-axes along (σxx − σyy)/2 and σxy, and the first's centre.
     `skin` marks the zones whose cohesion the skin has raised. `suction` is the tension that a contact without bond
     can take: none, unless the pressure of deep water has been taken out of the stresses.
-    `rigid` zones have the cohesion `RIGID`, which no bound may come near.
+    `rigid` zones have the cohesion `RIGID`, which no bound may come near. `lifted` ones are of SHANSEP clay
+    that has no effective stress in their middle.
     """
 
     names: tuple[str, ...]
@@ -50,6 +51,7 @@ class Soils:
     skin: Bools
     suction: Floats
     rigid: Bools
+    lifted: Bools
 
     @property
     def cohesionless(self) -> Bools:

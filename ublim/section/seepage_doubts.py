@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from ublim.base.arrays import NONE
 from ublim.notices import of_seepage
 from ublim.notices.notice import Notice
 from ublim.section.flows import kept_flow
@@ -33,7 +32,7 @@ def seepage_doubts(reading: Reading, section: Section) -> Iterator[Notice]:
     for number in np.setdiff1d(part, part[flow.depths >= 0])[:1]:
         soil = shapely.union_all(shapely.polygons(flow.corners[part[flow.triangles[:, 0]] == number]))
         yield of_seepage.soil_cut_off(reading.place(shapely.get_coordinates(soil.point_on_surface())[0]))
-    resting = section.bodies.abutments.bodies
-    for body in np.unique(resting[resting != NONE])[:1].tolist():
-        if not reading.bends(body):
-            yield of_seepage.dry_joints(reading.body(body))
+    # Two faces touch at two points, and an end at one.
+    pairs, points = np.unique(section.bodies.abutments.bodies, axis=0, return_counts=True)
+    for body in [each for each in pairs[points > 1, 0].tolist() if not reading.bends(each)][:1]:
+        yield of_seepage.dry_joints(reading.body(body))

@@ -101,33 +101,37 @@ def build_soils(
         ],
         dtype=float,
     )
-    weight_above = partial(overburden, linework.ends, np.append(weights, 0)[sides] @ [1, -1])
-    by_weight = Spatial(weight_above, np.unique(linework.vertices[:, 0]), one_sided=True)
 
-    def pore_in(zone: int) -> Spatial:
+    def pore_in(unit_weights: Floats, zone: int) -> Spatial:
         """Even in total stress."""
         ratio = materials[zone].ru
         if ratio is None:
             return ground_water.pore_pressure(reading, names[zone], zones[zone])
+        weight_above = partial(overburden, linework.ends, np.append(unit_weights, 0)[sides] @ [1, -1])
+        by_weight = Spatial(weight_above, np.unique(linework.vertices[:, 0]), one_sided=True)
         return by_weight.times(ratio) if ratio else Spatial.uniform(0)
 
     if any(each.shansep for each in materials):
         # Fresh fill has taken the place of water, or of air.
         water = wet * water_weight(problem) * frame.length
         settled = np.where([each.consolidated is False for each in materials], water, weights)
-        column = Column.of(linework.ends, sides, settled, bearing, pore_in)
+        column = Column.of(linework.ends, sides, settled, bearing, partial(pore_in, settled))
     floor = (problem.skin.cohesion or 0) if problem.skin else 0
 
-    cohesions, skin = [], np.zeros(len(zones), bool)
+    cohesions, (skin, lifted) = [], np.zeros((2, len(zones)), bool)
     for index, (zone, name, material) in enumerate(zip(zones, names, materials, strict=True)):
         cohesion = in_zone(material.cohesion, ("materials", name, "cohesion"), frame, zone, 0, reading.mends)
         if material.shansep is not None:
-            cohesion = undrained_strength(material.shansep, column.less(pore_in(index)))
+            effective = column.less(pore_in(settled, index))
+            cohesion, lifted[index] = (
+                undrained_strength(material.shansep, effective),
+                effective.at(inside[[index]])[0] <= 0,
+            )
         in_band = band is not None and not material.rigid and band.intersection(zone).area > zone.area / 2
         if in_band and least(cohesion, zone) < floor:
             cohesion, skin[index] = AtLeast.of(cohesion, floor), True
         cohesions.append(cohesion.times(davis_factor(material)))
-    pores = [Spatial.uniform(0) if each.total_stress else pore_in(zone) for zone, each in enumerate(materials)]
+    pores = [Spatial.uniform(0) if each.total_stress else pore_in(weights, zone) for zone, each in enumerate(materials)]
     greatest_pore = at_corners if problem.water is None or problem.water.pore_pressure is None else _greatest
     ratios = [
         (1, 1) if each.anisotropy is None else (each.anisotropy.extension, each.anisotropy.simple_shear)
@@ -148,6 +152,7 @@ def build_soils(
         skin=skin,
         suction=np.zeros(len(zones)),
         rigid=np.array([each.rigid for each in materials]),
+        lifted=lifted,
     )
 
 

@@ -58,6 +58,17 @@ def _at_level(ends: Floats, level: float) -> Floats:
     return np.asarray(start + ((level - start[:, 1]) / (end - start)[:, 1])[:, None] * (end - start))
 
 
+def split_for_heads(reading: Reading, stretches: dict[Key, Stretch], faces: Faces, joints: Floats) -> Faces:
+    """So that each piece is all wet or all dry: at every level, at the `joints`, and over the ends of each pond."""
+    cuts = [joints]
+    for index, head in enumerate(reading.problem.seepage.heads if reading.problem.seepage else ()):
+        stretch, level = stretches["heads", index], _local(reading, head.level)
+        across = np.append(stretch.points[[0, -1], 0], _at_level(stretch.pieces, level)[:, 0])
+        cuts += [_at_level(faces.ends, level), *(_at_level(faces.ends[..., ::-1], x)[:, ::-1] for x in across)]
+    ends, parent = split_lines(faces.ends, np.vstack(cuts))
+    return Faces(ends, faces.body[parent])
+
+
 def find_water_heads(reading: Reading, stretches: dict[Key, Stretch], linework: Linework) -> WaterHeads:
     seepage, count = reading.problem.seepage, len(linework.segments)
     assert seepage is not None
@@ -103,19 +114,19 @@ def _refuse_steps(reading: Reading, linework: Linework, level: Floats, number: I
 
 
 def water_at_heads(
-    reading: Reading, air: Air, heads: WaterHeads, ends: Floats, bare: Bools, of_bodies: Faces
+    reading: Reading, air: Air, heads: WaterHeads, ends: Floats, bare: Bools, faces: Faces
 ) -> tuple[OpenWater, Floats]:
-    """The open water, and its head (k, 2) on the `bare` ones of the segments. It presses on the bodies in its pond."""
+    """The open water, and its head (k, 2) on the `bare` ones of the segments.
+
+    It presses on those `faces` of bodies that are in its pond. They must have been split for it.
+    """
     ground, levels = Faces.of(ends[bare]), heads.level[bare]
     on_ground = np.nan_to_num(np.maximum(levels[:, None] - ground.ends[..., 1], 0))
     ponds = {
         level: _pond(reading, air, ground, levels == level, level)
         for level in np.unique(levels[on_ground.max(axis=1) > SAME_POINT])
     }
-    cuts = [_at_level(of_bodies.ends, level) for level in ponds]
-    pieces, parent = split_lines(of_bodies.ends, np.vstack([*cuts, shapely.get_coordinates(list(ponds.values()))]))
-    faces = Faces(pieces, of_bodies.body[parent])
-    on_bodies = np.zeros(pieces.shape[:2])
+    pieces, on_bodies = faces.ends, np.zeros(faces.ends.shape[:2])
     for level, pond in ponds.items():
         own = shapely.contains_xy(pond, *probes(faces).T)
         for face in np.flatnonzero(own & any_in_row(on_bodies))[:1]:

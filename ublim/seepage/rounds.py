@@ -19,8 +19,8 @@ _NODES = (250, 500, 1000, 2000)
 _RETRIES = (1, 0.95, 1.05, 0.9)
 # In one round no edge shrinks more than this, and none ever gets shorter than this share of the model.
 _SHRINKS, _SHORTEST = 6, 2e-5
-# As shares of the even size: at the free surface, and where that meets a face.
-_AT_SURFACE, _AT_EXIT = 0.12, 0.03
+# The share of the even size, and its growth with distance: at the free surface, and at the ends of an exit.
+_AT_SURFACE, _AT_EXIT = (0.12, 0.2), (0.03, 0.1)
 
 
 def find_flow(section: Section, conditions: Conditions) -> Flow:
@@ -60,6 +60,6 @@ def _sizes(state: State, scale: Floats, nodes: int, even: float) -> Sizes:
     exits, points = state.exits[:, :4].reshape(-1, 2) * scale, mesh.points * scale
     # In a long model it is the height that the free surface must be resolved against.
     even = min(even, 2 * float(np.ptp(points[:, 1])) / np.sqrt(nodes / 2))
-    for spots, share in ((surface, _AT_SURFACE), (exits, _AT_EXIT)):
-        values = np.minimum(values, Grading(spots, np.full(len(spots), share * even), 0.2).at(points))
+    for spots, (share, growth) in ((surface, _AT_SURFACE), (exits, _AT_EXIT)):
+        values = np.minimum(values, Grading(spots, np.full(len(spots), share * even), growth).at(points))
     return Sizes(points, np.maximum(values, _SHORTEST))
