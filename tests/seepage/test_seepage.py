@@ -113,6 +113,12 @@ def test_the_pond_presses_on_a_wall_up_to_its_level(table, lean, top):
     assert np.array(forces["open water"][:2], float) == pytest.approx([WATER * 4.5, -WATER * 4.5 * lean], rel=1e-3)
 
 
+def test_a_head_on_a_lining_has_its_water_behind_that():
+    problem = dam(bodies=[{"name": "lining", "line": [(0, 0), (0, 11)], "free": ["x"]}])
+    forces = forces_on_bodies(problem, build_section(problem))["lining"]
+    assert [float(each.parts[0]) for each in forces] == pytest.approx([WATER * 50, -WATER * 50], rel=1e-3)
+
+
 def test_water_that_is_lost_between_the_nodes_of_a_wall_is_refused(monkeypatch):
     split = build.split_for_heads
     calls = iter([lambda *given: given[2]])

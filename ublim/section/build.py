@@ -207,7 +207,7 @@ def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, factors:
         faces = split_for_heads(
             reading, stretches, plan.bare_faces, np.vstack([abutments.points, plan.fastenings.links.points])
         )
-        water, head[bare] = water_at_heads(reading, air, heads, linework.ends, bare, faces)
+        water, head[bare] = water_at_heads(reading, air, heads, Faces(linework.ends, contacts.body), bare, faces)
     in_cracks = np.concatenate([np.empty(0, np.intp), *cracks])
     for index, segments in enumerate(cracks):
         slit[segments], head[segments] = True, head_in_crack(reading, water, index, linework.ends[segments])

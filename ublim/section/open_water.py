@@ -39,7 +39,7 @@ def find_open_water(
     """The water, and its head (k, 2) at the ends of the bare segments `ground` (k, 2, 2)."""
     unit_weight = water_weight(reading.problem) * reading.frame.length
     bare = split_for_water(bare, table, abutments.points)
-    on_support = _lie_on(bare, air.supports.faces.take(air.supports.faces.body != NONE))
+    on_support = lie_on(bare, air.supports.faces.take(air.supports.faces.body != NONE))
     uplift = _pore_pressure_under(reading, bare.take(on_support & np.isin(bare.body, abutments.bodies)), unit_weight)
     if table is None:
         nowhere = np.empty((0, 2))
@@ -110,7 +110,7 @@ def split_for_water(faces: Faces, table: WaterTable | None, points: Floats) -> F
     return Faces(ends, faces.body[parent])
 
 
-def _lie_on(faces: Faces, others: Faces) -> Bools:
+def lie_on(faces: Faces, others: Faces) -> Bools:
     face, other = shapely.STRtree(as_lines(others.ends)).query(as_points(faces.ends.mean(axis=1)), "dwithin", SEAL)
     return np.isin(np.arange(len(faces.body)), face[faces.body[face] == others.body[other]])
 

@@ -15,6 +15,7 @@ from ublim.section.faces import Faces
 from ublim.section.flow import Flow
 from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework
 from ublim.section.members.bodies import JOINT
+from ublim.section.open_water import lie_on
 from ublim.section.outline import Stretch, cover, place, segments_under
 from ublim.section.reading import Reading
 from ublim.section.section import OpenWater, Pressures
@@ -114,46 +115,53 @@ def _refuse_steps(reading: Reading, linework: Linework, level: Floats, number: I
 
 
 def water_at_heads(
-    reading: Reading, air: Air, heads: WaterHeads, ends: Floats, bare: Bools, faces: Faces
+    reading: Reading, air: Air, heads: WaterHeads, ground: Faces, bare: Bools, faces: Faces
 ) -> tuple[OpenWater, Floats]:
-    """The open water, and its head (k, 2) on the `bare` ones of the segments.
+    """The open water, and its head (k, 2) on the `bare` ones of the segments, which are given as the `ground`.
 
     It presses on those `faces` of bodies that are in its pond. They must have been split for it.
     """
-    ground, levels = Faces.of(ends[bare]), heads.level[bare]
-    on_ground = np.nan_to_num(np.maximum(levels[:, None] - ground.ends[..., 1], 0))
+    depths = np.nan_to_num(np.maximum(heads.level[:, None] - ground.ends[..., 1], 0))
+    # A head on a lining has its water behind that.
+    wet = (depths.max(axis=1) > SAME_POINT) & (bare | (ground.body != NONE))
     ponds = {
-        level: _pond(reading, air, ground, levels == level, level)
-        for level in np.unique(levels[on_ground.max(axis=1) > SAME_POINT])
+        level: _pond(
+            reading, air, ground.take(wet & (heads.level == level)), ground.take(bare & (heads.level != level)), level
+        )
+        for level in np.unique(heads.level[wet])
     }
-    pieces, on_bodies = faces.ends, np.zeros(faces.ends.shape[:2])
+    faces = faces.take(~lie_on(faces, air.supports.faces))
+    on_bodies = np.zeros(faces.ends.shape[:2])
     for level, pond in ponds.items():
         own = shapely.contains_xy(pond, *probes(faces).T)
         for face in np.flatnonzero(own & any_in_row(on_bodies))[:1]:
             reason = f"has two levels of water against {reading.spell(faces.body[face])}. Raise it, to part them."
             raise InputError(reason, ("seepage", "heads"))
-        on_bodies[own] = np.maximum(level - pieces[own, :, 1], 0)
-    pressures = Pressures.join(Pressures(ground.ends, on_ground, ground.body), Pressures(pieces, on_bodies, faces.body))
+        on_bodies[own] = np.maximum(level - faces.ends[own, :, 1], 0)
+    pressures = Pressures.join(
+        Pressures(ground.ends, depths, ground.body).take(bare), Pressures(faces.ends, on_bodies, faces.body)
+    )
     nowhere, weight = np.empty((0, 2)), water_weight(reading.problem) * reading.frame.length
     pressed = pressures.take(any_in_row(pressures.head > ROUND_OFF))
-    return OpenWater(nowhere, weight, pressed, shapely.union_all(list(ponds.values())), nowhere), on_ground
+    return OpenWater(nowhere, weight, pressed, shapely.union_all(list(ponds.values())), nowhere), depths[bare]
 
 
-def _pond(reading: Reading, air: Air, ground: Faces, own: Bools, level: float) -> shapely.Geometry:
-    """The air under the level that touches its `own` ground. If nothing holds it in, it ends with that ground."""
-    (left, bottom, right, _), spots = air.box.bounds, as_points(probes(ground))
+def _pond(reading: Reading, air: Air, own: Faces, others: Faces, level: float) -> shapely.Geometry:
+    """The air under the level that touches its `own` ground. If it would flood `others`, it ends with that ground."""
+    (left, bottom, right, _), spots = air.box.bounds, shapely.MultiPoint(probes(own))
 
     def between(start: float, end: float) -> shapely.Geometry:
         spaces = shapely.get_parts(shapely.box(start, bottom, end, level).difference(air.solid))
-        return shapely.union_all(spaces[np.unique(shapely.STRtree(spots[own]).query(spaces, "intersects")[0])])
+        return shapely.union_all(spaces[shapely.intersects(spaces, spots)])
 
-    pond = between(left, right)
-    flooded = ~own & shapely.intersects(pond, spots) & (ground.ends[..., 1].min(axis=1) < level - JOINT)
+    pond, lowest = between(left, right), others.ends[np.arange(len(others.body)), others.ends[..., 1].argmin(axis=1)]
+    feet = probes(others) + 0.99 * (lowest - others.ends.mean(axis=1))
+    flooded = shapely.contains_xy(pond, *feet.T) & (feet[:, 1] < level - JOINT)
     if not flooded.any():
         return pond
-    place = reading.place(ground.ends[flooded][0].mean(axis=0))
+    place = reading.place(feet[flooded][0])
     reading.notices.append(of_seepage.pond_not_held(level * reading.frame.length + reading.frame.origin[1], place))
-    return between(ground.ends[own, :, 0].min() - 4 * SEAL, ground.ends[own, :, 0].max() + 4 * SEAL)
+    return between(own.ends[..., 0].min() - 4 * SEAL, own.ends[..., 0].max() + 4 * SEAL)
 
 
 def cut_at_free_surface(linework: Linework, flow: Flow) -> Linework:
