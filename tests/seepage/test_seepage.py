@@ -13,7 +13,7 @@ from ublim.meshing.sizes import first_sizes
 from ublim.meshing.triangulate import triangulate
 from ublim.report.forces import forces_on_bodies
 from ublim.results.seepage import discharge_of
-from ublim.section import build, flows
+from ublim.section import flows, plan
 from ublim.section.build import build_section
 from ublim.seepage import network
 
@@ -45,7 +45,7 @@ def pile(depth=5):
 
 
 def confined(modulus):
-    """The discharge of `layer` by conformal mapping (Harr 1962)."""
+    """The discharge of `layer` by conformal mapping."""
     return 3 * ellipk(1 - modulus**2) / (2 * ellipk(modulus**2))
 
 
@@ -120,9 +120,7 @@ def test_a_head_on_a_lining_has_its_water_behind_that():
 
 
 def test_water_that_is_lost_between_the_nodes_of_a_wall_is_refused(monkeypatch):
-    split = build.split_for_heads
-    calls = iter([lambda *given: given[2]])
-    monkeypatch.setattr(build, "split_for_heads", lambda *given: next(calls, split)(*given))
+    monkeypatch.setattr(plan, "split_for_heads", lambda reading, stretches, faces, joints: faces)
     with pytest.raises(ublim.InputError, match="water cannot be placed"):
         build_section(layer(walls=[pile() | {"plastic_moment": 100}]))
 

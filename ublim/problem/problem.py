@@ -173,7 +173,7 @@ class Load(Table):
     action: Literal["permanent", "variable"] = "permanent"
     favourable: StrictBool | None = None
     structural: StrictBool | None = None
-    consolidated: StrictBool = False
+    consolidated: StrictBool | None = None
 
     @field_validator("pressure", mode="before")
     @classmethod

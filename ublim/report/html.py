@@ -28,7 +28,7 @@ _SETTINGS = ("analysis", "water", "seepage", "skin", "seismic", "design")
 # Longer lists of points are summed up: `result.json` has them whole.
 _MOST_POINTS = 16
 # Keys for which "no" is not the same as saying nothing.
-_SAID = ("favourable", "structural")
+_SAID = ("favourable", "structural", "consolidated")
 
 
 def report_page(result: Result, images: dict[str, bytes], checksum: str) -> str:

@@ -48,7 +48,7 @@ def discharge_of(problem: Problem) -> Discharge | None:
     if problem.seepage is None:
         return None
     if kept_flow(problem) is None:
-        build_section(problem)
+        build_section(problem)  # which solves it
     flow, frame = kept_flow(problem), frame_of(problem)
     assert flow is not None
 

@@ -1,52 +1,46 @@
 """From a problem to its checked, dimensionless section."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ublim.base.arrays import NONE
-from ublim.errors import Key, naming_entries
+from ublim.errors import naming_entries
 from ublim.problem.design import UNFACTORED, Combination, combinations
 from ublim.problem.problem import Analysis, Problem, Skin
 from ublim.section.air import Air
 from ublim.section.consolidation import Bearing
-from ublim.section.cutting import add_vertices, find_zones
+from ublim.section.cutting import find_zones
 from ublim.section.deep_water import without_deep_water
 from ublim.section.doubts import doubts
-from ublim.section.faces import Contacts, Faces, Supports
+from ublim.section.faces import Faces
 from ublim.section.flows import flow_of
 from ublim.section.frame import Frame
-from ublim.section.ground_water import GroundWater
-from ublim.section.inclusions import Claims, insert, inside_segments, note_placing
-from ublim.section.linework import Linework, node_regions
+from ublim.section.inclusions import Claims, inside_segments
 from ublim.section.loading import consolidating, factored, find_sources, loaded, with_reaction
 from ublim.section.loose_parts import refuse_loose_parts
 from ublim.section.members.abutments import find_abutments
-from ublim.section.members.bodies import Bodies, Shapes, find_freedoms
-from ublim.section.members.fastenings import Fastenings, refuse_if_on_a_wall
+from ublim.section.members.bodies import Bodies, find_freedoms
 from ublim.section.members.reinforcement import place_bars
-from ublim.section.members.spans import place_beams, with_nodes
+from ublim.section.members.spans import place_beams
 from ublim.section.members.struts import place_struts
 from ublim.section.open_water import find_open_water, head_in_crack, split_for_water, with_cracks
-from ublim.section.outline import Stretch, around, place, segments_under
+from ublim.section.plan import Plan, find_contacts, lay_out
 from ublim.section.reading import Reading
 from ublim.section.section import Loading, Section, Soils
 from ublim.section.shallow import USUAL_FACTOR, least_skin_cohesion
 from ublim.section.site_doubts import site_notes
 from ublim.section.skin import cut_along, skin_band
-from ublim.section.soils import build_soils, cut_at_kinks, davis_factor, least
-from ublim.section.supports import base_under_bodies, default_supports, place_supports
+from ublim.section.soils import build_soils, davis_factor, least
 from ublim.section.water_heads import (
     cut_at_free_surface,
     find_water_heads,
-    place_water_heads,
     split_for_heads,
     water_at_heads,
 )
-from ublim.section.water_table import read_own_tables, read_table
 
 
 def build_sections(problem: Problem, format_1: bool = False) -> dict[str, Section]:
@@ -87,7 +81,7 @@ def build_section(
         reading = Reading(problem, frame_of(problem), mends=not format_1)
         reading.notices.extend(problem.imported.notes if problem.imported else ())
         reading.notices.extend(site_notes(problem))
-        plan, band = _plan(reading), None
+        plan, band = lay_out(reading), None
         if problem.seepage is not None:
             plan = _with_flow(reading, plan)
         if problem.skin is not None:
@@ -117,53 +111,7 @@ def with_skin_for(problem: Problem, load_factor: float, factor: float) -> Proble
     return problem.model_copy(update={"skin": Skin(depth=problem.skin.depth, cohesion=cohesion)})
 
 
-@dataclass(frozen=True)
-class _Plan:
-    """Where everything lies. `drawn` and `drawn_zones` are the regions before anything was put into them."""
-
-    drawn: Linework
-    drawn_zones: list[shapely.Polygon]
-    linework: Linework
-    stretches: dict[Key, Stretch]
-    shapes: Shapes
-    bare_faces: Faces
-    given_supports: Supports
-    ground_water: GroundWater
-    fastenings: Fastenings
-
-
-def _plan(reading: Reading) -> _Plan:
-    problem, frame, notices = reading.problem, reading.frame, reading.notices
-    drawn = node_regions(problem, frame, notices)
-    linework, stretches = insert(reading, drawn)
-    shapes = Shapes([stretches[key] for key in reading.placed])
-    bare = shapes.bare_faces(linework)
-    placed, supports = place_supports(reading, linework, shapes, bare)
-    stretches |= placed
-    for stretch in placed.values():
-        linework = add_vertices(linework, stretch.points)
-    for index, load in enumerate(problem.loads):
-        if load.line is not None and load.body is None:
-            refuse_if_on_a_wall(reading, index, stretches, linework)
-            stretches["loads", index] = place(load.line, ("loads", index, "line"), linework, frame, notices)
-        elif load.width is not None:
-            stretches["loads", index] = around(load.at, load.width, ("loads", index, "at"), linework, frame, notices)
-        if ("loads", index) in stretches:
-            linework = add_vertices(linework, stretches["loads", index].points)
-    linework, of_water = place_water_heads(reading, linework)
-    stretches |= of_water
-    drawn_zones = find_zones(drawn)[0]
-    table = read_table(reading, linework, shapely.union_all(drawn_zones), shapes, bare)
-    ground_water = GroundWater(table, read_own_tables(reading, linework))
-    edges = np.array([each.points[[0, -1], 0] for each in stretches.values()])
-    linework = cut_at_kinks(reading, linework, ground_water, edges)
-    wetted = split_for_heads(reading, stretches, split_for_water(bare, table, np.empty((0, 2))), np.empty((0, 2)))
-    fastenings = Fastenings.of(reading, stretches, shapes, wetted)
-    linework = with_nodes(reading, stretches, fastenings, linework)
-    return _Plan(drawn, drawn_zones, linework, stretches, shapes, bare, supports, ground_water, fastenings)
-
-
-def _with_flow(reading: Reading, plan: _Plan) -> _Plan:
+def _with_flow(reading: Reading, plan: Plan) -> Plan:
     """Where water can leave is known only once the supports are, so the section is first put together dry."""
     dry = loaded(_assemble(replace(reading, notices=[]), plan, None, UNFACTORED), ())
     flow = flow_of(reading.problem, dry, find_water_heads(reading, plan.stretches, plan.linework))
@@ -171,7 +119,7 @@ def _with_flow(reading: Reading, plan: _Plan) -> _Plan:
     return replace(plan, linework=cut_at_free_surface(plan.linework, flow), ground_water=ground_water)
 
 
-def _with_skin(reading: Reading, plan: _Plan, skin: Skin) -> tuple[_Plan, BaseGeometry]:
+def _with_skin(reading: Reading, plan: Plan, skin: Skin) -> tuple[Plan, BaseGeometry]:
     """The surface is known only once the supports are, so the section is first put together without its skin."""
     plain = _assemble(replace(reading, notices=[]), plan, None, UNFACTORED)
     band = skin_band(plain, skin.depth / reading.frame.length)
@@ -183,12 +131,12 @@ def _with_skin(reading: Reading, plan: _Plan, skin: Skin) -> tuple[_Plan, BaseGe
     return replace(plan, linework=cut_along(plan.linework, band, sorted(weak))), band
 
 
-def _assemble(reading: Reading, plan: _Plan, band: BaseGeometry | None, factors: Combination) -> Section:
+def _assemble(reading: Reading, plan: Plan, band: BaseGeometry | None, factors: Combination) -> Section:
     """The section with its sources of load, but without their sums."""
     problem, linework, stretches = reading.problem, plan.linework, plan.stretches
     zones, sides, voids = find_zones(linework)
     claims = Claims(problem, len(sides))
-    contacts, supports = _contacts(reading, plan, zones, claims)
+    contacts, supports = find_contacts(reading, plan, zones, claims)
     cracks = [
         claims.take(stretches["cracks", index], inside_segments(stretches["cracks", index], linework))
         for index in range(len(problem.cracks))
@@ -264,7 +212,7 @@ def _typical_stress(soils: Soils, zones: list[shapely.Polygon]) -> float:
     return float(1 / np.average(1 / strength[strong], weights=areas[strong])) if strong.any() else 0.0
 
 
-def _typical_load(reading: Reading, plan: _Plan) -> float:
+def _typical_load(reading: Reading, plan: Plan) -> float:
     """Soil with neither cohesion nor weight has its strength from the loads alone, and first from the fixed ones."""
     problem, sizes, length = reading.problem, {True: 0.0, False: 0.0}, reading.frame.length
     widths = {body.name: size * length for body, size in zip(reading.bodies, plan.shapes.sizes, strict=True)}
@@ -276,27 +224,3 @@ def _typical_load(reading: Reading, plan: _Plan) -> float:
     weights += [each.weight or 0 for each in problem.walls]
     weights += [each.unit_weight * length for each in problem.materials.values()]
     return float(max(sizes[True], *weights) or sizes[False])
-
-
-def _contacts(reading: Reading, plan: _Plan, zones: list[shapely.Polygon], claims: Claims) -> tuple[Contacts, Supports]:
-    problem, linework, count = reading.problem, plan.linework, len(plan.linework.segments)
-    contacts = Contacts(np.zeros(count, bool), np.full(count, NONE), np.ones(count), np.ones(count, bool))
-    for index, support in enumerate(problem.supports):
-        stretch, roughness = plan.stretches["supports", index], float(support.type == "fixed")
-        segments = segments_under(stretch, linework, outline_only=True)[0]
-        claims.take(stretch, segments, shared=contacts.roughness[segments] == roughness)
-        contacts.present[segments], contacts.roughness[segments] = True, roughness
-    for index, (body, stretch) in enumerate(zip(reading.bodies, plan.shapes.stretches, strict=True)):
-        segments = claims.take(stretch, plan.shapes.segments_of(index, linework))
-        note_placing(reading, body.name, stretch, linework)
-        contacts.present[segments], contacts.body[segments] = True, index
-        contacts.roughness[segments], contacts.bonded[segments] = body.interface.roughness, body.interface.bonded
-    given = plan.given_supports
-    on_bodies, rough = given.faces.take(given.faces.body != NONE), given.rough[given.faces.body != NONE]
-    if not problem.supports:
-        contacts.present[default_supports(reading, linework, zones, plan.drawn, ~contacts.present)] = True
-        on_bodies = base_under_bodies(reading, plan.drawn, plan.drawn_zones, plan.shapes, plan.bare_faces)
-        rough = np.ones(len(on_bodies.body), bool)
-    of_soil = contacts.present & (contacts.body == NONE)
-    faces = Faces.join(Faces.of(linework.ends[of_soil]), on_bodies)
-    return contacts, Supports(faces, np.append(contacts.roughness[of_soil] > 0, rough))

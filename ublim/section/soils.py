@@ -123,10 +123,8 @@ def build_soils(
         cohesion = in_zone(material.cohesion, ("materials", name, "cohesion"), frame, zone, 0, reading.mends)
         if material.shansep is not None:
             effective = column.less(pore_in(settled, index))
-            cohesion, lifted[index] = (
-                undrained_strength(material.shansep, effective),
-                effective.at(inside[[index]])[0] <= 0,
-            )
+            cohesion = undrained_strength(material.shansep, effective)
+            lifted[index] = effective.at(inside[[index]])[0] <= 0
         in_band = band is not None and not material.rigid and band.intersection(zone).area > zone.area / 2
         if in_band and least(cohesion, zone) < floor:
             cohesion, skin[index] = AtLeast.of(cohesion, floor), True
