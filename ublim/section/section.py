@@ -312,10 +312,10 @@ def overburden(ends: Floats, steps: Floats, points: Floats, pressures: Floats | 
     x, y = points[point].T
     # +1 where the segment runs leftwards over the point, so that its left side is below it.
     direction = (x1 <= x).astype(float) - (x0 <= x)
-    share = (x - x0) / np.where(direction == 0, 1, x1 - x0)
-    height = y0 + (y1 - y0) * share - y
+    run = np.where(direction == 0, 1, x1 - x0)
+    height = y0 + (y1 - y0) * (x - x0) / run - y
     weights = steps[segment] * np.maximum(height, 0)
     if pressures is not None:
         first, last = pressures[segment].T
-        weights += (first + share * (last - first)) * (height > -1e-14 * direction)
+        weights += (first + (last - first) * (x - x0) / run) * (height > -1e-14 * direction)
     return np.maximum(np.bincount(point, direction * weights, len(points)), 0.0)
