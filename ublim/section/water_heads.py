@@ -27,10 +27,9 @@ _FOLLOWS = 3e-3
 
 @dataclass(frozen=True)
 class WaterHeads:
-    """For each segment: the `number` of its head or `NONE`, the `level` of that where the segment is under water or
-    else not a number, and whether it is `drained` by a drain or by a head's line."""
+    """For each segment: the `level` of its head where it is under water, or else not a number; and
+    whether it is `drained` by a drain or by a head's line."""
 
-    number: Ints
     level: Floats
     drained: Bools
 
@@ -93,7 +92,7 @@ def find_water_heads(reading: Reading, stretches: dict[Key, Stretch], linework: 
             raise stretch.error("lies under the water of a head. Shorten one of them.")
         drained[segments] = True
     _refuse_steps(reading, linework, level, number)
-    return WaterHeads(number, level, drained)
+    return WaterHeads(level, drained)
 
 
 def _refuse_steps(reading: Reading, linework: Linework, level: Floats, number: Ints) -> None:

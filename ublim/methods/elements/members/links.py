@@ -7,7 +7,7 @@ from scipy.sparse import csr_array, vstack
 
 from ublim.base.arrays import NONE, Floats
 from ublim.methods.elements.members.limits import Limits
-from ublim.methods.elements.members.member import Carrying, Held, Member, Moving, Pull
+from ublim.methods.elements.members.member import Carrying, Following, Held, Member, Pull
 from ublim.methods.elements.plastic import Sites
 from ublim.methods.elements.sites import rows_times
 from ublim.verify.fields import StressField
@@ -19,16 +19,7 @@ class _Links(Member):
         return np.asarray(self.section.holder_widths[self.section.links.holders].max(axis=1))
 
 
-class MovingLinks(_Links, Moving):
-    """They have no unknowns."""
-
-    @property
-    def count(self) -> int:
-        return 0
-
-    def arrays(self, values: Floats) -> dict[str, Floats]:
-        return {}
-
+class MovingLinks(_Links, Following):
     def sites(self, own: csr_array, soil: Sequence[csr_array], held: Held) -> list[Sites]:
         links, count = self.section.links, self.section.links.fixes.size
         if not count:

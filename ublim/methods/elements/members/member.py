@@ -80,6 +80,17 @@ class Moving(Member):
         return np.zeros(self.count)
 
 
+class Following(Moving):
+    """One that moves with the members at its ends, and has no unknowns."""
+
+    @property
+    def count(self) -> int:
+        return 0
+
+    def arrays(self, values: Floats) -> dict[str, Floats]:
+        return {}
+
+
 class Carrying(Member):
     """For the lower bound."""
 

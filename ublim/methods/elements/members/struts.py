@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from ublim.base.arrays import NONE, Floats
 from ublim.methods.elements.members.limits import Limits
-from ublim.methods.elements.members.member import Carrying, Held, Member, Moving, Pull
+from ublim.methods.elements.members.member import Carrying, Following, Held, Member, Pull
 from ublim.methods.elements.plastic import Sites
 from ublim.methods.elements.sites import resolved
 from ublim.verify.fields import StressField
@@ -24,16 +24,7 @@ class _Struts(Member):
         return Limits("strut", struts.capacity / self.widths[:, None], struts.named, np.full(len(struts.named), NONE))
 
 
-class MovingStruts(_Struts, Moving):
-    """They move with their ends, and have no unknowns."""
-
-    @property
-    def count(self) -> int:
-        return 0
-
-    def arrays(self, values: Floats) -> dict[str, Floats]:
-        return {}
-
+class MovingStruts(_Struts, Following):
     def sites(self, own: csr_array, soil: Sequence[csr_array], held: Held) -> list[Sites]:
         struts = self.section.struts
         if not len(struts.named):
