@@ -7,7 +7,7 @@ from ublim.notices.notice import Point, at, note, warning
 def seepage_field(pressure: float) -> str:
     return (
         "The bounds are strict for the pore pressure that the seepage gave, which is itself an approximation: "
-        f"it differs by up to {pressure:.2g} from that on a mesh of half as many nodes."
+        f"it differs by up to {pressure:.2g} from that on a coarser mesh."
     )
 
 

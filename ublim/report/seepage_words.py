@@ -17,7 +17,7 @@ def seepage_lines(problem: Problem, found: Discharge | None) -> list[str]:
     unit, frame = f"{UNITS[problem.units]['length']}²", frame_of(problem)
     lines = [
         f"Seepage: {found.discharge:.4g} {unit} enters in the permeability's unit of time, and {found.outflow:.4g} "
-        f"leaves. That is {100 * found.discharge_change:.2f}% from the discharge on a mesh of half as many nodes."
+        f"leaves. That is {100 * found.discharge_change:.2f}% from the discharge on a coarser mesh."
     ]
     for each in found.exits[:_MOST_EXITS]:
         lowest, highest, steepest = (

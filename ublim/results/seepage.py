@@ -33,7 +33,7 @@ class Exit:
 class Discharge:
     """The `discharge` that enters and the `outflow` that leaves, per unit length out of plane, and the `exits`.
 
-    From a mesh of half as many nodes, the discharge changed by the share `discharge_change`, and the pore pressure by
+    From a coarser mesh, the discharge changed by the share `discharge_change`, and the pore pressure by
     up to `pressure_change`.
     """
 
