@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ublim.problem.problem import Analysis, Block, Crack, Load, Problem, Region, Seismic, Skin, Support
     from ublim.problem.seepage import Drain, Seepage, WaterHead
     from ublim.problem.site_data import Sounding
-    from ublim.problem.strengths import Shansep
+    from ublim.problem.strengths import HoekBrown, PowerLaw, Shansep
     from ublim.problem.varying import Variation
     from ublim.results.certificate import load_result
     from ublim.results.result import Interrupted, Result
@@ -47,6 +47,7 @@ __all__ = [
     "Geometry",
     "Ground",
     "Head",
+    "HoekBrown",
     "InputError",
     "Interface",
     "Interrupted",
@@ -57,6 +58,7 @@ __all__ = [
     "Notice",
     "PartialFactors",
     "Pile",
+    "PowerLaw",
     "Problem",
     "Progress",
     "RandomField",

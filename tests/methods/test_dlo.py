@@ -64,7 +64,12 @@ def test_pricing_finds_exactly_the_lines_whose_constraints_are_violated(layout):
     goal = Goal("margin", 1.3)
     forces = np.random.default_rng(2).normal(size=len(layout.sums.wrench) + 1) * 0.02
     lines = np.unique(layout.straight_slips(np.arange(len(layout.candidates.nodes))).line)
-    every = Slips(np.repeat(lines, len(_BENDS)), np.tile(_SENSES, len(lines)), np.tile(_BENDS, len(lines)))
+    every = Slips(
+        np.repeat(lines, len(_BENDS)),
+        np.tile(_SENSES, len(lines)),
+        np.tile(_BENDS, len(lines)),
+        np.zeros(len(_BENDS) * len(lines)),
+    )
     every = every.take(layout.fitted(every, goal).bend == every.bend)
     program = layout.program(every, goal)
     slack = (program.matrix @ forces + program.offset)[-len(every.line) :]

@@ -54,7 +54,9 @@ class Solver:
         leave this `residual` in its equations and cones.
         """
         quick = {"iterative_refinement_enable": False, "tol_gap_rel": max(slack, 1e-8), "tol_feas": max(residual, 1e-8)}
-        own: dict[str, object] = _CLARABEL if program.matrix.shape[0] > _LARGE else {"direct_solve_method": "qdldl"}
+        # The many linear rows of a curved envelope make tiny supernodes, which can take five times as long.
+        is_large = program.matrix.shape[0] > max(_LARGE, 3 * program.nonnegatives)
+        own: dict[str, object] = _CLARABEL if is_large else {"direct_solve_method": "qdldl"}
         # SCS gains its last digits slowly, and a repair can often do without them.
         if self.name == "SCS":
             first_order = [Attempt("SCS", {"eps_abs": each, "eps_rel": each}) for each in (1e-6, 1e-8)]

@@ -27,7 +27,7 @@ def slipping_sides(section: Section, mesh: Mesh) -> Ints:
     zones, middles = mesh.zones[both // 3], mesh.points[mesh.sides[both]].mean(axis=1)
     points = middles + 1e-6 * (mesh.corners[both // 3].mean(axis=1) - middles)
     cohesion, pore = section.soils.at(zones, points).T
-    own, other = (cohesion + section.soils.friction[zones] * np.maximum(section.overburden(points) - pore, 0)).reshape(
+    own, other = section.soils.strength(zones, cohesion, np.maximum(section.overburden(points) - pore, 0)).reshape(
         2, -1
     )
     sides[border] = np.where(other < own * (1 - 1e-4), mesh.twins[sides[border]], sides[border])

@@ -86,7 +86,9 @@ def _fan_vertices(section: Section) -> tuple[Ints, Ints, Ints]:
     sharpest = sharpest[:_MOST_CORNERS]
     exposed = ~(contacts.present[outline] & contacts.present[following])
     loaded = section.loaded[outline] | section.loaded[following]
-    brittle = np.isfinite(section.soils.cutoff)[section.sides[[outline, following], 0]].any(axis=0)
+    brittle = (np.isfinite(section.soils.cutoff) | section.soils.curved)[section.sides[[outline, following], 0]].any(
+        axis=0
+    )
     delicate = exposed & (loaded | brittle | ~section.is_cohesive_at(vertex)) & (np.abs(turn) > _SHARP / 4)
     # The tips of buried bodies and cracks, and their mouths.
     tips = np.flatnonzero(np.bincount(section.segments[section.slit].ravel()) == 1)

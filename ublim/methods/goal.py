@@ -51,10 +51,10 @@ def local_strength(section: Section, zones: Ints, points: Floats, cohesion: Floa
 
     No bound depends on it. It only makes a margin read as a fraction of the strength.
     """
-    stress = _effective_overburden(section, points, pore)
+    stress = effective_overburden(section, points, pore)
     if not section.soils.unit_weight.any():
         stress += section.stress_of(section.fixed)
-    return np.asarray(cohesion + section.soils.friction[zones] * stress + _FLOOR)
+    return np.asarray(section.soils.strength(zones, cohesion, stress) + _FLOOR)
 
 
 def contact_strength(
@@ -62,11 +62,11 @@ def contact_strength(
 ) -> Floats:
     """The same for the slip of a contact. It is zero where there is no strength to take away."""
     pressure = np.abs(section.fixed.on_bodies[:, :2]).sum(axis=1) / section.bodies.widths
-    pressure = _effective_overburden(section, points, pore) + np.append(pressure, 0)[section.contacts.body[segments]]
-    return np.asarray(section.contacts.roughness[segments] * (cohesion + section.soils.friction[zones] * pressure))
+    pressure = effective_overburden(section, points, pore) + np.append(pressure, 0)[section.contacts.body[segments]]
+    return np.asarray(section.contacts.roughness[segments] * section.soils.strength(zones, cohesion, pressure))
 
 
-def _effective_overburden(section: Section, points: Floats, pore: Floats) -> Floats:
+def effective_overburden(section: Section, points: Floats, pore: Floats) -> Floats:
     """Standing water is not in the overburden, so under it this falls back on the weight of buoyant soil."""
     total = section.overburden(points)
     return np.maximum(total - pore, 0.3 * total)

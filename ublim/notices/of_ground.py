@@ -130,6 +130,14 @@ def hopeless_edge(load: LoadName, place: Point, skin: SkinAdvice) -> str:
 
 
 @warning
+def edge_without_bound(load: LoadName, place: Point, skin: SkinAdvice) -> str:
+    return (
+        f"At {at(place)}, {_load(load)} ends abruptly on soil whose power law has no tension. That edge fails first, "
+        f"and no lower bound can be found for it. {_edge(skin)}"
+    )
+
+
+@warning
 def edge_may_fail(load: LoadName, place: Point, skin: SkinAdvice) -> str:
     return (
         f"The edge of {_load(load)} at {at(place)} may fail before the ground does, and the answer would then tell "

@@ -6,9 +6,11 @@ import numpy as np
 from pydantic import BeforeValidator, Field, StrictBool, field_validator, model_validator
 
 from ublim.errors import InputError
-from ublim.problem.strengths import Shansep
+from ublim.problem.strengths import Envelope, HoekBrown, PowerLaw, Shansep
 from ublim.problem.table import Line, NonNegative, Number, Places, Polyline, Positive, Table
 from ublim.problem.varying import Cohesion, PorePressure, Variation
+
+_CURVES = ("hoek_brown", "power_law", "envelope")
 
 
 def _both_ways(value: object) -> object:
@@ -48,8 +50,9 @@ class Material(Table):
 
     `cohesion` is a number, a `Variation`, or a function of x and y. `tension_cutoff` is the greatest tensile
     effective stress. `ru` sets the pore pressure as a share of the overburden; with `total_stress` there is none;
-    and a `water_table` is the material's own piezometric line. `shansep` or `rigid` takes the place of the cohesion
-    and the friction angle. If it is not `consolidated`, its weight adds nothing to the strength of SHANSEP clay.
+    and a `water_table` is the material's own piezometric line. One of `hoek_brown`, `power_law`, `envelope`, `shansep`
+    and `rigid` may take the place of the cohesion and the friction angle.
+    If it is not `consolidated`, its weight adds nothing to the strength of SHANSEP clay.
     The `permeability` is one number, or those along x and y.
     """
 
@@ -67,6 +70,9 @@ class Material(Table):
     consolidated: StrictBool | None = None
     rigid: StrictBool = False
     permeability: _Permeability | None = None
+    hoek_brown: HoekBrown | None = None
+    power_law: PowerLaw | None = None
+    envelope: Envelope | None = None
 
     synonyms: ClassVar[dict[str, str]] = {
         "phi": "friction_angle",
@@ -81,6 +87,11 @@ class Material(Table):
         "conductivity": "permeability",
         "piezometric_line": "water_table",
     }
+
+    @property
+    def curve_key(self) -> str | None:
+        """The key that gives its envelope as a curve, if any does."""
+        return next((key for key in _CURVES if getattr(self, key) is not None), None)
 
     @property
     def is_non_associated(self) -> bool:
@@ -106,6 +117,9 @@ class Material(Table):
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
+        for key in ("dilation_angle", "anisotropy"):
+            if self.curve_key and getattr(self, key) is not None:
+                raise InputError(f"cannot be used with {self.curve_key!r}. Remove it.", (key,))
         if (self.dilation_angle or 0) > self.friction_angle:
             raise InputError(
                 "exceeds the friction angle. Give no more than that.", ("dilation_angle",), self.dilation_angle
@@ -122,7 +136,7 @@ class Material(Table):
 
     @model_validator(mode="after")
     def _check_one_strength(self) -> Self:
-        given = [key for key in ("rigid", "shansep", "cohesion", "friction_angle") if getattr(self, key)]
+        given = [key for key in ("rigid", "shansep", *_CURVES, "cohesion", "friction_angle") if getattr(self, key)]
         if self.rigid:
             given += [key for key in ("tension_cutoff", "anisotropy") if getattr(self, key) is not None]
         if len(given) > 1 and given[0] != "cohesion":

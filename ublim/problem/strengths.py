@@ -1,11 +1,17 @@
 """Strengths that take the place of a cohesion and a friction angle."""
 
-from typing import Annotated, Self
+import math
+from typing import Annotated, ClassVar, Self
 
-from pydantic import Field, model_validator
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
+from ublim.base.arrays import Floats
 from ublim.errors import InputError
 from ublim.problem.table import NonNegative, Number, Positive, Table
+
+# As a share of a table's greatest strength: less is rounding.
+_ROUNDING = 1e-9
 
 
 class Shansep(Table):
@@ -27,3 +33,93 @@ class Shansep(Table):
         if self.exponent is None and (self.pop or (self.ocr or 1) > 1):
             raise InputError("is missing. Overconsolidated clay needs it; 0.8 is usual.", ("exponent",))
         return self
+
+
+class HoekBrown(Table):
+    """A rock mass by the generalised criterion of 2002: σ1 = σ3 + σci (`mb` σ3/σci + `s`)^`a`.
+
+    σci is the `intact_strength`, in the problem's own unit of stress. The `disturbance` is D.
+    """
+
+    intact_strength: Positive
+    gsi: Number
+    mi: Positive
+    disturbance: Annotated[NonNegative, Field(le=1)] = 0
+
+    synonyms: ClassVar[dict[str, str]] = {
+        "ucs": "intact_strength",
+        "sigci": "intact_strength",
+        "sigma_ci": "intact_strength",
+        "d": "disturbance",
+    }
+
+    @property
+    def mb(self) -> float:
+        return self.mi * math.exp((self.gsi - 100) / (28 - 14 * self.disturbance))
+
+    @property
+    def s(self) -> float:
+        return math.exp((self.gsi - 100) / (9 - 3 * self.disturbance))
+
+    @property
+    def a(self) -> float:
+        return 0.5 + (math.exp(-self.gsi / 15) - math.exp(-20 / 3)) / 6
+
+    @field_validator("gsi")
+    @classmethod
+    def _check_index(cls, value: float) -> float:
+        if not 1 <= value <= 100:
+            raise ValueError("is out of range. Give a geological strength index from 1 to 100.")
+        return value
+
+
+class PowerLaw(Table):
+    """A shear strength of `coefficient` × (σ′ + `tension`)^`exponent`, in the problem's own unit of stress."""
+
+    coefficient: Positive
+    exponent: Annotated[Positive, Field(le=1)]
+    tension: NonNegative = 0
+
+
+def sides_of_table(table: tuple[tuple[float, float], ...]) -> tuple[Floats, Floats]:
+    """The cohesion and the slope of each side. Points on a straight stretch make no new one."""
+    pressure, shear = np.array(table).T
+    corners = [0]
+    for point in range(1, len(table) - 1):
+        either_side = [corners[-1], point + 1]
+        if shear[point] - np.interp(pressure[point], pressure[either_side], shear[either_side]) > _ROUNDING * shear[-1]:
+            corners.append(point)
+    pressure, shear = pressure[[*corners, -1]], shear[[*corners, -1]]
+    slopes = np.diff(shear) / np.diff(pressure)
+    cohesions = shear[:-1] - slopes * pressure[:-1]
+    return np.where(np.abs(cohesions) > _ROUNDING * shear[-1], cohesions, 0), slopes
+
+
+def _row(value: object) -> object:
+    if not isinstance(value, list | tuple | np.ndarray) or len(value) != 2:
+        raise ValueError("must be two numbers. Write it as [normal stress, shear strength].")
+    return tuple(value)
+
+
+def _concave(table: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    pressure, shear = np.array(table).T
+    for row in np.flatnonzero(np.diff(pressure) <= 0)[:1] + 1:
+        reason = "must have more normal stress than the point before it. For no tension, give a tension_cutoff."
+        raise InputError(reason, (int(row),), table[row])
+    for row in np.flatnonzero(np.diff(shear) < 0)[:1] + 1:
+        raise InputError("has less strength than the point before it. Give as much or more.", (int(row),), table[row])
+    chords = shear[:-2] + (shear[2:] - shear[:-2]) * np.diff(pressure)[:-1] / (pressure[2:] - pressure[:-2])
+    for row in np.flatnonzero(chords - shear[1:-1] > _ROUNDING * shear[-1])[:1] + 1:
+        reason = "is where the envelope gets steeper, but it must be concave. Leave the point out, or give it"
+        raise InputError(f"{reason} more than {chords[row - 1]:.6g}.", (int(row),), table[row])
+    if sides_of_table(table)[0][0] < 0:
+        raise InputError("has no strength left at a normal stress above 0. Begin it at 0, and keep it concave.")
+    return table
+
+
+# Points (σ′, τ), with pressure positive. The first and the last side go on.
+Envelope = Annotated[
+    tuple[Annotated[tuple[Number, NonNegative], BeforeValidator(_row)], ...],
+    Field(min_length=2, max_length=1000),
+    AfterValidator(_concave),
+]

@@ -220,6 +220,15 @@ def _properties(material: Material, units: dict[str, str]) -> list[str]:
     if material.shansep is not None:
         law = material.shansep.model_dump(exclude_defaults=True)
         parts = ["SHANSEP " + ", ".join(f"{key} {value:g}" for key, value in law.items())]
+    if (rock := material.hoek_brown) is not None:
+        intact = f"Hoek-Brown σci = {rock.intact_strength:g} {stress}"
+        parts = [intact, f"GSI = {rock.gsi:g}", f"mi = {rock.mi:g}", f"D = {rock.disturbance:g}"]
+    if (power := material.power_law) is not None:
+        pressure = f"(σ′ + {power.tension:g})" if power.tension else "σ′"
+        parts = [f"τ = {power.coefficient:g} {pressure}^{power.exponent:g} {stress}"]
+    if (table := material.envelope) is not None:
+        points = [f"({pressure:g}, {shear:g})" for pressure, shear in table]
+        parts = [f"(σ′, τ) = {' '.join(points if len(points) <= 4 else [*points[:2], '…', points[-1]])} {stress}"]
     if material.rigid:
         parts = ["rigid"]
     weights = dict.fromkeys(

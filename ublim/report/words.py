@@ -171,9 +171,9 @@ def explanation(result: Result) -> list[str]:
     else:
         bond = ", and the bond of reinforcement" * bool(result.problem.reinforcement)
         bond += ", and the soil's resistance to piles" * bool(result.problem.piles)
-        lines = [
-            f"It divides the strength, c and tan(phi), of all soils and interfaces{bond}; the loads stay as given."
-        ]
+        is_curved = any(each.curve_key for each in result.problem.materials.values())
+        what = "shear strength, at each normal stress," if is_curved else "strength, c and tan(phi),"
+        lines = [f"It divides the {what} of all soils and interfaces{bond}; the loads stay as given."]
     if not pushed and result.upper is not None and result.upper < 1:
         what = "it" if result.problem.beams or result.problem.analysis.divided_members else "the ground"
         lines.append(f"It is below 1, so {what} fails under the loads as given.")

@@ -12,6 +12,7 @@ from ublim.methods.goal import local_strength
 from ublim.notices import of_ground, of_solves
 from ublim.notices.notice import Notice
 from ublim.problem.problem import Problem
+from ublim.results.extrapolation import beyond_tables
 from ublim.results.mechanism import Mechanism
 from ublim.results.undivided import undivided_limits
 from ublim.section.advice import edge_data, load_name, skin_advice
@@ -56,6 +57,8 @@ class Findings:
             self._in_cracks(shown)
         if self.section.quantity == "safety_factor" and (upper or 0) > 1 and not shallow:
             self.notices.extend(undivided_limits(self.problem, self.section, shown, mechanism.yields, standing))
+        if standing is not None:
+            self.notices.extend(beyond_tables(self.problem, self.section, standing))
         if self.section.soils.skin.any():
             self._of_skin(mechanism, self.section.on_soil(shown.balance.factor), shallow)
 
@@ -172,7 +175,9 @@ class Findings:
             norm(mechanism.body_velocities[bodies[bodies < section.bodies.stated]]),
             norm(mechanism.beam_velocities[walls]),
         )
-        if (np.append(*speeds) > 10 * _MOVING).any():
+        # Ground that dilates much heaves far faster than the body that drives it.
+        driven = section.multiplied.on_bodies[bodies[bodies < section.bodies.stated]].any(axis=1)
+        if (np.append(*speeds) > 10 * _MOVING).any() or (speeds[0][driven] > _MOVING / 10).any():
             return True
         (left, right), x = np.sort(moving[:, 0])[[0, -1]], section.ends[..., 0]
         within = section.surface & (x.max(axis=1) >= left) & (x.min(axis=1) <= right)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ublim.base.arrays import Floats, Frozen, Ints
 from ublim.section.section import Section
-from ublim.verify.mohr_coulomb import mobilisation
+from ublim.verify.criteria import mobilisation
 from ublim.verify.plane_strain import Circle
 from ublim.verify.polynomials import sampled
 from ublim.verify.residuals import Strength

@@ -50,7 +50,7 @@ def foreseen(problem: Problem, section: Section) -> Iterator[Notice]:
     )
     shear, pressure = layer_stresses(section, faces, _THIN, 1)
     factors = np.divide(
-        np.maximum(pressure, 0) * section.soils.friction[zones[faces]],
+        section.soils.strength(zones[faces], np.zeros(len(faces)), np.maximum(pressure, 0)),
         shear,
         np.full(len(faces), np.inf),
         where=shear > 0,

@@ -208,6 +208,9 @@ def _typical_stress(soils: Soils, zones: list[shapely.Polygon]) -> float:
     """A mean strength. It is harmonic, because the weak layers decide and a rock must not swamp them."""
     areas = shapely.area(zones)
     strength = soils.typical_cohesion + soils.friction * areas.sum() / 2 * np.average(soils.unit_weight, weights=areas)
+    pressure = areas.sum() / 2 * np.average(soils.unit_weight, weights=areas)
+    for curve, _, own in soils.curves_in(np.arange(len(zones))):
+        strength[own] = curve.strength(pressure)
     strong = strength > 0
     return float(1 / np.average(1 / strength[strong], weights=areas[strong])) if strong.any() else 0.0
 

@@ -13,6 +13,8 @@ from ublim.problem.design import MemberFactors
 from ublim.problem.problem import Problem
 from ublim.section.advice import edge_data, load_name
 from ublim.section.body_doubts import of_bodies
+from ublim.section.curve_doubts import curve_doubts
+from ublim.section.curves import line_of
 from ublim.section.frame import Frame
 from ublim.section.linework import ROUND_OFF, SAME_POINT
 from ublim.section.members.bodies import HAIRLINE
@@ -60,8 +62,10 @@ def _of_materials(problem: Problem, section: Section) -> Iterator[Notice]:
             continue
         if "unit_weight" not in material.model_fields_set:
             yield of_ground.weightless_material(name)
-        if material.cohesion == material.friction_angle == 0 and not (material.shansep or material.rigid):
+        in_their_place = material.shansep or material.rigid or (material.curve_key and line_of(material) != (0, 0))
+        if material.cohesion == material.friction_angle == 0 and not in_their_place:
             yield of_ground.no_strength(name)
+        yield from curve_doubts(name, material)
         if 0 < material.friction_angle < 1:
             yield of_ground.small_angle(name)
         if material.saturated_unit_weight not in (None, material.unit_weight) and not has_surface:
@@ -115,7 +119,9 @@ def _of_geometry(problem: Problem, section: Section) -> Iterator[Notice]:
         yield of_ground.cavity(frame.exactly(void))
     edges = hopeless_edges(section)
     for first in np.unique(edges.source, return_index=True)[1][:3]:
-        yield of_ground.hopeless_edge(*edge_data(problem, section, edges.source[first], edges.vertex[first]))
+        curve = section.soils.curves[section.sides[edges.loaded[first], 0]]
+        kind = of_ground.edge_without_bound if curve is not None and curve.is_smooth else of_ground.hopeless_edge
+        yield kind(*edge_data(problem, section, edges.source[first], edges.vertex[first]))
 
 
 def falling_cracks(section: Section) -> tuple[Floats, Ints]:
@@ -132,6 +138,8 @@ def falling_cracks(section: Section) -> tuple[Floats, Ints]:
     propping = dot(section.traction_at(section.loading_at(1), segments, points), inwards) - pore
     passive = np.hypot(1, friction) + friction
     strength = 4 * cohesion * passive + np.maximum(propping, 0) * passive**2
+    for curve, _, own in section.soils.curves_in(zones):
+        strength[own] += 2 * curve.unconfined_strength
     # Where gravity is multiplied, only soil without any strength is sure to fall.
     weight = section.overburden(points) * (section.fixed.acceleration.any() | (strength < ROUND_OFF))
     falls = np.maximum(weight - pore, 0.3 * weight) > strength
@@ -149,6 +157,7 @@ def _of_design(problem: Problem, section: Section) -> Iterator[Notice]:
     if problem.analysis.find == "reaction":
         yield of_solves.reaction_not_checked(problem.analysis.on[0])
     frictional, cohesive = section.soils.friction > 0, (section.soils.typical_cohesion > 0) & ~section.soils.rigid
+    cohesive |= section.soils.curved
     used = {"friction": frictional, "cohesion": frictional & cohesive, "undrained": cohesive & ~frictional}
     for name, factors in problem.design.factors.items():
         given = factors.model_fields_set & used.keys()

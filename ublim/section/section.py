@@ -4,6 +4,7 @@ Everything here is dimensionless and of order one: lengths are over `frame.lengt
 `frame.stress`. Factors on loads and strength are the same in these units as in the user's.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -15,6 +16,7 @@ from shapely.geometry.base import BaseGeometry
 from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, dot, norm, path_length, turn_left
 from ublim.base.shapes import as_lines
 from ublim.notices.notice import Notice, texts
+from ublim.section.curves import Curve
 from ublim.section.faces import Contacts, Supports
 from ublim.section.frame import Frame
 from ublim.section.members.beams import Beams
@@ -37,6 +39,9 @@ class Soils:
     can take: none, unless the pressure of deep water has been taken out of the stresses.
     `rigid` zones have the cohesion `RIGID`, which no bound may come near. `lifted` ones are of SHANSEP clay
     that has no effective stress in their middle.
+
+    A zone may have one of the `curves` as its envelope. Its cohesion and friction are then those of the chord from the
+    tip to the typical strength, which has the same limit on tension, and otherwise serves estimates alone.
     """
 
     names: tuple[str, ...]
@@ -52,6 +57,24 @@ class Soils:
     suction: Floats
     rigid: Bools
     lifted: Bools
+    curves: tuple[Curve | None, ...]
+
+    @cached_property
+    def curved(self) -> Bools:
+        return np.array([each is not None for each in self.curves])
+
+    def curves_in(self, zones: Ints) -> Iterator[tuple[Curve, int, Bools]]:
+        """Each curve of these zones, with one zone that has it, and which of them do."""
+        for curve in dict.fromkeys(self.curves):
+            if curve is not None and (own := np.array([each is curve for each in self.curves])[zones]).any():
+                yield curve, self.curves.index(curve), own
+
+    def strength(self, zones: Ints, cohesion: Floats, pressure: Floats) -> Floats:
+        """The shear strength on planes with this effective pressure."""
+        strength = np.asarray(cohesion + self.friction[zones] * pressure)
+        for curve, _, own in self.curves_in(zones):
+            strength[own] = curve.strength(pressure[own])
+        return strength
 
     @property
     def cohesionless(self) -> Bools:
@@ -59,28 +82,40 @@ class Soils:
         return np.asarray((self.typical_cohesion == 0) & (self.friction > 0))
 
     def in_units_of(self, stress: float) -> "Soils":
+        curves, friction = self._curves_scaled(1 / stress, 1 / stress), self.friction.copy()
+        cohesion, typical = [each.times(1 / stress) for each in self.cohesion], self.typical_cohesion / stress
+        for zone, curve in enumerate(curves):
+            if curve is not None:
+                friction[zone] = curve.strength(1) / (1 + curve.tension)
+            if curve is not None or self.rigid[zone]:
+                typical[zone] = RIGID if curve is None else friction[zone] * curve.tension
+                cohesion[zone] = Spatial.uniform(typical[zone])
         return replace(
             self,
-            cohesion=tuple(
-                Spatial.uniform(RIGID) if rigid else each.times(1 / stress)
-                for each, rigid in zip(self.cohesion, self.rigid, strict=True)
-            ),
+            cohesion=tuple(cohesion),
             pore=tuple(each.times(1 / stress) for each in self.pore),
-            typical_cohesion=np.where(self.rigid, RIGID, self.typical_cohesion / stress),
+            typical_cohesion=typical,
             greatest_pore=self.greatest_pore / stress,
+            friction=friction,
             unit_weight=self.unit_weight / stress,
             cutoff=self.cutoff / stress,
+            curves=curves,
         )
 
     def weakened(self, friction: float, cohesion: float, undrained: float) -> "Soils":
-        """With tanφ, effective cohesion and undrained strength each divided by its own factor."""
+        """With tanφ, effective cohesion and undrained strength each over its own factor, in a curve's tangents too."""
         factors = np.where(self.friction > 0, cohesion, undrained)
         return replace(
             self,
             cohesion=tuple(each.times(1 / factor) for each, factor in zip(self.cohesion, factors, strict=True)),
             typical_cohesion=self.typical_cohesion / factors,
             friction=self.friction / friction,
+            curves=self._curves_scaled(friction / cohesion, 1 / cohesion),
         )
+
+    def _curves_scaled(self, across: float, upright: float) -> tuple[Curve | None, ...]:
+        scaled = {each: each and each.scaled(across, upright) for each in self.curves}
+        return tuple(scaled[each] for each in self.curves)
 
     def at(self, zones: Ints, points: Floats) -> Floats:
         """The cohesion and the pore pressure (n, 2) at each point."""

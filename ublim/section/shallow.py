@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, dot, norm, turn_left
+from ublim.section.curves import Curve
 from ublim.section.linework import ROUND_OFF
 from ublim.section.section import Loading, Section
 
@@ -72,7 +73,26 @@ def _cohesion_needed(section: Section, edges: Edges, load_factor: float, factor:
     loaded, other = _pressures(section, edges, section.loading_at(load_factor))
     friction = np.clip(section.soils.friction[section.sides[edges.loaded, 0]] / factor, 1e-9, 20)
     on_surcharge = np.expm1(np.pi * friction + 2 * np.arcsinh(friction))
-    return np.asarray(factor * (loaded - other - other * on_surcharge) * friction / on_surcharge)
+    needed = np.asarray(factor * (loaded - other - other * on_surcharge) * friction / on_surcharge)
+    for curve, _, own in section.soils.curves_in(section.sides[edges.loaded, 0]):
+        needed[own] = _cohesion_for(curve, _confinement_needed(curve, (loaded - other)[own], factor) - other[own])
+    return needed
+
+
+def _confinement_needed(curve: Curve, rise: Floats, factor: float) -> Floats:
+    """The least σ3 from which a fan of a right angle raises the pressure by so much. It turns by cosφ dp / 2R."""
+    pressure = np.geomspace(1e-9, 1e6, 500) * (1 + curve.tension)
+    shear = curve.strength(pressure - curve.tension) / factor
+    secant = np.hypot(1, slope := np.gradient(shear, pressure))
+    centre, radius = np.maximum.accumulate(pressure + shear * slope), shear * secant
+    turn = np.cumsum(np.gradient(centre) / (2 * radius * secant))
+    gain = np.interp(turn + np.pi / 2, turn, centre + radius) - (centre - radius)
+    return np.asarray(np.interp(rise, np.maximum.accumulate(gain), centre - radius) - curve.tension)
+
+
+def _cohesion_for(curve: Curve, lacking: Floats) -> Floats:
+    """A skin gives a curve the strength that it would have under more pressure. Zero where none is lacking."""
+    return np.where(lacking > 0, curve.strength(lacking), 0)
 
 
 def _cohesion_at(section: Section, edges: Edges) -> Floats:
@@ -133,6 +153,9 @@ def least_skin_cohesion(section: Section, depth: float, load_factor: float, fact
     at_edges = _cohesion_needed(section, edges, load_factor, factor) * (1 + 2 * slant)
     shear, pressure = layer_stresses(section, segments, depth, load_factor)
     in_layers = min(factor, USUAL_FACTOR) * shear - section.soils.friction[section.sides[segments, 0]] * pressure
+    for curve, _, own in section.soils.curves_in(section.sides[segments, 0]):
+        needed = np.interp(min(factor, USUAL_FACTOR) * shear[own], curve.trace.shear, curve.trace.pressure)
+        in_layers[own] = _cohesion_for(curve, needed - curve.tension - pressure[own])
     least = _LEAST * depth * section.soils.unit_weight.max() or _LEAST
     return float(max(_MARGIN * np.append(at_edges, in_layers).max(initial=0), least))
 

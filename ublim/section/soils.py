@@ -11,6 +11,7 @@ from ublim.base.arrays import NONE, Floats, Ints
 from ublim.base.shapes import as_lines, as_pieces
 from ublim.problem.materials import Material
 from ublim.section.consolidation import Bearing, Column, undrained_strength
+from ublim.section.curves import curve_of, friction_of, line_of
 from ublim.section.cutting import add_lines, add_vertices
 from ublim.section.ground_water import GroundWater
 from ublim.section.linework import ROUND_OFF, Linework
@@ -119,8 +120,14 @@ def build_soils(
     floor = (problem.skin.cohesion or 0) if problem.skin else 0
 
     cohesions, (skin, lifted) = [], np.zeros((2, len(zones)), bool)
+    # Zones share their curve, in the skin and out of it.
+    curves = {(name, False): curve_of(problem.materials[name]) for name in names}
     for index, (zone, name, material) in enumerate(zip(zones, names, materials, strict=True)):
         cohesion = in_zone(material.cohesion, ("materials", name, "cohesion"), frame, zone, 0, reading.mends)
+        if (line := line_of(material)) is not None:
+            cohesion = Spatial.uniform(line[0])
+        if (curve := curves[name, False]) is not None:
+            cohesion = Spatial.uniform(float(curve.strength(0)))
         if material.shansep is not None:
             effective = column.less(pore_in(settled, index))
             cohesion = undrained_strength(material.shansep, effective)
@@ -128,6 +135,7 @@ def build_soils(
         in_band = band is not None and not material.rigid and band.intersection(zone).area > zone.area / 2
         if in_band and least(cohesion, zone) < floor:
             cohesion, skin[index] = AtLeast.of(cohesion, floor), True
+            curves.setdefault((name, True), curve and curve.with_cohesion(floor))
         cohesions.append(cohesion.times(davis_factor(material)))
     pores = [Spatial.uniform(0) if each.total_stress else pore_in(weights, zone) for zone, each in enumerate(materials)]
     greatest_pore = at_corners if problem.water is None or problem.water.pore_pressure is None else _greatest
@@ -141,7 +149,7 @@ def build_soils(
         pore=tuple(pores),
         typical_cohesion=np.array([_greatest(each, zone) for each, zone in zip(cohesions, zones, strict=True)]),
         greatest_pore=max(greatest_pore(each, zone) for each, zone in zip(pores, zones, strict=True)),
-        friction=np.array([math.tan(math.radians(each.friction_angle)) * davis_factor(each) for each in materials]),
+        friction=np.array([friction_of(each) * davis_factor(each) for each in materials]),
         unit_weight=weights,
         cutoff=np.array(
             [math.inf if each.tension_cutoff is None else each.tension_cutoff for each in materials], dtype=float
@@ -151,6 +159,7 @@ def build_soils(
         suction=np.zeros(len(zones)),
         rigid=np.array([each.rigid for each in materials]),
         lifted=lifted,
+        curves=tuple(curves[each] for each in zip(names, skin.tolist(), strict=True)),
     )
 
 

@@ -23,6 +23,7 @@ from ublim.results.checks import decide
 from ublim.results.outcome import Cases, make_result
 from ublim.results.result import DEFAULT_GAP, METHODS, UPPER_ONLY, Account, Interrupted, Result, is_upper_only
 from ublim.section.build import build_sections
+from ublim.section.curves import curve_of
 from ublim.section.section import Section
 from ublim.solving.skin_search import choose_skin
 from ublim.verify.record import Record, Status, Step
@@ -193,6 +194,10 @@ def refuse_what_it_cannot(problem: Problem, method: str) -> None:
         if restraint.to is not None and method in UPPER_ONLY:
             reason = f"the method {method!r} takes no restraint between two members. Use the method 'bracket'."
             raise InputError(reason, ("restraints", index, "to"), restraint.to)
+    for name in dict.fromkeys(region.material for region in problem.regions):
+        if method == "blocks" and curve_of(problem.materials[name]) is not None:
+            reason = "the method 'blocks' takes no curved envelope. Use the method 'bracket' or 'dlo'."
+            raise InputError(reason, ("materials", name, str(problem.materials[name].curve_key)))
     for table in ("walls", "piles"):
         for member in getattr(problem, table)[: method in UPPER_ONLY]:
             reason = f"the method {method!r} takes no member that bends. Use the method 'bracket'"

@@ -7,6 +7,7 @@ import numpy as np
 
 from ublim.errors import InputError, require_whole
 from ublim.problem.problem import Problem
+from ublim.section.curves import curve_of, friction_of
 from ublim.standard.parts import (
     CLAY,
     FILL,
@@ -20,11 +21,17 @@ from ublim.standard.parts import (
     tidy,
 )
 
+# The friction angle that a footing on a curved envelope is sized for, unless even its tip has less.
+_STEEPEST = math.radians(50)
+
 
 def strip_footing(width: float = 2, soil: Soil = CLAY, roughness: float = 1, **tables: Any) -> Problem:
     """The collapse load, per unit length, of a rigid footing on level ground."""
     require_positive(width=width)
-    angle = math.radians(material_of(soil).friction_angle)
+    material = material_of(soil)
+    angle = math.radians(material.friction_angle) or math.atan(friction_of(material))
+    if (curve := curve_of(material)) is not None:
+        angle = min(math.atan(curve.trace.slope[0]), _STEEPEST)
     # The fan of Prandtl's mechanism, which is the widest, at its outer end.
     radius = width / (2 * math.cos(math.pi / 4 + angle / 2)) * math.exp(math.pi / 2 * math.tan(angle))
     reach = 1.3 * (width / 2 + 2 * radius * math.cos(math.pi / 4 - angle / 2)) + width

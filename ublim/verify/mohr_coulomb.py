@@ -26,11 +26,6 @@ def mobilisation(soils: Soils, zones: Ints, cohesion: Floats, circle: Circle, fa
     return radius, (cohesion - circle.mean * friction) / np.hypot(1, friction)
 
 
-def soil_excess(soils: Soils, zones: Ints, cohesion: Floats, circle: Circle, factor: float) -> Floats:
-    radius, allowed = mobilisation(soils, zones, cohesion, circle, factor)
-    return np.maximum(radius - allowed, circle.major - soils.cutoff[zones, None])
-
-
 def contact_excess(
     section: Section, zones: Ints, segments: Ints, cohesion: Floats, tangents: Floats, tractions: Floats, factor: float
 ) -> Floats:

@@ -14,10 +14,10 @@ from ublim.meshing.edges import side_tractions
 from ublim.section.ground import Ground
 from ublim.section.section import Section
 from ublim.verify import plane_strain
+from ublim.verify.criteria import contact_excess, mobilisation, soil_excess
 from ublim.verify.fields import StressField, degree_of
 from ublim.verify.members import members_of
 from ublim.verify.members.member import Pulls
-from ublim.verify.mohr_coulomb import contact_excess, mobilisation, soil_excess
 from ublim.verify.polynomials import lattice, on_sides, side_points
 
 

@@ -31,12 +31,12 @@ from ublim.meshing.edges import side_tractions
 from ublim.section.ground import Ground
 from ublim.section.section import Loading, Section
 from ublim.verify.balance import Balance, Work
+from ublim.verify.criteria import joint_dissipation
 from ublim.verify.fields import SlipLines
 from ublim.verify.joints import Joints
 from ublim.verify.members import members_of, work_in
 from ublim.verify.members.bodies import body_twists
 from ublim.verify.mesh import TOLERANCE, check_mesh
-from ublim.verify.mohr_coulomb import joint_dissipation
 
 # A curve is traced, and a contact integrated, in this many steps.
 _STEPS = 24

@@ -14,12 +14,12 @@ from ublim.meshing.edges import side_tractions, slipping_sides
 from ublim.section.ground import Ground
 from ublim.section.section import Loading, Section
 from ublim.verify.balance import STRESS_ALLOWANCE, Balance, Work
+from ublim.verify.criteria import joint_dissipation, soil_dissipation
 from ublim.verify.fields import VelocityField, degree_of
 from ublim.verify.joints import Joints
 from ublim.verify.members import members_of, work_in
 from ublim.verify.members.member import Member
 from ublim.verify.mesh import check_mesh
-from ublim.verify.mohr_coulomb import joint_dissipation, soil_dissipation
 from ublim.verify.plane_strain import Rates
 from ublim.verify.polynomials import (
     check_coefficients,

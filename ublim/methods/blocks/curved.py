@@ -100,7 +100,14 @@ def _edges(drawn: Drawn, corners: Floats, bulge: float) -> Chords:
     # The least bend marks an edge as curved.
     bend, ones = np.where(drawn.curved, outwards * max(bulge, 1e-9), 0.0)[own], np.ones(len(own))
     edges = Chords(
-        corners[drawn.edges[own]], ones, bend, ones, 0 * ones, np.zeros(len(own), bool), np.full(len(own), NONE)
+        corners[drawn.edges[own]],
+        ones,
+        bend,
+        ones,
+        0 * ones,
+        np.zeros(len(own), bool),
+        np.full(len(own), NONE),
+        0 * ones,
     )
     return edges.cut_by(as_lines(drawn.section.ends[drawn.section.sides[:, 1] != NONE])) if bulge else edges
 

@@ -112,7 +112,7 @@ def confirm(
 
 
 def _identity(slips: Slips) -> Complexes:
-    return np.asarray(8 * slips.line + slips.sense + 1j * slips.bend)
+    return np.asarray(8 * slips.line + slips.sense + 1j * (slips.bend + 8 * slips.tangent))
 
 
 def shear_work(layout: Layout, slips: Slips, goal: Goal, program: Program, forces: Floats, rates: Floats) -> float:

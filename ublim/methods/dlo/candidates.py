@@ -5,7 +5,7 @@ that area's ∫ γ (1, x, y) dA. For blocks that move rigidly, the work of gravi
 of the jump in motion times the weight. This holds with overhangs and holes too.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -14,8 +14,9 @@ from scipy.sparse.linalg import splu
 from ublim.base.arrays import NONE, Bools, Columns, Complexes, Floats, Ints, as_complex, cross, dot, turn_left
 from ublim.base.clock import Clock
 from ublim.meshing.mesh import Mesh
+from ublim.methods.dlo.tangents import cohesion_of, curve_numbers, tangent_at
 from ublim.methods.dlo.walk import Paths, walk
-from ublim.methods.goal import local_strength
+from ublim.methods.goal import effective_overburden, local_strength
 from ublim.section.ground import Ground
 from ublim.section.linework import components
 from ublim.section.section import Section
@@ -31,6 +32,7 @@ class Candidates(Columns):
     (k, 2, 2) are their gradients. `strength` is a rough mean of the shear stress that friction and cohesion give
     together. A line lies in one `zone`, clear of bars, and along one `segment`, or these are `NONE`. `reach` is how
     many triangles it cuts. `ellipse` and `cutoff` are those of `Soils`; a line through unlike soils has no cut-off.
+    A line under a `curve`, which has its number from `tangents.py`, has the friction of the tangent at its overburden.
 
     The whole outline is listed, with the soil on its left, and a material border once with either side on its left.
     """
@@ -47,6 +49,15 @@ class Candidates(Columns):
     reach: Ints
     ellipse: Floats
     cutoff: Floats
+    curve: Ints
+
+    def law(self, section: Section, line: Ints, tangent: Floats) -> tuple[Floats, Floats]:
+        """The cohesion and the friction of slips on these lines, each with its `tangent`."""
+        friction = self.friction_of(line, tangent)
+        return cohesion_of(section.soils, self.curve[line], friction, self.ground[line, 0]), friction
+
+    def friction_of(self, line: Ints, tangent: Floats) -> Floats:
+        return np.where((tangent > 0) & (self.curve[line] != NONE), tangent, self.friction[line])
 
     def passing_under(self, point: Floats) -> Floats:
         """+1 for each line that does so rightwards, and −1 leftwards: their jumps add up to the point's motion."""
@@ -63,7 +74,22 @@ def within_zones(
     ground, slopes = sample_ground(section, ends, zone)
     strength = local_strength(section, zone, ends.mean(axis=1), ground[:, 0], ground[:, 1])
     friction, ellipse, cutoff = section.soils.friction[zone], section.soils.ellipse[zone], section.soils.cutoff[zone]
-    return Candidates(nodes, ends, zone, segment, friction, ground, slopes, strength, weight, 0 * zone, ellipse, cutoff)
+    columns = nodes, ends, zone, segment, friction, ground, slopes, strength, weight, 0 * zone, ellipse, cutoff
+    return _with_own_tangents(section, Candidates(*columns, curve_numbers(section.soils)[zone]))
+
+
+def _with_own_tangents(section: Section, lines: Candidates) -> Candidates:
+    """The tip of a curve is a cut-off to its tangents."""
+    soils, own = section.soils, np.flatnonzero(lines.curve != NONE)
+    if not len(own):
+        return lines
+    friction, cutoff = lines.friction.copy(), lines.cutoff.copy()
+    pressure = effective_overburden(section, lines.ends[own].mean(axis=1), lines.ground[own, 1])
+    friction[own] = tangent_at(soils, lines.curve[own], pressure + (not soils.unit_weight.any()))
+    cutoff[own] = np.minimum(soils.cutoff, [each.tension if each else np.inf for each in soils.curves])[
+        lines.curve[own]
+    ]
+    return replace(lines, friction=friction, cutoff=cutoff)
 
 
 def sample_ground(section: Section, ends: Floats, zone: Ints) -> tuple[Floats, Floats]:
@@ -123,7 +149,7 @@ def _integrate(
 ) -> Candidates:
     """Through several soils a line opens as the most frictional one needs, and the others pay c cotφ for it.
 
-    Undrained clay cannot open at all, so no line runs through both kinds, nor through unlike anisotropies.
+    Undrained clay cannot open at all, so no line runs through both kinds, nor through unlike anisotropies or curves.
     """
     count, line, triangle, soils = len(paths.lines), paths.line, paths.triangle, section.soils
     ends, (entry, leaving) = mesh.points[paths.lines], paths.span.T
@@ -156,7 +182,8 @@ def _integrate(
     pieces *= soils.unit_weight[mesh.zones][triangle]
     flanks = coo_array((np.ones(len(line)), (line, paths.flank + 1)), (count, len(side_weights) + 1))
 
-    return Candidates(
+    curves = curve_numbers(soils)
+    lines = Candidates(
         nodes=paths.lines,
         ends=ends,
         zone=np.where(paths.crosses_segment, NONE, zone),
@@ -170,4 +197,7 @@ def _integrate(
         reach=np.bincount(line, minlength=count),
         ellipse=soils.ellipse[zone],
         cutoff=np.where(is_even(np.column_stack([soils.cutoff, soils.friction])), soils.cutoff[zone], np.inf),
-    ).take(paths.complete & ((friction == 0) | (undrained == 0)) & is_even(soils.ellipse))
+        curve=curves[zone],
+    )
+    alike = ((friction == 0) | (undrained == 0)) & is_even(np.column_stack([soils.ellipse, curves]))
+    return _with_own_tangents(section, lines.take(paths.complete & alike))

@@ -23,6 +23,7 @@ class Chords(Columns):
     """Each has `ends` (k, 2, 2), the `sense` and `bend` of a slip, its `rate`, and the `friction` that shapes it.
 
     One that is `whole` lies in one zone. It lies along a `segment`, or that is `NONE`.
+    Under a curved envelope it has a `tangent`.
     """
 
     ends: Floats
@@ -32,14 +33,16 @@ class Chords(Columns):
     friction: Floats
     whole: Bools
     segment: Ints
+    tangent: Floats
 
     @classmethod
     def of(cls, layout: Layout, slips: Slips, rates: Floats, goal: Goal) -> Self:
         """Those that have a rate."""
         slips, rates = layout.fitted(slips.take(rates > 0), goal), rates[rates > 0]
         lines = layout.candidates.take(slips.line)
-        friction = lines.friction / layout.section.on_soil(goal.factor)
-        return cls(lines.ends, slips.sense, slips.bend, rates, friction, lines.zone != NONE, lines.segment)
+        full = layout.candidates.friction_of(slips.line, slips.tangent)
+        friction, tangent = full / layout.section.on_soil(goal.factor), full * (lines.curve != NONE)
+        return cls(lines.ends, slips.sense, slips.bend, rates, friction, lines.zone != NONE, lines.segment, tangent)
 
     def at(self, chord: Ints, shares: Floats) -> Floats:
         """The points at these shares of their turn."""
@@ -94,7 +97,7 @@ class Chords(Columns):
         # Seen from its other end, a slip keeps its sense and bends the other way, and a hinge changes ends.
         bend = np.where(forwards == NONE, -self.bend, self.bend)
         sense = np.where((forwards == NONE) & (np.abs(self.sense) == HINGE), -self.sense, self.sense)
-        slips = Slips(np.where(forwards == NONE, backwards, forwards), sense, bend)
+        slips = Slips(np.where(forwards == NONE, backwards, forwards), sense, bend, self.tangent)
         slips = slips.take((slips.line != NONE) & (~slips.opens | np.isfinite(layout.candidates.cutoff[slips.line])))
         sliding = slips.take(~slips.opens)
         return Slips.join(slips, *(replace(sliding, bend=sliding.bend + change) for change in (-0.01, 0.01)))

@@ -71,9 +71,9 @@ class Layout:
         """The slips with no more bend than there is room for. The shape of a spiral changes with the factor."""
         bend, bent = np.zeros(len(slips.line)), slips.take(slips.bend != 0)
         room = self.room(bent.line)[np.arange(len(bent.line)), (bent.bend > 0).astype(np.intp)]
-        friction = self.candidates.friction[bent.line] / self.section.on_soil(goal.factor)
+        friction = self.candidates.friction_of(bent.line, bent.tangent) / self.section.on_soil(goal.factor)
         bend[slips.bend != 0] = fit(bent.sense, friction, bent.bend, room)
-        return Slips(slips.line, slips.sense, np.where(np.abs(bend) < _LEAST_BEND, 0, bend))
+        return replace(slips, bend=np.where(np.abs(bend) < _LEAST_BEND, 0, bend))
 
     def motions(self, slips: Slips, goal: Goal, stations: Stations | None = None) -> Motions:
         section, lines, of_soil = self.section, self.candidates, goal.for_soil(self.section)

@@ -33,6 +33,7 @@ from ublim.methods.dlo.strength import (
     openings,
     tension_limit,
 )
+from ublim.methods.dlo.tangents import on_contacts, tangent_at
 from ublim.methods.goal import Goal, contact_strength, scaled_loadings
 from ublim.section.section import Section
 
@@ -42,19 +43,22 @@ class Slips(Columns):
     """Slip in the soil over a candidate `line`, in the `sense` ±1, along a spiral of the given `bend`.
 
     A line with a cut-off may instead open, in one of the senses of `OPENINGS`. It is then straight.
+    Under a curved envelope each has its own `tangent`.
     """
 
     line: Ints
     sense: Floats
     bend: Floats
+    tangent: Floats
 
     @classmethod
     def straight(cls, lines: Ints) -> "Slips":
-        return cls(np.repeat(lines, 2), np.tile([1.0, -1.0], len(lines)), np.zeros(2 * len(lines)))
+        return cls(np.repeat(lines, 2), np.tile([1.0, -1.0], len(lines)), *np.zeros((2, 2 * len(lines))))
 
     @classmethod
     def opening(cls, lines: Ints) -> "Slips":
-        return cls(np.repeat(lines, len(OPENINGS)), np.tile(OPENINGS, len(lines)), np.zeros(len(OPENINGS) * len(lines)))
+        ways = len(OPENINGS)
+        return cls(np.repeat(lines, ways), np.tile(OPENINGS, len(lines)), *np.zeros((2, ways * len(lines))))
 
     @property
     def opens(self) -> Bools:
@@ -89,7 +93,8 @@ def weight_wrench(weight: Floats, acceleration: Floats) -> Floats:
 
 def soil_motions(section: Section, lines: Candidates, slips: Slips, goal: Goal) -> Motions:
     """Slip along spirals, and the opening of straight lines."""
-    friction, opens = lines.friction[slips.line] / goal.factor, slips.opens
+    cohesion, full_friction = lines.law(section, slips.line, slips.tangent)
+    friction, opens = full_friction / goal.factor, slips.opens
     shape = spirals(slips.sense, friction, slips.bend)
     shares = np.column_stack([np.ones(len(friction)), friction])
     amounts, moments = shares * shape.slip[:, None], shares * shape.moment[:, None]
@@ -101,14 +106,14 @@ def soil_motions(section: Section, lines: Candidates, slips: Slips, goal: Goal) 
     # A safety factor takes nothing from the cut-off, so parting alone adds nothing to a margin.
     unit.slip[opens] = np.abs(parted.jump.real) if goal.kind == "margin" else 1
     tearing = np.zeros(len(opens))
-    tearing[opens] = parted.of_cutoff * tension_limit(lines.cutoff[torn], lines.ground[torn, 0], lines.friction[torn])
+    tearing[opens] = parted.of_cutoff * tension_limit(lines.cutoff[torn], cohesion[opens], full_friction[opens])
 
     chord = lines.ends[slips.line, 1] - lines.ends[slips.line, 0]
     clay = is_anisotropic(lines.ellipse[slips.line])
     mean, moment = along_arc(lines.ellipse[slips.line[clay]], _angle(chord[clay]), slips.sense[clay], slips.bend[clay])
     amounts[clay, 0], moments[clay, 0] = amounts[clay, 0] * mean, amounts[clay, 0] * moment
 
-    found = _in_place(section, lines, slips.line, goal.factor, unit)
+    found = _in_place(section, lines, slips.line, cohesion, goal.factor, unit)
     return replace(found, dissipation=found.dissipation + tearing * norm(chord))
 
 
@@ -122,30 +127,33 @@ def interface_motions(section: Section, lines: Candidates, outline: Ints, goal: 
     if not len(smooth) and not len(lifting):
         return Motions.none()
 
-    def law(line: Ints) -> tuple[Floats, Floats]:
+    def law(line: Ints, tangent: Floats) -> tuple[Floats, Floats]:
         """The shares of the cohesion, which in anisotropic clay is the less of its two senses', and the friction."""
         roughness, angle = contacts.roughness[lines.segment[line]], _angle(np.diff(lines.ends[line], axis=1))
         least = in_direction(lines.ellipse[line, None], angle, np.array([1.0, -1.0])).min(axis=1)
-        return (roughness * least)[:, None], (roughness * lines.friction[line] / factor)[:, None]
+        return (roughness * least)[:, None], (roughness * lines.friction_of(line, tangent) / factor)[:, None]
 
-    def motions(line: Ints, jump: object, rotation: object, dissipation: object) -> Motions:
-        columns = np.broadcast_arrays(line[:, None], *map(np.asarray, (jump, rotation, dissipation)))
-        line, start, turn, cost = (each.ravel() for each in columns)
+    def motions(line: Ints, tangent: Floats, jump: object, rotation: object, dissipation: object) -> Motions:
+        columns = np.broadcast_arrays(line[:, None], tangent[:, None], *map(np.asarray, (jump, rotation, dissipation)))
+        line, tangent, start, turn, cost = (each.ravel() for each in columns)
         zeros, places = np.zeros(len(line)), (lines.zone[line], lines.segment[line], lines.ends[line].mean(axis=1))
         slip = zeros + 1
         if goal.kind == "margin":
             grip = contact_strength(section, *places, *lines.ground[line].T) / lines.strength[line]
             slip = grip * np.abs(start.real)
         amounts, moments = np.column_stack([cost, start.imag + turn / 2]), np.column_stack([zeros, turn / 12]) + 0j
-        found = _in_place(section, lines, line, factor, _Unit(start, turn, amounts, moments, slip, zeros + 0j))
+        unit = _Unit(start, turn, amounts, moments, slip, zeros + 0j)
+        found = _in_place(section, lines, line, lines.law(section, line, tangent)[0], factor, unit)
         opened = amounts[:, 1] * norm(lines.ends[line, 1] - lines.ends[line, 0])
         return replace(found, dissipation=found.dissipation + section.soils.suction[lines.zone[line]] * opened)
 
-    adhesion, friction = law(smooth)
-    sliding = motions(smooth, np.array([1, -1]) + 1j * friction, 0.0, adhesion)
-    adhesion, friction = law(lifting)
+    place, tangent = on_contacts(section.soils, lines.curve[smooth])
+    adhesion, friction = law(smooth[place], tangent)
+    sliding = motions(smooth[place], tangent, np.array([1, -1]) + 1j * friction, 0.0, adhesion)
+    tangent = tangent_at(section.soils, lines.curve[lifting], np.zeros(len(lifting)))
+    adhesion, friction = law(lifting, tangent)
     parted = openings(OPENINGS, friction)
-    return Motions.join(sliding, motions(lifting, parted.jump, parted.rotation, adhesion * parted.of_cohesion))
+    return Motions.join(sliding, motions(lifting, tangent, parted.jump, parted.rotation, adhesion * parted.of_cohesion))
 
 
 def abutment_jumps(section: Section, factor: float) -> tuple[Ints, Floats]:
@@ -214,14 +222,14 @@ def _angle(vectors: Floats) -> Floats:
     return np.asarray(np.arctan2(vectors[..., 1], vectors[..., 0]))
 
 
-def _in_place(section: Section, lines: Candidates, line: Ints, factor: float, unit: _Unit) -> Motions:
+def _in_place(section: Section, lines: Candidates, line: Ints, cohesion: Floats, factor: float, unit: _Unit) -> Motions:
     start, end = as_complex(lines.ends[line]).T
     length = np.abs(end - start)
     tangent, rotation = (end - start) / length, unit.rotation / length
     twist = np.column_stack([as_vectors(unit.jump * tangent - 1j * rotation * start), rotation])
     carried = as_vectors(unit.lens * tangent * length**2 * section.soils.unit_weight[lines.zone[line]])
     varying = dot(lines.slopes[line], as_vectors(unit.moments * (end - start)[:, None]))
-    dissipation, pore_work = (lines.ground[line] * unit.amounts + varying).T * length
+    dissipation, pore_work = (np.column_stack([cohesion, lines.ground[line, 1]]) * unit.amounts + varying).T * length
     work = [
         (twist * weight_wrench(lines.weight[line], loading.acceleration)).sum(axis=1)
         + carried @ loading.acceleration

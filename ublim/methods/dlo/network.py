@@ -12,9 +12,13 @@ from ublim.methods.dlo.candidates import Candidates, sample_ground, within_zones
 from ublim.methods.dlo.chords import Chords
 from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Slips
+from ublim.methods.dlo.tangents import steeper
 from ublim.methods.goal import Goal
 from ublim.section.linework import ROUND_OFF, SAME_POINT, merge_points, split_at_vertices
 from ublim.section.section import Section
+
+# The ratios of a slip's friction to that of its neighbours among the tangents.
+_BLENDED = (0.93, 1.07)
 
 
 @dataclass(frozen=True)
@@ -63,14 +67,14 @@ class Network:
         network = Layout(section, points, lines)
 
         line = find_pairs(pieces, nodes)
-        found = Slips(line, used.sense[parent], used.bend[parent]).take(line != NONE)
+        found = Slips(line, used.sense[parent], used.bend[parent], used.tangent[parent]).take(line != NONE)
         straight = network.straight_slips(np.arange(len(nodes)))
         # What has opened may do so in any way once its nodes move.
         torn = np.isin(np.arange(len(nodes)), found.line[found.opens])
         torn |= (segment != NONE) & np.isin(segment, torn_segments)
         everything = Slips.join(straight, Slips.opening(np.flatnonzero(torn & np.isfinite(lines.cutoff))), found)
         rates = np.append(np.zeros(len(everything.line) - len(found.line)), used.rate[parent][line != NONE])
-        return cls(network, everything, rates, np.zeros((0, *points.shape))).merged()
+        return cls(network, everything, rates, np.zeros((0, *points.shape))).merged()._with_other_tangents(chords)
 
     def merged(self) -> Self:
         """With one slip for all those of one sense on a line. On a segment, the straight one stays beside it."""
@@ -79,8 +83,27 @@ class Network:
         kind = np.column_stack([slips.line, beside, -slips.sense])
         _, first, group = np.unique(kind, axis=0, return_index=True, return_inverse=True)
         total = np.bincount(group.ravel(), self.rates).astype(float)
-        bend = np.bincount(group.ravel(), self.rates * slips.bend) / np.where(total > 0, total, 1)
-        return replace(self, slips=replace(slips.take(first), bend=bend), rates=total)
+        bend, tangent = (
+            np.bincount(group.ravel(), self.rates * each) / np.where(total > 0, total, 1)
+            for each in (slips.bend, slips.tangent)
+        )
+        return replace(self, slips=replace(slips.take(first), bend=bend, tangent=tangent), rates=total)
+
+    def _with_other_tangents(self, chords: Chords) -> Self:
+        """Under a curve, each slip may blend with one on either side. A segment keeps the tangents that it had."""
+        soils, lines, slips = self.layout.section.soils, self.layout.candidates, self.slips
+        if not soils.curved.any():
+            return self
+        used = slips.take((slips.tangent > 0) & ~slips.opens)
+        others = [
+            replace(used, tangent=steeper(soils, lines.curve[used.line], used.tangent, ratio)) for ratio in _BLENDED
+        ]
+        along = chords.take((chords.segment != NONE) & (chords.tangent > 0) & (np.abs(chords.sense) == 1))
+        for segment, tangent in np.unique(np.column_stack([along.segment, along.tangent.round(2)]), axis=0):
+            on_it = self.layout.straight_slips(np.flatnonzero((lines.segment == segment) & (lines.curve != NONE)))
+            others.append(replace(on_it, tangent=steeper(soils, lines.curve[on_it.line], on_it.tangent + tangent, 1)))
+        slips = Slips.join(slips, *others)
+        return replace(self, slips=slips, rates=np.pad(self.rates, (0, len(slips.line) - len(self.rates))))
 
     def stepped(self, steps: Floats, bends: Floats, rates: Floats, goal: Goal) -> Self:
         """With its points moved, but for those that would take a line out of its zone."""

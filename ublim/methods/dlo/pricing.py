@@ -1,5 +1,6 @@
 """Finding the slips that the dual solution violates: on which its forces do more work than is dissipated."""
 
+from dataclasses import replace
 from functools import lru_cache, partial
 
 import numpy as np
@@ -10,6 +11,7 @@ from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Slips, weight_wrench
 from ublim.methods.dlo.spirals import WIDEST_ANGLE, spirals, widest_angle
 from ublim.methods.dlo.strength import OPENINGS, Openings, along_arc, is_anisotropic, openings, tension_limit
+from ublim.methods.dlo.tangents import tangent_at
 from ublim.methods.goal import Goal, scaled_loadings
 from ublim.section.section import Loading, Section
 
@@ -23,8 +25,9 @@ _DIRECTIONS = 1440
 
 def violated_slips(layout: Layout, forces: Floats, goal: Goal, tolerance: float) -> Slips:
     """The worst slip of each line that exceeds its strength by more than `tolerance` of it, worst first."""
-    lines, in_bars, goal = layout.candidates, partial(_in_bars, layout, goal), goal.for_soil(layout.section)
-    actions, scale = _actions(layout, forces, goal)
+    in_bars, goal = partial(_in_bars, layout, goal), goal.for_soil(layout.section)
+    lines, actions, scale = _actions(layout, forces, goal)
+    tangents = lines.friction * (lines.curve != NONE)
     free = np.zeros(len(scale), bool)
     free[layout.outline] = ~layout.section.contacts.present[lines.segment[layout.outline]]
     found: list[tuple[Slips, Floats]] = []
@@ -54,13 +57,15 @@ def violated_slips(layout: Layout, forces: Floats, goal: Goal, tolerance: float)
         excess -= in_bars(line, table[:3, None]) / scale[line, None]
         excess[angle > layout.room(line)[:, (_BENDS > 0).astype(np.intp)]] = 0
         kind = excess.argmax(axis=1)
-        found.append((Slips(line, _SENSES[kind], _BENDS[kind]), excess.max(axis=1)))
+        found.append((Slips(line, _SENSES[kind], _BENDS[kind], tangents[line]), excess.max(axis=1)))
     line = np.flatnonzero(np.isfinite(lines.cutoff) & ~free)
     parted = openings(OPENINGS, lines.friction[line, None] / goal.factor)
     excess = _opening_excess(layout.section, lines.take(line), actions[line], forces[-1], goal, parted)
     jumps = np.array(np.broadcast_arrays(parted.jump.real, parted.jump.imag, parted.rotation))
     excess = (excess - in_bars(line, jumps)) / scale[line, None]
-    found.append((Slips(line, OPENINGS[excess.argmax(axis=1)], np.zeros(len(line))), excess.max(axis=1)))
+    found.append(
+        (Slips(line, OPENINGS[excess.argmax(axis=1)], np.zeros(len(line)), tangents[line]), excess.max(axis=1))
+    )
     worst = np.concatenate([each for _, each in found])
     return Slips.join(*(each for each, _ in found)).take(np.argsort(-worst, kind="stable")[: (worst > tolerance).sum()])
 
@@ -122,8 +127,11 @@ def _loading(section: Section, objective: float, goal: Goal) -> Loading:
     return {"load_factor": fixed.plus(multiplied.times(objective)), "movement": multiplied}.get(goal.kind, fixed)
 
 
-def _actions(layout: Layout, forces: Floats, goal: Goal) -> tuple[Floats, Floats]:
-    """Force, moment, weight of a unit lens, resistance and its slope (k, 8) in each chord's axes; and its strength."""
+def _actions(layout: Layout, forces: Floats, goal: Goal) -> tuple[Candidates, Floats, Floats]:
+    """Force, moment, weight of a unit lens, resistance and its slope (k, 8) in each chord's axes; and its strength.
+
+    Before them come the lines. One under a curve has the tangent at its own mean pressure, which it violates the most.
+    """
     section, lines, objective = layout.section, layout.candidates, forces[-1]
     loading = _loading(section, objective, goal)
     driving = loading.acceleration
@@ -131,6 +139,10 @@ def _actions(layout: Layout, forces: Floats, goal: Goal) -> tuple[Floats, Floats
     chord = as_complex(lines.ends[:, 1] - lines.ends[:, 0])
     length = np.abs(chord)
     along, across, moment = _in_chord_axes(lines.ends, wrenches)
+    if section.soils.curved.any():
+        tangent = tangent_at(section.soils, lines.curve, -across / length - loading.water * lines.ground[:, 1])
+        cohesion, friction = lines.law(section, np.arange(len(tangent)), tangent)
+        lines = replace(lines, friction=friction, ground=np.column_stack([cohesion, lines.ground[:, 1]]))
     lens = (
         as_complex(driving) * length**3 / chord * np.where(lines.zone == NONE, 0, section.soils.unit_weight[lines.zone])
     )
@@ -139,4 +151,4 @@ def _actions(layout: Layout, forces: Floats, goal: Goal) -> tuple[Floats, Floats
     rising = (as_complex(lines.slopes) * worth).sum(axis=1) * chord.conj()
     resisting = np.column_stack([resistance, rising.real, rising.imag]) * length[:, None] / goal.factor
     actions = np.column_stack([along, across, moment, lens.real, lens.imag, resisting])
-    return actions, (lines.strength * length + np.abs(across) * lines.friction) / goal.factor
+    return lines, actions, (lines.strength * length + np.abs(across) * lines.friction) / goal.factor

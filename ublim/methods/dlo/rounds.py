@@ -89,7 +89,9 @@ def _with_cohesion(section: Section) -> Section:
     own = zip(soils.cohesion, soils.cohesionless, strict=True)
     cohesion = tuple(Spatial.uniform(_TRACE) if loose else each for each, loose in own)
     typical = soils.typical_cohesion + _TRACE * soils.cohesionless
-    return replace(section, soils=replace(soils, cohesion=cohesion, typical_cohesion=typical))
+    # It only seeds, so the chord of a curve will do.
+    curves = tuple(None if loose else each for each, loose in zip(soils.curves, soils.cohesionless, strict=True))
+    return replace(section, soils=replace(soils, cohesion=cohesion, typical_cohesion=typical, curves=curves))
 
 
 def _rounds(

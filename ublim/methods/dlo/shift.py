@@ -129,11 +129,13 @@ def _varied(network: Network, goal: Goal, directions: Floats, turns: Floats) -> 
         ends[2 + 2 * end + axis, :, end] += _DIFFERENCE * directions[lines.nodes[:, end], axis]
     first = count * np.arange(copies)[:, None]
     tiled = placed_at(layout.section, lines.take(np.tile(np.arange(count), copies)), ends.reshape(-1, 2, 2))
-    every = Slips((first + slips.line).ravel(), np.tile(slips.sense, copies), bends.ravel())
+    every = Slips(
+        (first + slips.line).ravel(), np.tile(slips.sense, copies), bends.ravel(), np.tile(slips.tangent, copies)
+    )
     stations = replace(layout.sums.stations, faces=(first + layout.sums.stations.faces).ravel())
     together = replace(layout, candidates=tiled, curved=np.tile(np.broadcast_to(layout.curved, count), copies))
     motions = together.motions(every, goal, stations)
-    friction = tiled.friction[every.line] / layout.section.on_soil(goal.factor)
+    friction = tiled.friction_of(every.line, every.tangent) / layout.section.on_soil(goal.factor)
     angle = widest_angle(every.sense, friction, every.bend) * np.sign(every.bend)
     spare = (together.room(every.line) + angle[:, None] * [1, -1]).reshape(copies, -1, 2)
     copy = np.maximum(motions.line // count, 0)

@@ -12,8 +12,11 @@ Each function takes the `cohesion` and the rough `strength` (k,) at its sites, a
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array, eye_array, kron
 
 from ublim.base.arrays import Floats
+from ublim.methods.elements.envelope import Limits, limits_of
+from ublim.methods.elements.polygons import Polygon
 from ublim.section.section import Soils
 
 # What a margin takes from soil or a beam that the factor does not divide. With it there is a solution to steer by, even
@@ -25,6 +28,7 @@ TRACE_OF_MARGIN = 0.05
 class Criterion:
     """z has `linear` entries that are at least zero, then threes in the second-order cone.
 
+    `flow` (rows, z) may differ from site to site, and is then (k, rows, z).
     `cost` (k, z) is given for each site, and so is the `yardstick`: the cost that a unit of margin takes away.
     It takes only the share `measured` of that. Without a flow rule, any strain is allowed.
     """
@@ -38,7 +42,45 @@ class Criterion:
 
     @property
     def size(self) -> int:
-        return int(self.flow.shape[1])
+        return int(self.flow.shape[-1])
+
+    @property
+    def rows(self) -> int:
+        return int(self.flow.shape[-2])
+
+
+def at_each_site(matrices: Floats, count: int) -> csr_array:
+    """One matrix (m, n), or one for each site, as an operator on a first component of all sites, then the next."""
+    if matrices.ndim == 2:
+        return csr_array(kron(csr_array(matrices), eye_array(count)))
+    site, row, column = matrices.nonzero()
+    places, (rows, columns) = (row * count + site, column * count + site), matrices.shape[1:]
+    return csr_array((matrices[site, row, column], places), shape=(rows * count, columns * count))
+
+
+def times(vectors: Floats, matrices: Floats) -> Floats:
+    """Each site's vector (k, m) times the one matrix (m, n), or its own."""
+    return np.asarray(vectors @ matrices if matrices.ndim == 2 else np.einsum("km,kmn->kn", vectors, matrices))
+
+
+def on_one_circle(limits: Limits, of_cone: Floats, centre: int) -> Criterion:
+    """Many limits on a circle's radius, which is the last row, and on its centre, which is that row.
+
+    So each is one linear entry of the flow, and all share the cone whose columns (rows, 3) are given.
+    """
+    count, sides = limits.sine.shape
+    flow = np.zeros((count, len(of_cone), sides + 3))
+    flow[:, centre, :sides], flow[:, -1, :sides], flow[..., sides:] = limits.sine, 1, of_cone
+    cost, yardstick = (np.pad(each, [(0, 0), (0, 3)]) for each in (limits.reach, limits.yardstick))
+    return Criterion(flow, cost, yardstick, linear=sides)
+
+
+def curved_joint_criterion(
+    polygon: Polygon, roughness: float, cutoff: float, strength: Floats, factor: float
+) -> Criterion:
+    """The traction lies in some circle within the limits. Its centre and its radius are two more rows."""
+    limits = limits_of(polygon, cutoff, strength / roughness, factor / roughness)
+    return on_one_circle(limits, np.array([[0.0, 1, 0], [0, 0, 1], [0, -1, 0], [-1, 0, 0]]), centre=2)
 
 
 def joint_criterion(

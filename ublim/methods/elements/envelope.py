@@ -1,7 +1,7 @@
 """The strength of soil, as a convex region in the principal effective stresses σ1 ≥ σ3, with tension positive.
 
-The region is bounded by straight limits. Mohr-Coulomb is one, and a cut-off is another. A curve would be its tangents
-for the upper bound, and its chords for the lower. How σ1 and σ3 follow from the stress is a matter for `space.py`.
+The region is bounded by straight limits. Mohr-Coulomb is one, and a cut-off is another. A curve is a polygon of them,
+from `polygons.py`. How σ1 and σ3 follow from the stress is a matter for `space.py`.
 """
 
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ublim.base.arrays import Floats
+from ublim.methods.elements.polygons import Polygon
 from ublim.section.section import Soils
 
 
@@ -42,3 +43,24 @@ def envelope(soils: Soils, zone: int, cohesion: Floats, strength: Floats, factor
     if not np.isfinite(cutoff) or cutoff * soils.friction[zone] >= cohesion.max():
         return [mohr_coulomb]
     return [mohr_coulomb, Limit(sine=1, reach=np.full(len(cohesion), cutoff), yardstick=np.zeros(len(cohesion)))]
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Several like `Limit` for each site, each with its own `sine`, `reach` and `yardstick` (k, limits)."""
+
+    sine: Floats
+    reach: Floats
+    yardstick: Floats
+
+
+def limits_of(polygon: Polygon, cutoff: float, strength: Floats, factor: float) -> Limits:
+    """The `factor` divides each side's cohesion and friction, and the rough `strength` (k,)."""
+    secant, tension = np.hypot(factor, polygon.friction), min(cutoff, polygon.tension)
+    parts = polygon.friction / secant, polygon.cohesion / secant, strength[:, None] / secant
+    if not (tension * polygon.friction[:, 0] < polygon.cohesion[:, 0]).any():
+        return Limits(*parts)
+    of_tension = 1, tension, 0
+    return Limits(
+        *(np.pad(each, [(0, 0), (0, 1)], constant_values=last) for each, last in zip(parts, of_tension, strict=True))
+    )

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import block_diag, csr_array, eye_array, kron, vstack
+from scipy.sparse import block_diag, csr_array, eye_array, vstack
 
 from ublim.base.arrays import Floats
 from ublim.conic.program import Program, Solution
 from ublim.conic.repair import projected
-from ublim.methods.elements.criteria import Criterion
+from ublim.methods.elements.criteria import Criterion, at_each_site, times
 from ublim.methods.elements.plastic import Outcome, Sites, State, cone_rows, in_rows, is_limit, row_counts, yardstick
 from ublim.methods.goal import Goal
 
@@ -78,11 +78,11 @@ class KinematicProgram:
             slack[cone_rows(criterion, count)] = parts[1 + 2 * groups + number]
             cost = outcome.slack(self.goal, criterion, np.zeros((count, 1)))
             solved, tied = _eliminate(criterion, sites.components)
-            forces = (cost.T * sites.weight - slack.reshape(-1, count)).T @ solved
-            forces -= parts[1 + number].reshape(-1, count).T @ tied
+            forces = times((cost.T * sites.weight - slack.reshape(-1, count)).T, solved)
+            forces -= times(parts[1 + number].reshape(-1, count).T, tied)
             stress = forces[:, : sites.components] / sites.weight[:, None]
             used = cost - slack.reshape(-1, count).T / sites.weight[:, None]
-            in_ties = (used @ np.linalg.pinv(criterion.flow))[:, sites.components :]
+            in_ties = times(used, _right_inverse(criterion.flow))[:, sites.components :]
             outcome.states.append(
                 State(sites, ((flow @ unknowns).reshape(-1, count) * sites.weight).T, stress, in_ties)
             )
@@ -93,15 +93,22 @@ class KinematicProgram:
         """For each group of sites: the rows that must vanish, and those of its flow, one entry after another."""
         maps = [_eliminate(each, sites.components) for sites, each in zip(self.sites, self._criteria, strict=True)]
         own = [
-            (solved.shape[1] - sites.components) * len(sites.index)
+            (solved.shape[-1] - sites.components) * len(sites.index)
             for sites, (solved, _) in zip(self.sites, maps, strict=True)
         ]
         ties, flows = [], []
         for number, (sites, (solved, tied)) in enumerate(zip(self.sites, maps, strict=True)):
             inputs = block_diag([sites.operator, eye_array(own[number], sum(own), k=sum(own[:number]))], format="csr")
-            ties.append(csr_array(kron(csr_array(tied), eye_array(len(sites.index))) @ inputs))
-            flows.append(csr_array(kron(csr_array(solved), eye_array(len(sites.index))) @ inputs))
+            ties.append(csr_array(at_each_site(tied, len(sites.index)) @ inputs))
+            flows.append(csr_array(at_each_site(solved, len(sites.index)) @ inputs))
         return ties, flows
+
+
+def _right_inverse(flow: Floats) -> Floats:
+    """The rows of a curve's flow are independent, which spares a decomposition at every site."""
+    if flow.ndim == 2:
+        return np.asarray(np.linalg.pinv(flow))
+    return np.asarray(np.linalg.solve(flow @ flow.swapaxes(1, 2), flow).swapaxes(1, 2))
 
 
 def _eliminate(criterion: Criterion, components: int) -> tuple[Floats, Floats]:
@@ -109,19 +116,21 @@ def _eliminate(criterion: Criterion, components: int) -> tuple[Floats, Floats]:
 
     Gives z, and the equations that are left, in terms of the strain followed by the rest of z.
     """
-    rows, columns = criterion.flow.shape
-    table = np.hstack([-np.eye(rows, components), criterion.flow])
+    rows, columns = criterion.rows, criterion.size
+    flows = criterion.flow if criterion.flow.ndim == 3 else criterion.flow[None]
+    table = np.concatenate([np.tile(-np.eye(rows, components), (len(flows), 1, 1)), flows], axis=2)
     pivots: dict[int, int] = {}
     for _ in range(min(rows, columns)):
-        sizes = np.abs(table[:, components:])
+        sizes = np.abs(table[..., components:]).min(axis=0)
         sizes[list(pivots.values())] = 0
         row, column = map(int, np.unravel_index(sizes.argmax(), sizes.shape))
         if sizes[row, column] < _LEAST_PIVOT:
             break
-        pivot = table[row] / table[row, components + column]
-        table -= np.outer(table[:, components + column], pivot)
-        table[row], pivots[column] = pivot, row
+        pivot = table[:, row] / table[:, row, components + column, None]
+        table -= table[..., components + column, None] * pivot[:, None]
+        table[:, row], pivots[column] = pivot, row
     inputs = [*range(components), *(components + column for column in range(columns) if column not in pivots)]
-    solved = np.eye(columns, table.shape[1], components)
-    solved[list(pivots)] = -table[list(pivots.values())]
-    return solved[:, inputs], np.delete(table, list(pivots.values()), axis=0)[:, inputs]
+    solved = np.tile(np.eye(columns, table.shape[2], components), (len(flows), 1, 1))
+    solved[:, list(pivots)] = -table[:, list(pivots.values())]
+    solved, tied = solved[..., inputs], np.delete(table, list(pivots.values()), axis=1)[..., inputs]
+    return (solved, tied) if criterion.flow.ndim == 3 else (solved[0], tied[0])

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ublim.base.arrays import Bools, Floats, Ints
-from ublim.methods.elements.criteria import Criterion
+from ublim.methods.elements.criteria import Criterion, times
 from ublim.methods.goal import Goal
 
 
@@ -65,7 +65,7 @@ class Outcome:
     def slack(self, goal: Goal, criterion: Criterion, stress: Floats) -> Floats:
         """How far stresses (k, components) are inside a criterion that is weakened by this outcome's margin."""
         cost = criterion.cost - (goal.kind != "load_factor") * self.objective * yardstick(goal, criterion)
-        return np.asarray(cost - stress @ criterion.flow[: stress.shape[1]])
+        return np.asarray(cost - times(stress, criterion.flow[..., : stress.shape[1], :]))
 
 
 def yardstick(goal: Goal, criterion: Criterion) -> Floats:

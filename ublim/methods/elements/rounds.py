@@ -13,6 +13,7 @@ from ublim.meshing.mesh import Mesh
 from ublim.meshing.sizes import Grading, first_sizes, surface_detail
 from ublim.meshing.triangulate import triangulate
 from ublim.methods.elements.marking import next_mesh
+from ublim.methods.elements.polygons import Guide
 from ublim.methods.elements.sides import Sides, Trial
 from ublim.methods.elements.stress import StressElements
 from ublim.methods.elements.strong import Cap
@@ -65,7 +66,7 @@ def bracket_rounds(
     # Where a load ends on bare sand, no refinement will bring a lower bound.
     patience = 1 if len(hopeless_edges(section).vertex) else _PATIENCE
     factors, idle = (1.0, 1.0), 0.0
-    cap = Cap.of(section)
+    cap, guide = Cap.of(section), Guide(section)
     earlier: tuple[float, float] | None = None
     # A layer that slides on sand needs several edges along its face.
     _offer_thin_layers(section, first_mesh(section) if section.soils.cohesionless.any() else mesh, record)
@@ -76,8 +77,8 @@ def bracket_rounds(
     while True:
         started, before = record.clock.elapsed, record.gap
         check_mesh(section, mesh)
-        velocities = VelocityElements(section, mesh, degree, fans.nodes(mesh), rigid=cap.blocks)
-        elements = velocities, StressElements(cap.weakened, mesh, degree - 1)
+        velocities = VelocityElements(section, mesh, degree, fans.nodes(mesh), rigid=cap.blocks, guide=guide)
+        elements = velocities, StressElements(cap.weakened, mesh, degree - 1, guide)
         sides = Sides(*elements, solver, record, slack=_SOLVERS_SHARE * min(gap, 1) / 100, least_load=record.lower or 0)
         # The stress takes the longer to solve, so its assembly must not share the interpreter with the other's.
         sides.stresses.program(Goal("margin"))
@@ -119,6 +120,8 @@ def bracket_rounds(
         earlier = estimates
         if lower is not None:
             cap = cap.after(mesh.zones, sides.stresses.flow_shares(lower.outcome))
+            field = sides.stresses.field(lower.outcome, lower.goal)
+            guide = Guide(section, field, section.on_soil(lower.goal.factor), max(reachable / growth, gap))
         mesh = next_mesh(sides, fans, detail, lower, upper, growth, rays, gain)
         if section.quantity == "safety_factor":
             factors = _next_factors(factors, lower, upper, gap, within_reach=reachable / growth < 1.15 * gap)

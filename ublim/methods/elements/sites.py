@@ -9,18 +9,26 @@ from scipy.sparse import csr_array, vstack
 
 from ublim.base.arrays import NONE, Bools, Floats, Ints, turn_left
 from ublim.meshing.mesh import Mesh
-from ublim.methods.elements.criteria import TRACE_OF_MARGIN, Criterion, joint_criterion, rigid_contact_criterion
-from ublim.methods.elements.envelope import envelope
+from ublim.methods.elements.criteria import (
+    TRACE_OF_MARGIN,
+    Criterion,
+    curved_joint_criterion,
+    joint_criterion,
+    rigid_contact_criterion,
+)
+from ublim.methods.elements.envelope import envelope, limits_of
 from ublim.methods.elements.plastic import Sites
+from ublim.methods.elements.polygons import Guide, Polygon
 from ublim.methods.elements.space import space_of
 from ublim.methods.goal import contact_strength, local_strength
+from ublim.section.curves import Curve
 from ublim.section.ground import Ground
 from ublim.section.section import Section
 
 
 @dataclass(frozen=True)
 class Sorter:
-    """Makes the sites of one mesh, with one envelope of its strength.
+    """Makes the sites of one mesh, with the `strong` envelope of its strength for an upper bound, or the weak one.
 
     Each method takes the rows of `operator`, the `weight` and the `points` of all sites, and keeps those in `index`.
     """
@@ -28,6 +36,8 @@ class Sorter:
     section: Section
     mesh: Mesh
     ground: Ground
+    strong: bool
+    guide: Guide | None
 
     def soil(self, operator: list[csr_array], weight: Floats, points: Floats, index: Ints) -> list[Sites]:
         """The same number of sites in each triangle."""
@@ -35,12 +45,16 @@ class Sorter:
         triangle = np.repeat(np.arange(len(mesh.triangles)), len(points) // len(mesh.triangles))
         zones, (cohesion, pore) = mesh.zones[triangle], self.ground.at(triangle, points)
         strength = local_strength(section, zones, self._inside(triangle, points), cohesion, pore)
+
+        def criterion(own: Ints) -> Callable[[float], Criterion]:
+            zone = zones[own[0]]
+            if (curve := section.soils.curves[zone]) is None:
+                return of_soil(section, _soil_criterion, section, zone, cohesion[own], strength[own])
+            polygon = self._polygon(curve, triangle[own], points[own])
+            return of_soil(section, _curved_criterion, section, polygon, section.soils.cutoff[zone], strength[own])
+
         return [
-            Sites(
-                "soil",
-                of_soil(section, _soil_criterion, section, zones[own[0]], cohesion[own], strength[own]),
-                *taken(operator, weight, pore, triangle, own),
-            )
+            Sites("soil", criterion(own), *taken(operator, weight, pore, triangle, own))
             for own in grouped(index, _materials(section)[zones])
         ]
 
@@ -60,18 +74,18 @@ class Sorter:
             local_strength(section, zones, inside, cohesion, pore),
         )
         tangents = mesh.side_vectors[sides] / mesh.side_lengths[sides, None]
+
+        def criterion(own: Ints) -> Callable[[float], Criterion]:
+            soils, (zone, share, is_bonded) = section.soils, (each[own[0]] for each in (zones, roughness, bonded))
+            if (curve := soils.curves[zone]) is None or not share:
+                at_sites = cohesion[own], strength[own], tangents[own]
+                return of_soil(section, joint_criterion, soils, zone, share, is_bonded, *at_sites)
+            polygon = self._polygon(curve, triangle[own], points[own], turn_left(tangents[own]))
+            cutoff = (soils.cutoff if is_bonded else soils.suction)[zone]
+            return of_soil(section, curved_joint_criterion, polygon, share, cutoff, strength[own])
+
         return [
-            Sites(
-                "joint",
-                of_soil(
-                    section,
-                    joint_criterion,
-                    section.soils,
-                    *(each[own[0]] for each in (zones, roughness, bonded)),
-                    *(each[own] for each in (cohesion, strength, tangents)),
-                ),
-                *taken(operator, weight, pore, triangle, own),
-            )
+            Sites("joint", criterion(own), *taken(operator, weight, pore, triangle, own))
             for own in grouped(index, _materials(section)[zones], roughness, bonded)
         ]
 
@@ -91,9 +105,15 @@ class Sorter:
             for own in grouped(index, smooth, np.isinf(tension))
         ]
 
-    def _inside(self, triangle: Ints, points: Floats) -> Floats:
-        """On the outline, the overburden depends on the side that one comes from."""
-        return np.asarray(points + 1e-6 * (self.mesh.corners.mean(axis=1)[triangle] - points))
+    def _inside(self, triangle: Ints, points: Floats, share: float = 1e-6) -> Floats:
+        """On the outline, the overburden depends on the side that one comes from. So does the stress on any edge."""
+        return np.asarray(points + share * (self.mesh.corners.mean(axis=1)[triangle] - points))
+
+    def _polygon(self, curve: Curve, triangle: Ints, points: Floats, normals: Floats | None = None) -> Polygon:
+        pressures = (self.guide or Guide(self.section)).pressures(
+            curve, self._inside(triangle, points, 0.1), normals, self.strong
+        )
+        return Polygon.of(curve, pressures, outside=self.strong)
 
 
 def of_soil(section: Section, criterion: Callable[..., Criterion], *given: object) -> Callable[[float], Criterion]:
@@ -107,10 +127,14 @@ def _soil_criterion(section: Section, zone: int, cohesion: Floats, strength: Flo
     return space_of(section).criterion(envelope(section.soils, zone, cohesion, strength, factor))
 
 
+def _curved_criterion(section: Section, polygon: Polygon, cutoff: float, strength: Floats, factor: float) -> Criterion:
+    return space_of(section).curved_criterion(limits_of(polygon, cutoff, strength, factor))
+
+
 def _materials(section: Section) -> Ints:
     """A number for each zone, which zones share if they have one criterion."""
     soils = section.soils
-    keys = np.column_stack([np.unique(soils.names, return_inverse=True)[1], soils.skin, soils.suction])
+    keys = np.column_stack([np.unique(soils.names, return_inverse=True)[1], soils.skin, soils.suction, soils.curved])
     return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
 
 

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ublim.base.arrays import Floats
-from ublim.methods.elements.criteria import Criterion
-from ublim.methods.elements.envelope import Limit
+from ublim.methods.elements.criteria import Criterion, on_one_circle
+from ublim.methods.elements.envelope import Limit, Limits
 from ublim.section.section import Section
 
 
@@ -28,6 +28,9 @@ class PlaneStrain:
             costs += [limit.reach, nothing + limit.offset, nothing]
             yardsticks += [limit.yardstick, nothing, nothing]
         return Criterion(np.hstack(flows), np.column_stack(costs), np.column_stack(yardsticks), linear=0)
+
+    def curved_criterion(self, limits: Limits) -> Criterion:
+        return on_one_circle(limits, np.array([[0.0, 0, 0], [0, 1, 0], [0, 0, 1], [-1, 0, 0]]), centre=0)
 
     def strain(self, derivatives: Sequence[csr_array], velocities: Sequence[csr_array]) -> list[csr_array]:
         """Its parts, from the operators ∂/∂x and ∂/∂y, and the velocities along x and y."""

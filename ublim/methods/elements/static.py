@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, eye_array, hstack, kron, vstack
+from scipy.sparse import csr_array, diags_array, eye_array, hstack, vstack
 
 from ublim.base.arrays import Floats
 from ublim.conic.program import Program, Solution
 from ublim.conic.repair import repaired
-from ublim.methods.elements.criteria import Criterion
+from ublim.methods.elements.criteria import Criterion, at_each_site
 from ublim.methods.elements.plastic import Outcome, Sites, State, cone_rows, in_rows, is_limit, row_counts, yardstick
 from ublim.methods.goal import Goal
 
@@ -80,7 +80,7 @@ class StaticProgram:
         """The unknowns are the objective, the stresses, and those of the rows that tie a criterion together."""
         margin = self.goal.kind == "margin"
         ties = [
-            (len(each.flow) - sites.components) * len(sites.index)
+            (each.rows - sites.components) * len(sites.index)
             for sites, each in zip(self.sites, self._criteria, strict=True)
         ]
         linear, cones = [], []
@@ -88,7 +88,9 @@ class StaticProgram:
             criterion, count = self._criteria[number], len(sites.index)
             spare = yardstick(self.goal, criterion).T.reshape(-1, 1) * margin
             own = eye_array(ties[number], sum(ties), k=sum(ties[:number]))
-            flow = [kron(csr_array(part.T), eye_array(count)) for part in np.split(criterion.flow, [sites.components])]
+            flow = [
+                at_each_site(part, count) for part in np.split(criterion.flow.swapaxes(-1, -2), [sites.components], -1)
+            ]
             rows = -csr_array(hstack([csr_array(spare), flow[0] @ sites.operator, flow[1] @ own]))
             offset = criterion.cost.T.ravel()
             linear.append((rows[: criterion.linear * count], offset[: criterion.linear * count]))
@@ -115,7 +117,7 @@ class StaticProgram:
             count, in_cones = len(sites.index), parts[2 + len(self.sites) + number]
             flow = np.append(parts[1 + number], in_cones)
             flow[cone_rows(self._criteria[number], count)] = in_cones
-            ties, rest = np.split(rest, [(len(self._criteria[number].flow) - sites.components) * count])
+            ties, rest = np.split(rest, [(self._criteria[number].rows - sites.components) * count])
             states.append(
                 State(sites, *(each.reshape(-1, count).T for each in (flow, sites.operator @ stresses, ties)))
             )

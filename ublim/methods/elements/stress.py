@@ -17,6 +17,7 @@ from ublim.methods.elements import bernstein
 from ublim.methods.elements.members import CARRYING
 from ublim.methods.elements.members.member import Carrying, arrays_of, own_operators
 from ublim.methods.elements.plastic import Outcome, Sites
+from ublim.methods.elements.polygons import Guide
 from ublim.methods.elements.sites import Sorter, resolved, rows_times, selection
 from ublim.methods.elements.space import space_of
 from ublim.methods.elements.static import StaticProgram
@@ -38,13 +39,14 @@ class StressElements:
     section: Section
     mesh: Mesh
     degree: int
+    guide: Guide | None = None
 
     def program(self, goal: Goal, ceiling: float | None = None, shave: float = 0) -> StaticProgram:
         return StaticProgram(goal, self.sites, *self._equations, ceiling, shave)
 
     @cached_property
     def sites(self) -> list[Sites]:
-        mesh, degree, sorter = self.mesh, self.degree, Sorter(self.section, self.mesh, self._ground)
+        mesh, degree, sorter = self.mesh, self.degree, Sorter(self.section, self.mesh, self._ground, False, self.guide)
         points, stressed = bernstein.domain_points(mesh, degree), np.flatnonzero(self._stressed)
         found = sorter.soil(list(map(_without_water, self._parts)), np.ones(len(points)), points, stressed)
 

@@ -54,6 +54,7 @@ class Cap:
             cohesion=tuple(Spatial.uniform(value) if is_strong else each for each, value, is_strong in own),
             typical_cohesion=typical,
             friction=soils.friction * ~strong,
+            curves=tuple(None if is_strong else each for each, is_strong in zip(soils.curves, strong, strict=True)),
             suction=soils.suction - unused,
             cutoff=soils.cutoff - unused,
         )

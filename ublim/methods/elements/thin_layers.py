@@ -30,12 +30,15 @@ _ALIKE = 1e-5
 
 def thin_layers(section: Section, mesh: Mesh, least_factor: float) -> Iterator[tuple[VelocityField, float]]:
     """The worst such mechanisms, each with its factor on strength: one for the fixed loads, one for the multiplied."""
-    sides = _with_room(section, mesh, np.repeat(section.soils.cohesionless[mesh.zones], 3))
+    # Under no pressure a curve has the friction of its tip, which is endless for a smooth one.
+    own = zip(section.soils.curves, section.soils.friction, strict=True)
+    at_surface = np.array([each if curve is None else curve.trace.slope[0] for curve, each in own])
+    sides = _with_room(section, mesh, np.repeat((section.soils.cohesionless & np.isfinite(at_surface))[mesh.zones], 3))
     if not len(sides):
         return
     tangents, friction = (
         mesh.side_vectors[sides] / mesh.side_lengths[sides, None],
-        section.soils.friction[mesh.zones[sides // 3]],
+        at_surface[mesh.zones[sides // 3]],
     )
     skinned, surface = _with_thin_triangles(mesh, sides)
     terms = bernstein.side_terms(surface, 2)[:, 1]

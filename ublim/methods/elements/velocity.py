@@ -19,6 +19,7 @@ from ublim.methods.elements.kinematic import KinematicProgram
 from ublim.methods.elements.members import MOVING
 from ublim.methods.elements.members.member import Moving, arrays_of, own_operators
 from ublim.methods.elements.plastic import Outcome, Sites
+from ublim.methods.elements.polygons import Guide
 from ublim.methods.elements.sites import Sorter, resolved, rows_times, selection
 from ublim.methods.elements.space import space_of
 from ublim.methods.goal import Goal, scaled_loadings
@@ -42,6 +43,7 @@ class VelocityElements:
     fans: Ints
     _: KW_ONLY
     rigid: Ints | None = None
+    guide: Guide | None = None
 
     def program(self, goal: Goal, spare: float = 0) -> KinematicProgram:
         return KinematicProgram(goal, self.sites, self.work, spare)
@@ -49,7 +51,9 @@ class VelocityElements:
     @cached_property
     def sites(self) -> list[Sites]:
         mesh = self.mesh
-        sorter = Sorter(self.section, mesh, Ground.over(self.section, mesh.corners, mesh.zones, strong=True))
+        sorter = Sorter(
+            self.section, mesh, Ground.over(self.section, mesh.corners, mesh.zones, strong=True), True, self.guide
+        )
         of_members = [
             sites for member, own in self._placed for sites in member.sites(own, self._velocities, self._held)
         ]

@@ -12,6 +12,7 @@ from ublim.notices import of_members
 from ublim.problem.design import Combination
 from ublim.problem.members.beams import Pile
 from ublim.problem.varying import Variation
+from ublim.section.curves import curve_of, friction_of
 from ublim.section.cutting import add_vertices
 from ublim.section.frame import Frame
 from ublim.section.inclusions import Claims
@@ -171,6 +172,6 @@ def _grip(
         length = float(norm(ends[bearing, 1] - ends[bearing, 0]).sum()) * frame.length
         grip[bearing, :, 0, int(stretch.points[0, 1] < stretch.points[1, 1])] += pile.base_resistance / length
         reading.notices.append(of_members.base_spread(pile.name, length))
-    angles = np.array([each.friction_angle for each in reading.problem.materials.values()])
-    of_soil = np.where(angles > 0, factors.ground.friction, factors.ground.undrained)[linework.materials[segments]]
+    drained = [friction_of(each) > 0 or curve_of(each) is not None for each in reading.problem.materials.values()]
+    of_soil = np.where(drained, factors.ground.friction, factors.ground.undrained)[linework.materials[segments]]
     return np.asarray(grip / np.reshape(factors.members.bond or of_soil.max(axis=1), (-1, 1, 1, 1)))
