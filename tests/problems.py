@@ -89,7 +89,7 @@ def awkward():
 def transformed(problem, mirror=False, shift=(0, 0), length=1, stress=1):
     """The same problem mirrored, in other units, or somewhere else on the map."""
     flip, weight, force = np.array([-1 if mirror else 1, 1]), stress / length, stress * length
-    scales = dict.fromkeys(("cohesion", "tension_cutoff", "pressure", "bond"), stress)
+    scales = dict.fromkeys(("cohesion", "tension_cutoff", "pressure", "bond", "envelope"), stress)
     scales |= {"unit_weight": weight, "saturated_unit_weight": weight, "depth": length, "width": length}
     scales |= {"traction": flip * stress, "force": flip * force, "moment": flip[0] * force * length}
     scales |= dict.fromkeys(("capacity", "compression", "tension", "axial_capacity", "shear_capacity"), force)
@@ -98,6 +98,11 @@ def transformed(problem, mirror=False, shift=(0, 0), length=1, stress=1):
     scales |= {"weight": stress, "lateral_resistance": stress}
 
     def convert(key, value):
+        if key == "hoek_brown":
+            return value | {"intact_strength": value["intact_strength"] * stress}
+        if key == "power_law":
+            coefficient = value["coefficient"] * stress ** (1 - value["exponent"])
+            return value | {"coefficient": coefficient, "tension": value["tension"] * stress}
         if isinstance(value, dict):
             return {name: convert(name, each) for name, each in value.items()}
         if key in ("polygon", "line", "at", "table", "dry", "wet") and len(value):

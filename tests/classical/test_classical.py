@@ -24,7 +24,7 @@ def test_validate_fails_on_a_closed_form_below_the_lower_bound(command, monkeypa
     monkeypatch.setattr(checks, "TABLE_2", {(90, 0, 0): 3.5})
     spiral = fang_hirst.log_spiral(90, 0)
     monkeypatch.setattr(fang_hirst, "log_spiral", lambda *_: type(spiral)("", 3.5, {}, spiral.lines, spiral.ground))
-    for name in ("_wedges", "_hansen", "_lift_off", "structure_rows"):
+    for name in ("_wedges", "_hansen", "_lift_off", "structure_rows", "seepage_rows", "curve_rows"):
         monkeypatch.setattr(checks, name, tuple)
     run = command("validate")
     assert (run.exit_code, run.stdout.count("FAILS")) == (1, 1)

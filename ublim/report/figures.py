@@ -107,7 +107,11 @@ def _figure(subject: _Subject) -> Figure:
     grid = figure.add_gridspec(len(windows), height_ratios=heights, left=0.06, right=1, bottom=0, top=1, hspace=0.05)
     drawings = [_view(subject, section, figure.add_subplot(grid[row]), each) for row, each in enumerate(windows)]
     if (window := windows[-1]) is not None:
-        box = Rectangle(tuple(window[0]), *np.ptp(window, axis=0), fill=False, linestyle="--", linewidth=0.6, zorder=9)
+        # The window may reach beyond the whole view, and into its title.
+        corners = np.clip(window, *np.transpose([drawings[0].ax.get_xlim(), drawings[0].ax.get_ylim()]))
+        box = Rectangle(
+            tuple(corners[0]), *np.ptp(corners, axis=0), fill=False, linestyle="--", linewidth=0.6, zorder=9
+        )
         drawings[0].ax.add_artist(box)
     _caption(subject, drawings[0], drawings[-1])
     return figure

@@ -46,6 +46,11 @@ class Curve:
     def is_smooth(self) -> bool:
         return not isinstance(self.law, Trace)
 
+    @property
+    def is_blunt(self) -> bool:
+        """Whether a whole circle fits into its tip, as under a cut-off."""
+        return isinstance(self.law, PowerLaw) and self.law.exponent <= 0.5
+
     @cached_property
     def trace(self) -> Trace:
         """Of a table, its corners and a far point on its last side."""

@@ -42,6 +42,7 @@ class Soils:
 
     A zone may have one of the `curves` as its envelope. Its cohesion and friction are then those of the chord from the
     tip to the typical strength, which has the same limit on tension, and otherwise serves estimates alone.
+    A blunt tip without tension is stated as a cohesion with a cut-off of zero, as it stands unconfined.
     """
 
     names: tuple[str, ...]
@@ -84,11 +85,15 @@ class Soils:
     def in_units_of(self, stress: float) -> "Soils":
         curves, friction = self._curves_scaled(1 / stress, 1 / stress), self.friction.copy()
         cohesion, typical = [each.times(1 / stress) for each in self.cohesion], self.typical_cohesion / stress
+        cutoff = self.cutoff / stress
         for zone, curve in enumerate(curves):
             if curve is not None:
                 friction[zone] = curve.strength(1) / (1 + curve.tension)
+                typical[zone] = friction[zone] * curve.tension
+                if curve.is_blunt and not curve.tension:
+                    typical[zone], cutoff[zone] = min(curve.unconfined_strength / 4, 1), 0
             if curve is not None or self.rigid[zone]:
-                typical[zone] = RIGID if curve is None else friction[zone] * curve.tension
+                typical[zone] = RIGID if curve is None else typical[zone]
                 cohesion[zone] = Spatial.uniform(typical[zone])
         return replace(
             self,
@@ -98,7 +103,7 @@ class Soils:
             greatest_pore=self.greatest_pore / stress,
             friction=friction,
             unit_weight=self.unit_weight / stress,
-            cutoff=self.cutoff / stress,
+            cutoff=cutoff,
             curves=curves,
         )
 

@@ -84,7 +84,8 @@ def _confinement_needed(curve: Curve, rise: Floats, factor: float) -> Floats:
     pressure = np.geomspace(1e-9, 1e6, 500) * (1 + curve.tension)
     shear = curve.strength(pressure - curve.tension) / factor
     secant = np.hypot(1, slope := np.gradient(shear, pressure))
-    centre, radius = np.maximum.accumulate(pressure + shear * slope), shear * secant
+    centre, radius = np.minimum.accumulate((pressure + shear * slope)[::-1])[::-1], shear * secant
+    radius = np.minimum(radius, centre)
     turn = np.cumsum(np.gradient(centre) / (2 * radius * secant))
     gain = np.interp(turn + np.pi / 2, turn, centre + radius) - (centre - radius)
     return np.asarray(np.interp(rise, np.maximum.accumulate(gain), centre - radius) - curve.tension)

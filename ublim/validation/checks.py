@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from ublim.classical import fang_hirst, hansen, lift_off
 from ublim.solving.solve import solve
 from ublim.validation import problems
+from ublim.validation.curves import curve_rows
 from ublim.validation.published import LIFT_OFF, TABLE_2
 from ublim.validation.rows import Row, bounds_above, bracket, contains, near
+from ublim.validation.seepage import seepage_rows
 from ublim.validation.structures import structure_rows
 
 # Table 2 has three digits, from a search that stopped short: most of it is this close to its own equations.
@@ -28,6 +30,8 @@ def all_rows(full: bool = False) -> Iterator[Row]:
     yield from _hansen()
     yield from _lift_off()
     yield from structure_rows()
+    yield from seepage_rows()
+    yield from curve_rows()
 
 
 def _wedges() -> Iterator[Row]:

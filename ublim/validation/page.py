@@ -6,10 +6,11 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from ublim.classical import fang_hirst, hansen, lift_off
-from ublim.validation import structures
+from ublim.validation import curves, seepage, structures
 from ublim.validation.rows import Row
 
 HEADINGS = ("Case", "Paper", "Closed form", "General solver", "Verdict")
+_REMARKS = {structures.TOPIC: structures.DIFFERENCES, seepage.TOPIC: seepage.SOURCES, curves.TOPIC: curves.SOURCES}
 
 _INTRODUCTION = """# Validation
 
@@ -26,14 +27,9 @@ Hansen's five drawings are lost from our copy, and the five figures here are our
 
 
 def cells(row: Row) -> tuple[str, ...]:
-    general = row.general
-    bounds = (
-        ""
-        if general is None
-        else f"at most {general.upper}"
-        if general.method == "blocks"
-        else f"{general.lower} to {general.upper}"
-    )
+    general, bounds = row.general, "" if row.value is None else f"{row.value:.4g}"
+    if general is not None:
+        bounds = f"at most {general.upper}" if general.method == "blocks" else f"{general.lower} to {general.upper}"
     numbers = ("" if each is None else f"{each:.7g}" for each in (row.paper, row.closed_form))
     return (row.case, *numbers, bounds, "; ".join(filter(None, ["holds" if row.holds else "FAILS", row.remark])))
 
@@ -53,7 +49,7 @@ def write_page(rows: Sequence[Row], folder: Path) -> None:
             *(cells(row) for row in rows if row.topic == topic and is_notable(row)),
         ]
         lines += [f"## {topic}", "", *(f"| {' | '.join(each)} |" for each in table), ""]
-        lines += [structures.DIFFERENCES] * (topic == structures.TOPIC)
+        lines += [_REMARKS[topic]] if topic in _REMARKS else []
         for name, draw in _FIGURES.get(topic, {}).items():
             draw().savefig(folder / "images" / f"{name}.png", dpi=110)
             lines += [f"![{name.replace('_', ' ')}](images/{name}.png)", ""]

@@ -18,6 +18,8 @@ class Row:
     general: Result | None
     holds: bool
     remark: str = ""
+    # What was found, if that is no bound.
+    value: float | None = None
 
 
 def bracket(problem: Problem) -> Result:

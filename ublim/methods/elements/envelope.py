@@ -55,10 +55,10 @@ class Limits:
 
 
 def limits_of(polygon: Polygon, cutoff: float, strength: Floats, factor: float) -> Limits:
-    """The `factor` divides each side's cohesion and friction, and the rough `strength` (k,)."""
-    secant, tension = np.hypot(factor, polygon.friction), min(cutoff, polygon.tension)
-    parts = polygon.friction / secant, polygon.cohesion / secant, strength[:, None] / secant
-    if not (tension * polygon.friction[:, 0] < polygon.cohesion[:, 0]).any():
+    """The `factor` divides the shear strength of each side, and the rough `strength` (k,)."""
+    (sine, reach), tension = polygon.at(factor), min(cutoff, polygon.tension)
+    parts = sine, reach, strength[:, None] / factor * np.sqrt(1 - sine**2)
+    if not np.isfinite(tension):
         return Limits(*parts)
     of_tension = 1, tension, 0
     return Limits(

@@ -5,15 +5,14 @@ Any such limits keep their bound strict. They are closest together round the str
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 import shapely
 
-from ublim.base.arrays import Floats, barycentric, dot
+from ublim.base.arrays import Floats, Ints, barycentric, dot
 from ublim.base.shapes import as_points
 from ublim.methods.goal import effective_overburden
-from ublim.section.curves import Curve
+from ublim.section.curves import Curve, Trace
 from ublim.section.section import Section
 from ublim.verify.fields import StressField, degree_of
 from ublim.verify.polynomials import basis
@@ -66,7 +65,7 @@ class Guide:
         if normals is not None:
             return np.asarray(-dot(normals**2, np.column_stack([xx, yy])) - 2 * xy * normals.prod(axis=1))
         trace = curve.trace.take(np.isfinite(curve.trace.slope))
-        centres = np.maximum.accumulate(trace.pressure + trace.shear * trace.slope / self.factor**2)
+        centres = np.minimum.accumulate(_circles(trace, self.factor)[0][::-1])[::-1]
         return np.asarray(np.interp(curve.tension - (xx + yy) / 2, centres, trace.pressure) - curve.tension)
 
     @cached_property
@@ -85,30 +84,74 @@ class Guide:
 
 
 @dataclass(frozen=True)
-class Polygon:
-    """For each site, the `cohesion` and the `friction` (k, sides) of straight limits; and a limit on `tension`."""
+class Lines:
+    """For each site, the `cohesion` and the `friction` (k, sides) of straight envelopes; and a limit on `tension`."""
 
     cohesion: Floats
     friction: Floats
-    tension: float
+    tension: float = np.inf
 
-    @classmethod
-    def of(cls, curve: Curve, pressures: Floats, outside: bool) -> Self:
-        """`outside` for an upper bound. `pressures` are those of a `Guide`."""
-        trace = curve.trace
-        last = len(trace.slope) - 1
-        if last <= pressures.shape[1] + 1:
-            # A short table is its own polygon.
-            return cls(*curve.tangents(np.tile(np.arange(last), (len(pressures), 1))), np.inf)
-        if outside:
-            # A tangent between each two points, and one at either end.
-            between = np.hstack([pressures[:, :1], (pressures[:, 1:] + pressures[:, :-1]) / 2, pressures[:, -1:]])
-            return cls(*curve.tangents(curve.points_before(np.exp(between))), curve.tension)
-        # The ends of a table's chords go outwards, so that the site's own side is among them.
-        ends = curve.points_before(np.exp(pressures)) + (np.arange(pressures.shape[1]) >= pressures.shape[1] // 2)
-        ends = np.minimum(np.pad(ends, [(0, 0), (1, 0)]), last)
-        start, run, rise = trace.take(ends), np.diff(trace.pressure[ends]), np.diff(trace.shear[ends])
-        slopes = np.divide(rise, run, out=trace.slope[np.maximum(ends[:, :-1], curve.is_smooth)], where=run > 0)
-        # Beyond the last point, the curve is no flatter than at its end.
-        slopes = np.pad(slopes, [(0, 0), (0, 1)], constant_values=trace.slope[-1])
-        return cls(np.maximum(start.shear + slopes * (curve.tension - start.pressure), 0), slopes, np.inf)
+    def at(self, factor: float) -> tuple[Floats, Floats]:
+        """The sine and the reach of each limit, with the shear strength divided by the `factor`."""
+        secant = np.hypot(factor, self.friction)
+        return self.friction / secant, self.cohesion / secant
+
+
+@dataclass(frozen=True)
+class Hull:
+    """All circles between those that touch a smooth `curve` at the `points` (k, n) of its trace, and its tip.
+
+    That is a little more than lies under the chords between those points, and far more at a blunt tip.
+    """
+
+    curve: Curve
+    points: Ints
+    tension: float = np.inf
+
+    def at(self, factor: float) -> tuple[Floats, Floats]:
+        trace = self.curve.trace.take(np.arange(1, len(self.curve.trace.slope)))
+        centres, radii = _circles(trace, factor)
+        points = np.maximum(self.points - 1, 0)
+        if self.curve.is_blunt:
+            # The first circles that touch the curve reach beyond its tip. The last of those is cut down to fit.
+            corner = np.flatnonzero(radii > centres).max(initial=0)
+            points, radii[corner] = np.maximum(np.pad(points, [(0, 0), (1, 0)]), corner), centres[corner]
+        centres, radii = (np.pad(each[points], [(0, 0), (1, 0)]) for each in (centres, radii))
+        # Where two points are one, the limit is only that on tension again.
+        sines = np.divide(np.diff(radii), np.diff(centres), out=np.ones(points.shape), where=np.diff(centres) > 0)
+        sines = np.pad(
+            np.minimum(sines, 1), [(0, 0), (0, 1)], constant_values=np.sin(np.arctan(trace.slope[-1] / factor))
+        )
+        return sines, np.maximum(radii - sines * centres, 0) + sines * self.curve.tension
+
+
+Polygon = Lines | Hull
+
+
+def polygon_of(curve: Curve, pressures: Floats, outside: bool) -> Polygon:
+    """`outside` for an upper bound. `pressures` are those of a `Guide`."""
+    trace, count = curve.trace, pressures.shape[1]
+    last = len(trace.slope) - 1
+    if last <= count + 1:
+        # A short table is its own polygon.
+        return Lines(*curve.tangents(np.tile(np.arange(last), (len(pressures), 1))))
+    if outside:
+        # A tangent between each two points, and one at either end.
+        between = np.hstack([pressures[:, :1], (pressures[:, 1:] + pressures[:, :-1]) / 2, pressures[:, -1:]])
+        return Lines(*curve.tangents(curve.points_before(np.exp(between))), curve.tension)
+    # The ends of the chords go outwards, so that of a table the site's own side is among them.
+    ends = np.minimum(curve.points_before(np.exp(pressures)) + (np.arange(count) >= count // 2), last)
+    if curve.is_smooth:
+        return Hull(curve, ends)
+    start = trace.take(np.pad(ends, [(0, 0), (1, 0)]))
+    run, rise = np.diff(start.pressure), np.diff(start.shear)
+    slopes = np.divide(rise, run, out=start.slope[:, :-1].copy(), where=run > 0)
+    # Beyond the last point, the curve is no flatter than at its end.
+    slopes = np.pad(slopes, [(0, 0), (0, 1)], constant_values=trace.slope[-1])
+    return Lines(np.maximum(start.shear + slopes * (curve.tension - start.pressure), 0), slopes)
+
+
+def _circles(trace: Trace, factor: float) -> tuple[Floats, Floats]:
+    """The centres, from the tip, and the radii of those that touch at these points."""
+    shear, slope = trace.shear / factor, trace.slope / factor
+    return trace.pressure + shear * slope, shear * np.sqrt(1 + slope**2)

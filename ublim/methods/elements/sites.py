@@ -18,7 +18,7 @@ from ublim.methods.elements.criteria import (
 )
 from ublim.methods.elements.envelope import envelope, limits_of
 from ublim.methods.elements.plastic import Sites
-from ublim.methods.elements.polygons import Guide, Polygon
+from ublim.methods.elements.polygons import Guide, Polygon, polygon_of
 from ublim.methods.elements.space import space_of
 from ublim.methods.goal import contact_strength, local_strength
 from ublim.section.curves import Curve
@@ -113,7 +113,7 @@ class Sorter:
         pressures = (self.guide or Guide(self.section)).pressures(
             curve, self._inside(triangle, points, 0.1), normals, self.strong
         )
-        return Polygon.of(curve, pressures, outside=self.strong)
+        return polygon_of(curve, pressures, outside=self.strong)
 
 
 def of_soil(section: Section, criterion: Callable[..., Criterion], *given: object) -> Callable[[float], Criterion]:
