@@ -35,10 +35,10 @@ def strength(section, pressure, zone=0):
         ({"envelope": TABLE, "cohesion": 5}, "cohesion.*second kind"),
         ({"power_law": POWER, "dilation_angle": 0}, "dilation_angle.*power_law"),
         ({"power_law": POWER | {"exponent": 1.2}}, "exponent.*too large"),
-        ({"envelope": [(0, 5), (100, 50), (200, 120)]}, r"envelope\[1\].*concave.*62.5"),
+        ({"envelope": [(0, 5), (100, 50), (200, 120)]}, r"envelope\[1\].*62.5.*concave"),
         ({"envelope": [(0, 5), (100, 50), (200, 40)]}, r"envelope\[2\].*less strength"),
         ({"envelope": [(0, 0), (0, 5), (100, 50)]}, "tension_cutoff"),
-        ({"envelope": [(50, 10), (100, 50)]}, "no strength left"),
+        ({"envelope": [(50, 10), (100, 50)]}, "no strength at a normal stress of 37.5"),
         ({"envelope": [(0, 5, 1), (100, 50, 1)]}, "normal stress, shear strength"),
     ],
 )
@@ -67,6 +67,12 @@ def test_a_straight_envelope_is_mohr_coulomb(law):
     )
 
 
+def test_a_table_may_be_typed_with_few_digits():
+    section = build_section(ground({"envelope": [(0, 0), (50, 28.9), (100, 57.7), (200, 115.5)]}))
+    assert strength(section, 100) == pytest.approx(28.9 + 86.6 / 3)
+    assert any("by 0.067" in each for each in section.notes)
+
+
 def test_partial_factors_divide_each_tangent():
     design = {"factors": {"own": {"friction": 1.25, "cohesion": 2}}}
     ((section, _),) = design_sections(ground({"envelope": TABLE}, design=design)).values()
@@ -85,7 +91,9 @@ def test_a_skin_gives_a_curve_its_cohesion(law):
     ("problem", "warnings"),
     [
         (ground({"hoek_brown": ROCK}), set()),
-        (ground({"hoek_brown": ROCK | {"intact_strength": 30}}), {"weak_intact_rock"}),
+        (ground({"hoek_brown": ROCK | {"intact_strength": 30}}), {"unlike_intact_rock"}),
+        (ground({"hoek_brown": ROCK | {"intact_strength": 3e7, "mi": 65}}), {"unlike_intact_rock", "large_mi"}),
+        (ground({"envelope": [(0, 0), (58, 100)]}), {"steep_table"}),
         (ground({"envelope": TABLE[1:]}), {"table_starts_late"}),
         (ground({"envelope": [(0, 0), (9, 0)]}), {"no_strength"}),
         (ground({"power_law": POWER}, loads=[STRIP]), {"edge_without_bound"}),

@@ -220,3 +220,15 @@ SAID = {
 def test_doubtful_seepage_gets_a_warning(code):
     assert code in {each.code for each in build_section(SAID[code]()).notices}
     assert not build_section(dam()).warnings
+
+
+@pytest.mark.parametrize(("left", "beyond"), [(0, None), (-15, 0), (-15, 4.05)], ids=["edge", "lower", "submerged"])
+def test_water_may_run_over_a_wall_only_to_ground_of_its_own_head(left, beyond):
+    ponds = [head((0, 0), (15, 0), 4.05), *([] if beyond is None else [head((left, 0), (0, 0), beyond)])]
+    wall = {"name": "wall", "line": [(0, -6), (0, 4)]}
+    problem = one_soil(box(left, -6, 15, 0), SOIL, bodies=[wall], **heads(*ponds))
+    if beyond == 4.05:
+        assert build_section(problem).fixed.on_bodies[0, 0] == pytest.approx(0, abs=1e-9)
+    else:
+        with pytest.raises(ublim.InputError, match="runs over the top"):
+            build_section(problem)

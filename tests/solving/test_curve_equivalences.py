@@ -59,8 +59,8 @@ def test_a_long_table_and_its_power_law_by_both_methods(two_rounds):
     assert lower <= ublim.solve(slope(law), "dlo").upper <= 1.02 * upper
 
 
-@pytest.mark.parametrize(("method", "excess"), [("bracket", 0.01), ("dlo", 0.02)])
-def test_a_plate_slides_with_its_roughness_times_the_curve(method, excess, two_rounds):
+@pytest.mark.parametrize(("method", "gap"), [("bracket", 2), ("dlo", None)])
+def test_a_plate_slides_with_its_roughness_times_the_curve(method, gap, two_rounds):
     """A concave strength is greatest under an even pressure, and the soil beneath is far from failing."""
     problem = one_soil(
         box(-3, -2, 3, 0),
@@ -69,8 +69,8 @@ def test_a_plate_slides_with_its_roughness_times_the_curve(method, excess, two_r
         bodies=[{"name": "plate", "line": [(-1, 0), (1, 0)], "free": ["x", "y"], "interface": {"roughness": 0.3}}],
         loads=[{"body": "plate", "force": (0, -40)}, {"name": "push", "body": "plate", "force": (1, 0)}],
     )
-    result, exact = ublim.solve(problem, method), 2 * 0.3 * power(20)
-    assert (result.lower or 0) <= exact <= result.upper <= (1 + excess) * exact
+    result, exact = ublim.solve(problem, method, gap=gap), 2 * 0.3 * power(20)
+    assert (result.lower or 0) <= exact <= result.upper <= 1.02 * exact
 
 
 @pytest.mark.parametrize(("end", "warned"), [(10, True), (500, False)])

@@ -14,11 +14,29 @@ def rock_mass(
 
 
 @warning
-def weak_intact_rock(material: str) -> str:
+def unlike_intact_rock(material: str, is_weak: bool) -> str:
     return (
-        f"The intact_strength of {material!r} is less than that of any rock. It is read in the problem's own unit of "
-        "stress: 30 MPa is 30000 kPa."
+        f"The intact_strength of {material!r} is {'less' if is_weak else 'more'} than that of any rock. It is read in "
+        "the problem's own unit of stress: 30 MPa is 30000 kPa, or 627000 psf."
     )
+
+
+@warning
+def large_mi(material: str) -> str:
+    return f"The mi of {material!r} is more than that of any rock, which is 35 at most. Check that it is not the GSI."
+
+
+@warning
+def steep_table(material: str, angle: float) -> str:
+    return (
+        f"The envelope of {material!r} ends at {angle:.0f}°, which is steep for any soil. Check that each point is "
+        "[normal stress, shear strength], and not the other way round, nor σ3 and σ1."
+    )
+
+
+@note
+def table_smoothed(material: str, dip: float) -> str:
+    return f"To be concave, the envelope of {material!r} passes over a point by {dip:.2g}, which is taken as rounding."
 
 
 @note

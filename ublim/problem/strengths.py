@@ -12,6 +12,8 @@ from ublim.problem.table import NonNegative, Number, Positive, Table
 
 # As a share of a table's greatest strength: less is rounding.
 _ROUNDING = 1e-9
+# A point that lies under a concave table by less than this share of its strength was only typed with few digits.
+_TYPED = 2e-3
 
 
 class Shansep(Table):
@@ -82,17 +84,30 @@ class PowerLaw(Table):
 
 
 def sides_of_table(table: tuple[tuple[float, float], ...]) -> tuple[Floats, Floats]:
-    """The cohesion and the slope of each side. Points on a straight stretch make no new one."""
+    """The cohesion and the slope of each side of its concave hull. Points on a straight stretch make no new one."""
     pressure, shear = np.array(table).T
     corners = [0]
-    for point in range(1, len(table) - 1):
-        either_side = [corners[-1], point + 1]
-        if shear[point] - np.interp(pressure[point], pressure[either_side], shear[either_side]) > _ROUNDING * shear[-1]:
-            corners.append(point)
-    pressure, shear = pressure[[*corners, -1]], shear[[*corners, -1]]
+    for point in range(1, len(table)):
+        while len(corners) > 1:
+            last, either_side = corners[-1], [corners[-2], point]
+            if (
+                shear[last] - np.interp(pressure[last], pressure[either_side], shear[either_side])
+                > _ROUNDING * shear[-1]
+            ):
+                break
+            corners.pop()
+        corners.append(point)
+    pressure, shear = pressure[corners], shear[corners]
     slopes = np.diff(shear) / np.diff(pressure)
     cohesions = shear[:-1] - slopes * pressure[:-1]
     return np.where(np.abs(cohesions) > _ROUNDING * shear[-1], cohesions, 0), slopes
+
+
+def dips_of_table(table: tuple[tuple[float, float], ...]) -> Floats:
+    """How far each point lies under that hull."""
+    (pressure, shear), (cohesions, slopes) = np.array(table).T, sides_of_table(table)
+    dips = (cohesions + np.outer(pressure, slopes)).min(axis=1) - shear
+    return np.where(dips > 2 * _ROUNDING * shear[-1], dips, 0)
 
 
 def _row(value: object) -> object:
@@ -108,12 +123,19 @@ def _concave(table: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float
         raise InputError(reason, (int(row),), table[row])
     for row in np.flatnonzero(np.diff(shear) < 0)[:1] + 1:
         raise InputError("has less strength than the point before it. Give as much or more.", (int(row),), table[row])
-    chords = shear[:-2] + (shear[2:] - shear[:-2]) * np.diff(pressure)[:-1] / (pressure[2:] - pressure[:-2])
-    for row in np.flatnonzero(chords - shear[1:-1] > _ROUNDING * shear[-1])[:1] + 1:
-        reason = "is where the envelope gets steeper, but it must be concave. Leave the point out, or give it"
-        raise InputError(f"{reason} more than {chords[row - 1]:.6g}.", (int(row),), table[row])
-    if sides_of_table(table)[0][0] < 0:
-        raise InputError("has no strength left at a normal stress above 0. Begin it at 0, and keep it concave.")
+    dips = dips_of_table(table)
+    for row in np.flatnonzero(dips > _TYPED * shear)[:1]:
+        reason = (
+            f"lies under the line between other points, at {shear[row] + dips[row]:.6g}, but the envelope must be "
+            "concave. Check that each point is [normal stress, shear strength], or leave this one out."
+        )
+        raise InputError(reason, (int(row),), table[row])
+    cohesions, slopes = sides_of_table(table)
+    if cohesions[0] < 0:
+        reason = (
+            f"has a first side that comes down to no strength at a normal stress of {-cohesions[0] / slopes[0]:.3g}."
+        )
+        raise InputError(f"{reason} Begin the table at a normal stress of 0, and keep it concave.")
     return table
 
 

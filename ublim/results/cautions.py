@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ublim.base.arrays import norm
 from ublim.notices import of_ground, of_solves
 from ublim.notices.notice import Notice
 from ublim.problem.problem import Problem
@@ -13,6 +14,7 @@ from ublim.results.checks import Combined
 from ublim.results.mechanism import Mechanism
 from ublim.results.result import Account
 from ublim.section.advice import skin_advice
+from ublim.section.flows import kept_flow
 from ublim.section.shallow import hopeless_edges
 from ublim.section.site_doubts import is_scattered
 from ublim.verify.record import Status
@@ -69,9 +71,12 @@ def _why_slow(problem: Problem, worst: Worst) -> Iterator[Notice]:
     loose = section.soils.cohesionless[section.sides[:, 0]]
     faces = section.bare & loose & (section.inwards[:, 1] > -0.99)
     if faces.any() and worst.weakest.record.gap > _WIDE and not len(hopeless_edges(section).vertex):
+        middles, flow = section.ends[faces].mean(axis=1), kept_flow(problem)
+        # Where water leaves it, if it does.
+        exits = np.empty((0, 2)) if flow is None else flow.exits[:, 6:]
         yield (
             of_ground.slow_on_bare_face(
-                section.frame.roughly(section.ends[faces][0].mean(axis=0)),
+                section.frame.roughly(middles[norm(middles[:, None] - exits).min(axis=1, initial=2).argmin()]),
                 skin_advice(problem, section, section.lengths[faces].sum(), bool(section.surface[faces].any())),
             )
         )

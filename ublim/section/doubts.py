@@ -65,7 +65,7 @@ def _of_materials(problem: Problem, section: Section) -> Iterator[Notice]:
         in_their_place = material.shansep or material.rigid or (material.curve_key and line_of(material) != (0, 0))
         if material.cohesion == material.friction_angle == 0 and not in_their_place:
             yield of_ground.no_strength(name)
-        yield from curve_doubts(name, material)
+        yield from curve_doubts(name, material, problem.units)
         if 0 < material.friction_angle < 1:
             yield of_ground.small_angle(name)
         if material.saturated_unit_weight not in (None, material.unit_weight) and not has_surface:

@@ -133,6 +133,9 @@ def water_at_heads(
     on_bodies = np.zeros(faces.ends.shape[:2])
     for level, pond in ponds.items():
         own = shapely.contains_xy(pond, *probes(faces).T)
+        _refuse_overtopping(
+            reading, air, faces.take(own), ground.take(wet & (heads.level == level)), ground.take(bare), level
+        )
         for face in np.flatnonzero(own & any_in_row(on_bodies))[:1]:
             reason = f"has two levels of water against {reading.spell(faces.body[face])}. Raise it, to part them."
             raise InputError(reason, ("seepage", "heads"))
@@ -143,6 +146,26 @@ def water_at_heads(
     nowhere, weight = np.empty((0, 2)), water_weight(reading.problem) * reading.frame.length
     pressed = pressures.take(any_in_row(pressures.head > ROUND_OFF))
     return OpenWater(nowhere, weight, pressed, shapely.union_all(list(ponds.values())), nowhere), depths[bare]
+
+
+def _refuse_overtopping(reading: Reading, air: Air, wetted: Faces, own: Faces, bare: Faces, level: float) -> None:
+    """Water that runs over a body to ground without its head, or off the model, would press on its back too."""
+    left, bottom, right, _ = air.box.bounds
+    fed, beyond = (
+        shapely.multilinestrings(as_lines(each.ends + 2 * SEAL * each.outwards[:, None])) for each in (own, bare)
+    )
+    for body in np.unique(wetted.body).tolist():
+        top = air.bodies.geometries[body].bounds[3]
+        if top < level:
+            spaces = shapely.get_parts(shapely.box(left, bottom, right, top - 3 * SEAL).difference(air.solid))
+            behind = spaces[~shapely.intersects(spaces, fed)]
+            behind = behind[shapely.intersects(behind, beyond) | shapely.intersects(behind, air.box.boundary)]
+            if shapely.contains_xy(shapely.union_all(behind), *probes(wetted.take(np.flatnonzero(wetted.body == body))).T).any():
+                reason = (
+                    f"has water that runs over the top of {reading.spell(body)}, with no ground of that head beyond "
+                    "it. Raise it above the level, or give the ground on both its sides that head."
+                )
+                raise InputError(reason, ("seepage", "heads"))
 
 
 def _pond(reading: Reading, air: Air, own: Faces, others: Faces, level: float) -> shapely.Geometry:
