@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ublim.problem.problem import Analysis, Block, Crack, Load, Problem, Region, Seismic, Skin, Support
     from ublim.problem.seepage import Drain, Seepage, WaterHead
     from ublim.problem.site_data import Sounding
+    from ublim.problem.spaces import Extrusion
     from ublim.problem.strengths import HoekBrown, PowerLaw, Shansep
     from ublim.problem.varying import Variation
     from ublim.results.certificate import load_result
@@ -44,6 +45,7 @@ __all__ = [
     "DesignLine",
     "Drain",
     "Envelope",
+    "Extrusion",
     "Geometry",
     "Ground",
     "Head",

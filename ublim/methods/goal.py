@@ -61,7 +61,7 @@ def contact_strength(
     section: Section, zones: Ints, segments: Ints, points: Floats, cohesion: Floats, pore: Floats
 ) -> Floats:
     """The same for the slip of a contact. It is zero where there is no strength to take away."""
-    pressure = np.abs(section.fixed.on_bodies[:, :2]).sum(axis=1) / section.bodies.widths
+    pressure = np.abs(section.fixed.on_bodies[:, :2]).sum(axis=1) / section.bodies.areas
     pressure = effective_overburden(section, points, pore) + np.append(pressure, 0)[section.contacts.body[segments]]
     return np.asarray(section.contacts.roughness[segments] * section.soils.strength(zones, cohesion, pressure))
 

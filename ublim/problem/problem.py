@@ -1,6 +1,6 @@
 """A problem as the engineer states it. The classes mirror the tables of the problem file.
 
-Plane strain, x to the right, y up, angles in degrees, any consistent units.
+In the section, x is to the right and y up. Angles are in degrees, and all else in any consistent units.
 """
 
 from dataclasses import dataclass, field
@@ -32,6 +32,7 @@ from ublim.problem.members.struts import Strut
 from ublim.problem.named_points import refuse_names
 from ublim.problem.seepage import Seepage
 from ublim.problem.site_data import asks_for_site_data
+from ublim.problem.spaces import Extrusion, Space, check_space
 from ublim.problem.table import (
     Line,
     NonNegative,
@@ -159,6 +160,7 @@ class Load(Table):
     `action`, `favourable` and `structural` choose the partial factor in a design check.
     Without `favourable` both are tried; a load on a body is by default structural.
     A load on the ground that is `consolidated` adds to the strength of SHANSEP clay beneath it.
+    In three dimensions it may have a `length`, centred on the middle plane.
     """
 
     name: str | None = None
@@ -174,6 +176,7 @@ class Load(Table):
     favourable: StrictBool | None = None
     structural: StrictBool | None = None
     consolidated: StrictBool | None = None
+    length: Positive | None = None
 
     @field_validator("pressure", mode="before")
     @classmethod
@@ -242,7 +245,7 @@ class Problem(Table):
     """A cross-section with its supports and loads, and the question asked of it.
 
     A `geometry` file and the layers of the `ground` are read at once: the problem then holds their `regions`, and what
-    was `imported`.
+    was `imported`. Its `space` is plane strain, the section turned about x = 0, or the section's `extrusion`.
     """
 
     format: Annotated[int, Field(strict=True)] = FORMAT
@@ -270,6 +273,8 @@ class Problem(Table):
     struts: tuple[Strut, ...] = ()
     piles: tuple[Pile, ...] = ()
     seepage: Seepage | None = None
+    space: Space = "plane"
+    extrusion: Extrusion | None = None
 
     _kept: _Kept = PrivateAttr(default_factory=_Kept)
 
@@ -340,6 +345,7 @@ class Problem(Table):
         self._check_coordinates()
         if self.seepage is not None:
             self._check_seepage()
+        check_space(self)
         return self
 
     def _check_seepage(self) -> None:

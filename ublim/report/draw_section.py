@@ -16,7 +16,7 @@ from ublim.base.arrays import NONE, Floats, Ints, norm, turn_left
 from ublim.base.shapes import as_lines, as_pieces
 from ublim.problem.materials import Material
 from ublim.problem.problem import Load, Problem
-from ublim.report.text import UNITS, plain
+from ublim.report.text import plain, units_of
 from ublim.section.section import Section
 
 INK = "#222222"
@@ -41,7 +41,7 @@ class Drawing:
 
     @property
     def units(self) -> dict[str, str]:
-        return UNITS[self.problem.units]
+        return units_of(self.problem)
 
     @property
     def ends(self) -> Floats:
@@ -78,7 +78,9 @@ class Drawing:
     def supports(self) -> None:
         supports, size = self.section.supports, self.span / 75
         for rough, label in ((1, "fixed support"), (0, "roller support")):
-            faces = supports.faces.take(supports.rough == rough)
+            faces = supports.faces.take(
+                (supports.rough == rough) & self.section.frame.girth(supports.faces.ends).any(axis=1)
+            )
             if not len(faces.body):
                 continue
             ends = self.section.frame.to_user(faces.ends)
@@ -93,6 +95,15 @@ class Drawing:
                 x, y = (points + 0.45 * size * outwards).T
                 rollers = self.ax.plot(x, y, "o", markersize=4.5, color=INK, fillstyle="none", markeredgewidth=0.7)
                 self.legend.append((rollers[0], label))
+
+    def axis(self) -> None:
+        if self.section.space == "axisymmetric":
+            levels = np.sort(self.ends[..., 1], axis=None)[[0, -1]] + np.array([-1, 2]) * self.span / 30
+            near = self.ends[..., 0].min() < self.section.frame.length
+            (line,) = self.ax.plot(
+                [0, 0] * near, levels[: 2 * near], color=INK, linewidth=0.9, dashes=(12, 3, 2, 3), zorder=7
+            )
+            self.legend.append((line, "axis" if near else "the axis is out of view, at x = 0"))
 
     def loads(self) -> None:
         for load, source in zip(self.problem.loads, self.section.sources, strict=False):

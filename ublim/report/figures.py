@@ -133,12 +133,13 @@ def _view(subject: _Subject, section: Section, ax: Axes, window: Floats | None) 
     draw_seepage(drawing, with_net=subject.mechanism is None and subject.stress is None)
     draw_ground(drawing)
     drawing.supports()
+    drawing.axis()
     draw_members(drawing)
     drawing.loads()
     if window is None:
         window = ax.dataLim.get_points() + np.array([[-0.02], [0.02]]) * span
     ax.set(xlim=window[:, 0], ylim=window[:, 1], aspect="equal")
-    ax.set_xlabel(f"x ({drawing.units['length']})", fontsize=9)
+    ax.set_xlabel(f"{'radius, ' * (section.space == 'axisymmetric')}x ({drawing.units['length']})", fontsize=9)
     ax.set_ylabel(f"y ({drawing.units['length']})", fontsize=9)
     quiet_axes(ax)
     return drawing

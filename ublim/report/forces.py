@@ -7,7 +7,7 @@ import numpy as np
 from ublim.base.arrays import NONE, Floats, cross
 from ublim.problem.members.bodies import Body
 from ublim.problem.problem import Problem
-from ublim.report.text import UNITS, plain
+from ublim.report.text import plain, units_of
 from ublim.section.loading import resultants
 from ublim.section.reading import placed_as_bodies
 from ublim.section.section import Loading, Pressures, Section
@@ -49,7 +49,7 @@ def forces_on_bodies(problem: Problem, section: Section) -> dict[str, list[Force
     """By the name of each body. The pore pressure comes last, as it is a part of the ground's own reaction."""
     frame = section.frame
     rows: dict[str, Floats] = {}
-    scale = frame.stress * frame.length * np.array([1, 1, frame.length])
+    scale = frame.force * np.array([1, 1, frame.length])
     either_way = problem.seismic is not None and problem.seismic.kh and problem.seismic.direction is None
     names = {
         "weight": "its weight",
@@ -67,10 +67,15 @@ def forces_on_bodies(problem: Problem, section: Section) -> dict[str, list[Force
         wrenches[:, 2] += cross(section.bodies.pivots - section.bodies.centres, wrenches)
         name += " × load factor" * source.multiplied
         rows[name] = rows.get(name, 0) + wrenches * (np.abs(wrenches) > _ROUNDING) * scale
-    pore = resultants(pore_pressures(section), section.bodies.centres) * section.water.unit_weight / frame.stress
+    pore = (
+        resultants(section, pore_pressures(section), section.bodies.centres) * section.water.unit_weight / frame.stress
+    )
     # It is read just off each face, so pressures that cancel leave a trace.
-    trace = 1e-5 * section.soils.greatest_pore * section.bodies.widths[:, None] ** [1, 1, 2]
+    trace = 1e-5 * section.soils.greatest_pore * section.bodies.units
     rows[_PORE] = pore * (np.abs(pore) > trace) * scale
+    if section.space == "axisymmetric":
+        # What acts outwards all round adds up to nothing.
+        rows = {name: each * [0, 1, 0] for name, each in rows.items()}
     found = {}
     for number, body in _listed(problem).items():
         levers = np.array([1, 1, section.bodies.sizes[number] * frame.length])
@@ -107,7 +112,7 @@ def _figures(parts: Floats) -> tuple[str, ...]:
 
 
 def headings(problem: Problem) -> tuple[str, ...]:
-    units = UNITS[problem.units]
+    units = units_of(problem)
     return f"x ({units['force']})", f"y ({units['force']})", f"moment ({units['moment']})"
 
 

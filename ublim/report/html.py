@@ -18,13 +18,14 @@ from ublim.report.members.diagrams import CAVEAT, member_rows
 from ublim.report.motion import moving_view
 from ublim.report.pictures import as_png
 from ublim.report.seepage_words import seepage_lines
-from ublim.report.text import UNITS, plain
+from ublim.report.text import plain, units_of
 from ublim.results.result import Result
 from ublim.section.build import build_section
 
 _LIBRARIES = ("cvxpy", "clarabel", "highspy", "gmsh", "numpy", "scipy", "shapely")
 _TABLES = ("materials", *LISTS)
-_SETTINGS = ("analysis", "water", "seepage", "skin", "seismic", "design")
+_SPACES = {"plane": "plane strain", "axisymmetric": "axial symmetry", "3d": "three dimensions"}
+_SETTINGS = ("analysis", "extrusion", "water", "seepage", "skin", "seismic", "design")
 # Longer lists of points are summed up: `result.json` has them whole.
 _MOST_POINTS = 16
 # Keys for which "no" is not the same as saying nothing.
@@ -45,6 +46,7 @@ def report_page(result: Result, images: dict[str, bytes], checksum: str) -> str:
     return environment.get_template("report.html").render(
         result=result,
         checksum=checksum,
+        space=_SPACES[result.problem.space],
         bases=words.BASES,
         headline=words.headline(result),
         explanation=words.explanation(result),
@@ -52,7 +54,7 @@ def report_page(result: Result, images: dict[str, bytes], checksum: str) -> str:
         design_needs=words.design_needs(result),
         divided=words.divided(result),
         bounds=words.bounds,
-        units=UNITS[result.problem.units],
+        units=units_of(result.problem),
         images={name: _data_address(image) for name, image in images.items()},
         motion=result.mechanism and moving_view(result.problem, section, result.mechanism),
         forces=forces_on_bodies(result.problem, section),

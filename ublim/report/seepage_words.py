@@ -14,7 +14,7 @@ def seepage_lines(problem: Problem, found: Discharge | None) -> list[str]:
         return []
     if not found.discharge:
         return ["Seepage: the water stands still."]
-    unit, frame = f"{UNITS[problem.units]['length']}²", frame_of(problem)
+    unit, frame = UNITS[problem.units]["length"] + "²³"[problem.space != "plane"], frame_of(problem)
     lines = [
         f"Seepage: {found.discharge:.4g} {unit} enters in the permeability's unit of time, and {found.outflow:.4g} "
         f"leaves. That is {100 * found.discharge_change:.2f}% from the discharge on a coarser mesh."

@@ -2,6 +2,7 @@
 
 import unicodedata
 
+from ublim.problem.problem import Problem
 from ublim.problem.table import Table
 
 UNITS = {
@@ -10,6 +11,12 @@ UNITS = {
 }
 
 _PER_LENGTH = ("bond", "lateral_resistance", "weight")
+
+
+def units_of(problem: Problem) -> dict[str, str]:
+    """Unless the strain is plane, forces are totals."""
+    own = UNITS[problem.units]
+    return own | {key: own[key].split("/")[0] for key in ("force", "moment") if problem.space != "plane"}
 
 
 def unit_of(member: Table, key: str, units: str) -> str:

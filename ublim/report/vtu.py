@@ -24,6 +24,8 @@ def write_mechanism(mechanism: Mechanism, path: Path) -> None:
 def write_stress(stress: Stress, path: Path) -> None:
     per_point = dict(zip(("stress_xx", "stress_yy", "stress_xy"), stress.stresses.T.copy(), strict=True))
     per_point["utilisation"] = stress.utilisation
+    if stress.out_of_plane is not None:
+        per_point["stress_hoop"] = stress.out_of_plane
     meshio.vtu.write(
         path, meshio.Mesh(_in_space(stress.points), [("triangle", stress.triangles)], point_data=per_point)
     )

@@ -4,7 +4,7 @@ from ublim.notices import of_solves
 from ublim.notices.notice import at, has, listed
 from ublim.problem.problem import GRAVITY, SEISMIC, Problem
 from ublim.report.seepage_words import seepage_lines
-from ublim.report.text import UNITS, plain, unit_of
+from ublim.report.text import plain, unit_of, units_of
 from ublim.results.cautions import lone_bodies
 from ublim.results.needs import Need
 from ublim.results.result import Check, Result
@@ -74,7 +74,7 @@ def headline(result: Result) -> str:
         return "The ground collapses under the fixed loads alone." if alone else "The ground has already collapsed."
     if result.lower is None and result.upper is None:
         return "No bound could be verified."
-    unit = f" {UNITS[result.problem.units]['force']}" * (result.quantity == "reaction")
+    unit = f" {units_of(result.problem)['force']}" * (result.quantity == "reaction")
     name = "estimated " * result.is_estimate + (
         divided(result) if result.quantity == "safety_factor" else result.quantity.replace("_", " ")
     )

@@ -138,7 +138,7 @@ class Findings:
     def _at_supports(self, mechanism: Mechanism, moving: Floats) -> None:
         """Where the mechanism meets the supports, the model's extent decides the answer."""
         section, contacts = self.section, self.section.contacts
-        supported = contacts.present & (contacts.body == NONE)
+        supported = contacts.present & (contacts.body == NONE) & ~section.on_axis
         near = shapely.STRtree(as_points(moving)).query(
             as_lines(section.ends), "dwithin", _NEAR * np.ptp(moving, axis=0).max()
         )
@@ -150,7 +150,7 @@ class Findings:
             smooth = not contacts.roughness[side & reached].any()
             # Only one side can be the middle of the problem.
             halves = [other for other, own in met.items() if self._is_halved_by(own, mechanism, moving)]
-            if smooth and halves == [name]:
+            if smooth and halves == [name] and section.space != "axisymmetric":
                 self.notices.append(of_solves.symmetry(name))
                 continue
             self.notices.append(of_solves.reaches_side(name, smooth))

@@ -31,7 +31,7 @@ class Exit:
 
 @dataclass(frozen=True)
 class Discharge:
-    """The `discharge` that enters and the `outflow` that leaves, per unit length out of plane, and the `exits`.
+    """The `discharge` that enters and the `outflow` that leaves, per unit length or all round, and the `exits`.
 
     From a coarser mesh, the discharge changed by the share `discharge_change`, and the pore pressure by
     up to `pressure_change`.
@@ -51,14 +51,15 @@ def discharge_of(problem: Problem) -> Discharge | None:
         build_section(problem)  # which solves it
     flow, frame = kept_flow(problem), frame_of(problem)
     assert flow is not None
+    scale = frame.length * frame.breadth
 
     def point(local: Floats) -> tuple[float, float]:
         x, y = frame.exactly(local).tolist()
         return x, y
 
-    entering, leaving = (float(np.maximum(sign * flow.inflow, 0).sum()) * frame.length for sign in (1, -1))
+    entering, leaving = (float(np.maximum(sign * flow.inflow, 0).sum()) * scale for sign in (1, -1))
     exits = tuple(
-        Exit(point(row[:2]), point(row[2:4]), float(row[4]) * frame.length, float(row[5]), point(row[6:]))
+        Exit(point(row[:2]), point(row[2:4]), float(row[4]) * scale, float(row[5]), point(row[6:]))
         for row in flow.exits
     )
     return Discharge(entering, leaving, exits, *(flow.changes * [1, water_weight(problem) * frame.length]).tolist())

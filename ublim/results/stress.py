@@ -9,7 +9,8 @@ from ublim.base.arrays import Floats, Frozen, Ints
 from ublim.section.section import Section
 from ublim.verify.criteria import mobilisation
 from ublim.verify.plane_strain import Circle
-from ublim.verify.polynomials import sampled
+from ublim.verify.plane_strain import effective as effective_stress
+from ublim.verify.polynomials import sampled, sampled_stress
 from ublim.verify.residuals import Strength
 from ublim.verify.stress import Standing
 
@@ -21,19 +22,24 @@ class Stress(Frozen):
     `stresses` (n, 3) are the total σxx, σyy and σxy, tension positive, at the `points` (n, 2) of `triangles` (m, 3).
     `utilisation` (n,) is the radius of Mohr's circle over the greatest that the soil allows at the bound.
     Where the soil is not at yield, this is one safe field among many, and no prediction of the real stress.
+    Unless the strain is plane, `out_of_plane` (n,) is the hoop stress, or σzz on the middle plane.
     """
 
     points: Floats
     triangles: Ints
     stresses: Floats
     utilisation: Floats
+    out_of_plane: Floats | None = None
 
     @classmethod
     def of(cls, section: Section, standing: Standing) -> Self:
         mesh = standing.field.mesh
-        points, triangles, values = sampled(mesh, standing.field.coefficients)
+        points, triangles, _ = sampled(mesh, standing.field.coefficients)
         known = Strength(section, standing.field)
-        cohesion, effective = (sampled(mesh, each)[2] for each in (known.cohesion[..., None], known.effective))
+        values, cohesion, effective = (
+            sampled_stress(each, known.girths)
+            for each in (standing.field.coefficients, known.cohesion[..., None], known.effective)
+        )
         demand, strength = mobilisation(
             section.soils, mesh.zones, cohesion[..., 0], Circle.of(effective), section.on_soil(standing.factor)
         )
@@ -44,5 +50,7 @@ class Stress(Frozen):
             apex, share.sum(axis=1, keepdims=True) / np.maximum((~apex).sum(axis=1, keepdims=True), 1), share
         )
         frame, water = section.frame, section.loading_at(standing.field.load_factor).water
-        values = values - section.uniform_pressure * water * np.array([1, 1, 0])
-        return cls(frame.to_user(points), triangles, values.reshape(-1, 3) * frame.stress, np.minimum(share, 1).ravel())
+        values = effective_stress(values, np.full(values.shape[:2], -section.uniform_pressure * water))
+        values = values.reshape(len(points), -1) * frame.stress
+        out_of_plane = values[:, 3] if values.shape[1] > 3 else None
+        return cls(frame.to_user(points), triangles, values[:, :3], np.minimum(share, 1).ravel(), out_of_plane)

@@ -31,8 +31,10 @@ def _of_holds(problem: Problem, section: Section) -> Iterator[Notice]:
             yield of_members.weightless_body(body.name)
         own = [load for load in problem.loads if load.body == body.name]
         for freedom, axis in zip(FREEDOMS, np.eye(3), strict=True):
-            if freedom not in body.free and any(
-                _acts_along(axis, load.force, load.at, load.moment, section, number) for load in own
+            if (
+                freedom not in body.free
+                and (freedom == "y" or section.space != "axisymmetric")
+                and any(_acts_along(axis, load.force, load.at, load.moment, section, number) for load in own)
             ):
                 yield of_members.load_on_restraint(body.name, freedom)
         # A wall along the edge is no half of anything.

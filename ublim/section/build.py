@@ -184,7 +184,8 @@ def _assemble(reading: Reading, plan: Plan, band: BaseGeometry | None, factors: 
         struts=place_struts(problem, plan.fastenings, frame, factors),
         links=plan.fastenings.links,
         on_members=bool(problem.analysis.divided_members),
-        bodies=Bodies.of(plan.shapes, freedoms, abutments, contacts, linework.ends),
+        bodies=Bodies.of(plan.shapes, freedoms, abutments, contacts, linework.ends, reading),
+        space=problem.space,
         supports=supports,
         water=with_cracks(water, linework.ends[in_cracks], head[in_cracks]),
         sources=(),
@@ -201,7 +202,10 @@ def _assemble(reading: Reading, plan: Plan, band: BaseGeometry | None, factors: 
 def frame_of(problem: Problem) -> Frame:
     corners = np.vstack([region.polygon for region in problem.regions])
     size = float(np.ptp(corners, axis=0).max())
-    return Frame((corners.min(axis=0) + corners.max(axis=0)) / 2, size or 1)
+    frame, radius = Frame((corners.min(axis=0) + corners.max(axis=0)) / 2, size or 1), float(corners[:, 0].max())
+    if problem.space == "axisymmetric":
+        return replace(frame, breadth=2 * math.pi * radius, rim=radius / frame.length)
+    return frame if problem.extrusion is None else replace(frame, breadth=problem.extrusion.length)
 
 
 def _typical_stress(soils: Soils, zones: list[shapely.Polygon]) -> float:
@@ -221,8 +225,9 @@ def _typical_load(reading: Reading, plan: Plan) -> float:
     widths = {body.name: size * length for body, size in zip(reading.bodies, plan.shapes.sizes, strict=True)}
     for load in problem.loads:
         width, fixed = load.width or widths.get(load.body or "", length), load.name not in problem.analysis.on
+        width *= reading.frame.breadth
         parts = [*(load.pressure or ()), *(load.traction or ()), *(each / width for each in load.force or ())]
-        sizes[fixed] = max(sizes[fixed], abs(load.moment or 0) / width**2, *map(abs, parts))
+        sizes[fixed] = max(sizes[fixed], abs(load.moment or 0) / width**2 * reading.frame.breadth, *map(abs, parts))
     weights = [(body.unit_weight or 0) * widths[body.name] for body in problem.bodies]
     weights += [each.weight or 0 for each in problem.walls]
     weights += [each.unit_weight * length for each in problem.materials.values()]

@@ -23,6 +23,7 @@ from ublim.section.section import Section
 from ublim.section.seepage_doubts import seepage_doubts
 from ublim.section.shallow import hopeless_edges
 from ublim.section.site_doubts import site_doubts
+from ublim.section.space_doubts import space_doubts
 from ublim.section.structure_doubts import of_structures
 from ublim.section.water_doubts import water_doubts
 
@@ -39,6 +40,7 @@ def doubts(reading: Reading, section: Section) -> tuple[Notice, ...]:
         *site_doubts(problem),
         *water_doubts(reading, section),
         *seepage_doubts(reading, section),
+        *space_doubts(problem, section),
         *_of_geometry(problem, section),
         *of_structures(reading, section),
         *_of_cracks(section),

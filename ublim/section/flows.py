@@ -19,7 +19,7 @@ def _key(problem: Problem) -> str:
     permeabilities = {name: each.permeability for name, each in problem.materials.items()}
     barriers = [(each.line, each.polygon) for each in problem.bodies], [each.line for each in problem.walls]
     plates = [(each.line, each.head.width) for each in problem.reinforcement if each.head and each.head.width]
-    return repr([problem.seepage, problem.regions, problem.supports, permeabilities, barriers, plates])
+    return repr([problem.seepage, problem.regions, problem.supports, permeabilities, barriers, plates, problem.space])
 
 
 def kept_flow(problem: Problem) -> Flow | None:
@@ -48,4 +48,4 @@ def _solve(problem: Problem, section: Section, heads: WaterHeads) -> Flow:
     from ublim.seepage.state import Conditions
 
     permeability = np.array([problem.materials[name].permeability for name in section.soils.names], dtype=float)
-    return find_flow(section, Conditions(permeability, heads.level, heads.drained | section.bare))
+    return find_flow(section, Conditions(permeability, heads.level, heads.drained | section.bare, section.frame.girth))

@@ -7,14 +7,34 @@ import numpy as np
 from ublim.base.arrays import Floats
 from ublim.notices.notice import at
 
+# Of the model's size: the rounding of a mesh's coordinates is less.
+_ON_AXIS = 1e-8
+
 
 @dataclass(frozen=True)
 class Frame:
-    """The shift and scales between the user's units and the section's."""
+    """The shift and scales between the user's units and the section's.
+
+    The section stands for a `breadth` of ground out of its plane: a unit of length, the length of an extrusion, or the
+    circle through its furthest point. That is the local distance `rim` from the axis, which is zero without one.
+    """
 
     origin: Floats
     length: float
     stress: float = 1
+    breadth: float = 1
+    rim: float = 0
+
+    @property
+    def force(self) -> float:
+        return self.stress * self.length * self.breadth
+
+    def girth(self, points: Floats) -> Floats:
+        """The share of the breadth that each local point stands for."""
+        if not self.rim:
+            return np.ones(points.shape[:-1])
+        radii = points[..., 0] + self.origin[0] / self.length
+        return np.where(radii > _ON_AXIS, radii / self.rim, 0)
 
     def to_local(self, points: object) -> Floats:
         return np.asarray((np.asarray(points, dtype=float) - self.origin) / self.length)

@@ -39,6 +39,7 @@ def find_sources(
         [(body.unit_weight or 0) * each.area for body, each in zip(reading.bodies, shapes.geometries, strict=True)]
     )
     masses = masses * section.frame.length / section.frame.stress
+    masses *= section.frame.girth(shapes.centres) * reading.length_shares
     weights = section.beams.weight[section.beams.spans.beam, None, None] * np.ones((2, 1))
 
     def on_members(acceleration: Floats) -> Loading:
@@ -103,7 +104,7 @@ def with_reaction(problem: Problem, section: Section) -> Section:
     for number, heading in enumerate(map(body_heading, problem.bodies)):
         if heading is not None:
             unit = _wrenches(heading, section.bodies.centres[number] - section.bodies.pivots[number])
-            multiplied[number] = unit / (section.frame.stress * section.frame.length)
+            multiplied[number] = unit / section.frame.force
             fixed[number] -= unit * (heading @ own[number, :2])
     return replace(
         section,
@@ -112,12 +113,14 @@ def with_reaction(problem: Problem, section: Section) -> Section:
     )
 
 
-def resultants(pressures: Pressures, about: Floats) -> Floats:
+def resultants(section: Section, pressures: Pressures, about: Floats) -> Floats:
     """The force and moment (bodies, 3) of the heads on each body, about its point, for water of unit weight."""
     own = pressures.take(pressures.body != NONE)
     # Each end's share acts a third of the way along.
     forces = own.head[..., None] * turn_left(own.ends[:, 1] - own.ends[:, 0])[:, None] / 2
-    arms = np.array([[2, 1], [1, 2]]) / 3 @ own.ends - about[own.body, None]
+    points = np.array([[2, 1], [1, 2]]) / 3 @ own.ends
+    shares = section.frame.girth(points) if section.frame.rim else section.bodies.shares[own.body, None]
+    forces, arms = forces * shares[..., None], points - about[own.body, None]
     total = np.zeros((len(about), 3))
     np.add.at(total, own.body, _wrenches(forces, arms).sum(axis=1))
     return total
@@ -127,7 +130,7 @@ def pressing(section: Section, pressures: Pressures) -> Loading:
     """What the heads put on bodies and walls, for water of unit weight."""
     beams, loading = section.beams, _nothing(section)
     on_walls = np.isin(pressures.body, beams.holders)
-    loading.on_bodies[:] = resultants(pressures.take(~on_walls), section.bodies.pivots)
+    loading.on_bodies[:] = resultants(section, pressures.take(~on_walls), section.bodies.pivots)
     on_faces, given = beams.on_faces(pressures.body, pressures.ends, pressures.head), pressures.take(on_walls)
     # Verification cannot see a load that was lost between two nodes.
     lost = norm(given.ends[:, 1] - given.ends[:, 0]) @ given.head.sum(axis=1) - beams.lengths @ on_faces.sum(
@@ -167,7 +170,7 @@ def _on_member(reading: Reading, section: Section, index: int) -> Loading:
         point = section.bodies.centres[holder] if load.at is None else frame.to_local(load.at)
         loading.on_bodies[holder] = _wrenches(wrench[:2], point - section.bodies.pivots[holder])
         loading.on_bodies[holder, 2] += wrench[2]
-    return loading.times(1 / (frame.stress * frame.length))
+    return loading.times(1 / frame.force)
 
 
 def _along_beam(reading: Reading, beams: Beams, index: int, beam: int) -> Floats:
@@ -188,7 +191,10 @@ def _tractions(load: Load, stretch: Stretch, frame: Frame, along: Floats, inward
     """In the user's units, at both ends of segments that lie this far along a load on the ground."""
     pressure, traction = np.interp(along, [0, 1], load.pressure or (0, 0)), np.array(load.traction or (0, 0))
     if load.force is not None:
-        traction = np.array(load.force) / (path_length(stretch.points) * frame.length)
+        lengths = norm(np.diff(stretch.points, axis=0))
+        girth = np.average(frame.girth(stretch.pieces.mean(axis=1)), weights=lengths) if frame.rim else 1
+        area = path_length(stretch.points) * frame.length * girth * (load.length or frame.breadth)
+        traction = np.array(load.force) / area
     return np.asarray(pressure[..., None] * inwards[:, None] + traction)
 
 

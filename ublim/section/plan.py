@@ -88,6 +88,9 @@ def find_contacts(
         note_placing(reading, body.name, stretch, linework)
         contacts.present[segments], contacts.body[segments] = True, index
         contacts.roughness[segments], contacts.bonded[segments] = body.interface.roughness, body.interface.bonded
+    # Nothing acts on the axis, whatever support was drawn there.
+    on_axis = ~reading.frame.girth(linework.ends).any(axis=1)
+    contacts.present[on_axis], contacts.roughness[on_axis] = True, 0
     given = plan.given_supports
     on_bodies, rough = given.faces.take(given.faces.body != NONE), given.rough[given.faces.body != NONE]
     if not problem.supports:

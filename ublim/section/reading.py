@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from ublim.base.arrays import NONE, Floats
 from ublim.errors import Key
 from ublim.notices.notice import Notice
@@ -30,6 +32,11 @@ class Reading:
     @property
     def bodies(self) -> list[Body]:
         return list(self.placed.values())
+
+    @cached_property
+    def length_shares(self) -> Floats:
+        """The share of an extrusion's length that each body has."""
+        return np.array([(each.length or self.frame.breadth) / self.frame.breadth for each in self.bodies])
 
     @cached_property
     def holders(self) -> dict[Key, str]:

@@ -16,6 +16,7 @@ from shapely.geometry.base import BaseGeometry
 from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, dot, norm, path_length, turn_left
 from ublim.base.shapes import as_lines
 from ublim.notices.notice import Notice, texts
+from ublim.problem.spaces import Space
 from ublim.section.curves import Curve
 from ublim.section.faces import Contacts, Supports
 from ublim.section.frame import Frame
@@ -239,7 +240,7 @@ class Section:
     notices: tuple[Notice, ...]
     # Whether a safety factor divides the members that are `named`, and leaves the soil as it is.
     on_members: bool = False
-    space: Literal["plane"] = "plane"
+    space: Space = "plane"
     # The water pressure that has been taken off every stress and load, for each unit of `Loading.water`.
     uniform_pressure: float = 0
     # Whether its fields are those of a result in format 1, which was verified by an allowance.
@@ -282,6 +283,11 @@ class Section:
         return np.asarray((self.sides[:, 1] == NONE) & ~self.contacts.present)
 
     @cached_property
+    def on_axis(self) -> Bools:
+        """Which segments are."""
+        return np.asarray(~self.frame.girth(self.ends).any(axis=1))
+
+    @cached_property
     def holder_widths(self) -> Floats:
         """The lengths by which forces on each body, wall and pile are divided to be stresses; and 0 for `NONE`."""
         return np.concatenate([self.bodies.widths, self.beams.sizes[self.beams.is_pile], [0]])
@@ -313,7 +319,7 @@ class Section:
         """About the largest stress that these loads apply, within this height of the surface or the whole model's."""
         # A force over the body's width, and a moment over its square.
         free_loads = self.bodies.along_modes(loading.on_bodies) * self.bodies.free
-        on_bodies = np.abs(free_loads) / self.bodies.widths[:, None] ** [1, 1, 2]
+        on_bodies = np.abs(free_loads) / self.bodies.units
         weight = norm(loading.acceleration) * self.soils.unit_weight.max() * (height or np.ptp(self.vertices[:, 1]))
         weight = max(weight, abs(loading.water) * self.soils.greatest_pore)
         on_beams = np.abs(loading.on_nodes) / self.beams.sizes[self.beams.nodes.beam, None] ** [1, 1, 2]

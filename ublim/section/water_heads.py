@@ -132,7 +132,7 @@ def water_at_heads(
     faces = faces.take(~lie_on(faces, air.supports.faces))
     on_bodies = np.zeros(faces.ends.shape[:2])
     for level, pond in ponds.items():
-        own = shapely.contains_xy(pond, *probes(faces).T)
+        own = np.asarray(shapely.contains_xy(pond, *probes(faces).T))
         _refuse_overtopping(
             reading, air, faces.take(own), ground.take(wet & (heads.level == level)), ground.take(bare), level
         )
@@ -160,7 +160,7 @@ def _refuse_overtopping(reading: Reading, air: Air, wetted: Faces, own: Faces, b
             spaces = shapely.get_parts(shapely.box(left, bottom, right, top - 3 * SEAL).difference(air.solid))
             behind = spaces[~shapely.intersects(spaces, fed)]
             behind = behind[shapely.intersects(behind, beyond) | shapely.intersects(behind, air.box.boundary)]
-            if shapely.contains_xy(shapely.union_all(behind), *probes(wetted.take(np.flatnonzero(wetted.body == body))).T).any():
+            if shapely.contains_xy(shapely.union_all(behind), *probes(wetted.take(wetted.body == body)).T).any():
                 reason = (
                     f"has water that runs over the top of {reading.spell(body)}, with no ground of that head beyond "
                     "it. Raise it above the level, or give the ground on both its sides that head."

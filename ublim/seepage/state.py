@@ -1,5 +1,6 @@
 """The seepage on one mesh: its conditions, its solution, and what is read from that."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -22,11 +23,15 @@ _TRACE, _AVERAGED = 1e-4, 0.01
 
 @dataclass(frozen=True)
 class Conditions:
-    """The `permeability` (zones, 2); and for each segment its `level` or not a number, and whether it `drains`."""
+    """The `permeability` (zones, 2); and for each segment its `level` or not a number, and whether it `drains`.
+
+    Round an axis, each place passes water in proportion to its `girth`.
+    """
 
     permeability: Floats
     level: Floats
     drains: Bools
+    girth: Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,8 @@ class State:
     def solved(cls, mesh: Mesh, conditions: Conditions, earlier: Flow | None) -> Self | None:
         """`None` if it does not converge."""
         points, triangles = parted(mesh)
-        network, sides = Network.of(points, triangles, conditions.permeability[mesh.zones]), sides_of(triangles)
+        permeability = conditions.permeability[mesh.zones] * conditions.girth(mesh.corners.mean(axis=1))[:, None]
+        network, sides = Network.of(points, triangles, permeability), sides_of(triangles)
         level, drains = np.append(conditions.level, np.nan)[mesh.segments], np.append(conditions.drains, False)
         given, may_seep = np.full(len(points), np.nan), np.zeros(len(points), bool)
         np.fmax.at(given, sides, level[:, None])
@@ -86,7 +92,8 @@ class State:
         wet = np.repeat((flow.depths[flow.triangles] >= 0).all(axis=1), 3)
         inner, twins = mesh.twins != NONE, np.where(mesh.twins == NONE, np.arange(len(wet)), mesh.twins)
         jumps = (passing + passing[twins] * inner) * (wet & wet[twins] & ~self.held[self.sides].all(axis=1))
-        return np.asarray((jumps**2 / np.maximum(np.repeat(mean, 3), mean[twins // 3])).reshape(-1, 3).sum(axis=1))
+        errors = (jumps**2 / np.maximum(np.repeat(mean, 3), mean[twins // 3])).reshape(-1, 3).sum(axis=1)
+        return np.asarray(errors * self.conditions.girth(mesh.corners.mean(axis=1)))
 
     @cached_property
     def exits(self) -> Floats:
@@ -96,7 +103,8 @@ class State:
         faces = np.flatnonzero(np.append(self.conditions.drains, False)[mesh.segments])
         normals = turn_left(mesh.side_vectors[faces]) / mesh.side_lengths[faces, None]
         passable = dot(self.conditions.permeability[mesh.zones[faces // 3]], normals**2) * mesh.side_lengths[faces] / 2
-        openings = np.bincount(self.sides[faces].ravel(), np.repeat(passable, 2), len(points))
+        girths = self.conditions.girth(np.array([[2, 1], [1, 2]]) / 3 @ points[self.sides[faces]])
+        openings = np.bincount(self.sides[faces].ravel(), (passable[:, None] * girths).ravel(), len(points))
         run = components(len(points), self.sides[faces][leaving[self.sides[faces]].all(axis=1)])
         beside_wet, rows = np.zeros(len(points), bool), []
         beside_wet[self.flow.triangles[(self.flow.depths[self.flow.triangles] > 0).any(axis=1)]] = True

@@ -190,6 +190,10 @@ class _Means:
 
 
 def refuse_what_it_cannot(problem: Problem, method: str) -> None:
+    if problem.space != "plane" and method in UPPER_ONLY:
+        raise InputError(
+            f"the method {method!r} is for plane strain. Use the method 'bracket'.", ("space",), problem.space
+        )
     for index, restraint in enumerate(problem.restraints):
         if restraint.to is not None and method in UPPER_ONLY:
             reason = f"the method {method!r} takes no restraint between two members. Use the method 'bracket'."

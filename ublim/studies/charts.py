@@ -15,7 +15,7 @@ from ublim.base.arrays import Floats
 from ublim.problem.problem import Problem
 from ublim.report.draw_section import INK
 from ublim.report.pictures import as_png
-from ublim.report.text import UNITS, plain
+from ublim.report.text import plain, units_of
 from ublim.studies.run import Run
 from ublim.studies.table import spell
 
@@ -92,7 +92,7 @@ def envelope_chart(problem: Problem, planes: Mapping[str, tuple[Floats, Floats]]
 
 
 def draw_polygons(ax: Axes, problem: Problem, plane: str, inner: Floats, outer: Floats) -> Axes:
-    units = UNITS[problem.units]
+    units = units_of(problem)
     ax.fill(*outer.T, facecolor="#f3d3d0", edgecolor=_UNSAFE, linewidth=0.9, label="outer: loads beyond it fail")
     ax.fill(*inner.T, facecolor="#dce9f5", edgecolor=_SAFE, linewidth=0.9, label="inner: loads within it stand")
     ax.plot(*inner.T, ".", color=_SAFE, markersize=4)
@@ -140,7 +140,7 @@ def _quantity(problem: Problem) -> str:
     find = problem.analysis.find
     estimate = "estimated " * problem.has_non_associated_soil
     on = " on the members" * bool(problem.analysis.divided_members)
-    return estimate + find.replace("_", " ") + on + f" ({UNITS[problem.units]['force']})" * (find == "reaction")
+    return estimate + find.replace("_", " ") + on + f" ({units_of(problem)['force']})" * (find == "reaction")
 
 
 def _panels(problem: Problem, title: str, count: int, share: bool = False) -> tuple[Figure, list[Axes]]:

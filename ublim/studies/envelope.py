@@ -15,7 +15,7 @@ import numpy as np
 from ublim.base.plotting import axes_or_new
 from ublim.errors import InputError, require_whole, suggest
 from ublim.problem.problem import Problem
-from ublim.report.text import UNITS, plain
+from ublim.report.text import plain, units_of
 from ublim.report.words import bounds
 from ublim.section.build import build_sections
 from ublim.solving.solve import check_options
@@ -47,7 +47,7 @@ class Envelope:
     resumed: int
 
     def summary(self) -> str:
-        units, first = UNITS[self.problem.units], self.runs[0]
+        units, first = units_of(self.problem), self.runs[0]
         capacity = f"Under V alone {self.body!r} carries {bounds(first.lower, first.upper)} {units['force']}."
         nothing = f"There is no envelope: the run under V alone ended as {first.status!r}, with no capacity above 0."
         lines = [self.problem.title, capacity if self.planes else nothing]

@@ -51,6 +51,8 @@ class Footing:
 
 
 def body_number(problem: Problem, body: str | None) -> int:
+    if problem.space == "axisymmetric":
+        raise InputError('has no horizontal force or moment. For an envelope, use "3d".', ("space",), problem.space)
     names = [each.name for each in problem.bodies]
     if body is None and len(names) != 1:
         raise InputError(f"an envelope is that of one rigid body. {suggest('', names)}", ("body",))

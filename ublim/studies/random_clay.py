@@ -35,6 +35,8 @@ class RandomField(Table):
 
 
 def check_fields(problem: Problem, fields: Mapping[str, RandomField]) -> None:
+    if problem.space != "plane":
+        raise InputError("a random field varies only in the section. Use plane strain.", ("space",), problem.space)
     used = list(dict.fromkeys(region.material for region in problem.regions))
     for name, field in fields.items():
         if name not in used:

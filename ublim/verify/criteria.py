@@ -19,7 +19,7 @@ def mobilisation(soils: Soils, zones: Ints, cohesion: Floats, circle: Circle, fa
     """The radius of Mohr's circle of effective stress, and the greatest that the soil allows without its cut-off."""
     radius, allowed = mohr_coulomb.mobilisation(soils, zones, cohesion, circle, factor)
     for curve, _, own in soils.curves_in(zones):
-        allowed[own] = Circles.under(curve, factor, np.inf).greatest_radius(-circle.mean[own])
+        allowed[own] = Circles.under(curve, factor, np.inf).greatest_radius(-circle.widest()[0][own])
     return radius, allowed
 
 
@@ -43,7 +43,7 @@ def soil_dissipation(
 ) -> tuple[Floats, Floats, Floats]:
     dissipation, flow, breach = mohr_coulomb.soil_dissipation(soils, zones, cohesion, rates, factor)
     for curve, zone, own in soils.curves_in(zones):
-        circles, shearing = Circles.under(curve, factor, soils.cutoff[zone]), np.hypot(rates.stretching, rates.shear)
+        circles, shearing = Circles.under(curve, factor, soils.cutoff[zone]), rates.shearing()
         dissipation[own], flow[own], breach[own] = circles.in_soil(rates.swelling[own], shearing[own])
     return dissipation, flow, breach
 

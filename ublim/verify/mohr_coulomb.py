@@ -16,14 +16,11 @@ from ublim.verify.plane_strain import Circle, Rates
 
 
 def mobilisation(soils: Soils, zones: Ints, cohesion: Floats, circle: Circle, factor: float) -> tuple[Floats, Floats]:
-    """The radius of Mohr's circle of effective stress, and the greatest that the soil allows.
-
-    In anisotropic clay the radius is measured from the centre of its ellipse, and in units of its axes.
-    """
+    """The radius of Mohr's circle of effective stress, and the greatest that the soil allows."""
     across, upright, centre = soils.ellipse[zones].T[..., None]
     cohesion, friction = cohesion / factor, soils.friction[zones, None] / factor
-    radius = np.hypot((circle.difference - centre * cohesion) / across, circle.shear / upright)
-    return radius, (cohesion - circle.mean * friction) / np.hypot(1, friction)
+    mean, radius = circle.widest(across, upright, centre * cohesion)
+    return radius, (cohesion - mean * friction) / np.hypot(1, friction)
 
 
 def contact_excess(
@@ -57,7 +54,7 @@ def soil_dissipation(
     The greatest work is done at the tip of the allowed stresses, or on the circle where the cut-off meets the cone.
     """
     across, upright, centre = soils.ellipse[zones].T[..., None]
-    shearing = np.hypot(across * rates.stretching, upright * rates.shear)
+    shearing = rates.shearing(across, upright)
     friction = soils.friction[zones, None]
     tip = np.minimum(_apex(cohesion, friction), soils.cutoff[zones, None])
     may_swell, tip = np.isfinite(tip), np.where(np.isfinite(tip), tip, 0)
@@ -65,7 +62,7 @@ def soil_dissipation(
     needed_swelling = shearing * friction / factor / secant
     swelling = np.where(may_swell, np.maximum(rates.swelling, needed_swelling), 0)
     radius = np.maximum(cohesion - tip * friction, 0) / factor * (secant + friction / factor)
-    off_centre = cohesion / factor * centre * rates.stretching
+    off_centre = cohesion / factor * centre * rates.flattening
     dissipation = tip * swelling + radius * np.maximum(shearing - swelling, 0) + off_centre
     return dissipation, np.maximum(shearing, swelling), np.abs(swelling - rates.swelling)
 

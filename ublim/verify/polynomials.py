@@ -57,6 +57,13 @@ def quartered(coefficients: Floats) -> Floats:
     return np.asarray(np.moveaxis(np.tensordot(fitting, coefficients, axes=(1, 1)), 0, 1))
 
 
+def sampled_stress(coefficients: Floats, girths: Floats) -> Floats:
+    """The values at the points of `sampled`, where each coefficient has its girth (m, terms) for a weight."""
+    # Round an axis, just inside the triangle.
+    shares = basis(degree_of(coefficients), _SIX_POINTS + 1e-9 * (1 / 3 - _SIX_POINTS) * (girths == 0).any())
+    return np.asarray(shares @ (coefficients * girths[..., None]) / (shares @ girths[..., None]))
+
+
 def sampled(mesh: Mesh, coefficients: Floats) -> tuple[Floats, Ints, Floats]:
     """Points (6m, 2), the quarters (4m, 3) between them, and the values (m, 6, components) there."""
     quarters = (6 * np.arange(len(mesh.triangles))[:, None, None] + _QUARTERS).reshape(-1, 3)

@@ -13,12 +13,12 @@ from ublim.errors import VerificationError
 from ublim.meshing.edges import side_tractions
 from ublim.section.ground import Ground
 from ublim.section.section import Section
-from ublim.verify import plane_strain
+from ublim.verify import axisymmetry, plane_strain
 from ublim.verify.criteria import contact_excess, mobilisation, soil_excess
 from ublim.verify.fields import StressField, degree_of
 from ublim.verify.members import members_of
 from ublim.verify.members.member import Pulls
-from ublim.verify.polynomials import lattice, on_sides, side_points
+from ublim.verify.polynomials import on_sides
 
 
 @dataclass(frozen=True)
@@ -41,24 +41,30 @@ def imbalances(section: Section, field: StressField) -> Residuals:
     mesh, degree, members = field.mesh, degree_of(field.coefficients), members_of(section, field)
     loading = section.loading_at(field.load_factor)
     weight = section.soils.unit_weight[mesh.zones, None, None] * loading.acceleration
-    inside = norm(plane_strain.divergence(mesh, field.coefficients) + weight).max(axis=1) * mesh.widths
+    if section.space == "axisymmetric":
+        inside = axisymmetry.imbalance(section, mesh, field.coefficients, weight) * mesh.widths
+    else:
+        inside = norm(plane_strain.divergence(mesh, field.coefficients) + weight).max(axis=1) * mesh.widths
 
-    tractions = plane_strain.tractions(mesh, field.coefficients)
+    # These are times the girth.
+    girths = on_sides(axisymmetry.girths(section, mesh, degree)[..., None])
+    tractions = plane_strain.tractions(mesh, field.coefficients) * girths
     for member in members:
         tractions = member.add_pull(field, tractions)
-    inner, on_sides = mesh.twins != NONE, np.zeros(len(mesh.twins))
+    inner, across = mesh.twins != NONE, np.zeros(len(mesh.twins))
     facing = tractions[mesh.twins[inner], ::-1]
-    on_sides[inner] = norm(tractions[inner] + facing).max(axis=1)
+    across[inner] = norm(tractions[inner] + facing).max(axis=1)
 
     # A support takes any traction, and a member answers for its own contacts.
     free = np.flatnonzero(~inner & ~section.contacts.present[mesh.segments])
-    points = side_points(mesh, free, np.linspace(0, 1, degree + 1)).reshape(-1, 2)
+    points = on_sides(axisymmetry.places(section, mesh, degree) @ mesh.corners)[free].reshape(-1, 2)
     applied = side_tractions(section, mesh, loading, np.repeat(free, degree + 1), points).reshape(-1, degree + 1, 2)
-    on_sides[free] = norm(tractions[free] - applied).max(axis=1)
+    across[free] = norm(tractions[free] - applied * girths[free]).max(axis=1)
+    across /= np.where(across > 0, girths.max(axis=(1, 2)), 1)
 
     pulls = Pulls.join(*(each.pulls(field) for each in members))
     in_members = np.max([each.imbalance(field, tractions, pulls) for each in members])
-    return Residuals(np.maximum(inside, on_sides.reshape(-1, 3).max(axis=1)), float(in_members))
+    return Residuals(np.maximum(inside, across.reshape(-1, 3).max(axis=1)), float(in_members))
 
 
 class Strength:
@@ -67,7 +73,9 @@ class Strength:
     def __init__(self, section: Section, field: StressField) -> None:
         mesh = field.mesh
         ground = Ground.over(section, mesh.corners, mesh.zones, strong=False)
-        cohesion, pore = np.moveaxis(lattice(degree_of(field.coefficients)) @ ground.values, -1, 0)
+        degree = degree_of(field.coefficients)
+        cohesion, pore = np.moveaxis(axisymmetry.places(section, mesh, degree) @ ground.values, -1, 0)
+        self.girths = axisymmetry.girths(section, mesh, degree)
         water = section.fixed.water + field.load_factor * section.multiplied.water
         if water < 0 and section.soils.greatest_pore:
             raise VerificationError("The stress field needs the weight of water to be negative.")
@@ -78,17 +86,19 @@ class Strength:
         self._contacts = mesh.outline[section.contacts.present[mesh.segments[mesh.outline]]]
         self._on_contacts = plane_strain.tractions(mesh, self.effective)[self._contacts]
         self._beside = on_sides(self.cohesion[..., None])[self._contacts, :, 0]
+        self._off_axis = on_sides(self.girths[..., None])[self._contacts, :, 0] > 0
 
     def excesses(self, factor: float) -> Residuals:
         """The most by which the stress exceeds the strength; negative where it is within it."""
         section, mesh, sides = self._section, self._field.mesh, self._contacts
         on_soil = section.on_soil(factor)
-        in_soil = soil_excess(section.soils, mesh.zones, self.cohesion, self._circle, on_soil).max(axis=1)
+        in_soil = soil_excess(section.soils, mesh.zones, self.cohesion, self._circle, on_soil)
+        in_soil = in_soil.max(axis=1, where=self.girths > 0, initial=-np.inf)
         tangents = (mesh.side_vectors[sides] / mesh.side_lengths[sides, None])[:, None]
         on_contacts = contact_excess(
             section, mesh.zones[sides // 3], mesh.segments[sides], self._beside, tangents, self._on_contacts, on_soil
         )
-        np.maximum.at(in_soil, sides // 3, on_contacts.max(axis=1))
+        np.maximum.at(in_soil, sides // 3, on_contacts.max(axis=1, where=self._off_axis, initial=-np.inf))
         return Residuals(in_soil, float(np.max([each.overstress(self._field, factor) for each in self._members])))
 
     def local(self, factor: float) -> Floats:

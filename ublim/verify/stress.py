@@ -49,7 +49,7 @@ class Standing:
 def verify_stress(section: Section, field: StressField, factor: float) -> Standing:
     """Check the field, and find the bound that it proves with the strength divided by `factor`."""
     check_mesh(section, field.mesh)
-    check_coefficients(field.mesh, field.coefficients, 3)
+    check_coefficients(field.mesh, field.coefficients, 4 if section.space == "axisymmetric" else 3)
     if section.quantity != "safety_factor" and factor != 1:
         raise VerificationError("A load factor is found at full strength.")
     if section.quantity == "safety_factor" and field.load_factor:

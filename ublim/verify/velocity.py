@@ -5,7 +5,7 @@ Bernstein coefficients of a triangle, or of its quarters, is therefore never les
 Both are linear in the cohesion and the pore pressure, whose planes are read at the centroid of each basis function.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,9 +13,10 @@ from ublim.base.arrays import NONE, Floats, Ints, cross, norm
 from ublim.meshing.edges import side_tractions, slipping_sides
 from ublim.section.ground import Ground
 from ublim.section.section import Loading, Section
+from ublim.verify import axisymmetry
 from ublim.verify.balance import STRESS_ALLOWANCE, Balance, Work
 from ublim.verify.criteria import joint_dissipation, soil_dissipation
-from ublim.verify.fields import VelocityField, degree_of
+from ublim.verify.fields import VelocityField, degree_of, exponents
 from ublim.verify.joints import Joints
 from ublim.verify.members import members_of, work_in
 from ublim.verify.members.member import Member
@@ -54,8 +55,11 @@ def verify_velocity(section: Section, field: VelocityField, factor: float) -> Fl
     # Ground that is stronger than this is not stressed to its strength.
     reach = STRESS_ALLOWANCE * max(section.stress_of(section.fixed), 1) * on_soil
 
-    cohesion, pore = _values(ground, np.arange(len(mesh.triangles)), quarter_centres(mesh, degree - 1))
-    rates = Rates.of(quartered(gradient(mesh, field.coefficients)))
+    if section.space == "axisymmetric":
+        rates, centres = axisymmetry.rates(section, mesh, field.coefficients), quarter_centres(mesh, degree)
+    else:
+        rates, centres = Rates.of(quartered(gradient(mesh, field.coefficients))), quarter_centres(mesh, degree - 1)
+    cohesion, pore = _values(ground, np.arange(len(mesh.triangles)), centres)
     dissipation, flow, breach = soil_dissipation(section.soils, mesh.zones, cohesion, rates, on_soil)
 
     def integral(values: Floats) -> float:
@@ -70,7 +74,11 @@ def verify_velocity(section: Section, field: VelocityField, factor: float) -> Fl
     joints, on_joints = _joints(section, field, members, ground, on_soil, reach)
     of_loads = _loads(section, field, pore_work=integral(pore * rates.swelling) + joints.pore_work.sum())
     balance = Balance.of(factor, [in_soil, on_joints, of_loads, *work_in(members, field, factor)])
-    return Flow(field, dissipation, flow, joints.take(joints.movement > 0), balance)
+    # What is shown is per unit volume, and per unit length out of plane.
+    girths, joints = section.frame.girth(centres), joints.take(joints.movement > 0)
+    beside = section.frame.girth(joints.points.mean(axis=1))
+    joints = replace(joints, dissipation=joints.dissipation / beside, movement=joints.movement / beside)
+    return Flow(field, dissipation / girths, flow / girths, joints, balance)
 
 
 def _joints(
@@ -87,6 +95,8 @@ def _joints(
     of_contact = sum(each.contact_velocity(field, sides) for each in members)
     of_neighbour = along[twins, ::-1]
     jumps = along[sides] - np.where((twins == NONE)[:, None, None], of_contact, of_neighbour)
+    if section.space == "axisymmetric":
+        jumps, degree = axisymmetry.along_times_girth(section.frame.girth(points[:, [0, -1]]), jumps), degree + 1
 
     tangents = (mesh.side_vectors[sides] / lengths[:, None])[:, None]
     centroids = side_points(mesh, sides, np.arange(1, degree + 2) / (degree + 2))
@@ -103,10 +113,12 @@ def _loads(section: Section, field: VelocityField, pore_work: float) -> Work:
     """The work of the weight, of the tractions on the outline, and of the pore pressure on all that swells or opens."""
     mesh, degree, outline = field.mesh, degree_of(field.coefficients), field.mesh.outline
     shares, weights = side_quadrature(degree)
-    lengths = mesh.side_lengths[outline, None] * weights
-    swept = (side_basis(degree, shares) @ on_sides(field.coefficients)[outline] * lengths[..., None]).reshape(-1, 2)
     sides, points = np.repeat(outline, len(shares)), side_points(mesh, outline, shares).reshape(-1, 2)
-    momentum = (section.soils.unit_weight[mesh.zones] * mesh.areas) @ field.coefficients.mean(axis=1)
+    lengths = mesh.side_lengths[outline, None] * weights * section.frame.girth(points).reshape(len(outline), -1)
+    swept = (side_basis(degree, shares) @ on_sides(field.coefficients)[outline] * lengths[..., None]).reshape(-1, 2)
+    # Under each basis polynomial, the girth has the mean of its centroid.
+    girths = section.frame.girth((exponents(degree) + 1) / (degree + 3) @ mesh.corners)[..., None]
+    momentum = (section.soils.unit_weight[mesh.zones] * mesh.areas) @ (field.coefficients * girths).mean(axis=1)
 
     def work_of(loading: Loading) -> float:
         on_outline = (side_tractions(section, mesh, loading, sides, points) * swept).sum()

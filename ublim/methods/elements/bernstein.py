@@ -19,17 +19,22 @@ def term_count(degree: int) -> int:
     return (degree + 1) * (degree + 2) // 2
 
 
-def _terms(powers: Ints) -> Ints:
+def terms_of(powers: Ints) -> Ints:
     """The place of each (..., 3) in `exponents`."""
     rest = powers[..., 1] + powers[..., 2]
     return np.asarray(rest * (rest + 1) // 2 + powers[..., 2])
+
+
+def raised_terms(degree: int) -> Ints:
+    """For each term of one degree less, those (terms, 3) with one power more at each corner."""
+    return terms_of(exponents(degree - 1)[:, None] + np.eye(3, dtype=np.intp))
 
 
 def side_terms(sides: Ints, degree: int) -> Ints:
     """The coefficients (k, degree + 1) on each side from its start to its end, numbered through the whole mesh."""
     steps = np.arange(degree + 1)
     along = np.column_stack([degree - steps, steps, 0 * steps])
-    local = np.array([_terms(np.roll(along, side, axis=1)) for side in range(3)])
+    local = np.array([terms_of(np.roll(along, side, axis=1)) for side in range(3)])
     return np.asarray(sides[:, None] // 3 * term_count(degree) + local[sides % 3])
 
 
@@ -43,8 +48,7 @@ def derivatives(mesh: Mesh, degree: int) -> tuple[csr_array, csr_array]:
     """From coefficients to those of ∂/∂x and ∂/∂y, one degree lower: degree × Σ ∇λ_i × (term raised at corner i)."""
     count, lower = len(mesh.triangles), term_count(degree - 1)
     gradients = turn_left(np.roll(mesh.side_vectors.reshape(-1, 3, 2), -1, axis=1)) / (2 * mesh.areas[:, None, None])
-    raised = _terms(exponents(degree - 1)[:, None] + np.eye(3, dtype=np.intp))
-    columns = (np.arange(count)[:, None, None] * term_count(degree) + raised).ravel()
+    columns = (np.arange(count)[:, None, None] * term_count(degree) + raised_terms(degree)).ravel()
     rows, shape = np.repeat(np.arange(count * lower), 3), (count * lower, count * term_count(degree))
     by_x, by_y = (
         csr_array((degree * np.repeat(gradients[..., axis], lower, axis=0).ravel(), (rows, columns)), shape=shape)

@@ -63,16 +63,16 @@ def times(vectors: Floats, matrices: Floats) -> Floats:
     return np.asarray(vectors @ matrices if matrices.ndim == 2 else np.einsum("km,kmn->kn", vectors, matrices))
 
 
-def on_one_circle(limits: Limits, of_cone: Floats, centre: int) -> Criterion:
+def on_one_circle(limits: Limits, shared: Floats, centre: int) -> Criterion:
     """Many limits on a circle's radius, which is the last row, and on its centre, which is that row.
 
-    So each is one linear entry of the flow, and all share the cone whose columns (rows, 3) are given.
+    So each is one linear entry of the flow. The `shared` columns, which end in a cone, tie the stress to that circle.
     """
-    count, sides = limits.sine.shape
-    flow = np.zeros((count, len(of_cone), sides + 3))
-    flow[:, centre, :sides], flow[:, -1, :sides], flow[..., sides:] = limits.sine, 1, of_cone
-    cost, yardstick = (np.pad(each, [(0, 0), (0, 3)]) for each in (limits.reach, limits.yardstick))
-    return Criterion(flow, cost, yardstick, linear=sides)
+    (count, sides), (rows, columns) = limits.sine.shape, shared.shape
+    flow = np.zeros((count, rows, sides + columns))
+    flow[:, centre, :sides], flow[:, -1, :sides], flow[..., sides:] = limits.sine, 1, shared
+    cost, yardstick = (np.pad(each, [(0, 0), (0, columns)]) for each in (limits.reach, limits.yardstick))
+    return Criterion(flow, cost, yardstick, linear=sides + columns - 3)
 
 
 def curved_joint_criterion(

@@ -61,7 +61,7 @@ class Guide:
         mesh = self.field.mesh
         triangle = self._triangles.nearest(as_points(points))
         weights = basis(degree_of(self._stress), barycentric(mesh.corners[triangle], points).clip(0, 1))
-        xx, yy, xy = np.einsum("kt,ktc->ck", weights, self._stress[triangle])
+        xx, yy, xy = np.einsum("kt,ktc->ck", weights, self._stress[triangle, :, :3])
         if normals is not None:
             return np.asarray(-dot(normals**2, np.column_stack([xx, yy])) - 2 * xy * normals.prod(axis=1))
         trace = curve.trace.take(np.isfinite(curve.trace.slope))

@@ -14,11 +14,10 @@ from ublim.meshing.sizes import Grading, first_sizes, surface_detail
 from ublim.meshing.triangulate import triangulate
 from ublim.methods.elements.marking import next_mesh
 from ublim.methods.elements.polygons import Guide
+from ublim.methods.elements.round import elements_of
 from ublim.methods.elements.sides import Sides, Trial
-from ublim.methods.elements.stress import StressElements
 from ublim.methods.elements.strong import Cap
 from ublim.methods.elements.thin_layers import bursts, thin_layers
-from ublim.methods.elements.velocity import VelocityElements
 from ublim.methods.goal import Goal
 from ublim.section.section import Section
 from ublim.section.shallow import hopeless_edges
@@ -66,7 +65,7 @@ def bracket_rounds(
     # Where a load ends on bare sand, no refinement will bring a lower bound.
     patience = 1 if len(hopeless_edges(section).vertex) else _PATIENCE
     factors, idle = (1.0, 1.0), 0.0
-    cap, guide = Cap.of(section), Guide(section)
+    cap, guide, (moving, carrying) = Cap.of(section), Guide(section), elements_of(section)
     earlier: tuple[float, float] | None = None
     # A layer that slides on sand needs several edges along its face.
     _offer_thin_layers(section, first_mesh(section) if section.soils.cohesionless.any() else mesh, record)
@@ -77,8 +76,8 @@ def bracket_rounds(
     while True:
         started, before = record.clock.elapsed, record.gap
         check_mesh(section, mesh)
-        velocities = VelocityElements(section, mesh, degree, fans.nodes(mesh), rigid=cap.blocks, guide=guide)
-        elements = velocities, StressElements(cap.weakened, mesh, degree - 1, guide)
+        velocities = moving(section, mesh, degree, fans.nodes(mesh), rigid=cap.blocks, guide=guide)
+        elements = velocities, carrying(cap.weakened, mesh, degree - 1, guide)
         sides = Sides(*elements, solver, record, slack=_SOLVERS_SHARE * min(gap, 1) / 100, least_load=record.lower or 0)
         # The stress takes the longer to solve, so its assembly must not share the interpreter with the other's.
         sides.stresses.program(Goal("margin"))
@@ -137,11 +136,8 @@ def _first_mesh(section: Section, fans: Fans, detail: Grading, nodes: int, rays:
 
 def try_to_stand(section: Section, mesh: Mesh, factor: float, solver: Solver, record: Record) -> None:
     """One solve for a lower bound on the safety factor, just above `factor`. That is far quicker than a round."""
-    degree = _degree(mesh)
-    elements = (
-        VelocityElements(section, mesh, degree, mesh.outline[:0]),
-        StressElements(Cap.of(section).weakened, mesh, degree - 1),
-    )
+    degree, (moving, carrying) = _degree(mesh), elements_of(section)
+    elements = moving(section, mesh, degree, mesh.outline[:0]), carrying(Cap.of(section).weakened, mesh, degree - 1)
     Sides(*elements, solver, record, patient=False, slack=_ROUGH).lower_at(round_up(factor * _CLEARANCE))
 
 

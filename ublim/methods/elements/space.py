@@ -46,8 +46,8 @@ class PlaneStrain:
 
     def parts_of(self, tensor: Floats) -> Floats:
         """The way back, for stresses (k, 3)."""
-        xx, yy, xy = tensor.T
-        return np.column_stack([(xx + yy) / 2, (xx - yy) / 2, xy])
+        xx, yy, xy, *hoop = tensor.T
+        return np.column_stack([(xx + yy) / 2, (xx - yy) / 2, xy, *(each - (xx + yy) / 2 for each in hoop)])
 
     def contract(self, tensor: Sequence[csr_array], by_x: csr_array, by_y: csr_array) -> list[csr_array]:
         """σ · (by_x, by_y): a traction if those are the parts of a normal, and the divergence if derivatives."""
@@ -55,7 +55,34 @@ class PlaneStrain:
         return [csr_array(by_x @ xx + by_y @ xy), csr_array(by_x @ xy + by_y @ yy)]
 
 
-_SPACES = {"plane": PlaneStrain()}
+class Axisymmetry(PlaneStrain):
+    """A fourth part of strain is that of the hoop, which the first includes. That of stress is σθ less the first.
+
+    σ1 and σ3 are the ends of the circle in the plane, or one of them is σθ. So each limit is three, on one cone.
+    """
+
+    def criterion(self, envelope: Sequence[Limit]) -> Criterion:
+        """The radius in the plane is one more row."""
+        (across, upright), sine = envelope[0].axes, np.array([each.sine for each in envelope])
+        of_hoop = np.concatenate([0 * sine, (1 + sine) / 2, (sine - 1) / 2])
+        of_radius = np.concatenate([1 + 0 * sine, (1 - sine) / 2, (1 + sine) / 2])
+        linear = np.stack([np.tile(sine, 3), 0 * of_hoop, 0 * of_hoop, of_hoop / across, of_radius])
+        cone = np.array([[0, 0, 0], [0, 1 / across, 0], [0, 0, 1 / upright], [0, 0, 0], [-1, 0, 0]])
+        reach = np.column_stack([each.reach for each in envelope] * 3)
+        yardstick = np.pad(np.column_stack([each.yardstick for each in envelope] * 3), [(0, 0), (0, 3)])
+        offset = np.broadcast_to(envelope[0].offset, len(reach))[:, None]
+        cost = np.hstack([reach + offset * of_hoop, offset * [0, 1, 0]])
+        return Criterion(np.hstack([linear, cone]), cost, yardstick, linear=len(of_hoop))
+
+    def curved_criterion(self, limits: Limits) -> Criterion:
+        """The limits are on one circle that holds both that in the plane and σθ, whose centre and radius come last."""
+        holds = np.array([[1.0, -1, 1, -1], [0] * 4, [0] * 4, [0, 0, 1, -1], [1, 1, 0, 0], [-1, 1, -1, 1], [-1] * 4])
+        cone = np.zeros((7, 3))
+        cone[[4, 1, 2], [0, 1, 2]] = -1, 1, 1
+        return on_one_circle(limits, np.hstack([holds, cone]), centre=5)
+
+
+_SPACES = {"plane": PlaneStrain(), "axisymmetric": Axisymmetry()}
 
 
 def space_of(section: Section) -> PlaneStrain:

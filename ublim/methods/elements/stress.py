@@ -47,8 +47,8 @@ class StressElements:
     @cached_property
     def sites(self) -> list[Sites]:
         mesh, degree, sorter = self.mesh, self.degree, Sorter(self.section, self.mesh, self._ground, False, self.guide)
-        points, stressed = bernstein.domain_points(mesh, degree), np.flatnonzero(self._stressed)
-        found = sorter.soil(list(map(_without_water, self._parts)), np.ones(len(points)), points, stressed)
+        points, stressed = self._points, np.flatnonzero(self._stressed)
+        found = sorter.soil(list(map(_without_water, self._in_soil)), np.ones(len(points)), points, stressed)
 
         weak = self._weak_contacts
         sides, terms = np.repeat(weak, degree + 1), bernstein.side_terms(weak, degree)
@@ -63,7 +63,7 @@ class StressElements:
         section = self.section
         load_factor = outcome.objective / load_scale(section) if goal.kind == "load_factor" else 0
         values = np.append(outcome.unknowns, section.fixed.water + load_factor * section.multiplied.water)
-        stress = np.column_stack([each @ values for each in self._tensor]).reshape(len(self.mesh.triangles), -1, 3)
+        stress = self._coefficients(values).reshape(len(self.mesh.triangles), bernstein.term_count(self.degree), -1)
         return StressField(self.mesh, stress, load_factor, arrays_of(self._members, self._soil_count, values))
 
     def flow_shares(self, outcome: Outcome) -> Floats:
@@ -74,6 +74,22 @@ class StressElements:
                 np.add.at(total, state.sites.triangle, state.shearing)
         return total
 
+    def _coefficients(self, values: Floats) -> Floats:
+        return np.column_stack([each @ values for each in self._tensor])
+
+    @property
+    def _in_soil(self) -> list[csr_array]:
+        """What the soil's criterion sees."""
+        return self._parts
+
+    @cached_property
+    def _points(self) -> Floats:
+        """Where a linear value equals each of its coefficients."""
+        return bernstein.domain_points(self.mesh, self.degree)
+
+    def _side_points(self, sides: Ints) -> Floats:
+        return bernstein.along_sides(self.mesh, sides, np.arange(self.degree + 1) / self.degree)
+
     @cached_property
     def _ground(self) -> Ground:
         return Ground.over(self.section, self.mesh.corners, self.mesh.zones, strong=False)
@@ -82,7 +98,7 @@ class StressElements:
     def _cohesion_and_pore(self) -> tuple[Floats, Floats]:
         """The coefficients of both."""
         triangles = np.repeat(np.arange(len(self.mesh.triangles)), bernstein.term_count(self.degree))
-        return self._ground.at(triangles, bernstein.domain_points(self.mesh, self.degree))
+        return self._ground.at(triangles, self._points)
 
     @cached_property
     def _contacts(self) -> Ints:
@@ -159,10 +175,7 @@ class StressElements:
 
     def _applied(self, sides: Ints) -> Floats:
         """The coefficients of the fixed and multiplied tractions on these sides (k × terms, x and y, 2)."""
-        places = (
-            np.repeat(sides, self.degree + 1),
-            bernstein.along_sides(self.mesh, sides, np.arange(self.degree + 1) / self.degree),
-        )
+        places = np.repeat(sides, self.degree + 1), self._side_points(sides)
         return np.stack(
             [side_tractions(self.section, self.mesh, each, *places) for each in scaled_loadings(self.section)], axis=-1
         )

@@ -42,7 +42,8 @@ def thin_layers(section: Section, mesh: Mesh, least_factor: float) -> Iterator[t
     )
     skinned, surface = _with_thin_triangles(mesh, sides)
     terms = bernstein.side_terms(surface, 2)[:, 1]
-    elements = VelocityElements(section, skinned, 2, surface[:0])
+    # So thin a layer hardly feels an axis, and verification has the last word.
+    elements = VelocityElements(replace(section, space="plane"), skinned, 2, surface[:0])
     work = elements.work_on(terms)
     # Each triangle may slide either way.
     along, outwards = np.vstack([tangents, -tangents]), -turn_left(np.tile(tangents, (2, 1)))
@@ -83,7 +84,9 @@ def bursts(section: Section, mesh: Mesh, least_factor: float) -> Iterator[tuple[
         skinned, surface = _with_thin_triangles(mesh, sides)
         coefficients = np.zeros((6 * len(skinned.triangles), 2))
         coefficients[bernstein.side_terms(surface, 2)[:, 1]] = -section.inwards[mesh.segments[sides]]
-        field = VelocityElements(section, skinned, 2, surface[:0]).with_members_at_rest(coefficients.reshape(-1, 6, 2))
+        field = VelocityElements(replace(section, space="plane"), skinned, 2, surface[:0]).with_members_at_rest(
+            coefficients.reshape(-1, 6, 2)
+        )
         yield field, 0.99 * least_factor if section.quantity == "safety_factor" else 1
 
 

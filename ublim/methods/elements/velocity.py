@@ -63,15 +63,17 @@ class VelocityElements:
     def work(self) -> Floats:
         section, mesh, degree = self.section, self.mesh, self.degree
         terms, sides = bernstein.term_count(degree), np.repeat(mesh.outline, degree + 1)
-        points, places = bernstein.side_centres(mesh, mesh.outline, degree), bernstein.side_terms(mesh.outline, degree)
-        weights = np.repeat(section.soils.unit_weight[mesh.zones] * mesh.areas / terms, terms)
+        (points, girths), places = self._side_centres(mesh.outline), bernstein.side_terms(mesh.outline, degree)
+        weights = (
+            np.repeat(section.soils.unit_weight[mesh.zones] * mesh.areas / terms, terms) * self._centres(degree)[1]
+        )
         # The pore pressure works on all that opens or swells.
         swelling = sum((each.weight * each.pore) @ each.operator[: len(each.index)] for each in self.sites)
         work = []
         for loading in scaled_loadings(section):
             forces = np.outer(weights, loading.acceleration)
             tractions = side_tractions(section, mesh, loading, sides, points)
-            np.add.at(forces, places.ravel(), tractions * mesh.side_lengths[sides, None] / (degree + 1))
+            np.add.at(forces, places.ravel(), tractions * (mesh.side_lengths[sides] * girths)[:, None] / (degree + 1))
             on_soil = forces[:, 0] @ self._velocities[0] + forces[:, 1] @ self._velocities[1]
             on_members = sum(member.work(loading) @ own for member, own in self._placed)
             work.append(on_soil + loading.water * swelling + on_members)
@@ -108,10 +110,8 @@ class VelocityElements:
         That is never negative, and it adds up to the gap, with the part that is due to the envelopes of strength.
         `goal` and `lower` tell the strength behind the stress.
         """
-        mesh, degree, joints = self.mesh, degree_of(stress.coefficients), self.joints
-        in_soil = (bernstein.weighted_means(self.degree - 1, degree) @ stress.coefficients).reshape(-1, 3)
-        beside = stress.coefficients.reshape(-1, 3)[bernstein.side_terms(joints, degree)]
-        tensors = (bernstein.side_weighted_means(self.degree, degree) @ beside)[..., [[0, 2], [2, 1]]]
+        mesh, joints, (in_soil, beside) = self.mesh, self.joints, self._means(stress)
+        tensors = beside[..., [[0, 2], [2, 1]]]
         tangents = (mesh.side_vectors[joints] / mesh.side_lengths[joints, None])[:, None]
         tractions = np.einsum("kpij,kpj->kpi", tensors, turn_left(tangents))
         on_joints = np.stack([dot(tractions, turn_left(tangents)), dot(tractions, tangents)], axis=-1)
@@ -126,21 +126,37 @@ class VelocityElements:
             shares.append((lower.slack(goal, sites.criterion(goal.factor), effective) * state.flow).sum(axis=1))
         return np.maximum(self.by_triangle(shares), 0)
 
+    def _means(self, stress: StressField) -> tuple[Floats, Floats]:
+        """Those of the stress at the sites in the soil, and (joints, terms, components) beside the joints."""
+        degree, components = degree_of(stress.coefficients), stress.coefficients.shape[2]
+        in_soil = (bernstein.weighted_means(self.degree - 1, degree) @ stress.coefficients).reshape(-1, components)
+        beside = stress.coefficients.reshape(-1, components)[bernstein.side_terms(self.joints, degree)]
+        return in_soil, bernstein.side_weighted_means(self.degree, degree) @ beside
+
+    def _centres(self, degree: int) -> tuple[Floats, Floats]:
+        """The centroid of each basis polynomial, and the girth there."""
+        points = bernstein.centres(self.mesh, degree)
+        return points, np.ones(len(points))
+
+    def _side_centres(self, sides: Ints) -> tuple[Floats, Floats]:
+        points = bernstein.side_centres(self.mesh, sides, self.degree)
+        return points, np.ones(len(points))
+
+    def _strain(self) -> list[csr_array]:
+        return space_of(self.section).strain(bernstein.derivatives(self.mesh, self.degree), self._velocities)
+
     def _in_soil(self, sorter: Sorter) -> list[Sites]:
         mesh, degree = self.mesh, self.degree
         terms = bernstein.term_count(degree - 1)
         # Scaled by the triangle's least width, a strain rate is a difference of velocities, as a jump is.
         width = np.repeat(mesh.widths / degree, terms)
-        rates = space_of(self.section).strain(bernstein.derivatives(mesh, degree), self._velocities)
-        strain = [rows_times(width, each) for each in rates]
-        weight = np.repeat(mesh.areas / terms, terms) / width
-        return sorter.soil(
-            strain, weight, bernstein.centres(mesh, degree - 1), np.flatnonzero(np.repeat(self._block == NONE, terms))
-        )
+        strain, (points, girths) = [rows_times(width, each) for each in self._strain()], self._centres(degree - 1)
+        weight = np.repeat(mesh.areas / terms, terms) / width * girths
+        return sorter.soil(strain, weight, points, np.flatnonzero(np.repeat(self._block == NONE, terms)))
 
     def _on_joints(self, sorter: Sorter) -> list[Sites]:
         mesh, degree, joints = self.mesh, self.degree, self.joints
-        sides, (own, facing) = np.repeat(joints, degree + 1), self._on_both_sides(joints)
+        sides, (own, facing) = np.repeat(joints, degree + 1), self._on_both_sides(joints, degree)
         contacts = _summed([member.carries(own, joints) for member, own in self._placed])
         difference = selection(own, len(self._numbers)) - selection(facing, len(self._numbers))
         jumps = [
@@ -151,7 +167,8 @@ class VelocityElements:
         # Where a jump runs out, the two sides share their coefficient.
         distinct = np.flatnonzero((facing == NONE) | (self._numbers[own] != self._numbers[facing]))
         strain = resolved(mesh.side_vectors[sides] / lengths[:, None], *jumps)
-        places = sides, strain, lengths / (degree + 1), bernstein.side_centres(mesh, joints, degree)
+        points, girths = self._side_centres(joints)
+        places = sides, strain, lengths / (degree + 1) * girths, points
         # In a rigid block nothing slips, and on its contacts only what needs no strength.
         rigid = self._block[sides[distinct] // 3] != NONE
         moves = np.diff(csr_array(abs(strain[0]) + abs(strain[1])).indptr)[distinct] > 0
@@ -188,21 +205,23 @@ class VelocityElements:
             mesh.outline[self.section.contacts.present[mesh.segments[mesh.outline]]], inner[self._jumping[inner]]
         )
 
-    def _on_both_sides(self, sides: Ints) -> tuple[Ints, Ints]:
+    def _on_both_sides(self, sides: Ints, degree: int) -> tuple[Ints, Ints]:
         """The coefficients along these sides, and those that face them, or `NONE`."""
-        facing = bernstein.facing_terms(self.mesh, sides, self.degree)
-        return bernstein.side_terms(sides, self.degree).ravel(), facing.ravel()
+        return bernstein.side_terms(sides, degree).ravel(), bernstein.facing_terms(self.mesh, sides, degree).ravel()
 
     @cached_property
     def _numbers(self) -> Ints:
+        return self._numbers_of(self.degree)
+
+    def _numbers_of(self, degree: int) -> Ints:
         """Which distinct coefficient each triangle's own are."""
-        links = np.column_stack(self._on_both_sides(np.flatnonzero(~self._jumping)))
-        numbers = components(len(self.mesh.triangles) * bernstein.term_count(self.degree), links)
+        links = np.column_stack(self._on_both_sides(np.flatnonzero(~self._jumping), degree))
+        numbers = components(len(self.mesh.triangles) * bernstein.term_count(degree), links)
         # A rigid block's have no unknowns, and so no numbers.
-        deforming = np.repeat(self._block == NONE, bernstein.term_count(self.degree))
+        deforming = np.repeat(self._block == NONE, bernstein.term_count(degree))
         return np.where(deforming, np.searchsorted(np.unique(numbers[deforming]), numbers), NONE)
 
-    @property
+    @cached_property
     def unknown_count(self) -> int:
         return int(self._first + 2 * (self._numbers.max() + 1))
 

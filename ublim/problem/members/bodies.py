@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StrictBool, model_validator
 
 from ublim.errors import InputError
-from ublim.problem.table import Line, NonNegative, Outline, Place, Point, Table
+from ublim.problem.table import Line, NonNegative, Outline, Place, Point, Positive, Table
 
 FREEDOMS = ("x", "y", "rotation")
 
@@ -26,6 +26,7 @@ class Body(Table):
 
     A polygon takes the place of any soil inside it, and may have a `unit_weight`. For a reaction, the body is
     moved along its `velocity`; in other ways it moves as `free` allows.
+    In three dimensions it may have a `length`, centred on the middle plane.
     """
 
     name: str
@@ -35,6 +36,7 @@ class Body(Table):
     free: tuple[Literal["x", "y", "rotation"], ...] = ("x", "y", "rotation")
     interface: Interface = Interface()
     velocity: Point | None = None
+    length: Positive | None = None
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:

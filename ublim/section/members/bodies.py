@@ -73,7 +73,8 @@ class Bodies:
     rotation about its pivot. That is its centre, unless a restraint holds it elsewhere.
 
     `widths` are the lengths over which they touch the soil, or their `sizes` if they touch none. `outlines` are their
-    corners as they were placed. The first so many as are `stated` are the problem's own bodies.
+    corners as they were placed. The first so many as are `stated` are the problem's own bodies. `shares` are those of
+    the frame's breadth that they take up.
     """
 
     stated: int
@@ -86,14 +87,27 @@ class Bodies:
     free: Bools
     holds: Holds
     abutments: Abutments
+    shares: Floats
 
     @classmethod
-    def of(cls, shapes: "Shapes", freedoms: "Freedoms", abutments: Abutments, contacts: Contacts, ends: Floats) -> Self:
+    def of(
+        cls,
+        shapes: "Shapes",
+        freedoms: "Freedoms",
+        abutments: Abutments,
+        contacts: Contacts,
+        ends: Floats,
+        reading: Reading,
+    ) -> Self:
         """`ends` are those of the section's segments."""
         touching = contacts.body != NONE
         lengths = norm(ends[touching, 1] - ends[touching, 0])
         touched = np.bincount(contacts.body[touching], lengths, len(shapes.sizes))
         widths = np.where(touched > 0, touched, shapes.sizes).astype(float)
+        girths = np.bincount(
+            contacts.body[touching], lengths * reading.frame.girth(ends[touching].mean(axis=1)), len(widths)
+        )
+        girths = np.where(touched > 0, girths / widths, reading.frame.girth(shapes.centres))
         return cls(
             sum(each.key[0] == "bodies" for each in shapes.stretches),
             tuple(each.points for each in shapes.stretches),
@@ -105,12 +119,23 @@ class Bodies:
             freedoms.free,
             freedoms.holds,
             abutments,
+            girths * reading.length_shares,
         )
+
+    @cached_property
+    def areas(self) -> Floats:
+        """What a force on each is divided by to be a stress."""
+        return self.widths * self.shares
+
+    @cached_property
+    def units(self) -> Floats:
+        """The same (bodies, 3) for two forces and a moment."""
+        return np.asarray(self.widths[:, None] ** [1, 1, 2] * self.shares[:, None])
 
     @cached_property
     def abutment_widths(self) -> Floats:
         """The length by which the force at each abutment is divided, to be compared with a stress."""
-        return np.asarray(np.append(self.widths, 0)[self.abutments.bodies].max(axis=1))
+        return np.asarray(np.append(self.areas, 0)[self.abutments.bodies].max(axis=1))
 
     def along_modes(self, wrenches: Floats) -> Floats:
         """Forces and moments, or velocities, (bodies, 3) resolved along the modes."""
@@ -234,7 +259,7 @@ def find_freedoms(reading: Reading, shapes: Shapes, holds: Holds, moved: bool) -
         # Each row is a direction in which a point cannot move.
         hold, axis = np.nonzero(own.fixes[:, :2])
         directions, arms = np.eye(2)[axis], own.points[hold] - centre
-        found.free[number] = ~own.fixes.any(axis=0)
+        found.free[number] = ~own.fixes.any(axis=0) & np.array([not reading.frame.rim, True, not reading.frame.rim])
         heading = body_heading(body) if moved else None
         if heading is not None and heading.all():
             # A slanting velocity ties x and y together, into one mode along it.

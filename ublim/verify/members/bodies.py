@@ -32,7 +32,7 @@ class Bodies(Member):
         own = pulls.take((pulls.holders != NONE) & (pulls.holders < len(applied)))
         moments = own.moments + cross(own.points - bodies.pivots[own.holders], own.forces)
         np.subtract.at(left_over, own.holders, np.column_stack([own.forces, moments]))
-        as_stress = np.abs(bodies.along_modes(left_over)) / bodies.widths[:, None] ** [1, 1, 2]
+        as_stress = np.abs(bodies.along_modes(left_over)) / bodies.units
         return float((as_stress * bodies.free).max(initial=0))
 
     def overstress(self, field: StressField, factor: float) -> float:

@@ -83,18 +83,19 @@ class CarryingBodies(Carrying):
     def equations(
         self, own: csr_array, across: Across, pulls: Sequence[Pull], loadings: Sequence[Loading]
     ) -> tuple[csr_array, Floats]:
-        """Virtual work in each free mode, per unit of the body's width."""
+        """Virtual work in each free mode, per unit of the body's area."""
         section, mesh, bodies, terms = self.section, self.mesh, self.section.bodies, self.degree + 1
         sides = np.repeat(self.sides, terms)
         body = section.contacts.body[mesh.segments[sides]]
         points, shares = bernstein.side_centres(mesh, self.sides, self.degree), mesh.side_lengths[sides] / terms
+        shares *= section.frame.girth(bernstein.along_sides(mesh, self.sides, np.linspace(0, 1, terms)))
         arms = vstack([rows_times(shares, each) for each in _velocities(section, body, points)[:2]])
         rows = csr_array(arms.T @ across(self.sides))
         for pull in (each for each in pulls if len(each.points)):
             for axis, movement in enumerate(_velocities(section, pull.holders, pull.points)):
                 rows -= movement.T @ pull.along(axis)
-        rows = rows_times(1 / bodies.widths[np.nonzero(bodies.free)[0]], csr_array(rows))
-        loads = [(_work(section, each) / bodies.widths[:, None])[bodies.free] for each in loadings]
+        rows = rows_times(1 / bodies.areas[np.nonzero(bodies.free)[0]], csr_array(rows))
+        loads = [(_work(section, each) / bodies.areas[:, None])[bodies.free] for each in loadings]
         return rows, np.column_stack(loads)
 
     @property

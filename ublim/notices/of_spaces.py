@@ -1,0 +1,20 @@
+"""Of axisymmetric models, and those in three dimensions."""
+
+from ublim.notices.notice import note, warning
+
+
+@note
+def turned_about_axis(least_radius: float, has_bodies: bool) -> str:
+    start = f", and the soil begins at a radius of {least_radius:.4g}" if least_radius else ", which needs no support"
+    bodies = " Bodies move only along it, and forces are totals for the whole disc or ring." * has_bodies
+    return f"The section is turned about the axis x = 0{start}.{bodies}"
+
+
+@warning
+def misses_axis(radius: float) -> str:
+    return f"The soil stops {radius:.2g} short of the axis, so there is a fine tube there. If not, draw it to x = 0."
+
+
+@note
+def anisotropy_in_the_round(material: str) -> str:
+    return f"{material!r} is taken to be alike in all horizontal directions, with its strengths from triaxial tests."
