@@ -19,7 +19,7 @@ Method = Annotated[
     ),
 ]
 Gap = Annotated[
-    float | None, typer.Option(metavar="PERCENT", help="Stop when the bounds are this close.  [default: 1]")
+    float | None, typer.Option(metavar="PERCENT", help="Stop when the bounds are this close.  [default: 1; in 3D, 10]")
 ]
 SolverName = Annotated[str | None, typer.Option(metavar="NAME", help="A cvxpy solver, such as MOSEK.")]
 RunLimit = Annotated[float, typer.Option(metavar="SECONDS", help="For each run.")]
@@ -32,7 +32,10 @@ StudyFolder = Annotated[
 Workers = Annotated[int | None, typer.Option(metavar="COUNT", help="Runs at once.  [default: one for each core]")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Restart = Annotated[bool, typer.Option("--restart", help="Set the folder's runs aside, and start again.")]
-_KINDS = "footing, slope, cut, wall, tunnel, trapdoor, cantilever, anchored, braced, nailed, reinforced or piles."
+_KINDS = (
+    "footing, circle, rectangle, slope, cut, shaft, wall, tunnel, trapdoor, cantilever, anchored, braced, nailed, "
+    "reinforced or piles."
+)
 
 
 def _show_version(asked: bool) -> None:

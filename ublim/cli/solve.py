@@ -40,7 +40,7 @@ def run(
     try:
         problem = ublim.load(file)
         check_folder(out)
-        with _progress() as progress:
+        with _progress("tetrahedra" if problem.space == "3d" else "triangles") as progress:
             result = ublim.solve(
                 problem, method, gap=gap, time_limit=time_limit, solver=solver, progress=progress, thorough=thorough
             )
@@ -80,14 +80,14 @@ def _save(result: Result, out: Path) -> list[Path]:
 
 
 @contextmanager
-def _progress() -> Iterator[Callable[[Step], None]]:
+def _progress(elements: str) -> Iterator[Callable[[Step], None]]:
     """A line on standard error for each round, and on a terminal a spinner in between."""
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
     def show(step: Step) -> None:
         gap = gap_percent(step.lower, step.upper)
         width = "" if gap is None else f"  (gap {gap:.2f}%)"
-        console.print(f"{step.seconds:6.1f} s {step.triangles:6} triangles  {bounds(step.lower, step.upper)}{width}")
+        console.print(f"{step.seconds:6.1f} s {step.triangles:6} {elements}  {bounds(step.lower, step.upper)}{width}")
 
     if console.is_terminal:
         with console.status("Solving; Ctrl-C stops with the best answer so far"):

@@ -17,7 +17,10 @@ _COMMENTS = {
     "polygon": "the corners in order; x to the right, y up",
     "free": 'any of "x", "y" and "rotation"',
     "interface": "roughness is the share of the soil's strength; unless bonded, the body can lift off",
-    "force": "per unit length out of plane",
+    "force": "per unit length in plane strain, and otherwise the total",
+    "space": 'x is the radius if "axisymmetric"; in "3d" the section is extruded along z',
+    "length": "along z, centred on the middle plane",
+    "ends": '"fixed" or "roller"',
     "velocity": "the way in which the body is moved",
     "plastic_moment": 'to find the one that is needed, name the member in [analysis]: on = ["wall"]',
     "weight": "per unit area of a wall, or length of a pile",
@@ -37,7 +40,7 @@ _EXTRAS = """
 # table = [[{left:g}, {level:g}], [{right:g}, {level:g}]]
 
 # [seismic]
-# kh = 0.1
+# {shaking} = 0.1
 """
 
 
@@ -47,16 +50,17 @@ def starter_file(kind: str) -> str:
     problem = KINDS[kind]()
     data = problem.model_dump(exclude_none=True)
     lines = [f"# {' '.join(str(KINDS[kind].__doc__).splitlines()[0].split())}", "# Solve it with: ublim solve FILE"]
-    lines += _entries({key: data[key] for key in ("format", "title", "units")})
+    lines += _entries({key: data[key] for key in ("format", "title", "units", *["space"] * (problem.space != "plane"))})
     tables = [
-        ("[analysis]", data["analysis"]),
+        *((f"[{name}]", data[name]) for name in ("analysis", "extrusion") if name in data),
         *((f"[materials.{name}]", each) for name, each in data["materials"].items()),
     ]
     tables += [(f"[[{name}]]", each) for name in LISTS for each in data[name]]
     for heading, table in tables:
         lines += ["", heading, *_entries(table, explained=heading in lines)]
     x, y = zip(*problem.regions[0].polygon, strict=True)
-    return "\n".join(lines) + "\n" + _EXTRAS.format(left=min(x) - 1, right=max(x) + 1, level=(min(y) + max(y)) / 2)
+    shaking, level = "kv" if problem.space == "axisymmetric" else "kh", (min(y) + max(y)) / 2
+    return "\n".join(lines) + "\n" + _EXTRAS.format(left=min(x) - 1, right=max(x) + 1, level=level, shaking=shaking)
 
 
 def _entries(table: dict[str, Any], explained: bool = False) -> Iterator[str]:

@@ -7,9 +7,13 @@ from typing import Any, Literal
 
 import cvxpy
 import numpy as np
+from scipy.sparse import eye_array, kron
 
 from ublim.base.arrays import Floats
 from ublim.conic.program import Attempt, Program, Solution
+
+# From the six parts of a symmetric matrix to its nine entries.
+_ENTRIES = (np.eye(6) / np.sqrt([1, 1, 1, 2, 2, 2]))[[0, 3, 5, 3, 1, 4, 5, 4, 2]]
 
 
 def solve_program(program: Program, attempt: Attempt) -> Solution:
@@ -25,7 +29,7 @@ def solve_program(program: Program, attempt: Attempt) -> Solution:
         cones = _cones(program, lambda rows: program.matrix[rows] @ unknowns + program.offset[rows], with_zeros=True)
         problem = cvxpy.Problem(cvxpy.Minimize(program.cost @ unknowns), cones)
     try:
-        status = _run(problem, attempt)
+        status = _run(problem, attempt, program.matrices > 0)
     except Exception as error:  # each solver has errors of its own, as MOSEK has for a missing licence
         return Solution("failed", np.empty(0), np.empty(0), " ".join(str(error).split())[:200])
     if status != "solved":
@@ -43,9 +47,14 @@ def _cones(program: Program, expression: Any, with_zeros: bool) -> list[Any]:
         cones.append(expression(slice(0, zeros)) == 0)
     if linear > zeros:
         cones.append(expression(slice(zeros, linear)) >= 0)
-    if len(program.offset) > linear:
-        radius, first, second = (expression(slice(linear + part, None, 3)) for part in range(3))
+    if program.first_matrix > linear:
+        radius, first, second = (expression(slice(linear + part, program.first_matrix, 3)) for part in range(3))
         cones.append(cvxpy.SOC(radius, cvxpy.vstack([first, second]), axis=0))
+    if program.matrices:
+        entries = kron(eye_array(program.matrices), _ENTRIES, format="csr") @ expression(
+            slice(program.first_matrix, None)
+        )
+        cones.append(cvxpy.PSD(cvxpy.reshape(entries, (program.matrices, 3, 3), order="C")))
     return cones
 
 
@@ -53,15 +62,19 @@ def _multipliers(cone: Any) -> Floats:
     if isinstance(cone, cvxpy.SOC):
         radius, pair = cone.dual_value
         return np.column_stack([np.ravel(radius), np.reshape(pair, (2, -1)).T]).ravel()
+    if isinstance(cone, cvxpy.PSD):
+        return np.asarray(np.reshape(cone.dual_value, (-1, 9)) @ _ENTRIES).ravel()
     values: Floats = np.ravel(cone.dual_value)
     return -values if isinstance(cone, cvxpy.constraints.Equality) else values
 
 
-def _run(problem: Any, attempt: Attempt) -> Literal["solved", "infeasible", "unbounded", "failed"]:
+def _run(problem: Any, attempt: Attempt, has_matrices: bool) -> Literal["solved", "infeasible", "unbounded", "failed"]:
     with warnings.catch_warnings():
         # cvxpy warns of inaccurate answers, but every answer is verified anyway.
         warnings.simplefilter("ignore")
-        problem.solve(solver=attempt.solver, **attempt.options)
+        problem.solve(
+            solver=attempt.solver, canon_backend=cvxpy.SCIPY_CANON_BACKEND if has_matrices else None, **attempt.options
+        )
     if problem.status.startswith(("infeasible", "unbounded")) and "_or_" not in problem.status:
         return "infeasible" if problem.status.startswith("infeasible") != attempt.dual else "unbounded"
     # When these are cut short they may be nowhere near, and would only mislead the search.

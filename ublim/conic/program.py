@@ -15,7 +15,8 @@ class Program:
     """Minimise `cost · x` such that `matrix @ x + offset` lies in a product of cones.
 
     The first `zeros` rows vanish, the next `nonnegatives` rows are at least zero, and the rest come in
-    threes (t, u, v) with t ≥ √(u² + v²).
+    threes (t, u, v) with t ≥ √(u² + v²). But the last are so many positive semidefinite 3 × 3 `matrices`, each as
+    xx, yy, zz, and √2 times xy, yz and zx.
     """
 
     cost: Floats
@@ -23,6 +24,11 @@ class Program:
     offset: Floats
     zeros: int
     nonnegatives: int
+    matrices: int = 0
+
+    @property
+    def first_matrix(self) -> int:
+        return len(self.offset) - 6 * self.matrices
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ The point is projected onto the equations. If the program was solved with a marg
 cone that it still leaves has no room, as at an apex; the point is then pinned to that cone and projected again.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, vstack
 from scipy.sparse.linalg import splu
@@ -28,7 +30,12 @@ def projected(program: Program, unknowns: Floats) -> Floats:
 
 
 def repaired(program: Program, unknowns: Floats, held: int) -> Floats:
-    """Onto the equations and into the cones. The first `held` unknowns stay as they are."""
+    """Onto the equations and into the cones. The first `held` unknowns stay as they are.
+
+    Matrices are left out: they only tie a stress to the limits, which have room.
+    """
+    kept = slice(program.first_matrix)
+    program = replace(program, matrix=program.matrix[kept], offset=program.offset[kept], matrices=0)
     matrix = program.matrix[:, held:]
     offset, start = program.offset + program.matrix[:, :held] @ unknowns[:held], unknowns[held:]
     size, first_cone = float(np.abs(start).max(initial=0)), program.zeros + program.nonnegatives

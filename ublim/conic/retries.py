@@ -57,6 +57,8 @@ class Solver:
         # The many linear rows of a curved envelope make tiny supernodes, which can take five times as long.
         is_large = program.matrix.shape[0] > max(_LARGE, 3 * program.nonnegatives)
         own: dict[str, object] = _CLARABEL if is_large else {"direct_solve_method": "qdldl"}
+        if program.matrices:
+            own = _CLARABEL | {"chordal_decomposition_enable": False}
         # SCS gains its last digits slowly, and a repair can often do without them.
         if self.name == "SCS":
             first_order = [Attempt("SCS", {"eps_abs": each, "eps_rel": each}) for each in (1e-6, 1e-8)]

@@ -1,6 +1,6 @@
 """Of axisymmetric models, and those in three dimensions."""
 
-from ublim.notices.notice import note, warning
+from ublim.notices.notice import listed, note, warning
 
 
 @note
@@ -18,3 +18,17 @@ def misses_axis(radius: float) -> str:
 @note
 def anisotropy_in_the_round(material: str) -> str:
     return f"{material!r} is taken to be alike in all horizontal directions, with its strengths from triaxial tests."
+
+
+@note
+def extruded(length: float, is_rough: bool, whole: list[str]) -> str:
+    bodies = f" With no length given, {listed(whole, ' and ')} run{'s' * (len(whole) == 1)} from end to end." * bool(
+        whole
+    )
+    ends = "fixed" if is_rough else "smooth"
+    return f"The section is extruded by {length:g} between {ends} ends, and forces are totals.{bodies}"
+
+
+@warning
+def reaches_ends() -> str:
+    return "The mechanism reaches the ends of the model, so the answer depends on its length. Try a longer one."

@@ -28,7 +28,7 @@ def convergence_figure(result: Result) -> Figure:
     axes[0].legend(frameon=False)
     if closing:
         axes[1].loglog([step.triangles for step in steps], gaps, "o-", color=INK, markersize=4)
-        axes[1].set(xlabel="triangles", ylabel="gap (%)")
+        axes[1].set(xlabel="tetrahedra" if result.problem.space == "3d" else "triangles", ylabel="gap (%)")
         for axis in (axes[1].xaxis, axes[1].yaxis):
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
             axis.set_minor_formatter(FuncFormatter(lambda value, _: f"{value:g}" if f"{value:e}"[0] in "235" else ""))

@@ -97,9 +97,13 @@ class Drawing:
                 self.legend.append((rollers[0], label))
 
     def axis(self) -> None:
+        """Or what else tells that the strain is not plane."""
+        if (extrusion := self.problem.extrusion) is not None:
+            label = f"the middle plane of a model{self.long(extrusion.length)}, with {extrusion.ends} ends"
+            self.legend.append((Line2D([], [], linewidth=0), label))
         if self.section.space == "axisymmetric":
             levels = np.sort(self.ends[..., 1], axis=None)[[0, -1]] + np.array([-1, 2]) * self.span / 30
-            near = self.ends[..., 0].min() < self.section.frame.length
+            near = bool(self.ends[..., 0].min() < self.section.frame.length)
             (line,) = self.ax.plot(
                 [0, 0] * near, levels[: 2 * near], color=INK, linewidth=0.9, dashes=(12, 3, 2, 3), zorder=7
             )
@@ -111,7 +115,10 @@ class Drawing:
             colour = MULTIPLIED if multiplied else FIXED
             sizes = self.on_body(load, colour) if source.line is None else self._on_line(load, source.line, colour)
             label = f"{plain(load.name or 'load')}: {', '.join(sizes)}{' × load factor' if multiplied else ''}"
-            self.legend.append((arrow_head(colour), label))
+            self.legend.append((arrow_head(colour), label + "," * bool(load.length) + self.long(load.length)))
+
+    def long(self, length: float | None) -> str:
+        return "" if length is None else f" {length:g} {self.units['length']} long"
 
     @property
     def thickness(self) -> float:

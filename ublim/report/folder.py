@@ -23,6 +23,7 @@ _OPTIONAL = {
     "convergence.png",
     "joints.csv",
     "hodograph.png",
+    "solid.png",
     "profiles.png",
     "seepage.png",
     "members.png",

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ublim.base.forks import side_by_side
 from ublim.report.blocks import hodograph_figure
 from ublim.report.convergence import convergence_figure
+from ublim.report.draw_solid import solid_figure
 from ublim.report.figures import mechanism_figure, seepage_figure, stress_figure
 from ublim.report.members.diagrams import has_diagrams, members_figure
 from ublim.report.profiles import profile_panels, profiles_figure
@@ -25,6 +26,7 @@ def pictures(result: Result) -> dict[str, bytes]:
     """Those that the result has, by file name."""
     wanted = {
         "mechanism.png": (mechanism_figure, True),
+        "solid.png": (solid_figure, result.mechanism and result.mechanism.solid),
         "hodograph.png": (hodograph_figure, result.joints),
         "members.png": (members_figure, has_diagrams(result)),
         "seepage.png": (seepage_figure, result.problem.seepage),

@@ -145,7 +145,7 @@ class Combined:
                 moving = case.record.mechanism
                 if moving is not None and source.kind == "load" and (span := np.ptp(self.ranges[source.number])):
                     alone, factor = replace(case.section, multiplied=source.loading), moving.balance.factor
-                    again = verify_mechanism(alone, moving.field, factor)
+                    again = verify_mechanism(alone, moving.whole, factor)
                     work[source.number] = span * again.balance.multiplied_work
             self._known_work[factors] = work / (np.abs(work).max(initial=0) or 1)
         return self._known_work[factors]

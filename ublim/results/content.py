@@ -13,18 +13,25 @@ import ublim
 from ublim.base import limits
 from ublim.errors import VerificationError
 from ublim.meshing.mesh import Mesh
+from ublim.meshing.solid import Solid
 from ublim.problem.problem import Problem
 from ublim.problem.site_data import FILES
 from ublim.results.result import Result
 from ublim.results.seepage import PREFIX, flow_arrays
-from ublim.verify.fields import Proof, SlipLines, StressField, VelocityField
+from ublim.verify.fields import Proof, SlipLines, SolidStress, SolidVelocity, StressField, VelocityField
 
 FUNCTION = "a Python function"
 LARGEST_BYTES = 20 * limits.FILE_BYTES
 # The keys that format 1 does not have.
 NEWER_KEYS = ("lower_proof", "upper_proof", "as_given", "run", "notices")
 
-_KINDS: dict[str, Any] = {"stress": StressField, "velocity": VelocityField, "slip_lines": SlipLines}
+_KINDS: dict[str, Any] = {
+    "stress": StressField,
+    "velocity": VelocityField,
+    "slip_lines": SlipLines,
+    "solid_stress": SolidStress,
+    "solid_velocity": SolidVelocity,
+}
 
 
 def content_of(result: Result, files: list[str]) -> dict[str, Any]:
@@ -112,7 +119,8 @@ def pack_fields(result: Result) -> tuple[str, bytes]:
     arrays = flow_arrays(result.problem)
     for number, proof in enumerate(result.proofs):
         mesh = proof.field.mesh
-        parts = {**vars(proof.field), **proof.field.members, "points": mesh.points, "triangles": mesh.triangles}
+        parts = {**vars(proof.field), **proof.field.members, "points": mesh.points}
+        parts |= {"tetrahedra": mesh.tetrahedra} if isinstance(mesh, Solid) else {"triangles": mesh.triangles}
         arrays |= {f"{number}.{name}": value for name, value in parts.items() if name not in ("mesh", "members")}
     buffer = io.BytesIO()
     np.savez(buffer, allow_pickle=False, **arrays)
@@ -134,9 +142,9 @@ def unpack_fields(packed: bytes, count: int) -> list[dict[str, Any]]:
     return found
 
 
-def proof_of(entry: dict[str, Any], mesh: Mesh, arrays: dict[str, Any]) -> Proof:
+def proof_of(entry: dict[str, Any], mesh: Mesh | Solid, arrays: dict[str, Any]) -> Proof:
     kind = _KINDS[entry["kind"]]
-    members = {name: value for name, value in arrays.items() if name not in ("points", "triangles")}
+    members = {name: value for name, value in arrays.items() if name not in ("points", "triangles", "tetrahedra")}
     parts = {each.name: members.pop(each.name) for each in fields(kind) if each.name not in ("mesh", "members")}
     factors = tuple(map(float, entry.get("load_factors", ())))
     return Proof(entry["case"], entry["role"], float(entry["factor"]), kind(mesh, **parts, members=members), factors)

@@ -9,11 +9,12 @@ from ublim.base.arrays import NONE, Bools, Floats, cross, dot, norm, turn_left, 
 from ublim.base.shapes import as_lines, as_points
 from ublim.meshing.mesh import sides_of
 from ublim.methods.goal import local_strength
-from ublim.notices import of_ground, of_solves
+from ublim.notices import of_ground, of_solves, of_spaces
 from ublim.notices.notice import Notice
 from ublim.problem.problem import Problem
 from ublim.results.extrapolation import beyond_tables
 from ublim.results.mechanism import Mechanism
+from ublim.results.solid import SolidField
 from ublim.results.undivided import undivided_limits
 from ublim.section.advice import edge_data, load_name, skin_advice
 from ublim.section.doubts import falling_cracks
@@ -53,6 +54,8 @@ class Findings:
         shallow = self._at_an_edge(moving, upper) or self._in_a_layer(mechanism, moving, settled)
         if len(moving) and upper is not None and not shallow:
             self._at_supports(mechanism, moving)
+        if mechanism.solid is not None and upper is not None and len(self.section.extent.cuts):
+            self._at_the_ends(mechanism.solid)
         if self.section.slit.any() and not len(falling_cracks(self.section)[0]):
             self._in_cracks(shown)
         if self.section.quantity == "safety_factor" and (upper or 0) > 1 and not shallow:
@@ -156,6 +159,12 @@ class Findings:
             self.notices.append(of_solves.reaches_side(name, smooth))
         if (reached & ~sides["left"] & ~sides["right"]).any():
             self.notices.append(of_solves.reaches_base())
+
+    def _at_the_ends(self, solid: SolidField) -> None:
+        points, values = solid.at_ten_points()
+        moving = points[np.linalg.norm(values["velocity"], axis=2) > _MOVING, 2]
+        if moving.max(initial=0) > (1 - _NEAR) * points[..., 2].max():
+            self.notices.append(of_spaces.reaches_ends())
 
     def _is_halved_by(self, side: Bools, mechanism: Mechanism, moving: Floats) -> bool:
         """Whether the side cuts through what fails: a cavity, a moving body, a strip load on level ground, or a

@@ -9,6 +9,7 @@ import shapely
 
 from ublim.base.arrays import NONE, Floats, Frozen, Ints, cross, norm, velocity_at
 from ublim.base.shapes import as_lines
+from ublim.results.solid import SolidField
 from ublim.results.yields import Yield
 from ublim.section.section import Section
 from ublim.verify.fields import degree_of
@@ -34,6 +35,7 @@ class Mechanism(Frozen):
     the rate of rotation. Where the soil flows, `dissipation_field` and `shear_field` (m, terms) are the Bernstein
     coefficients of which those two are the means. The walls and then the piles are numbered in `beams` (b,), and have
     `beam_velocities` (b, 2) at their `beam_points` (b, 2). `yields` tell where members give way.
+    In three dimensions all that is of the middle plane, and `solid` has the whole.
     """
 
     points: Floats
@@ -52,6 +54,7 @@ class Mechanism(Frozen):
     beam_points: Floats = dataclasses.field(default_factory=lambda: np.zeros((0, 2)))
     beam_velocities: Floats = dataclasses.field(default_factory=lambda: np.zeros((0, 2)))
     yields: tuple[Yield, ...] = ()
+    solid: SolidField | None = None
 
     @property
     def is_thin_layer(self) -> bool:
@@ -147,6 +150,7 @@ class Mechanism(Frozen):
                 beams=np.repeat(beams.pieces.beam, len(shares)),
                 beam_points=beams.pieces.sampled(section.beams.ends, shares).reshape(-1, 2),
                 beam_velocities=along.reshape(-1, 2),
+                solid=SolidField.of_velocity(section, flow.solid) if flow.solid else None,
             ),
         )
 
@@ -181,4 +185,5 @@ class Mechanism(Frozen):
             beams=local.beams,
             beam_points=frame.to_user(local.beam_points),
             beam_velocities=local.beam_velocities / speed,
+            solid=local.solid,
         )

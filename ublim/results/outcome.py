@@ -141,7 +141,7 @@ def _as_given(cases: Cases) -> Verdict | None:
 def _proofs(case: Case, load_factors: Factors) -> Iterator[Proof]:
     record = case.record
     if (standing := record.standing) is not None:
-        yield Proof(case.name, "lower", standing.factor, standing.field, load_factors, standing.basis, record.lower)
+        yield Proof(case.name, "lower", standing.factor, standing.whole, load_factors, standing.basis, record.lower)
     roles: dict[Literal["upper", "collapse"], Blocks | Flow | None] = {
         "upper": record.mechanism,
         "collapse": record.early_collapse,
@@ -149,7 +149,7 @@ def _proofs(case: Case, load_factors: Factors) -> Iterator[Proof]:
     for role, moving in roles.items():
         if moving is not None:
             basis, bound = moving.balance.basis(case.section), record.upper if role == "upper" else None
-            yield Proof(case.name, role, moving.balance.factor, moving.field, load_factors, basis, bound)
+            yield Proof(case.name, role, moving.balance.factor, moving.whole, load_factors, basis, bound)
 
 
 def _mechanism(

@@ -10,21 +10,21 @@ import numpy as np
 
 from ublim.base.clock import Clock
 from ublim.errors import VerificationError
+from ublim.meshing.solid import Solid
 from ublim.notices.notice import RECORDED, Level, Notice
 from ublim.problem.problem import Problem
 from ublim.results.cases import Case, Worst
 from ublim.results.content import NEWER_KEYS, content_of, proof_of
 from ublim.results.outcome import Cases, make_result
-from ublim.results.result import DEFAULT_GAP, METHODS, UPPER_ONLY, Account, Result, Sums, is_upper_only, saying
+from ublim.results.result import METHODS, UPPER_ONLY, Account, Result, Sums, default_gap, is_upper_only, saying
 from ublim.section.build import build_sections
 from ublim.section.linework import SAME_POINT
 from ublim.section.section import Section
 from ublim.verify.balance import upper_bound
-from ublim.verify.fields import Proof, SlipLines, StressField, VelocityField, degree_of
-from ublim.verify.mechanisms import verify_mechanism
+from ublim.verify.fields import Proof, SlipLines, SolidStress, StressField, VelocityField, degree_of
+from ublim.verify.mechanisms import verify_mechanism, verify_standing
 from ublim.verify.mesh import mesh_on
 from ublim.verify.record import Record, Step
-from ublim.verify.stress import verify_stress
 
 # One unit in a bound's sixth digit, which another machine may round the other way.
 _LAST_DIGIT = 1.1e-5
@@ -46,7 +46,7 @@ def derive(content: dict[str, Any], problem: Problem, arrays: list[dict[str, Any
     # Collapse may have been shown by the slip lines that seed the blocks, or by the elements beside either.
     if status != "unstable" or method not in UPPER_ONLY or (method == "dlo" and upper_only):
         _check_method(method, upper_only, cases)
-    if not _proves_status(content, cases.worst, account):
+    if not _proves_status(content, problem, cases.worst, account):
         raise VerificationError(f"Its fields do not prove the status {status!r}.")
     result = replace(
         make_result(problem, method, status, cases, account),
@@ -84,7 +84,10 @@ def _replayed(content: dict[str, Any], problem: Problem, arrays: list[dict[str, 
             case = combined.case(factors)
         else:
             case = named[entry["case"]]
-        _replay(case, proof_of(entry, mesh_on(case.section, own["points"], own["triangles"]), own))
+        if entry["kind"].startswith("solid"):
+            _replay(case, proof_of(entry, Solid.on(case.section, own["points"], own["tetrahedra"]), own))
+        else:
+            _replay(case, proof_of(entry, mesh_on(case.section, own["points"], own["triangles"]), own))
     return cases
 
 
@@ -92,8 +95,8 @@ def _replay(case: Case, proof: Proof) -> None:
     section, record, field = case.section, case.record, proof.field
     if not 0 < proof.factor < math.inf:
         raise VerificationError("A field is given for a factor on strength that is not positive.")
-    if isinstance(field, StressField):
-        record.offer_lower(verify_stress(section, field, proof.factor))
+    if isinstance(field, StressField | SolidStress):
+        record.offer_lower(verify_standing(section, field, proof.factor))
         return
     moving = verify_mechanism(section, field, proof.factor)
     if proof.role == "upper":
@@ -118,7 +121,7 @@ def _makers(field: SlipLines | VelocityField) -> tuple[str, ...]:
     return ("blocks",) if degree_of(field.coefficients) == 1 else ("bracket", "upper", "lower")
 
 
-def _proves_status(content: dict[str, Any], worst: Worst, account: Account) -> bool:
+def _proves_status(content: dict[str, Any], problem: Problem, worst: Worst, account: Account) -> bool:
     status, upper_only, upper = content["status"], is_upper_only(content["method"], account.gap), worst.bounds[1]
     if status == "unstable":
         return any(case.record.has_collapsed(case.section, upper_only) for case in worst.cases)
@@ -129,7 +132,7 @@ def _proves_status(content: dict[str, Any], worst: Worst, account: Account) -> b
         )
     if content["format"] == 1:
         return status in ("converged", "time_limit", "stalled")
-    gap = DEFAULT_GAP if account.gap is None else account.gap
+    gap = default_gap(problem) if account.gap is None else account.gap
     # Each side of the gap may be rounded another way.
     closed, nearly = (not upper_only and worst.is_within(gap + sign * 200 * _LAST_DIGIT) for sign in (-1, 1))
     if status == "converged":

@@ -23,7 +23,11 @@ if TYPE_CHECKING:
 FORMAT = 2
 METHODS, UPPER_ONLY = ("bracket", "upper", "lower", "dlo", "blocks"), ("dlo", "blocks")
 # In percent.
-DEFAULT_GAP = 1
+DEFAULT_GAP, _SOLID_GAP = 1, 10
+
+
+def default_gap(problem: Problem) -> float:
+    return _SOLID_GAP if problem.space == "3d" else DEFAULT_GAP
 
 
 def is_upper_only(method: str, gap: float | None) -> bool:

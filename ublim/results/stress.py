@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from ublim.base.arrays import Floats, Frozen, Ints
+from ublim.results.solid import SolidField
 from ublim.section.section import Section
 from ublim.verify.criteria import mobilisation
 from ublim.verify.plane_strain import Circle
@@ -22,7 +23,7 @@ class Stress(Frozen):
     `stresses` (n, 3) are the total σxx, σyy and σxy, tension positive, at the `points` (n, 2) of `triangles` (m, 3).
     `utilisation` (n,) is the radius of Mohr's circle over the greatest that the soil allows at the bound.
     Where the soil is not at yield, this is one safe field among many, and no prediction of the real stress.
-    Unless the strain is plane, `out_of_plane` (n,) is the hoop stress, or σzz on the middle plane.
+    Unless the strain is plane, `out_of_plane` (n,) is the hoop stress, or σzz on the middle plane of the `solid`.
     """
 
     points: Floats
@@ -30,6 +31,7 @@ class Stress(Frozen):
     stresses: Floats
     utilisation: Floats
     out_of_plane: Floats | None = None
+    solid: SolidField | None = None
 
     @classmethod
     def of(cls, section: Section, standing: Standing) -> Self:
@@ -53,4 +55,5 @@ class Stress(Frozen):
         values = effective_stress(values, np.full(values.shape[:2], -section.uniform_pressure * water))
         values = values.reshape(len(points), -1) * frame.stress
         out_of_plane = values[:, 3] if values.shape[1] > 3 else None
-        return cls(frame.to_user(points), triangles, values[:, :3], np.minimum(share, 1).ravel(), out_of_plane)
+        solid = SolidField.of_stress(section, standing.solid, standing.factor) if standing.solid else None
+        return cls(frame.to_user(points), triangles, values[:, :3], np.minimum(share, 1).ravel(), out_of_plane, solid)

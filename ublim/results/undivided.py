@@ -57,7 +57,7 @@ def _reached(problem: Problem, member: MemberForces) -> list[str]:
 
 
 def _gives_way(moving: Blocks | Flow, weakened: Section) -> bool:
-    less = verify_mechanism(weakened, moving.field, moving.balance.factor).balance.dissipation
+    less = verify_mechanism(weakened, moving.whole, moving.balance.factor).balance.dissipation
     return moving.balance.dissipation - less > _GIVES_WAY * moving.balance.fixed_work
 
 

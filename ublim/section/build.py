@@ -16,6 +16,7 @@ from ublim.section.consolidation import Bearing
 from ublim.section.cutting import find_zones
 from ublim.section.deep_water import without_deep_water
 from ublim.section.doubts import doubts
+from ublim.section.extent import Extent, refuse_in_a_solid, refuse_wet_blocks
 from ublim.section.faces import Faces
 from ublim.section.flows import flow_of
 from ublim.section.frame import Frame
@@ -144,12 +145,17 @@ def _assemble(reading: Reading, plan: Plan, band: BaseGeometry | None, factors: 
     slit = contacts.present & (sides[:, 1] != NONE)
     freedoms = find_freedoms(reading, plan.shapes, plan.fastenings.holds, moved=problem.analysis.find == "reaction")
     abutments = find_abutments(reading, plan.shapes, supports, freedoms, plan.fastenings.links)
+    extent = Extent.of(reading)
+    refuse_in_a_solid(reading, extent, plan.shapes, plan.drawn_zones, abutments)
 
     air = Air(shapely.union_all(plan.drawn_zones), shapely.union_all(zones), plan.shapes, supports, abutments.points)
     bare, head = (sides[:, 1] == NONE) & ~contacts.present, np.zeros(sides.shape)
     if problem.seepage is None:
         table, faces = plan.ground_water.table, split_for_water(plan.bare_faces, None, plan.fastenings.links.points)
-        water, head[bare] = find_open_water(reading, air, table, linework.ends[bare], faces, abutments)
+        # Beyond the end of a body, the ground lies bare.
+        exposed = bare | (extent.uncovered(contacts) & ~slit)
+        water, head[exposed] = find_open_water(reading, air, table, linework.ends[exposed], faces, abutments)
+        refuse_wet_blocks(reading, extent, plan.shapes, water.pressures.body)
     else:
         heads = find_water_heads(reading, stretches, linework)
         faces = split_for_heads(
@@ -166,7 +172,7 @@ def _assemble(reading: Reading, plan: Plan, band: BaseGeometry | None, factors: 
     stress = _typical_stress(soils, zones) or (_typical_load(reading, plan) if reading.mends else 0) or 1
     frame = replace(reading.frame, stress=stress)
     abutments = replace(abutments, friction=abutments.friction / factors.ground.friction)
-    unloaded = Loading(np.zeros(2), np.zeros(0), np.zeros(0), 0, np.zeros(0), np.zeros(0))
+    unloaded = Loading(np.zeros(2), np.zeros(0), np.zeros(0), 0, np.zeros(0), np.zeros(0), np.zeros(0))
     section = Section(
         frame=frame,
         quantity=problem.analysis.find,
@@ -194,6 +200,7 @@ def _assemble(reading: Reading, plan: Plan, band: BaseGeometry | None, factors: 
         applied=np.zeros(0),
         nodes=frame.to_local(np.reshape(problem.imported.nodes if problem.imported else (), (-1, 2))),
         notices=(),
+        extent=extent,
     )
     refuse_loose_parts(reading, plan.shapes, linework, section)
     return replace(section, sources=find_sources(reading, section, stretches, linework, plan.shapes, head))

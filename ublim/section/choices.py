@@ -45,7 +45,9 @@ def find_choices(section: Section, ranges: Floats) -> list[Choice]:
         if source.kind == "load" and np.ptp(ranges[source.number]):
             on_bodies = section.bodies.along_modes(source.loading.on_bodies) * section.bodies.free
             on_bodies = np.vstack([on_bodies, source.loading.on_nodes])
-            on_ground = np.vstack([source.loading.tractions, source.loading.on_spans]).reshape(-1, 4)
+            on_ground = np.vstack([source.loading.tractions, source.loading.on_spans, *source.loading.drops]).reshape(
+                -1, 4
+            )
             bodies, segments = np.flatnonzero(on_bodies.any(axis=1)), np.flatnonzero(on_ground.any(axis=1))
             if len(effect := np.append(on_bodies[bodies], on_ground[segments])):
                 places.setdefault((*(-1 - bodies), *segments), []).append((source.number, effect))

@@ -22,7 +22,7 @@ def without_deep_water(section: Section) -> Section:
     # Undrained clay in total stress has no pore pressure to take it from. There it adds to the tension that the soil
     # and its contacts can take, which cannot follow a factor on the water's weight.
     total = (soils.friction == 0) & np.array([each.constant == 0 for each in soils.pore])
-    if not pressure > 0 or (water.multiplied and total.any()):
+    if not pressure > 0 or (water.multiplied and total.any()) or section.extent.uncovered(contacts).any():
         return section
     suction = total * pressure * water.factor
     pore = tuple(each if own else each.plus(-pressure) for each, own in zip(soils.pore, total, strict=True))

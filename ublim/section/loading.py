@@ -146,7 +146,9 @@ def pressing(section: Section, pressures: Pressures) -> Loading:
 def _nothing(section: Section) -> Loading:
     on_ground, on_bodies = np.zeros((len(section.segments), 2, 2)), np.zeros(section.bodies.free.shape)
     on_spans, on_nodes = np.zeros(section.beams.ends.shape), np.zeros(section.beams.nodes.fixed.shape)
-    return Loading(np.zeros(2), on_ground, on_bodies, 0, on_spans, on_nodes)
+    return Loading(
+        np.zeros(2), on_ground, on_bodies, 0, on_spans, on_nodes, np.zeros((len(section.extent.cuts), *on_ground.shape))
+    )
 
 
 def _total(section: Section, sources: Sequence[Source]) -> Loading:
@@ -215,7 +217,10 @@ def _on_ground(reading: Reading, section: Section, stretch: Stretch, linework: L
     load = problem.loads[int(stretch.key[1])]
     segments, along = cover(stretch, linework, frame)
     covered = np.isin(contacts.body[segments], section.beams.holders)
-    for other in contacts.body[segments[contacts.present[segments] & ~covered]][:1].tolist():
+    # A pressure or a traction may surround a body that is shorter than itself.
+    end = section.extent.loads[int(stretch.key[1])]
+    around = (np.append(section.extent.bodies, np.inf)[contacts.body[segments]] < end) & (load.force is None)
+    for other in contacts.body[segments[contacts.present[segments] & ~covered & ~around]][:1].tolist():
         if other != NONE:
             raise stretch.error(
                 f"overlaps {reading.spell(other)}. End it there, and put the rest on the body as a force."
@@ -230,11 +235,13 @@ def _on_ground(reading: Reading, section: Section, stretch: Stretch, linework: L
     on_back = loading.tractions[spans.segment[span]]
     loading.on_spans[span] = np.where(forwards[:, None, None], on_back, on_back[:, ::-1])
     loading.tractions[segments[covered]] = 0
-    return loading.times(1 / frame.stress)
+    tractions, drops = section.extent.placed(loading.tractions, contacts, end)
+    return replace(loading, tractions=tractions, drops=drops).times(1 / frame.stress)
 
 
 def _of_water(section: Section, head: Floats) -> Loading:
     """The pore pressure, and the pressure of open water on the ground, in cracks and on bodies."""
     weight = section.water.unit_weight / section.frame.stress
     tractions = weight * head[..., None] * section.inwards[:, None]
-    return replace(pressing(section, section.water.pressures).times(weight), tractions=tractions, water=1)
+    tractions, drops = section.extent.placed(tractions, section.contacts, section.extent.end)
+    return replace(pressing(section, section.water.pressures).times(weight), tractions=tractions, drops=drops, water=1)

@@ -18,6 +18,7 @@ from ublim.base.shapes import as_lines
 from ublim.notices.notice import Notice, texts
 from ublim.problem.spaces import Space
 from ublim.section.curves import Curve
+from ublim.section.extent import Extent
 from ublim.section.faces import Contacts, Supports
 from ublim.section.frame import Frame
 from ublim.section.members.beams import Beams
@@ -166,7 +167,8 @@ class Loading:
     `acceleration` (2,) times the unit weight is the body force. `tractions` (segments, 2 ends, 2) vary
     linearly along each segment, and are those on its left face. `on_bodies` (bodies, 3) is the force and the moment
     about the pivot. `water` multiplies the pore pressure. Walls and piles have theirs `on_spans` (spans, 2 ends, 2),
-    per unit length, and `on_nodes` (nodes, 3).
+    per unit length, and `on_nodes` (nodes, 3). In an extrusion the tractions are those in the middle plane, and fall
+    by the `drops` (cuts, segments, 2 ends, 2) at each cut of its extent.
     """
 
     acceleration: Floats
@@ -175,6 +177,7 @@ class Loading:
     water: float
     on_spans: Floats
     on_nodes: Floats
+    drops: Floats
 
     def plus(self, other: "Loading") -> "Loading":
         return Loading(*(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
@@ -238,6 +241,7 @@ class Section:
     applied: Floats
     nodes: Floats
     notices: tuple[Notice, ...]
+    extent: Extent
     # Whether a safety factor divides the members that are `named`, and leaves the soil as it is.
     on_members: bool = False
     space: Space = "plane"
@@ -324,7 +328,7 @@ class Section:
         weight = max(weight, abs(loading.water) * self.soils.greatest_pore)
         on_beams = np.abs(loading.on_nodes) / self.beams.sizes[self.beams.nodes.beam, None] ** [1, 1, 2]
         on_members = np.abs(np.concatenate([on_bodies, on_beams, loading.on_spans], axis=None)).max(initial=0)
-        return float(weight + np.abs(loading.tractions).max() + on_members)
+        return float(weight + np.abs(np.append(loading.tractions, loading.drops)).max() + on_members)
 
     def position_along(self, segments: Ints, points: Floats) -> Floats:
         """How far each point lies along its segment, from 0 to 1."""

@@ -18,3 +18,6 @@ def space_doubts(problem: Problem, section: Section) -> Iterator[Notice]:
         for name in dict.fromkeys(section.soils.names):
             if problem.materials[name].anisotropy is not None:
                 yield of_spaces.anisotropy_in_the_round(name)
+    if problem.extrusion is not None:
+        whole = [each.name for each in problem.bodies if each.length is None]
+        yield of_spaces.extruded(problem.extrusion.length, section.extent.is_rough, whole)

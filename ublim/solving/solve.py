@@ -15,13 +15,15 @@ from ublim.errors import InputError, MeshError, require_whole, suggest
 from ublim.methods.blocks.drawn import Drawn
 from ublim.methods.blocks.rounds import block_rounds, drawn_rounds
 from ublim.methods.dlo.rounds import QUICK, THOROUGH, dlo_rounds
-from ublim.methods.elements.rounds import bracket_rounds, first_mesh, outcome_of, try_to_stand
+from ublim.methods.elements.rounds import bracket_rounds, first_mesh, try_to_stand
+from ublim.methods.elements.steering import outcome_of
 from ublim.methods.paired import Rounds, paired_rounds
+from ublim.methods.solid.rounds import solid_rounds
 from ublim.problem.problem import Problem
 from ublim.results.cases import Case, Worst
 from ublim.results.checks import decide
 from ublim.results.outcome import Cases, make_result
-from ublim.results.result import DEFAULT_GAP, METHODS, UPPER_ONLY, Account, Interrupted, Result, is_upper_only
+from ublim.results.result import METHODS, UPPER_ONLY, Account, Interrupted, Result, default_gap, is_upper_only
 from ublim.section.build import build_sections
 from ublim.section.curves import curve_of
 from ublim.section.section import Section
@@ -69,7 +71,7 @@ def solve(
     refuse_what_it_cannot(problem, method)
     clock = Clock(time_limit)
     sections = build_sections(problem)
-    aim = DEFAULT_GAP if gap is None else gap
+    aim = default_gap(problem) if gap is None else gap
     # They import cvxpy while the mesh is made.
     SOLVERS.warm_up(1 if upper_only else min(cores, 2))
     status: Status = "time_limit"
@@ -150,7 +152,8 @@ class _Means:
         return Case(name, section, record, rounds)
 
     def _elements(self, section: Section, record: Record, gap: float) -> Rounds:
-        return bracket_rounds(section, self._for_cones, record, gap, self.pool)
+        rounds = solid_rounds if section.space == "3d" else bracket_rounds
+        return rounds(section, self._for_cones, record, gap, self.pool)
 
     def cases(self, problem: Problem, sections: dict[str, Section], gap: float, clear_of: float | None) -> Cases:
         worst = Worst([self.by_method(name, section, gap) for name, section in sections.items()], clear_of=clear_of)
@@ -160,7 +163,7 @@ class _Means:
         worst, given, clock = cases.worst, cases.as_given, self.solver.clock
         limit = clock.elapsed + clock.remaining
         # Beside the first round, in which the upper bound leaves a core idle for a while.
-        tries = [self._try(case, None, 1) for case in given.cases]
+        tries = [self._try(case, None, 1) for case in given.cases if case.section.space != "3d"]
         # The verdicts must not starve if the bracket is slow, and each round takes longer than all before it.
         ended = worst.run(gap, progress, pause_at=limit / 5 if cases.design or given.cases else math.inf)
         try:
@@ -185,7 +188,9 @@ class _Means:
         return self.pool.submit(try_to_stand, case.section, mesh, factor, self._for_cones, case.record)
 
     def _probe(self, cases: list[Case], like: Case, factors: list[float]) -> None:
-        for each in [self._try(case, like, factor) for case, factor in zip(cases, factors, strict=True)]:
+        # A solid has no solve that is quicker than its first round.
+        pairs = zip(cases, factors, strict=True) if self.problem.space != "3d" else ()
+        for each in [self._try(case, like, factor) for case, factor in pairs]:
             outcome_of(each)
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from ublim.problem.problem import Problem
 from ublim.standard.ground import retaining_wall, slope, strip_footing, trapdoor, tunnel, vertical_cut
 from ublim.standard.parts import Soil
+from ublim.standard.spaces import circular_footing, rectangular_footing, shaft
 from ublim.standard.structures import (
     anchored_wall,
     braced_cut,
@@ -24,10 +25,13 @@ __all__ = [
     "anchored_wall",
     "braced_cut",
     "cantilever_wall",
+    "circular_footing",
     "nailed_wall",
     "piled_slope",
+    "rectangular_footing",
     "reinforced_wall",
     "retaining_wall",
+    "shaft",
     "slope",
     "strip_footing",
     "trapdoor",
@@ -49,4 +53,7 @@ KINDS: dict[str, Callable[..., Problem]] = {
     "nailed": nailed_wall,
     "reinforced": reinforced_wall,
     "piles": piled_slope,
+    "circle": circular_footing,
+    "rectangle": rectangular_footing,
+    "shaft": shaft,
 }

@@ -69,6 +69,11 @@ class Balance(Work):
         return self.fixed_work > self.dissipation + self.charge(section, 0)
 
 
+def stress_reach(section: Section, factor: float) -> float:
+    """Ground with more cohesion than this is not stressed to its strength."""
+    return STRESS_ALLOWANCE * max(section.stress_of(section.fixed), 1) * factor
+
+
 def upper_bound(section: Section, balance: Balance) -> float:
     """The factor that the mechanism proves to be no lower than the true one."""
     if section.quantity == "safety_factor":

@@ -9,6 +9,7 @@ import numpy as np
 
 from ublim.base.arrays import Bools, Floats, Ints
 from ublim.meshing.mesh import Mesh
+from ublim.meshing.solid import Solid
 
 # On what a bound rests: a field without residual, but for rounding; one whose residual is charged against the local
 # strength; or, in format 1, an allowance against the loads alone.
@@ -57,12 +58,35 @@ class StressField:
     """A stress that is a polynomial in each triangle, and stands the multiplied loads times `load_factor`.
 
     The Bernstein `coefficients` (m, terms, 3) are of the total σxx, σyy and σxy, with tension positive.
+    Round an axis the hoop stress is a fourth, and they are weighted as `axisymmetry.py` says.
     """
 
     mesh: Mesh
     coefficients: Floats
     load_factor: float
     members: Members
+
+
+@dataclass(frozen=True)
+class SolidVelocity(_Mechanism):
+    """The same in three dimensions, with `coefficients` (m, terms, 3) on the half of the model where z ≥ 0."""
+
+    mesh: Solid
+    coefficients: Floats
+    members: Members
+
+
+@dataclass(frozen=True)
+class SolidStress:
+    """Likewise, with `coefficients` (m, terms, 6) of xx, yy, zz, xy, yz and zx."""
+
+    mesh: Solid
+    coefficients: Floats
+    load_factor: float
+    members: Members
+
+
+Field = SlipLines | VelocityField | StressField | SolidVelocity | SolidStress
 
 
 def exponents(degree: int) -> Ints:
@@ -72,6 +96,15 @@ def exponents(degree: int) -> Ints:
 
 def degree_of(coefficients: Floats) -> int:
     return (math.isqrt(8 * coefficients.shape[1] + 1) - 3) // 2
+
+
+def solid_exponents(degree: int) -> Ints:
+    """The same (terms, 4) on a tetrahedron."""
+    return np.array([(degree - rest, *each) for rest in range(degree + 1) for each in exponents(rest)])
+
+
+def solid_degree(coefficients: Floats) -> int:
+    return int((6 * coefficients.shape[1]) ** (1 / 3)) - 1
 
 
 @dataclass(frozen=True)
@@ -85,7 +118,7 @@ class Proof:
     case: str
     role: Literal["lower", "upper", "collapse"]
     factor: float
-    field: SlipLines | VelocityField | StressField
+    field: Field
     load_factors: tuple[float, ...] = ()
     basis: Basis | None = None
     # What it proves of its own case; a collapse is no bound.

@@ -39,6 +39,7 @@ def check_mesh(section: Section, mesh: Mesh) -> None:
         if not np.all(condition):
             raise MeshError(f"The mesh does not fit the section: {fault}.")
 
+    require(section.space != "3d", "triangles cannot fill a solid")
     require(np.array_equal(mesh.slits, np.flatnonzero(section.slit)), "it is not parted along the cracks and bodies")
     require(mesh.areas > 0, "a triangle is flat or inside out")
     require(len(np.unique(mesh.sides @ [len(mesh.points), 1])) == len(mesh.sides), "triangles overlap")

@@ -74,6 +74,12 @@ def sampled(mesh: Mesh, coefficients: Floats) -> tuple[Floats, Ints, Floats]:
     )
 
 
+def turned_over(coefficients: Floats) -> Floats:
+    """Those for the same corners in the reverse order."""
+    powers = exponents(degree_of(coefficients))
+    return coefficients[:, (powers[:, None, ::-1] == powers).all(axis=2).argmax(axis=1)]
+
+
 def quarter_centres(mesh: Mesh, degree: int) -> Floats:
     """The centroid (m, 4 × terms, 2) of each of those basis polynomials: where a plane has its mean under it."""
     return np.asarray((((exponents(degree) + 1) / (degree + 3)) @ _SIX_POINTS[_QUARTERS]).reshape(-1, 3) @ mesh.corners)

@@ -54,6 +54,10 @@ class Blocks:
     joints: Joints
     balance: Balance
 
+    @property
+    def whole(self) -> SlipLines:
+        return self.field
+
 
 def verify_slip_lines(section: Section, field: SlipLines, factor: float) -> Blocks:
     """Check the mechanism and find its balance of work, with the strength divided by `factor`."""

@@ -11,12 +11,12 @@ from ublim.errors import VerificationError
 from ublim.section.deep_water import without_deep_water
 from ublim.section.section import Section
 from ublim.verify.balance import LARGEST_CHARGE, ROUNDING, round_down
-from ublim.verify.fields import Basis, StressField
+from ublim.verify.fields import Basis, SolidStress, StressField
 from ublim.verify.mesh import check_mesh
 from ublim.verify.polynomials import (
     check_coefficients,
 )
-from ublim.verify.residuals import Strength, imbalances
+from ublim.verify.residuals import Residuals, Strength, imbalances
 
 # A residual stress is charged as if it changed the loads at collapse by this many times itself. That exceeds
 # the bearing capacity factor, by which a little cohesion raises a load, up to φ = 43°.
@@ -36,6 +36,7 @@ class Standing:
     """A verified stress field, with the strength divided by `factor`, and the lower `bound` that it proves.
 
     `imbalance` is the greatest residual of equilibrium and `overstress` that of yield, as shares of the loads.
+    Of the field of a `solid`, `field` is the middle plane.
     """
 
     field: StressField
@@ -44,31 +45,52 @@ class Standing:
     overstress: float
     bound: float
     basis: Basis
+    solid: SolidStress | None = None
+
+    @property
+    def whole(self) -> StressField | SolidStress:
+        return self.solid or self.field
 
 
 def verify_stress(section: Section, field: StressField, factor: float) -> Standing:
     """Check the field, and find the bound that it proves with the strength divided by `factor`."""
     check_mesh(section, field.mesh)
     check_coefficients(field.mesh, field.coefficients, 4 if section.space == "axisymmetric" else 3)
+    strength = Strength(section, field)
+    return standing_of(
+        section, field, factor, imbalances(section, field), strength.excesses(factor), strength.local(factor)
+    )
+
+
+def standing_of(
+    section: Section,
+    field: StressField,
+    factor: float,
+    unbalanced: Residuals,
+    exceeded: Residuals,
+    local_strength: Floats,
+    solid: SolidStress | None = None,
+) -> Standing:
+    """What is left of the bound once these residuals are charged."""
     if section.quantity != "safety_factor" and factor != 1:
         raise VerificationError("A load factor is found at full strength.")
     if section.quantity == "safety_factor" and field.load_factor:
         raise VerificationError("A safety factor is found with the loads as they are.")
     # Without any load, residuals are measured against the strength, which is of order one.
     applied = section.stress_at(field.load_factor) or 1
-    strength = Strength(section, field)
-    unbalanced, exceeded = imbalances(section, field), strength.excesses(factor)
     imbalance, overstress = unbalanced.greatest / applied, exceeded.greatest / applied
     residual, in_triangles = imbalance + overstress, unbalanced.in_soil + np.maximum(exceeded.in_soil, 0)
     basis: Basis = "allowance" if section.format_1 else "exact" if max(imbalance, overstress) <= ROUNDING else "charged"
 
     charge = LEVERAGE * residual
     if basis == "charged":
-        charge += _local_charge(in_triangles, strength.local(factor), applied)
+        charge += _local_charge(in_triangles, local_strength, applied)
     if not charge <= LARGEST_CHARGE:
         fault = "is not in equilibrium" if not imbalance < overstress else "exceeds the strength"
         raise VerificationError(f"The stress field {fault}, by {max(imbalance, overstress):.1g} of the loads.")
     charge += _sliding_charge(section, residual)
+    if solid is not None:
+        in_triangles = np.full(len(field.mesh.triangles), in_triangles.max())
     toppling, height = _toppling_charge(section, field, in_triangles, residual * applied)
 
     if section.on_members:
@@ -84,7 +106,7 @@ def verify_stress(section: Section, field: StressField, factor: float) -> Standi
         bound = field.load_factor - charge * applied / (section.stress_of(section.multiplied) or 1) - toppling * on_face
     if section.format_1:
         _check_beside_deep_water(section, field.load_factor, residual * applied)
-    return Standing(field, factor, imbalance, overstress, round_down(bound), basis)
+    return Standing(field, factor, imbalance, overstress, round_down(bound), basis, solid)
 
 
 def _members_leverage(section: Section, factor: float, applied: float) -> float:

@@ -14,9 +14,9 @@ from ublim.meshing.edges import side_tractions, slipping_sides
 from ublim.section.ground import Ground
 from ublim.section.section import Loading, Section
 from ublim.verify import axisymmetry
-from ublim.verify.balance import STRESS_ALLOWANCE, Balance, Work
+from ublim.verify.balance import Balance, Work, stress_reach
 from ublim.verify.criteria import joint_dissipation, soil_dissipation
-from ublim.verify.fields import VelocityField, degree_of, exponents
+from ublim.verify.fields import SolidVelocity, VelocityField, degree_of, exponents
 from ublim.verify.joints import Joints
 from ublim.verify.members import members_of, work_in
 from ublim.verify.members.member import Member
@@ -36,13 +36,21 @@ from ublim.verify.polynomials import (
 
 @dataclass(frozen=True)
 class Flow:
-    """A verified velocity field, with the coefficients (m, 4 × terms) of its `dissipation` and rate of `shearing`."""
+    """A verified velocity field, with the coefficients (m, 4 × terms) of its `dissipation` and rate of `shearing`.
+
+    All but the balance is that of the middle plane, if it is the field of a `solid`.
+    """
 
     field: VelocityField
     dissipation: Floats
     shearing: Floats
     joints: Joints
     balance: Balance
+    solid: SolidVelocity | None = None
+
+    @property
+    def whole(self) -> VelocityField | SolidVelocity:
+        return self.solid or self.field
 
 
 def verify_velocity(section: Section, field: VelocityField, factor: float) -> Flow:
@@ -52,8 +60,7 @@ def verify_velocity(section: Section, field: VelocityField, factor: float) -> Fl
     degree = check_coefficients(mesh, field.coefficients, 2)
     ground = Ground.over(section, mesh.corners, mesh.zones, strong=True)
     on_soil = section.on_soil(factor)
-    # Ground that is stronger than this is not stressed to its strength.
-    reach = STRESS_ALLOWANCE * max(section.stress_of(section.fixed), 1) * on_soil
+    reach = stress_reach(section, on_soil)
 
     if section.space == "axisymmetric":
         rates, centres = axisymmetry.rates(section, mesh, field.coefficients), quarter_centres(mesh, degree)
@@ -71,7 +78,7 @@ def verify_velocity(section: Section, field: VelocityField, factor: float) -> Fl
         movement=integral(flow),
         breached_strength=integral(breach * np.minimum(cohesion, reach)),
     )
-    joints, on_joints = _joints(section, field, members, ground, on_soil, reach)
+    joints, on_joints = joints_of(section, field, members, ground, on_soil)
     of_loads = _loads(section, field, pore_work=integral(pore * rates.swelling) + joints.pore_work.sum())
     balance = Balance.of(factor, [in_soil, on_joints, of_loads, *work_in(members, field, factor)])
     # What is shown is per unit volume, and per unit length out of plane.
@@ -81,8 +88,8 @@ def verify_velocity(section: Section, field: VelocityField, factor: float) -> Fl
     return Flow(field, dissipation / girths, flow / girths, joints, balance)
 
 
-def _joints(
-    section: Section, field: VelocityField, members: list[Member], ground: Ground, factor: float, reach: float
+def joints_of(
+    section: Section, field: VelocityField, members: list[Member], ground: Ground, factor: float
 ) -> tuple[Joints, Work]:
     """The jumps along every contact and every inner edge."""
     mesh, degree, along = field.mesh, degree_of(field.coefficients), on_sides(field.coefficients)
@@ -106,6 +113,7 @@ def _joints(
     )
     integrands = dissipation, pore * cross(tangents, jumps), breach, norm(jumps)
     joints = Joints(points, *(lengths * each.mean(axis=1) for each in integrands))
+    reach = stress_reach(section, factor)
     return joints, joints.work(breached_strength=float(lengths @ (breach * np.minimum(cohesion, reach)).mean(axis=1)))
 
 

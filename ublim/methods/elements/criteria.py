@@ -26,7 +26,8 @@ TRACE_OF_MARGIN = 0.05
 
 @dataclass(frozen=True)
 class Criterion:
-    """z has `linear` entries that are at least zero, then threes in the second-order cone.
+    """z has `linear` entries that are at least zero, then threes in the second-order cone; or, if the size of the
+    `cone` is six, semidefinite matrices. Those must come last in a program.
 
     `flow` (rows, z) may differ from site to site, and is then (k, rows, z).
     `cost` (k, z) is given for each site, and so is the `yardstick`: the cost that a unit of margin takes away.
@@ -39,6 +40,7 @@ class Criterion:
     linear: int
     measured: float = 1
     has_flow_rule: bool = True
+    cone: int = 3
 
     @property
     def size(self) -> int:

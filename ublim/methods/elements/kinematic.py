@@ -10,7 +10,17 @@ from ublim.base.arrays import Floats
 from ublim.conic.program import Program, Solution
 from ublim.conic.repair import projected
 from ublim.methods.elements.criteria import Criterion, at_each_site, times
-from ublim.methods.elements.plastic import Outcome, Sites, State, cone_rows, in_rows, is_limit, row_counts, yardstick
+from ublim.methods.elements.plastic import (
+    Outcome,
+    Sites,
+    State,
+    cone_rows,
+    in_rows,
+    is_limit,
+    matrix_count,
+    row_counts,
+    yardstick,
+)
 from ublim.methods.goal import Goal
 
 # A part of the flow is solved for in terms of the strain only if its pivot is at least this.
@@ -63,7 +73,7 @@ class KinematicProgram:
         matrix.eliminate_zeros()
         zeros, nonnegatives = (sum(each.shape[0] for each in rows) for rows in (ties, linear))
         offset = np.append(-1, np.zeros(matrix.shape[0] - 1))
-        return Program(cost, matrix, offset, zeros + 1, nonnegatives)
+        return Program(cost, matrix, offset, zeros + 1, nonnegatives, matrix_count(self._criteria))
 
     def read(self, solution: Solution) -> Outcome:
         ties, flows = self._rows

@@ -9,6 +9,8 @@ from ublim.meshing.mesh import Mesh
 from ublim.meshing.sizes import Grading
 from ublim.methods.elements import bernstein
 from ublim.methods.elements.sides import Sides, Trial
+from ublim.methods.elements.stress import StressElements
+from ublim.methods.elements.velocity import VelocityElements
 from ublim.section.section import Section
 from ublim.verify.fields import degree_of
 
@@ -30,7 +32,7 @@ _EQUILATERAL = np.sqrt(3) / 4
 
 
 def next_mesh(
-    sides: Sides,
+    sides: Sides[VelocityElements, StressElements],
     fans: Fans,
     detail: Grading,
     lower: Trial | None,
@@ -82,7 +84,9 @@ def next_mesh(
     return fans.opened(fans.shortened(adapted, halvings), angles)
 
 
-def _shares(sides: Sides, lower: Trial | None, upper: Trial | None) -> tuple[Floats, Floats]:
+def _shares(
+    sides: Sides[VelocityElements, StressElements], lower: Trial | None, upper: Trial | None
+) -> tuple[Floats, Floats]:
     """Each triangle's share of the gap, and of the lower bound's plastic flow."""
     velocities, stresses = sides.velocities, sides.stresses
     of_gap = of_flow = np.zeros(len(velocities.mesh.triangles))

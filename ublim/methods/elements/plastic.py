@@ -75,7 +75,7 @@ def yardstick(goal: Goal, criterion: Criterion) -> Floats:
 def is_limit(criterion: Criterion) -> Bools:
     """The entries of the flow that cannot be negative."""
     place = np.arange(criterion.size) - criterion.linear
-    return np.asarray((place < 0) | (place % 3 == 0))
+    return np.asarray((place < 0) | (place % criterion.cone < (1 if criterion.cone == 3 else 3)))
 
 
 def in_rows(criteria: list[Criterion], values: list[Floats], zeros: int, between: Floats) -> Floats:
@@ -86,12 +86,16 @@ def in_rows(criteria: list[Criterion], values: list[Floats], zeros: int, between
 
 
 def cone_rows(criterion: Criterion, count: int) -> Ints:
-    """The rows of a flow that are in second-order cones, three at a time."""
+    """The rows of a flow that are in cones, one cone at a time."""
     rows = np.arange(criterion.linear * count, criterion.size * count)
-    return rows.reshape(-1, 3, count).transpose(0, 2, 1).ravel()
+    return rows.reshape(-1, criterion.cone, count).transpose(0, 2, 1).ravel()
 
 
 def row_counts(criteria: list[Criterion]) -> tuple[list[int], list[int]]:
     """How many linear rows each group of sites has, and how many in cones."""
     linear = [each.linear * len(each.cost) for each in criteria]
     return linear, [each.cost.size - own for each, own in zip(criteria, linear, strict=True)]
+
+
+def matrix_count(criteria: list[Criterion]) -> int:
+    return sum((each.size - each.linear) // 6 * len(each.cost) for each in criteria if each.cone == 6)

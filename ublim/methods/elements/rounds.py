@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import TypeVar
 
 from ublim.conic.retries import Solver
 from ublim.errors import VerificationError
@@ -15,7 +14,8 @@ from ublim.meshing.triangulate import triangulate
 from ublim.methods.elements.marking import next_mesh
 from ublim.methods.elements.polygons import Guide
 from ublim.methods.elements.round import elements_of
-from ublim.methods.elements.sides import Sides, Trial
+from ublim.methods.elements.sides import Sides
+from ublim.methods.elements.steering import confirm, estimates_of, next_factors, outcome_of, reachable_gap, verdict
 from ublim.methods.elements.strong import Cap
 from ublim.methods.elements.thin_layers import bursts, thin_layers
 from ublim.methods.goal import Goal
@@ -23,7 +23,7 @@ from ublim.section.section import Section
 from ublim.section.shallow import hopeless_edges
 from ublim.verify.balance import round_up, upper_bound
 from ublim.verify.mesh import check_mesh
-from ublim.verify.record import GREATEST_FACTOR, LEAST_FACTOR, Record, Status, gap_percent
+from ublim.verify.record import GREATEST_FACTOR, LEAST_FACTOR, Record, Status
 from ublim.verify.velocity import verify_velocity
 
 # The degree of the velocity, for first meshes of up to so many triangles; the stress has one less. A mesh that the
@@ -47,11 +47,8 @@ _LEAST_GROWTH, _EARLY_GROWTH, _GREATEST_GROWTH = 1.25, 1.9, 3.6
 _MOST_TRIANGLES = 40_000
 # Rounds in a row that may pass without the bracket closing.
 _PATIENCE = 4
-_MOST_CONFIRMATIONS = 3
 # A solve that only has to show that the ground stands aims this far above its factor, and may stop this far short.
 _CLEARANCE, _ROUGH = 1.003, 0.01
-
-T = TypeVar("T")
 
 
 def bracket_rounds(
@@ -60,7 +57,7 @@ def bracket_rounds(
     """Yields after each round: `None` to go on, and at last the status. The `pool` needs two threads."""
     fans, detail = Fans.of(section), surface_detail(section)
     nodes, rays = _START
-    mesh = _first_mesh(section, fans, detail, nodes, rays)
+    mesh = starting_mesh(section, fans, detail, nodes, rays)
     degree = _degree(mesh)
     # Where a load ends on bare sand, no refinement will bring a lower bound.
     patience = 1 if len(hopeless_edges(section).vertex) else _PATIENCE
@@ -84,14 +81,17 @@ def bracket_rounds(
         futures = pool.submit(sides.lower, factors[0]), pool.submit(sides.upper, factors[1], record.lower is None)
         lower, upper = map(outcome_of, futures)
         if section.quantity == "safety_factor":
-            lower, upper = _confirm(sides, lower, upper, gap, pool)
-        estimates, reachable = _estimates(section, lower, upper), min(_reachable(section, lower, upper), record.gap)
+            lower, upper = confirm(sides, lower, upper, gap, pool)
+        estimates, reachable = (
+            estimates_of(section, lower, upper),
+            min(reachable_gap(section, lower, upper), record.gap),
+        )
         record.end_round(len(mesh.points), len(mesh.triangles))
         spent = record.clock.elapsed - started
         record.spent.append(sum(record.spent[-1:]) + spent)
 
         idle = 0 if record.gap < 0.98 * before else idle + 1
-        if status := _verdict(section, record, upper, gap):
+        if status := verdict(section, record, upper, gap):
             yield status
             return
         if len(mesh.triangles) > _MOST_TRIANGLES / _LEAST_GROWTH:
@@ -123,14 +123,14 @@ def bracket_rounds(
             guide = Guide(section, field, section.on_soil(lower.goal.factor), max(reachable / growth, gap))
         mesh = next_mesh(sides, fans, detail, lower, upper, growth, rays, gain)
         if section.quantity == "safety_factor":
-            factors = _next_factors(factors, lower, upper, gap, within_reach=reachable / growth < 1.15 * gap)
+            factors = next_factors(factors, lower, upper, gap, within_reach=reachable / growth < 1.15 * gap)
 
 
 def first_mesh(section: Section) -> Mesh:
-    return _first_mesh(section, Fans.of(section), surface_detail(section), *_ONLY_MESH)
+    return starting_mesh(section, Fans.of(section), surface_detail(section), *_ONLY_MESH)
 
 
-def _first_mesh(section: Section, fans: Fans, detail: Grading, nodes: int, rays: float) -> Mesh:
+def starting_mesh(section: Section, fans: Fans, detail: Grading, nodes: int, rays: float) -> Mesh:
     return fans.opened(triangulate(section, first_sizes(section, nodes, 2, detail), section.nodes), rays)
 
 
@@ -161,76 +161,3 @@ def _growth(needed: float, triangles: int, affordable: float) -> float:
     if triangles > _SETTLED and 1 < needed < _UNFORESEEN:
         most = needed ** (1 / math.ceil(math.log(needed, _GREATEST_GROWTH)))
     return max(min(needed, most, affordable, _MOST_TRIANGLES / triangles), _LEAST_GROWTH)
-
-
-def outcome_of(future: Future[T]) -> T:
-    # In short waits: on Windows a long one would not notice Ctrl-C.
-    while not future.done():
-        wait([future], timeout=0.1)
-    return future.result()
-
-
-def _estimates(section: Section, lower: Trial | None, upper: Trial | None) -> tuple[float, float] | None:
-    kind = "margin" if section.quantity == "safety_factor" else "load_factor"
-    if lower is None or upper is None or not lower.goal.kind == upper.goal.kind == kind:
-        return None
-    return lower.estimate, upper.estimate
-
-
-def _verdict(section: Section, record: Record, upper: Trial | None, gap: float) -> Status | None:
-    if record.carries_nothing(section):
-        return "unstable"
-    # A coarse mesh may have no mechanism for loads that hold the ground up, and yet show that they do.
-    held_up = record.upper is not None or (record.lower or 0) > 0
-    if record.early_collapse is not None and not held_up and (upper is None or upper.goal.kind == "collapse"):
-        return "unstable"
-    if record.gap <= gap or record.is_nil(section):
-        return "converged"
-    return "no_collapse" if record.stands_under_anything(section) else None
-
-
-def _next_factors(
-    factors: tuple[float, float], lower: Trial | None, upper: Trial | None, gap: float, within_reach: bool
-) -> tuple[float, float]:
-    """Where to try the next mesh. A field proves a bound only if its trial lies on the safe side of its estimate.
-
-    This mesh's estimates nearly always do. If the next mesh may be the last, aim at the wanted bracket itself.
-    """
-    if lower is None or upper is None:
-        known = lower or upper
-        return (known.estimate, known.estimate) if known else factors
-    spare = upper.estimate - lower.estimate - 0.97 * gap / 200 * (upper.estimate + lower.estimate)
-    inwards = spare / 2 if within_reach else 0
-    return lower.estimate + inwards, upper.estimate - inwards
-
-
-def _confirm(
-    sides: Sides, lower: Trial | None, upper: Trial | None, gap: float, pool: ThreadPoolExecutor
-) -> tuple[Trial | None, Trial | None]:
-    """Solve again on the same mesh, just outside the estimates, so that each end has a field at that very factor.
-
-    Each solve sharpens its estimate too. Newton's step overshoots where another mechanism takes over.
-    """
-    record = sides.record
-    for _ in range(_MOST_CONFIRMATIONS):
-        reachable = _reachable(sides.section, lower, upper)
-        if record.gap <= gap or (reachable >= gap and math.isfinite(record.gap)):
-            break
-        room = max(gap - max(reachable, 0), 0.02 * gap) / 100 / 4 if reachable < gap else 0.005
-        below = above = None
-        if lower is not None:
-            aim = min(lower.estimate, (upper or lower).estimate)
-            if (record.lower or 0) < aim * (1 - 2 * room) and aim > LEAST_FACTOR:
-                below = pool.submit(sides.lower, aim * (1 - room))
-        if upper is not None and (record.upper or math.inf) > upper.estimate * (1 + 2 * room):
-            # With the lower end settled, the mechanism may have all the room that is left, to pay for its breaches.
-            widest = (record.lower or 0) * (1 + 0.995 * gap / 100) * (below is None)
-            above = pool.submit(sides.upper, max(upper.estimate * (1 + room), widest))
-        lower, upper = (below and outcome_of(below)) or lower, (above and outcome_of(above)) or upper
-    return lower, upper
-
-
-def _reachable(section: Section, lower: Trial | None, upper: Trial | None) -> float:
-    """The gap that this mesh could give."""
-    estimates = _estimates(section, lower, upper)
-    return math.inf if estimates is None else gap_percent(*estimates) or 0

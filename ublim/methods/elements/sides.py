@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -13,16 +14,12 @@ from ublim.errors import VerificationError
 from ublim.methods.elements.kinematic import KinematicProgram
 from ublim.methods.elements.plastic import Outcome
 from ublim.methods.elements.static import StaticProgram
-from ublim.methods.elements.stress import StressElements
-from ublim.methods.elements.velocity import VelocityElements
 from ublim.methods.goal import Goal, load_scale
 from ublim.section.section import Section
 from ublim.verify.balance import ROUNDING, round_down, round_up, upper_bound
-from ublim.verify.fields import StressField
+from ublim.verify.fields import SolidStress, SolidVelocity, StressField, VelocityField
+from ublim.verify.mechanisms import strength_of, verify_flow, verify_standing
 from ublim.verify.record import CEILING, LEAST_FACTOR, Record, next_factor
-from ublim.verify.residuals import Strength
-from ublim.verify.stress import verify_stress
-from ublim.verify.velocity import verify_velocity
 
 # Newton's step is trusted once it changes the factor by less than this.
 _CLOSE = 0.08
@@ -62,21 +59,44 @@ class NoSolution(Exception):
     """The solver's word for why it has no solution: "infeasible", "unbounded" or "failed"."""
 
 
+class Velocities(Protocol):
+    @property
+    def section(self) -> Section: ...
+
+    @property
+    def size(self) -> int: ...
+
+    def program(self, goal: Goal, spare: float) -> KinematicProgram: ...
+
+    def field(self, outcome: Outcome) -> VelocityField | SolidVelocity: ...
+
+
+class Stresses(Protocol):
+    def program(self, goal: Goal, ceiling: float | None, shave: float) -> StaticProgram: ...
+
+    def field(self, outcome: Outcome, goal: Goal) -> StressField | SolidStress: ...
+
+
+V = TypeVar("V", bound=Velocities)
+S = TypeVar("S", bound=Stresses)
+
+
 @dataclass(frozen=True)
-class Sides:
+class Sides(Generic[V, S]):
     """The two discretisations of one mesh. Each side gives `None` if nothing could be solved.
 
     Unless `patient`, only the first two means of solving are tried: the caller has other candidates.
     A solve may stop short of the optimum by the share `slack`. The load factor is known to be `least_load` or more.
     """
 
-    velocities: VelocityElements
-    stresses: StressElements
+    velocities: V
+    stresses: S
     solver: Solver
     record: Record
     patient: bool = True
     slack: float = 0
     least_load: float = 0
+    greatest_room: float = _GREATEST_ROOM
 
     @property
     def section(self) -> Section:
@@ -90,7 +110,7 @@ class Sides:
     @property
     def _room(self) -> float:
         """The share of the strength that is kept back, so that a repaired field exceeds none."""
-        return min(self.slack, _GREATEST_ROOM) * self._leeway
+        return min(self.slack, self.greatest_room) * self._leeway
 
     def upper(self, factor: float, check_fixed_loads: bool = False) -> Trial | None:
         if self.section.quantity == "safety_factor":
@@ -160,7 +180,7 @@ class Sides:
             if goal.kind != "load_factor" and trial.outcome.objective > -_NO_MARGIN and not serves_at_any_factor:
                 return
             field = self.velocities.field(program.repaired(trial.outcome))
-            flow = verify_velocity(section, field, goal.factor)
+            flow = verify_flow(section, field, goal.factor)
             if goal.kind == "load_factor":
                 record.offer_upper(upper_bound(section, flow.balance), flow)
                 return
@@ -172,7 +192,7 @@ class Sides:
             if serves_at_any_factor:
                 with suppress(VerificationError):
                     factor = trial.estimate * (1 + 1e-5) if trial.estimate > LEAST_FACTOR else LEAST_FACTOR
-                    flow = verify_velocity(section, field, round_up(factor))
+                    flow = verify_flow(section, field, round_up(factor))
                     record.offer_upper(upper_bound(section, flow.balance), flow)
 
         return self._first_accepted(self._trials(program), accept)
@@ -186,9 +206,9 @@ class Sides:
                 return
             field = self.stresses.field(program.repaired(trial.outcome), goal)
             if goal.kind == "load_factor":
-                self.record.offer_lower(verify_stress(section, field, 1))
+                self.record.offer_lower(verify_standing(section, field, 1))
             elif factor := _greatest_factor(section, field, trial):
-                self.record.offer_lower(verify_stress(section, field, factor))
+                self.record.offer_lower(verify_standing(section, field, factor))
 
         return self._first_accepted(self._trials(program), accept)
 
@@ -219,7 +239,7 @@ class Sides:
         if not self.section.soils.friction.any():
             return _OF_MECHANISM * self._room
         # The breaches of all triangles add up.
-        share = _OF_MECHANISM * min(_FEW_TRIANGLES / len(self.velocities.mesh.triangles), 1) ** 2
+        share = _OF_MECHANISM * min(_FEW_TRIANGLES / self.velocities.size, 1) ** 2
         return (_UNDER_LOAD if program.goal.kind == "load_factor" else share) * self._room
 
     def _trials(self, program: StaticProgram | KinematicProgram) -> Iterator[Trial]:
@@ -240,9 +260,9 @@ class Sides:
                 raise NoSolution(solution.status)
 
 
-def _greatest_factor(section: Section, field: StressField, trial: Trial) -> float | None:
+def _greatest_factor(section: Section, field: StressField | SolidStress, trial: Trial) -> float | None:
     """The greatest factor on strength at which the field does not exceed yield. It may lie beyond the trial's."""
-    strength, factor, loads = Strength(section, field), trial.goal.factor, section.stress_of(section.fixed)
+    strength, factor, loads = strength_of(section, field), trial.goal.factor, section.stress_of(section.fixed)
     low, high = (factor, max(factor, trial.estimate)) if trial.outcome.objective > 0 else (factor / 2, factor)
     # What a place exceeds at the start, it may go on exceeding. None is spent on a greater factor.
     allowed = np.maximum(strength.excesses(low).everywhere, ROUNDING / 100 * loads)

@@ -55,7 +55,7 @@ class Sorter:
 
         return [
             Sites("soil", criterion(own), *taken(operator, weight, pore, triangle, own))
-            for own in grouped(index, _materials(section)[zones])
+            for own in grouped(index, materials_of(section)[zones])
         ]
 
     def joints(
@@ -86,7 +86,7 @@ class Sorter:
 
         return [
             Sites("joint", criterion(own), *taken(operator, weight, pore, triangle, own))
-            for own in grouped(index, _materials(section)[zones], roughness, bonded)
+            for own in grouped(index, materials_of(section)[zones], roughness, bonded)
         ]
 
     def rigid_contacts(
@@ -131,7 +131,7 @@ def _curved_criterion(section: Section, polygon: Polygon, cutoff: float, strengt
     return space_of(section).curved_criterion(limits_of(polygon, cutoff, strength, factor))
 
 
-def _materials(section: Section) -> Ints:
+def materials_of(section: Section) -> Ints:
     """A number for each zone, which zones share if they have one criterion."""
     soils = section.soils
     keys = np.column_stack([np.unique(soils.names, return_inverse=True)[1], soils.skin, soils.suction, soils.curved])

@@ -10,7 +10,17 @@ from ublim.base.arrays import Floats
 from ublim.conic.program import Program, Solution
 from ublim.conic.repair import repaired
 from ublim.methods.elements.criteria import Criterion, at_each_site
-from ublim.methods.elements.plastic import Outcome, Sites, State, cone_rows, in_rows, is_limit, row_counts, yardstick
+from ublim.methods.elements.plastic import (
+    Outcome,
+    Sites,
+    State,
+    cone_rows,
+    in_rows,
+    is_limit,
+    matrix_count,
+    row_counts,
+    yardstick,
+)
 from ublim.methods.goal import Goal
 
 # In units of the typical strength.
@@ -63,8 +73,11 @@ class StaticProgram:
         rows = np.ones(len(exact.offset))
         row, unknown = exact.matrix.nonzero()
         np.maximum.at(rows, row, columns[unknown])
-        first_cone = exact.zeros + exact.nonnegatives
-        rows[first_cone:] = np.repeat(rows[first_cone:].reshape(-1, 3).max(axis=1), 3)
+        for cones, size in (
+            (slice(exact.zeros + exact.nonnegatives, exact.first_matrix), 3),
+            (slice(exact.first_matrix, None), 6),
+        ):
+            rows[cones] = np.repeat(rows[cones].reshape(-1, size).max(axis=1), size)
         return rows, columns
 
     def repaired(self, outcome: Outcome) -> Outcome:
@@ -104,7 +117,9 @@ class StaticProgram:
         matrix = csr_array(vstack([balance, *(rows for rows, _ in linear + cones)]))
         matrix.eliminate_zeros()
         offsets = np.concatenate([-fixed, *(offset for _, offset in linear + cones)])
-        return Program(cost, matrix, offsets, len(fixed), sum(len(offset) for _, offset in linear))
+        return Program(
+            cost, matrix, offsets, len(fixed), sum(len(offset) for _, offset in linear), matrix_count(self._criteria)
+        )
 
     def read(self, solution: Solution) -> Outcome:
         rows, columns = self._scales

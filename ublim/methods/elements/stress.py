@@ -28,7 +28,7 @@ from ublim.section.section import Loading, Section
 from ublim.verify.fields import StressField
 
 # What rounding leaves of a load that runs out to zero, or of water pressing on both sides of the surface.
-_NO_LOAD = 1e-8
+NO_LOAD = 1e-8
 
 
 @dataclass(frozen=True)
@@ -48,16 +48,16 @@ class StressElements:
     def sites(self) -> list[Sites]:
         mesh, degree, sorter = self.mesh, self.degree, Sorter(self.section, self.mesh, self._ground, False, self.guide)
         points, stressed = self._points, np.flatnonzero(self._stressed)
-        found = sorter.soil(list(map(_without_water, self._in_soil)), np.ones(len(points)), points, stressed)
+        found = sorter.soil(list(map(without_water, self._in_soil)), np.ones(len(points)), points, stressed)
 
         weak = self._weak_contacts
         sides, terms = np.repeat(weak, degree + 1), bernstein.side_terms(weak, degree)
         tangents = mesh.side_vectors[sides] / mesh.side_lengths[sides, None]
         # `resolved` looks along the inward normal, and so must the traction.
-        contact = resolved(tangents, *(-_without_water(each) for each in self._tractions(weak, self._picked(terms))))
+        contact = resolved(tangents, *(-without_water(each) for each in self._tractions(weak, self._picked(terms))))
         stressed = np.flatnonzero(self._stressed[terms.ravel()])
         found += sorter.joints(sides, contact, np.ones(len(sides)), points[terms.ravel()], stressed)
-        return found + [sites for member, own in self._placed for sites in member.sites(_without_water(own))]
+        return found + [sites for member, own in self._placed for sites in member.sites(without_water(own))]
 
     def field(self, outcome: Outcome, goal: Goal) -> StressField:
         section = self.section
@@ -124,10 +124,10 @@ class StressElements:
         terms, waters = bernstein.side_terms(sides, degree).ravel(), [each.water for each in scaled_loadings(section)]
         inwards = np.repeat(turn_left(mesh.side_vectors[sides]) / mesh.side_lengths[sides, None], degree + 1, axis=0)
         effective = self._applied(sides) - (pore[terms, None] * inwards)[..., None] * waters
-        free = terms[(np.abs(effective).sum(axis=(1, 2)) < _NO_LOAD) & (cohesion[terms] == 0)]
+        free = terms[(np.abs(effective).sum(axis=(1, 2)) < NO_LOAD) & (cohesion[terms] == 0)]
         inner = np.flatnonzero(mesh.twins != NONE)
         own, facing = bernstein.side_terms(inner, degree)[:, 0], bernstein.facing_terms(mesh, inner, degree)[:, 0]
-        alike = (cohesion[own] + cohesion[facing] == 0) & (np.abs(pore[own] - pore[facing]) < _NO_LOAD)
+        alike = (cohesion[own] + cohesion[facing] == 0) & (np.abs(pore[own] - pore[facing]) < NO_LOAD)
         node = components(len(pore), np.column_stack([own, facing])[alike])
         return ~np.isin(node, node[free])
 
@@ -192,11 +192,7 @@ class StressElements:
         pulls = [pull for member, own in self._placed for pull in member.pulls(own)]
         of_members = [member.equations(own, self._across, pulls, loadings) for member, own in self._placed]
         rows, loads = zip(*of_members, self._inside(loadings), self._on_edges(), strict=True)
-        matrix = csr_array(vstack(rows))
-        of_water = matrix[:, [self._columns - 1]].toarray() * [each.water for each in loadings]
-        matrix, net = _without_water(matrix), np.vstack(loads) - of_water
-        needed = (np.diff(matrix.indptr) > 0) | (np.abs(net).sum(axis=1) > _NO_LOAD)
-        return matrix[needed], net[needed]
+        return net_of_water(self.section, csr_array(vstack(rows)), np.vstack(loads))
 
     def _inside(self, loadings: tuple[Loading, Loading]) -> tuple[csr_array, Floats]:
         """−div σ equals the weight. Times the triangle's width, both are stresses."""
@@ -216,6 +212,14 @@ class StressElements:
         return self._across(edges), self._applied(edges).transpose(1, 0, 2).reshape(-1, 2)
 
 
-def _without_water(operator: csr_array) -> csr_array:
+def without_water(operator: csr_array) -> csr_array:
     """From one that gives total stress, that which gives effective stress."""
     return operator[:, :-1]
+
+
+def net_of_water(section: Section, equations: csr_array, loads: Floats) -> tuple[csr_array, Floats]:
+    """With the pore pressure moved among the loads, and without the equations that then say nothing."""
+    of_water = equations[:, [equations.shape[1] - 1]].toarray() * [each.water for each in scaled_loadings(section)]
+    matrix, net = without_water(equations), loads - of_water
+    needed = (np.diff(matrix.indptr) > 0) | (np.abs(net).sum(axis=1) > NO_LOAD)
+    return matrix[needed], net[needed]

@@ -45,6 +45,10 @@ class VelocityElements:
     rigid: Ints | None = None
     guide: Guide | None = None
 
+    @property
+    def size(self) -> int:
+        return len(self.mesh.triangles)
+
     def program(self, goal: Goal, spare: float = 0) -> KinematicProgram:
         return KinematicProgram(goal, self.sites, self.work, spare)
 

@@ -41,6 +41,7 @@ def _shapes(drawing: Drawing) -> None:
             for ring in shapely.get_rings(shapely.get_parts(slab)):
                 drawing.ax.fill(*shapely.get_coordinates(ring).T, color=_PLATE, linewidth=0, zorder=6)
         weight = f", γ = {body.unit_weight:g} {drawing.units['weight']}" if body.unit_weight else ""
+        weight += "," * bool(body.length) + drawing.long(body.length)
         drawing.legend.append(
             (Patch(facecolor=_SOLID if body.polygon else _PLATE), f"{plain(body.name)} (rigid{weight})")
         )

@@ -10,7 +10,7 @@ from ublim.base.arrays import NONE, Floats, Ints, cross, dot, norm, turn_left, v
 from ublim.errors import VerificationError
 from ublim.section.section import Section
 from ublim.verify.balance import Work
-from ublim.verify.fields import SlipLines, StressField, VelocityField, degree_of
+from ublim.verify.fields import SlipLines, SolidVelocity, StressField, VelocityField, degree_of
 from ublim.verify.members.member import Held, Member, Pulls, member_array
 from ublim.verify.polynomials import side_basis, side_points, side_quadrature
 
@@ -89,7 +89,7 @@ class Bodies(Member):
         return member_array(field, "abutment_forces", shape, "the forces between the bodies")
 
 
-def body_twists(section: Section, field: VelocityField | SlipLines) -> Floats:
+def body_twists(section: Section, field: VelocityField | SlipLines | SolidVelocity) -> Floats:
     """The rigid motion of each body about the origin, followed by that of the supports."""
     bodies = section.bodies
     velocities = member_array(field, "body_velocities", bodies.free.shape, "the movement of every body")

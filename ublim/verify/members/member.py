@@ -12,7 +12,7 @@ from ublim.errors import VerificationError
 from ublim.meshing.mesh import Mesh
 from ublim.section.section import Section
 from ublim.verify.balance import Work
-from ublim.verify.fields import SlipLines, StressField, VelocityField, degree_of
+from ublim.verify.fields import Field, SlipLines, StressField, VelocityField, degree_of
 
 # Gives the velocity and the rate of rotation (k, 3) of these holders at these points. `NONE` is at rest.
 Held = Callable[[Ints, Floats], Floats]
@@ -86,9 +86,7 @@ class Member(ABC):
         return Work(dissipation=float(sum(each.dissipation.sum() for each in self.yielding(field, factor, held))))
 
 
-def member_array(
-    field: StressField | VelocityField | SlipLines, name: str, shape: tuple[int, ...], what: str
-) -> Floats:
+def member_array(field: Field, name: str, shape: tuple[int, ...], what: str) -> Floats:
     """One that would be empty may be left out."""
     found = field.members.get(name, None if all(shape) else np.zeros(shape))
     if found is None or np.shape(found) != shape or not np.isfinite(found).all():

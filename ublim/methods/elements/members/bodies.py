@@ -24,9 +24,7 @@ class MovingBodies(Moving):
         return int(self.section.bodies.free.sum())
 
     def arrays(self, values: Floats) -> dict[str, Floats]:
-        by_mode = np.zeros(self.section.bodies.free.shape)
-        by_mode[self.section.bodies.free] = values
-        return {"body_velocities": np.einsum("bi,bij->bj", by_mode, _unit_motions(self.section))}
+        return body_arrays(self.section, values)
 
     def sites(self, own: csr_array, soil: Sequence[csr_array], held: Held) -> list[Sites]:
         section, abutments = self.section, self.section.bodies.abutments
@@ -45,10 +43,10 @@ class MovingBodies(Moving):
         return self.moves(own, bodies, bernstein.along_sides(self.mesh, sides, np.linspace(0, 1, self.degree + 1)))[:2]
 
     def moves(self, own: csr_array, holders: Ints, points: Floats) -> list[csr_array]:
-        return [each @ own for each in _velocities(self.section, holders, points)]
+        return [each @ own for each in body_velocities(self.section, holders, points)]
 
     def work(self, loading: Loading) -> Floats:
-        return np.asarray(_work(self.section, loading)[self.section.bodies.free])
+        return np.asarray(body_work(self.section, loading)[self.section.bodies.free])
 
 
 class CarryingBodies(Carrying):
@@ -89,19 +87,26 @@ class CarryingBodies(Carrying):
         body = section.contacts.body[mesh.segments[sides]]
         points, shares = bernstein.side_centres(mesh, self.sides, self.degree), mesh.side_lengths[sides] / terms
         shares *= section.frame.girth(bernstein.along_sides(mesh, self.sides, np.linspace(0, 1, terms)))
-        arms = vstack([rows_times(shares, each) for each in _velocities(section, body, points)[:2]])
+        arms = vstack([rows_times(shares, each) for each in body_velocities(section, body, points)[:2]])
         rows = csr_array(arms.T @ across(self.sides))
         for pull in (each for each in pulls if len(each.points)):
-            for axis, movement in enumerate(_velocities(section, pull.holders, pull.points)):
+            for axis, movement in enumerate(body_velocities(section, pull.holders, pull.points)):
                 rows -= movement.T @ pull.along(axis)
         rows = rows_times(1 / bodies.areas[np.nonzero(bodies.free)[0]], csr_array(rows))
-        loads = [(_work(section, each) / bodies.areas[:, None])[bodies.free] for each in loadings]
+        loads = [(body_work(section, each) / bodies.areas[:, None])[bodies.free] for each in loadings]
         return rows, np.column_stack(loads)
 
     @property
     def _places(self) -> Ints:
         """The unknowns (2, abutments) of the tension and of the shear."""
         return np.arange(self.count)[::-1].reshape(2, -1)
+
+
+def body_arrays(section: Section, values: Floats) -> dict[str, Floats]:
+    """What a mechanism holds of them, from the values of their unknowns."""
+    by_mode = np.zeros(section.bodies.free.shape)
+    by_mode[section.bodies.free] = values
+    return {"body_velocities": np.einsum("bi,bij->bj", by_mode, _unit_motions(section))}
 
 
 def _abutment_sites(section: Section, operator: list[csr_array], weight: Floats) -> list[Sites]:
@@ -125,7 +130,7 @@ def _abutment_criterion(friction: float, strength: Floats, factor: float) -> Cri
     return Criterion(flow, 0 * yardstick, yardstick, linear=flow.shape[1])
 
 
-def _velocities(section: Section, holders: Ints, points: Floats) -> list[csr_array]:
+def body_velocities(section: Section, holders: Ints, points: Floats) -> list[csr_array]:
     """The x and y velocity and the rate of rotation (points, free modes) of each holder, if that is a body."""
     bodies, body = section.bodies, np.where(holders < len(section.bodies.free), holders, NONE)
     free = np.vstack([bodies.free, np.zeros(3, bool)])
@@ -141,6 +146,6 @@ def _unit_motions(section: Section) -> Floats:
     return np.asarray(section.bodies.modes * section.bodies.widths[:, None, None] ** [0, 0, -1])
 
 
-def _work(section: Section, loading: Loading) -> Floats:
+def body_work(section: Section, loading: Loading) -> Floats:
     """The work (bodies, modes) of the loads on the bodies in those motions."""
     return np.asarray(np.einsum("bij,bj->bi", _unit_motions(section), loading.on_bodies))
