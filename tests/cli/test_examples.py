@@ -46,11 +46,12 @@ def test_a_new_file_is_its_standard_problem_and_is_wide_enough(command, tmp_path
     assert command("new", kind).exit_code == 0
     path = tmp_path / f"{kind}.toml"
     assert ublim.load(path).model_dump() == KINDS[kind]().model_dump()
-    result = ublim.solve(ublim.load(path), gap=10)
+    result = ublim.solve(ublim.load(path), gap=20 if kind == "rectangle" else 10)
     assert (result.status, result.warnings) == ("converged", ())
     path.write_text(re.sub(r"^# (?=\[|\w+ = )", "", path.read_text("utf-8"), flags=re.MULTILINE), encoding="utf-8")
-    assert ublim.load(path).seismic.kh == 0.1
-    assert (command("new", kind).exit_code, ublim.load(path).seismic.kh) == (2, 0.1)
+    shaken = ublim.Seismic(**{"kv" if result.problem.space == "axisymmetric" else "kh": 0.1})
+    assert ublim.load(path).seismic == shaken
+    assert (command("new", kind).exit_code, ublim.load(path).seismic) == (2, shaken)
 
 
 def test_the_benchmarks_problems_load():

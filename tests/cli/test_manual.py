@@ -38,8 +38,7 @@ def completed(part):
 @pytest.mark.parametrize("page", [page for page in PAGES if snippets(page)], ids=lambda page: page.name)
 def test_the_snippets_of_a_page_run(command, tmp_path, page, monkeypatch):
     # Only the words are compared, so a rough answer will do.
-    for module in ("ublim.solving.solve", "ublim.results.replay"):
-        monkeypatch.setattr(f"{module}.DEFAULT_GAP", ROUGH_GAP)
+    monkeypatch.setattr("ublim.results.result.DEFAULT_GAP", ROUGH_GAP)
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     for language, text in snippets(page):
         if language == "python":

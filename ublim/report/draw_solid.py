@@ -20,7 +20,7 @@ from ublim.results.solid import SolidField
 from ublim.verify.fields import solid_degree
 from ublim.verify.solid.polynomials import basis
 
-_SOIL, _BODY = "#ecdcb4", "#4a4a4a"
+_SOIL, _BODY, _AT_REST = "#ecdcb4", "#4a4a4a", "#9c8a62"
 _SPEEDS = ScalarMappable(
     Normalize(0, 1.2), LinearSegmentedColormap.from_list("", [_SOIL, *colormaps["YlOrRd"](np.linspace(0.3, 1, 6))])
 )
@@ -44,6 +44,7 @@ def solid_figure(result: Result) -> Figure:
     high = np.minimum(moving.max(axis=0) + reach, points.max(axis=(0, 1)))
 
     figure = Figure(figsize=(9.6, 9), layout="constrained")
+    figure.get_layout_engine().set(w_pad=0.25)  # type: ignore[union-attr,call-arg]
     axes = figure.subplot_mosaic("vv;ps", height_ratios=[1.35, 1])
     title = [*textwrap.wrap(plain(result.problem.title), 95, max_lines=3), headline(result)]
     figure.suptitle("\n".join(title), x=0.01, ha="left", fontsize=11, color=INK, parse_math=False)
@@ -96,14 +97,16 @@ def _view(ax: Axes, field: SolidField, low: Floats, high: Floats) -> None:
     corners, velocities, normals, colours = _facets(field)
     speeds = np.linalg.norm(velocities, axis=2, keepdims=True)
     moved = corners + 0.025 * float((high - low).max()) * velocities / np.maximum(speeds / _FASTEST, 1)
-    # From the side that the moving ground faces. The half that is shown is the mirror image, where z ≤ 0.
+    # From the side that the moving ground faces.
     turn = -_TURN if normals[:, 0] @ speeds.mean(axis=(1, 2)) < 0 else _TURN
     eye = np.array([np.sin(turn) * np.cos(_RAISED), np.sin(_RAISED), -np.cos(turn) * np.cos(_RAISED)])
     right = np.array([np.cos(turn), 0, np.sin(turn)])
     page = np.column_stack([right, np.cross(right, eye)])
     seen = normals @ eye > 0
     colours[:, :3] *= (0.8 + 0.2 * normals[:, 1] + 0.06 * np.abs(normals[:, 2]))[:, None]
-    _paint(ax, moved[seen] @ page, colours[seen].clip(0, 1), corners[seen].mean(axis=1) @ eye)
+    # The ground at rest shows through wherever the soil has parted.
+    _paint(ax, corners[seen] @ page, np.tile(to_rgba(_AT_REST), (seen.sum(), 1)), np.zeros(seen.sum()))
+    _paint(ax, moved[seen] @ page, colours[seen].clip(0, 1), moved[seen].mean(axis=1) @ eye)
     box = np.stack(np.meshgrid(*np.transpose([low, high])), axis=-1).reshape(-1, 3) @ page
     ax.set(xlim=(box[:, 0].min(), box[:, 0].max()), ylim=(box[:, 1].min(), box[:, 1].max()), aspect="equal")
     ax.set_axis_off()

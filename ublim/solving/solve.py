@@ -18,7 +18,7 @@ from ublim.methods.dlo.rounds import QUICK, THOROUGH, dlo_rounds
 from ublim.methods.elements.rounds import bracket_rounds, first_mesh, try_to_stand
 from ublim.methods.elements.steering import outcome_of
 from ublim.methods.paired import Rounds, paired_rounds
-from ublim.methods.solid.rounds import solid_rounds
+from ublim.methods.solid.rounds import solid_rounds, try_solid_to_stand
 from ublim.problem.problem import Problem
 from ublim.results.cases import Case, Worst
 from ublim.results.checks import decide
@@ -163,7 +163,7 @@ class _Means:
         worst, given, clock = cases.worst, cases.as_given, self.solver.clock
         limit = clock.elapsed + clock.remaining
         # Beside the first round, in which the upper bound leaves a core idle for a while.
-        tries = [self._try(case, None, 1) for case in given.cases if case.section.space != "3d"]
+        tries = [self._try(case, None, 1) for case in given.cases]
         # The verdicts must not starve if the bracket is slow, and each round takes longer than all before it.
         ended = worst.run(gap, progress, pause_at=limit / 5 if cases.design or given.cases else math.inf)
         try:
@@ -182,15 +182,15 @@ class _Means:
         return ended or worst.run(gap, progress) or "time_limit"
 
     def _try(self, case: Case, like: Case | None, factor: float) -> Future[None]:
+        if case.section.space == "3d":
+            return self.pool.submit(try_solid_to_stand, case.section, factor, self.solver, case.record)
         standing = like and like.record.standing
         meshes = [first_mesh(case.section), *([standing.field.mesh] if standing else [])]
         mesh = max(meshes, key=lambda each: len(each.triangles))
         return self.pool.submit(try_to_stand, case.section, mesh, factor, self._for_cones, case.record)
 
     def _probe(self, cases: list[Case], like: Case, factors: list[float]) -> None:
-        # A solid has no solve that is quicker than its first round.
-        pairs = zip(cases, factors, strict=True) if self.problem.space != "3d" else ()
-        for each in [self._try(case, like, factor) for case, factor in pairs]:
+        for each in [self._try(case, like, factor) for case, factor in zip(cases, factors, strict=True)]:
             outcome_of(each)
 
 

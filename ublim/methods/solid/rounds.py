@@ -18,6 +18,7 @@ from ublim.methods.solid.sections import adapted, in_plane
 from ublim.methods.solid.stress import SolidStresses
 from ublim.methods.solid.velocity import SolidVelocities
 from ublim.section.section import Section
+from ublim.verify.balance import round_up
 from ublim.verify.record import Record, Status
 
 # The triangles to sweep, and the angles in radians between the rays of their fans and between the planes of any fan.
@@ -33,6 +34,8 @@ _LEAST_GROWTH, _GREATEST_GROWTH = 1.15, 2.0
 # Under 8 GB for the two sides together.
 _MOST_TETRAHEDRA = 3000
 _PATIENCE = 3
+# A solve that only has to show that the ground stands aims this far above its factor.
+_CLEARANCE = 1.003
 
 
 def solid_rounds(
@@ -43,10 +46,7 @@ def solid_rounds(
     factors, degree, cap, idle = (factor, factor), _FIRST_DEGREE, Cap.of(section), 0
     while True:
         started, before, size = record.clock.elapsed, record.gap, len(part.solid.zones)
-        elements = SolidVelocities(part, degree, cap.blocks != NONE), SolidStresses(cap.weakened, part, degree - 1)
-        sides = Sides(
-            *elements, solver, record, patient=False, slack=_SLACK, greatest_room=_SLACK, least_load=record.lower or 0
-        )
+        sides = _sides(part, degree, cap, solver, record)
         futures = (
             pool.submit(sides.lower, factors[0]),
             pool.submit(sides.upper, factors[1], record.lower is None and bool(record.steps)),
@@ -56,7 +56,6 @@ def solid_rounds(
         if section.quantity == "safety_factor":
             lower, upper = confirm(sides, lower, upper, gap, pool)
         record.end_round(len(part.solid.points), size)
-        record.spent.append(sum(record.spent[-1:]) + record.clock.elapsed - started)
         idle = 0 if record.gap < 0.99 * before else idle + 1
         if status := verdict(section, record, upper, gap):
             yield status
@@ -77,6 +76,19 @@ def solid_rounds(
             part = refined(sides, lower, upper, max(growth, _LEAST_GROWTH))
         if section.quantity == "safety_factor":
             factors = next_factors(factors, lower, upper, gap, within_reach=False)
+
+
+def try_solid_to_stand(section: Section, factor: float, solver: Solver, record: Record) -> None:
+    """A solve or two for a lower bound on the safety factor, just above `factor`. That is far quicker than a round."""
+    part, cap = first_part(section, solver)[0], Cap.of(section)
+    for degree in (_FIRST_DEGREE, _USUAL_DEGREE):
+        if (record.lower or 0) < 1:
+            _sides(part, degree, cap, solver, record).lower_at(round_up(factor * _CLEARANCE))
+
+
+def _sides(part: Part, degree: int, cap: Cap, solver: Solver, record: Record) -> Sides[SolidVelocities, SolidStresses]:
+    elements = SolidVelocities(part, degree, cap.blocks != NONE), SolidStresses(cap.weakened, part, degree - 1)
+    return Sides(*elements, solver, record, False, _SLACK, record.lower or 0, greatest_room=_SLACK)
 
 
 def first_part(section: Section, solver: Solver) -> tuple[Part, float]:
