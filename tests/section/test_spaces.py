@@ -29,6 +29,7 @@ BAD = {
     "both halves": (ROUND | {"left": -8}, r"regions\[0\].*x is the radius"),
     "a body across the axis": (ROUND | {"bodies": [PAD | {"line": [(-1, 0), (1, 0)]}]}, "x is the radius"),
     "a body along it": (ROUND | {"bodies": [PAD | {"line": [(0, 0), (0, -2)]}]}, "along the axis"),
+    "a force across it": (ROUND | {"loads": [{"at": (0, 0), "width": 2, "force": (0, -1)}]}, "across the axis"),
     "kh": (ROUND | {"seismic": {"kh": 0.1}}, "kh.*axisymmetric"),
     "a horizontal force": (ROUND | on_pad(force=(1, -5)), "force.*only move along the axis"),
     "a moment": (ROUND | on_pad(moment=3), "moment.*only move along the axis"),
@@ -102,3 +103,20 @@ def test_the_flow_to_a_well_is_dupuits():
     found = [discharge_of(each).discharge for each in (well, well.model_copy(update={"space": "plane"}))]
     # The accuracy that seepage is held to.
     assert found == pytest.approx([math.pi * 84 / math.log(60), 84 / 59], rel=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("tables", "area"),
+    [(ROUND, 64 * math.pi), (SOLID | {"bodies": [PAD | {"length": 3}]}, 80 - 6)],
+    ids=["disc", "round a pad"],
+)
+def test_a_note_adds_up_each_load_on_the_ground(tables, area):
+    (note,) = (each for each in build_section(ground(loads=[STRIP], **tables)).notices if each.code == "load_adds_up")
+    assert (note.data["area"], *note.data["force"]) == pytest.approx((area, 0, -5 * area))
+
+
+def test_a_short_wall_cannot_hold_a_pond():
+    wall, table = {"name": "pad", "line": [(4, -1), (4, 3)], "length": 2}, [(0, 2), (4, 2), (4, 0), (8, 0)]
+    assert "water_passes_body" in {
+        each.code for each in build_section(ground(bodies=[wall], water={"table": table}, **SOLID)).notices
+    }

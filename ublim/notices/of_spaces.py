@@ -1,13 +1,13 @@
 """Of axisymmetric models, and those in three dimensions."""
 
-from ublim.notices.notice import listed, note, warning
+from ublim.notices.notice import Point, listed, note, warning
 
 
 @note
 def turned_about_axis(least_radius: float, has_bodies: bool) -> str:
     start = f", and the soil begins at a radius of {least_radius:.4g}" if least_radius else ", which needs no support"
-    bodies = " Bodies move only along it, and forces are totals for the whole disc or ring." * has_bodies
-    return f"The section is turned about the axis x = 0{start}.{bodies}"
+    bodies = ", and bodies move only along the axis" * has_bodies
+    return f"The section is turned about the axis x = 0{start}. Forces are totals for the whole disc or ring{bodies}."
 
 
 @warning
@@ -32,3 +32,17 @@ def extruded(length: float, is_rough: bool, whole: list[str]) -> str:
 @warning
 def reaches_ends() -> str:
     return "The mechanism reaches the ends of the model, so the answer depends on its length. Try a longer one."
+
+
+@note
+def load_adds_up(load: str, area: float, force: Point, is_round: bool) -> str:
+    sideways = f" and {force[0]:.4g} {'outwards, all round' if is_round else 'along x'}" * bool(force[0])
+    return f"{load} covers an area of {area:.4g}, and adds up to {force[1]:.4g} along y{sideways}."
+
+
+@warning
+def water_passes_body(body: str) -> str:
+    return (
+        f"{body!r} is shorter than the model, and cannot hold back the water that is drawn at two levels beside it. "
+        "Check the table, or let it run from end to end."
+    )

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, StrictBool, field_validator, model_validator
 
 from ublim.errors import InputError
-from ublim.problem.strengths import Envelope, HoekBrown, PowerLaw, Shansep
+from ublim.problem.strengths import HoekBrown, PowerLaw, Shansep, StrengthTable
 from ublim.problem.table import Line, NonNegative, Number, Places, Polyline, Positive, Table
 from ublim.problem.varying import Cohesion, PorePressure, Variation
 
@@ -72,7 +72,7 @@ class Material(Table):
     permeability: _Permeability | None = None
     hoek_brown: HoekBrown | None = None
     power_law: PowerLaw | None = None
-    envelope: Envelope | None = None
+    envelope: StrengthTable | None = None
 
     synonyms: ClassVar[dict[str, str]] = {
         "phi": "friction_angle",

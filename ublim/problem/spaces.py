@@ -95,6 +95,10 @@ def _check_radii(problem: "Problem") -> None:
         lines |= {
             ("seepage", table, index, "line"): each.line for index, each in enumerate(getattr(problem.seepage, table))
         }
+    for index, load in enumerate(problem.loads):
+        if load.width is not None and isinstance(load.at, tuple) and load.at[0] < load.width / 2 - size:
+            reason = "takes the load across the axis. For a disc, give its radius as the width, and half of that as x."
+            raise InputError(reason, ("loads", index, "width"), load.width)
     for key, points in (shapes | lines).items():
         radii = np.array(points)[:, 0]
         if radii.min() < -size:

@@ -140,7 +140,7 @@ def _concave(table: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float
 
 
 # Points (σ′, τ), with pressure positive. The first and the last side go on.
-Envelope = Annotated[
+StrengthTable = Annotated[
     tuple[Annotated[tuple[Number, NonNegative], BeforeValidator(_row)], ...],
     Field(min_length=2, max_length=1000),
     AfterValidator(_concave),

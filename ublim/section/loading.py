@@ -222,9 +222,9 @@ def _on_ground(reading: Reading, section: Section, stretch: Stretch, linework: L
     around = (np.append(section.extent.bodies, np.inf)[contacts.body[segments]] < end) & (load.force is None)
     for other in contacts.body[segments[contacts.present[segments] & ~covered & ~around]][:1].tolist():
         if other != NONE:
-            raise stretch.error(
-                f"overlaps {reading.spell(other)}. End it there, and put the rest on the body as a force."
-            )
+            crossing = " Only a pressure or a traction that is longer than the body may surround it." * bool(end)
+            remedy = f"End it there, and put the rest on the body as a force.{crossing}"
+            raise stretch.error(f"overlaps {reading.spell(other)}. {remedy}")
         remedy = "Shorten one of them." if problem.supports else "That edge is fixed by default: give the supports."
         raise stretch.error(f"lies on a support, where it could do nothing. {remedy}")
     loading.tractions[segments] = _tractions(load, stretch, frame, along, section.inwards[segments])

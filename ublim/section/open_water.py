@@ -204,6 +204,7 @@ def _outside_edge_bodies(reading: Reading, ponds: Ponds, under: Bools, wet: Bool
         own = reached & ~chosen & (faces.body != NONE) & (facing | undrawn)
         outside |= own & (not drawn_past)
         # Half a body, which is held on a line of symmetry, has no outer side to speak of.
+        own &= reading.frame.girth(faces.ends).any(axis=1)
         for body in np.unique(faces.body[own & ~(halved[faces.body] & (sign in air.mirrors))]):
             reading.notices.append(
                 (of_water.outer_side_wet if drawn_past else of_water.outer_side_dry)(reading.body(body), name)

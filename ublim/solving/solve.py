@@ -163,11 +163,13 @@ class _Means:
         worst, given, clock = cases.worst, cases.as_given, self.solver.clock
         limit = clock.elapsed + clock.remaining
         # Beside the first round, in which the upper bound leaves a core idle for a while.
-        tries = [self._try(case, None, 1) for case in given.cases]
+        tries = (self._try(case, None, 1) for case in given.cases)
+        # A solid's keeps both cores busy, and its bounds come first.
+        started = tries if self.problem.space == "3d" else list(tries)
         # The verdicts must not starve if the bracket is slow, and each round takes longer than all before it.
         ended = worst.run(gap, progress, pause_at=limit / 5 if cases.design or given.cases else math.inf)
         try:
-            for each in tries:
+            for each in list(started):
                 outcome_of(each)
             if ended != "unstable" and (worst.bounds[1] or 1) >= 1 and (self.upper_only or worst.bounds[0]):
                 with suppress(MeshError):
