@@ -16,7 +16,7 @@ def footing(ratio):
     return ublim.standard.rectangular_footing(1, 1 / ratio, ublim.Material(unit_weight=0, cohesion=1))
 
 
-def main(ratios=RATIOS, gap=6):
+def main(ratios=RATIOS, gap=7):
     study = ublim.sweep(footing, {"ratio": ratios}, gap=gap, time_limit=300, out="shape_factor-sweep")
     # The load factor is the whole force, on an area of 1 / ratio.
     brackets = [[run.values["ratio"] * each / STRIP for each in (run.lower, run.upper)] for run in study.runs]

@@ -187,3 +187,9 @@ def test_the_chart_of_the_shape_factor(tmp_path, monkeypatch):
     ((lower, upper),) = runpy.run_path(str(Path(__file__).parents[2] / "examples/shape_factor.py"))["main"]((1,), ROUGH)
     assert lower < 5.83 / 5.14
     assert upper > 5.65 / 5.15
+
+
+def test_a_section_too_detailed_for_the_memory_is_refused(monkeypatch):
+    monkeypatch.setattr(rounds, "_MOST_TETRAHEDRA", 10)
+    with pytest.raises(ublim.InputError, match="fewer points"):
+        ublim.solve(pad())

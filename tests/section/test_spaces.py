@@ -32,6 +32,7 @@ BAD = {
     "a force across it": (ROUND | {"loads": [{"at": (0, 0), "width": 2, "force": (0, -1)}]}, "across the axis"),
     "kh": (ROUND | {"seismic": {"kh": 0.1}}, "kh.*axisymmetric"),
     "a horizontal force": (ROUND | on_pad(force=(1, -5)), "force.*only move along the axis"),
+    "one on the ground": (ROUND | {"loads": [{"at": (3, 0), "width": 2, "force": (1, -5)}]}, "give a traction"),
     "a moment": (ROUND | on_pad(moment=3), "moment.*only move along the axis"),
     "a bar": (ROUND | {"reinforcement": [BAR]}, "reinforcement.*axisymmetric"),
     "a length in the plane": ({"bodies": [PAD | {"length": 2}]}, r'length.*space = "3d"'),
@@ -120,3 +121,8 @@ def test_a_short_wall_cannot_hold_a_pond():
     assert "water_passes_body" in {
         each.code for each in build_section(ground(bodies=[wall], water={"table": table}, **SOLID)).notices
     }
+
+
+def test_a_load_off_the_axis_is_not_eccentric():
+    (warning,) = build_section(ground(**on_pad(force=(0, -9), at=(1.5, 0)) | ROUND)).warnings
+    assert "not eccentric" in warning

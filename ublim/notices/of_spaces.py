@@ -46,3 +46,11 @@ def water_passes_body(body: str) -> str:
         f"{body!r} is shorter than the model, and cannot hold back the water that is drawn at two levels beside it. "
         "Check the table, or let it run from end to end."
     )
+
+
+@warning
+def load_all_round(load: str, radius: float) -> str:
+    return (
+        f"{load} is spread all round the circle of radius {radius:g}, and so is not eccentric. "
+        'For one that is, use space = "3d".'
+    )

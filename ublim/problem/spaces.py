@@ -65,6 +65,11 @@ def _not_round(problem: "Problem") -> Iterator[tuple[Key, str]]:
     for index, load in enumerate(problem.loads):
         if load.body is not None and load.force is not None and load.force[0]:
             yield ("loads", index, "force"), f'{upright} For a horizontal force, use space = "3d".'
+        if load.body is None and load.force is not None and load.force[0]:
+            yield (
+                ("loads", index, "force"),
+                'It has an x. For a shear outwards all round, give a traction; or use "3d".',
+            )
         if load.body is not None and load.moment:
             yield ("loads", index, "moment"), f'{upright} For a moment, use space = "3d".'
 

@@ -19,6 +19,9 @@ def space_doubts(problem: Problem, section: Section) -> Iterator[Notice]:
         yield of_spaces.turned_about_axis(least * section.frame.length, bool(problem.bodies))
         if 0 < least < HAIRLINE:
             yield of_spaces.misses_axis(least * section.frame.length)
+        for index, load in enumerate(problem.loads):
+            if load.body is not None and load.at is not None and load.at[0]:
+                yield of_spaces.load_all_round(problem.spell(("loads", index)), load.at[0])
         for name in dict.fromkeys(section.soils.names):
             if problem.materials[name].anisotropy is not None:
                 yield of_spaces.anisotropy_in_the_round(name)

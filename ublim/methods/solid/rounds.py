@@ -1,4 +1,4 @@
-"""Both bounds of a solid, round by round: first with low degrees, then with high ones on ever more tetrahedra."""
+"""Both bounds of a solid, round by round: first with low degrees, then on ever more tetrahedra."""
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -25,13 +25,13 @@ from ublim.verify.record import Record, Status
 _TRIANGLES, _RAYS, _WIDEST = 60, 0.45, 0.7
 # The share by which a solve may stop short, and that is kept back from the strength.
 _SLACK = 1e-3
-# The degree of the velocity at first, as a rule, and from so many tetrahedra on. The stress has one less.
-_FIRST_DEGREE, _USUAL_DEGREE, _HIGH_DEGREE, _MANY = 2, 3, 4, 1200
-# A degree more takes so many times as long. The time goes with this power of the tetrahedra, and
-# they with that of the gap.
-_DEARER, _TIME, _GAP = 3.2, 1.6, -1.9
+# The degree of the velocity, in the first round and after it. The stress has one less. A degree more gains no more than
+# the tetrahedra that its time and memory would buy.
+_FIRST_DEGREE, _USUAL_DEGREE = 2, 3
+# The time goes with this power of the tetrahedra, and they with that of the gap.
+_TIME, _GAP = 1.6, -1.9
 _LEAST_GROWTH, _GREATEST_GROWTH = 1.15, 2.0
-# Under 8 GB for the two sides together.
+# About 6.5 GB for the two sides together.
 _MOST_TETRAHEDRA = 3000
 _PATIENCE = 3
 # A solve that only has to show that the ground stands aims this far above its factor.
@@ -43,6 +43,9 @@ def solid_rounds(
 ) -> Iterator[Status | None]:
     """Yields after each round: `None` to go on, and at last the status."""
     part, factor = first_part(section, solver)
+    if (size := len(part.solid.zones)) > _MOST_TETRAHEDRA:
+        reason = f"need {size} tetrahedra, where {_MOST_TETRAHEDRA} fit in memory. Draw the section with fewer points."
+        raise InputError(reason, ("regions",))
     factors, degree, cap, idle = (factor, factor), _FIRST_DEGREE, Cap.of(section), 0
     while True:
         started, before, size = record.clock.elapsed, record.gap, len(part.solid.zones)
@@ -69,7 +72,7 @@ def solid_rounds(
 
         affordable = 0.8 * max(record.clock.remaining, 0) / spent
         needed = (0.93 * gap / max(min(reachable_gap(section, lower, upper), record.gap, 100), gap)) ** _GAP
-        if degree < _USUAL_DEGREE or (degree < _HIGH_DEGREE and size > _MANY and affordable > _DEARER):
+        if degree < _USUAL_DEGREE:
             degree += 1
         else:
             growth = min(needed, _GREATEST_GROWTH, affordable ** (1 / _TIME), _MOST_TETRAHEDRA / size)
