@@ -40,6 +40,8 @@ BAD = {
     "no extrusion": ({"space": "3d"}, "extrusion.*missing"),
     "too long a body": (SOLID | {"bodies": [PAD | {"length": 11}]}, "more than the model's"),
     "a length on a body's load": (SOLID | on_pad(force=(0, -1), length=1), "Give it to the body"),
+    "a short trapdoor": (SOLID | {"bodies": [PAD | {"line": [(3, -4), (5, -4)], "length": 2}]}, "without support"),
+    "a short side": (SOLID | {"bodies": [PAD | {"line": [(0, 0), (0, -2)], "length": 2}]}, "without support"),
     "a curve": (SOLID | {"material": {"power_law": {"coefficient": 2, "exponent": 0.8}}}, "power_law.*three dim"),
     "a crack": (SOLID | {"cracks": [{"line": [(4, 0), (4, -1)]}]}, "cracks.*three dimensions"),
     "a short block in the soil": (

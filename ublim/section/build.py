@@ -16,7 +16,7 @@ from ublim.section.consolidation import Bearing
 from ublim.section.cutting import find_zones
 from ublim.section.deep_water import without_deep_water
 from ublim.section.doubts import doubts
-from ublim.section.extent import Extent, refuse_in_a_solid, refuse_wet_blocks
+from ublim.section.extent import Extent
 from ublim.section.faces import Faces
 from ublim.section.flows import flow_of
 from ublim.section.frame import Frame
@@ -36,6 +36,7 @@ from ublim.section.shallow import USUAL_FACTOR, least_skin_cohesion
 from ublim.section.site_doubts import site_notes
 from ublim.section.skin import cut_along, skin_band
 from ublim.section.soils import build_soils, davis_factor, least
+from ublim.section.solid_limits import refuse_gaps_in_supports, refuse_in_a_solid, refuse_wet_blocks
 from ublim.section.water_heads import (
     cut_at_free_surface,
     find_water_heads,
@@ -147,6 +148,7 @@ def _assemble(reading: Reading, plan: Plan, band: BaseGeometry | None, factors: 
     abutments = find_abutments(reading, plan.shapes, supports, freedoms, plan.fastenings.links)
     extent = Extent.of(reading)
     refuse_in_a_solid(reading, extent, plan.shapes, plan.drawn_zones, abutments)
+    refuse_gaps_in_supports(reading, extent, contacts, linework)
 
     air = Air(shapely.union_all(plan.drawn_zones), shapely.union_all(zones), plan.shapes, supports, abutments.points)
     bare, head = (sides[:, 1] == NONE) & ~contacts.present, np.zeros(sides.shape)

@@ -219,10 +219,14 @@ def _on_ground(reading: Reading, section: Section, stretch: Stretch, linework: L
     covered = np.isin(contacts.body[segments], section.beams.holders)
     # A pressure or a traction may surround a body that is shorter than itself.
     end = section.extent.loads[int(stretch.key[1])]
-    around = (np.append(section.extent.bodies, np.inf)[contacts.body[segments]] < end) & (load.force is None)
+    around = (np.append(section.extent.bodies, np.inf)[contacts.body[segments]] < end) & (
+        load.force is None and not load.consolidated
+    )
     for other in contacts.body[segments[contacts.present[segments] & ~covered & ~around]][:1].tolist():
         if other != NONE:
-            crossing = " Only a pressure or a traction that is longer than the body may surround it." * bool(end)
+            crossing = " Only a pressure or a traction that is longer, and not consolidated, may surround it." * bool(
+                end
+            )
             remedy = f"End it there, and put the rest on the body as a force.{crossing}"
             raise stretch.error(f"overlaps {reading.spell(other)}. {remedy}")
         remedy = "Shorten one of them." if problem.supports else "That edge is fixed by default: give the supports."
