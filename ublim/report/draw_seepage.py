@@ -61,7 +61,7 @@ def _net(drawing: Drawing, flow: Flow, found: Discharge) -> None:
     contours.clabel(levels[::2], fontsize=7, fmt="%g")
     drawing.legend.append((Line2D([], [], color=INK, linewidth=0.45), f"equal head ({drawing.units['length']})"))
 
-    stream, step = flow.stream * frame.length, found.discharge / _CHANNELS
+    stream, step = flow.stream * frame.length * frame.breadth, found.discharge / _CHANNELS
     hidden = dry | np.isnan(stream[flow.triangles]).any(axis=1)
     if not hidden.all():
         shown = stream[flow.triangles[~hidden]]

@@ -43,9 +43,6 @@ def solid_rounds(
 ) -> Iterator[Status | None]:
     """Yields after each round: `None` to go on, and at last the status."""
     part, factor = first_part(section, solver)
-    if (size := len(part.solid.zones)) > _MOST_TETRAHEDRA:
-        reason = f"need {size} tetrahedra, where {_MOST_TETRAHEDRA} fit in memory. Draw the section with fewer points."
-        raise InputError(reason, ("regions",))
     factors, degree, cap, idle = (factor, factor), _FIRST_DEGREE, Cap.of(section), 0
     while True:
         started, before, size = record.clock.elapsed, record.gap, len(part.solid.zones)
@@ -96,6 +93,14 @@ def _sides(part: Part, degree: int, cap: Cap, solver: Solver, record: Record) ->
 
 def first_part(section: Section, solver: Solver) -> tuple[Part, float]:
     """With a factor on strength to start from."""
+    part, factor = _swept(section, solver)
+    if (size := len(part.solid.zones)) > _MOST_TETRAHEDRA:
+        reason = f"need {size} tetrahedra, where {_MOST_TETRAHEDRA} fit in memory. Draw the section with fewer points."
+        raise InputError(reason, ("regions",))
+    return part, factor
+
+
+def _swept(section: Section, solver: Solver) -> tuple[Part, float]:
     if (patch := Patch.of(section)) is not None:
         with suppress(InputError, MeshError):
             profile = patch.profile
