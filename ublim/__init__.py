@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ublim import classical, standard
     from ublim.errors import InputError, UblimError, VerificationError
+    from ublim.files.importing import ImportedModel, import_model, model_names
+    from ublim.files.load import load
     from ublim.notices.notice import Notice
     from ublim.problem.design import Design, MemberFactors, PartialFactors, StructuralFactors
     from ublim.problem.design_line import DesignLine
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from ublim.problem.members.bodies import Body, Interface, Restraint
     from ublim.problem.members.reinforcement import Head, Reinforcement
     from ublim.problem.members.struts import Strut
+    from ublim.problem.origin import Origin, StoredResult
     from ublim.problem.problem import Analysis, Block, Crack, Load, Problem, Region, Seismic, Skin, Support
     from ublim.problem.seepage import Drain, Seepage, WaterHead
     from ublim.problem.site_data import Sounding
@@ -24,7 +27,6 @@ if TYPE_CHECKING:
     from ublim.problem.varying import Variation
     from ublim.results.certificate import load_result
     from ublim.results.result import Interrupted, Result
-    from ublim.section.from_file import load
     from ublim.solving.solve import solve
     from ublim.studies.envelope import Envelope, envelope
     from ublim.studies.random_clay import RandomField
@@ -50,6 +52,7 @@ __all__ = [
     "Ground",
     "Head",
     "HoekBrown",
+    "ImportedModel",
     "InputError",
     "Interface",
     "Interrupted",
@@ -58,6 +61,7 @@ __all__ = [
     "Material",
     "MemberFactors",
     "Notice",
+    "Origin",
     "PartialFactors",
     "Pile",
     "PowerLaw",
@@ -75,6 +79,7 @@ __all__ = [
     "Shansep",
     "Skin",
     "Sounding",
+    "StoredResult",
     "StructuralFactors",
     "Strut",
     "Support",
@@ -87,8 +92,10 @@ __all__ = [
     "WaterHead",
     "classical",
     "envelope",
+    "import_model",
     "load",
     "load_result",
+    "model_names",
     "reliability",
     "solve",
     "standard",
@@ -107,7 +114,8 @@ _MODULES = (
     "problem.members.bodies",
     "problem.members.reinforcement",
     "problem.problem",
-    "section.from_file",
+    "problem.origin",
+    "files.load",
     "results.result",
     "results.certificate",
     "solving.solve",
@@ -115,6 +123,7 @@ _MODULES = (
     "studies.sweep",
     "studies.envelope",
     "studies.reliability",
+    "files.importing",
 )
 
 

@@ -6,6 +6,10 @@ from ublim.errors import InputError, Key
 
 FILE_BYTES = 100_000_000
 PROBLEM_FILE_BYTES = 10_000_000
+# Of a model of another program: all that is unpacked from it, its members, and the models in it.
+UNPACKED_BYTES = 200_000_000
+MEMBERS = 100_000
+MODELS = 1_000
 # Of the regions, and of a drawing with its blocks expanded.
 VERTICES = 100_000
 ELEMENTS = 500_000

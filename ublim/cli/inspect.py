@@ -16,9 +16,9 @@ from ublim.section.advice import foreseen
 from ublim.section.build import build_section
 
 
-def check(file: Path, out: Path) -> int:
+def check(file: Path, model: str | None, out: Path) -> int:
     try:
-        problem = ublim.load(file)
+        problem = ublim.load(file, model=model)
         check_folder(out)
     except InputError as error:
         return refuse(error)

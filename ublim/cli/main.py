@@ -1,5 +1,6 @@
 """The command's arguments. The library is imported only once a command runs, so that help is quick."""
 
+import re
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,7 +12,12 @@ import ublim
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
-File = Annotated[Path, typer.Argument(metavar="FILE", help="The problem, as TOML.", readable=False)]
+File = Annotated[
+    Path, typer.Argument(metavar="FILE", help="The problem, as TOML; or a .stix, .gsz, .slim or .sli.", readable=False)
+]
+Model = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Of several in a slope program's file: its name, or its number.")
+]
 Method = Annotated[
     str,
     typer.Option(
@@ -67,6 +73,7 @@ def solve(
     thorough: Annotated[
         bool, typer.Option("--thorough", help="With dlo or blocks: go on for the last digits.")
     ] = False,
+    model: Model = None,
 ) -> None:
     """Solve a problem file.
 
@@ -83,7 +90,24 @@ def solve(
     SOLVERS.warm_up(2)
     from ublim.cli.solve import run
 
-    raise typer.Exit(run(file, method, gap, time_limit, solver, out or Path(f"{file.stem}-results"), as_json, thorough))
+    out = out or _results_folder(file, model)
+    raise typer.Exit(run(file, model, method, gap, time_limit, solver, out, as_json, thorough))
+
+
+def _results_folder(file: Path, model: str | None) -> Path:
+    return Path("-".join([file.stem, *re.findall(r"[^\W_]+", (model or "").lower()[:40]), "results"]))
+
+
+@app.command("import")
+def import_(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A .stix, .gsz, .slim or .sli file.", readable=False)],
+    out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the problem files go.")] = Path(),
+    model: Model = None,
+) -> None:
+    """Write a problem file for each model of D-Stability, SLOPE/W or Slide2. An existing file is never replaced."""
+    from ublim.cli.importing import run
+
+    raise typer.Exit(run(file, out, model))
 
 
 @app.command()
@@ -185,7 +209,7 @@ def new(
     file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="By default KIND.toml.")] = None,
 ) -> None:
     """Write a commented problem file to start from. An existing file is never replaced."""
-    from ublim.cli.starter_file import starter_file
+    from ublim.files.starter import starter_file
     from ublim.report.text import plain
 
     file = file or Path(f"{kind}.toml")
@@ -221,11 +245,12 @@ def check(
     out: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Where model.png goes.  [default: FILE's name + -results]")
     ] = None,
+    model: Model = None,
 ) -> None:
     """Check a problem file and draw its model, without solving."""
     from ublim.cli import inspect
 
-    raise typer.Exit(inspect.check(file, out or Path(f"{file.stem}-results")))
+    raise typer.Exit(inspect.check(file, model, out or _results_folder(file, model)))
 
 
 @app.command()

@@ -26,6 +26,7 @@ _PAINTER = Children("ublim.report.folder")
 
 def run(
     file: Path,
+    model: str | None,
     method: str,
     gap: float | None,
     time_limit: float,
@@ -38,7 +39,7 @@ def run(
     if forks.are_allowed():
         _PAINTER.fork(1)
     try:
-        problem = ublim.load(file)
+        problem = ublim.load(file, model=model)
         check_folder(out)
         with _progress("tetrahedra" if problem.space == "3d" else "triangles") as progress:
             result = ublim.solve(

@@ -21,9 +21,9 @@ def read_data(path: str | os.PathLike[str]) -> dict[str, Any]:
     with naming_file(path):
         text, line = decode(limits.read_bytes(Path(path), limits.PROBLEM_FILE_BYTES))
         if line is None:
-            return _parse(text)
+            return parse(text)
         note = stored(of_drawings.code_page(line, text.split("\n")[line - 1].strip()[:80]))
-        return {"imported": {"name": "", "notes": [note]}} | _parse(text)
+        return {"imported": {"name": "", "notes": [note]}} | parse(text)
 
 
 def from_data(data: dict[str, Any], folder: Path) -> Problem:
@@ -53,7 +53,7 @@ def _anchored(value: Any, folder: Path) -> Any:
     }
 
 
-def _parse(text: str) -> dict[str, Any]:
+def parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

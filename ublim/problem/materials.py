@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, StrictBool, field_validator, model_
 from ublim.errors import InputError
 from ublim.problem.strengths import HoekBrown, PowerLaw, Shansep, StrengthTable
 from ublim.problem.table import Line, NonNegative, Number, Places, Polyline, Positive, Table
-from ublim.problem.varying import Cohesion, PorePressure, Variation
+from ublim.problem.varying import Cohesion, Listed, PorePressure, Variation, dumped
 
 _CURVES = ("hoek_brown", "power_law", "envelope")
 
@@ -50,7 +50,8 @@ class Material(Table):
 
     `cohesion` is a number, a `Variation`, or a function of x and y. `tension_cutoff` is the greatest tensile
     effective stress. `ru` sets the pore pressure as a share of the overburden; with `total_stress` there is none;
-    and a `water_table` is the material's own piezometric line. One of `hoek_brown`, `power_law`, `envelope`, `shansep`
+    a `water_table` is the material's own piezometric line; and `pore_pressure` gives it outright.
+    One of `hoek_brown`, `power_law`, `envelope`, `shansep`
     and `rigid` may take the place of the cohesion and the friction angle.
     If it is not `consolidated`, its weight adds nothing to the strength of SHANSEP clay.
     The `permeability` is one number, or those along x and y.
@@ -73,6 +74,7 @@ class Material(Table):
     hoek_brown: HoekBrown | None = None
     power_law: PowerLaw | None = None
     envelope: StrengthTable | None = None
+    pore_pressure: Listed | None = None
 
     synonyms: ClassVar[dict[str, str]] = {
         "phi": "friction_angle",
@@ -103,7 +105,7 @@ class Material(Table):
         if isinstance(value, float) and value < 0:
             raise ValueError("is too small. Give 0 or more.")
         if isinstance(value, Variation):
-            for row in value.profile or value.grid or ():
+            for row in value.rows:
                 if row[-1] < 0:
                     raise InputError(f"has a negative strength in the row {list(row)}. Give 0 or more.")
         return value
@@ -129,9 +131,11 @@ class Material(Table):
             raise InputError(reason, ("anisotropy",))
         if self.total_stress and self.ru is not None:
             raise InputError("has no effect in total stress. Remove it, or total_stress.", ("ru",), self.ru)
-        if self.water_table is not None and (self.ru is not None or (self.total_stress and self.shansep is None)):
-            other = "total_stress" if self.total_stress else "ru"
-            raise InputError(f"contradicts {other!r}. Give one of the two.", ("water_table",), self.water_table)
+        given = ["total_stress"] * (self.total_stress and self.shansep is None)
+        given += [key for key in ("ru", "water_table", "pore_pressure") if getattr(self, key) is not None]
+        if len(given) > 1:
+            value = dumped(getattr(self, given[1]))
+            raise InputError(f"contradicts {given[0]!r}. Give one of the two.", (given[1],), value)
         return self
 
     @model_validator(mode="after")

@@ -30,6 +30,7 @@ from ublim.problem.members.names import check_divided, check_names
 from ublim.problem.members.reinforcement import Reinforcement
 from ublim.problem.members.struts import Strut
 from ublim.problem.named_points import refuse_names
+from ublim.problem.origin import Origin
 from ublim.problem.seepage import Seepage
 from ublim.problem.site_data import asks_for_site_data
 from ublim.problem.spaces import Extrusion, Space, check_space
@@ -275,6 +276,7 @@ class Problem(Table):
     seepage: Seepage | None = None
     space: Space = "plane"
     extrusion: Extrusion | None = None
+    origin: Origin | None = None
 
     _kept: _Kept = PrivateAttr(default_factory=_Kept)
 
@@ -295,6 +297,13 @@ class Problem(Table):
     @property
     def beams(self) -> tuple[Wall | Pile, ...]:
         return (*self.walls, *self.piles)
+
+    @property
+    def gives_pore_pressure(self) -> bool:
+        """Outright, for all the ground or for a material."""
+        return any(
+            each is not None and each.pore_pressure is not None for each in (self.water, *self.materials.values())
+        )
 
     @property
     def has_non_associated_soil(self) -> bool:

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 from ublim.base.arrays import Floats
 from ublim.errors import InputError
 from ublim.problem.table import NonNegative, Number, Positive, Table
+from ublim.problem.varying import Listed
 
 # As a share of a table's greatest strength: less is rounding.
 _ROUNDING = 1e-9
@@ -19,7 +20,8 @@ _TYPED = 2e-3
 class Shansep(Table):
     """An undrained strength of `ratio` × σ′v × OCR^`exponent`, and at least `minimum`.
 
-    The clay is normally consolidated unless it has an `ocr`, or a past pressure that was greater by `pop`.
+    The clay is normally consolidated unless it has an `ocr`, a past pressure that was greater by `pop`, or that
+    past pressure itself as its `yield_stress`.
     """
 
     ratio: Positive
@@ -27,12 +29,17 @@ class Shansep(Table):
     ocr: Annotated[Number, Field(ge=1)] | None = None
     pop: NonNegative | None = None
     minimum: NonNegative = 0
+    yield_stress: Listed | None = None
 
     @model_validator(mode="after")
     def _check_history(self) -> Self:
-        if self.ocr is not None and self.pop is not None:
-            raise InputError("contradicts 'ocr'. Give one of the two.", ("pop",), self.pop)
-        if self.exponent is None and (self.pop or (self.ocr or 1) > 1):
+        given = [key for key in ("ocr", "pop", "yield_stress") if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise InputError(f"contradicts {given[0]!r}. Give one of the two.", (given[1],))
+        past = self.yield_stress
+        if min([past] if isinstance(past, float) else [row[-1] for row in past.rows] if past else [], default=0) < 0:
+            raise InputError("is negative. Give 0 or more.", ("yield_stress",))
+        if self.exponent is None and (self.pop or past or (self.ocr or 1) > 1):
             raise InputError("is missing. Overconsolidated clay needs it; 0.8 is usual.", ("exponent",))
         return self
 

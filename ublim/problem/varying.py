@@ -7,7 +7,9 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
+from ublim.base import limits
 from ublim.base.arrays import Floats
+from ublim.base.verticals import on_both_sides
 from ublim.errors import InputError, suggest
 from ublim.problem.profiles import misplaced
 from ublim.problem.site_data import Rows, SiteData, Source, asks_for_site_data
@@ -15,13 +17,19 @@ from ublim.problem.site_reading import read_site_data
 from ublim.problem.table import Number, Table, as_number
 from ublim.readers.headings import PORE_PRESSURE, STRENGTH
 
+# Of their size: lines may cross, or fall short, by so much, as when they are typed with few digits.
+TYPED_SHORT = 1e-4
+
+_ValuedLine = Annotated[tuple[tuple[Number, Number, Number], ...], Field(min_length=2)]
+
 
 class Variation(Table):
-    """A value that changes from place to place, in one of three ways.
+    """A value that changes from place to place, in one of four ways.
 
     - `value` at the level `datum`, gaining `gradient` for each unit of depth.
     - A `profile` of (depth below `datum`, value), linear in between. A depth given twice is a step.
     - A `grid` of (x, y, value) with every x at every y, bilinear in between. An x or y given twice is a step.
+    - `lines` of (x, y, value), from the top down, linear along each and on the verticals between them.
 
     A profile or grid may be the path of a file, and the keys of `SiteData` may be given too. They are read at once:
     the variation then holds the numbers, and their `sources`. Where a file gives units, the values are converted to
@@ -33,6 +41,7 @@ class Variation(Table):
     datum: Number | None = None
     profile: Rows | None = None
     grid: Annotated[tuple[tuple[Number, Number, Number], ...], Field(min_length=4)] | None = None
+    lines: Annotated[tuple[_ValuedLine, ...], Field(min_length=2)] | None = None
     columns: tuple[str, ...] | None = None
     units: Literal["SI", "US"] | None = None
     sources: tuple[Source, ...] | None = None
@@ -40,6 +49,11 @@ class Variation(Table):
     @property
     def is_between_soundings(self) -> bool:
         return len(self.sources or ()) > 1
+
+    @property
+    def rows(self) -> list[tuple[float, ...]]:
+        """Those that were listed, each with its value last."""
+        return [*(self.profile or self.grid or ()), *(row for line in self.lines or () for row in line)]
 
     @model_validator(mode="before")
     @classmethod
@@ -49,10 +63,10 @@ class Variation(Table):
     @model_validator(mode="after")
     def _check_kind(self) -> Self:
         given = {key for key, value in self if value is not None} - {"units", "sources"}
-        if given not in ({"value", "gradient", "datum"}, {"profile", "datum"}, {"grid"}):
+        if given not in ({"value", "gradient", "datum"}, {"profile", "datum"}, {"grid"}, {"lines"}):
             raise InputError(
                 f"has the keys {', '.join(sorted(given)) or 'none'}. Give value, gradient and datum; or profile and "
-                "datum; or grid. Name columns only for a file."
+                "datum; or grid; or lines. Name columns only for a file."
             )
         if self.profile is not None:
             for row in misplaced(np.array(self.profile)[:, 0])[:1]:
@@ -60,7 +74,25 @@ class Variation(Table):
                 raise InputError(reason, ("profile",))
         if self.grid is not None:
             grid_table(self.grid)
+        if self.lines is not None:
+            _check_lines([np.array(each) for each in self.lines])
         return self
+
+
+def _check_lines(lines: list[Floats]) -> None:
+    rows = np.vstack(lines)
+    limits.require_at_most(len(rows), limits.VERTICES, "points", ("lines",))
+    for index, line in enumerate(lines):
+        if len(misplaced(line[:, 0])) or line[0, 0] == line[-1, 0]:
+            raise InputError("must run from left to right. For a step, give an x twice.", ("lines", index))
+        if (line[[0, -1], 0] != lines[0][[0, -1], 0]).any():
+            reason = f"must run from x = {lines[0][0, 0]:.10g} to {lines[0][-1, 0]:.10g}, as the first does."
+            raise InputError(reason, ("lines", index))
+        x = np.append(lines[index - 1][:, 0], line[:, 0])
+        rise = (on_both_sides(line, x) - on_both_sides(lines[index - 1], x))[..., 0].max(axis=0)
+        if index and rise.max() > TYPED_SHORT * np.ptp(rows[:, :2], axis=0).max():
+            reason = f"is above the line before it at x = {x[rise.argmax()]:.10g}. List the lines from the top down."
+            raise InputError(reason, ("lines", index))
 
 
 def grid_table(grid: tuple[tuple[float, float, float], ...]) -> tuple[Floats, Floats, Floats]:
@@ -86,9 +118,11 @@ def grid_table(grid: tuple[tuple[float, float, float], ...]) -> tuple[Floats, Fl
 
 
 def _read(data: dict[str, Any], quantity: str | None) -> dict[str, Any]:
-    known = [*SiteData.model_fields, "value", "gradient"]
+    known = [*SiteData.model_fields, "value", "gradient", "lines"]
     for key in sorted(data.keys() - {*known, "sources"}):
         raise InputError(f"unknown key. {suggest(SiteData.synonyms.get(key.lower(), key), known)}", (key,), data[key])
+    if data.get("lines") is not None and asks_for_site_data(data):
+        raise InputError("cannot be used with site data. Give one of the two.", ("lines",))
     return read_site_data(data, quantity) if asks_for_site_data(data) else data
 
 
@@ -113,3 +147,15 @@ def _checked_as(quantity: str) -> PlainValidator:
 
 Cohesion = Annotated[float | Variation | Callable[..., Any], _checked_as(STRENGTH), PlainSerializer(dumped)]
 PorePressure = Annotated[float | Variation | Callable[..., Any], _checked_as(PORE_PRESSURE), PlainSerializer(dumped)]
+
+
+def _as_listed(value: object) -> float | Variation:
+    given = dumped(value)
+    if isinstance(given, dict) and asks_for_site_data(given):
+        raise InputError("is not read from site data. List its rows in the problem file.")
+    return Variation(**given) if isinstance(given, dict) else as_number(given)
+
+
+Listed = Annotated[
+    float | Variation, PlainValidator(_as_listed, json_schema_input_type=float | Variation), PlainSerializer(dumped)
+]

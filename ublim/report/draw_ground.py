@@ -1,5 +1,6 @@
 """Drawing what is in and on the ground: varying strength, the skin, cracks, soundings and earthquakes."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,13 @@ from ublim.problem.problem import SEISMIC
 from ublim.problem.varying import Variation
 from ublim.report.draw_section import FIXED, INK, MULTIPLIED, Drawing
 from ublim.report.draw_water import WATER
+from ublim.report.text import plain
+from ublim.results.comparison import is_as_imported
 from ublim.section.site_doubts import used_variations
 
 _STRENGTH = "#7a5c1e"
 _CONTOUR_POINTS = 160
+_STORED = "#7a1fa2"
 
 
 def draw_ground(drawing: Drawing) -> None:
@@ -24,6 +28,7 @@ def draw_ground(drawing: Drawing) -> None:
     _cracks(drawing)
     _soundings(drawing)
     _earthquake(drawing)
+    _stored_surfaces(drawing)
 
 
 def draw_contours(drawing: Drawing) -> None:
@@ -36,7 +41,7 @@ def draw_contours(drawing: Drawing) -> None:
     ]
     for column, chosen, colour, name in (
         (0, varying, _STRENGTH, "cohesion"),
-        (1, [given or bool(each.ru) for each in materials], WATER, "pore pressure"),
+        (1, [given or bool(each.ru or each.pore_pressure) for each in materials], WATER, "pore pressure"),
     ):
         if not any(chosen):
             continue
@@ -102,3 +107,15 @@ def _earthquake(drawing: Drawing) -> None:
                 label,
             )
         )
+
+
+def _stored_surfaces(drawing: Drawing) -> None:
+    origin = drawing.problem.origin
+    if origin is not None:
+        since = "" if is_as_imported(drawing.problem) else ", before the model was changed"
+        for each, dashes in zip(origin.results, cycle([(5, 2), (2, 1.5), (6, 1.5, 1.5, 1.5)])):
+            if each.surface:
+                (line,) = drawing.ax.plot(
+                    *np.transpose(each.surface), color=_STORED, linewidth=1.5, dashes=dashes, zorder=8
+                )
+                drawing.legend.append((line, plain(f"{origin.program}, {each.method}: {each.factor:.4g}{since}")))

@@ -237,7 +237,7 @@ def _properties(material: Material, units: dict[str, str]) -> list[str]:
     ]
     if material.shansep is not None:
         law = material.shansep.model_dump(exclude_defaults=True)
-        parts = ["SHANSEP " + ", ".join(f"{key} {value:g}" for key, value in law.items())]
+        parts = ["SHANSEP " + ", ".join(f"{key.replace('_', ' ')} {_amount(value)}" for key, value in law.items())]
     if (rock := material.hoek_brown) is not None:
         intact = f"Hoek-Brown σci = {rock.intact_strength:g} {stress}"
         parts = [intact, f"GSI = {rock.gsi:g}", f"mi = {rock.mi:g}", f"D = {rock.disturbance:g}"]
@@ -259,11 +259,17 @@ def _properties(material: Material, units: dict[str, str]) -> list[str]:
         f"cut-off {{:g}} {stress}": material.tension_cutoff,
     }
     parts += [form.format(value) for form, value in optional.items() if value is not None]
+    if material.pore_pressure is not None:
+        parts.append(f"pore pressure {_amount(material.pore_pressure)}")
     if material.anisotropy is not None:
         parts.append(
             f"{material.anisotropy.extension:g} c in extension, {material.anisotropy.simple_shear:g} c in shear"
         )
     return parts + ["total stress"] * material.total_stress + ["not consolidated"] * (material.consolidated is False)
+
+
+def _amount(value: object) -> str:
+    return f"{value:g}" if isinstance(value, float) else "varies"
 
 
 def _vector(components: tuple[float, float]) -> str:

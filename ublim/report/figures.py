@@ -97,7 +97,9 @@ def _figure(subject: _Subject) -> Figure:
     section = build_section(subject.problem)
     windows: list[Floats | None] = [None]
     if subject.mechanism is not None:
-        extent = moving_extent(subject.mechanism)
+        stored = subject.problem.origin.results if subject.problem.origin else ()
+        shown = np.vstack([moving_extent(subject.mechanism), *(each.surface for each in stored if each.surface)])
+        extent = np.array([shown.min(axis=0), shown.max(axis=0)])
         reach = float(np.ptp(extent, axis=0).max())
         if 0 < reach < _SMALL * size.max():
             windows.append(extent + np.array([[-0.3, -0.12], [0.3, 0.22]]) * reach)

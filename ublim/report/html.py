@@ -19,6 +19,7 @@ from ublim.report.motion import moving_view
 from ublim.report.pictures import as_png
 from ublim.report.seepage_words import seepage_lines
 from ublim.report.text import plain, units_of
+from ublim.results.comparison import is_as_imported
 from ublim.results.result import Result
 from ublim.section.build import build_section
 
@@ -61,6 +62,7 @@ def report_page(result: Result, images: dict[str, bytes], checksum: str) -> str:
         seepage=seepage_lines(result.problem, result.seepage),
         members=member_rows(result),
         caveat=CAVEAT,
+        stored=result.problem.origin.results if result.problem.origin and is_as_imported(result.problem) else (),
         force_headings=headings(result.problem),
         worst_loads=words.worst_loads,
         tables={name: (_filled_keys(rows), rows) for name, rows in tables.items()},

@@ -169,7 +169,10 @@ def explanation(result: Result) -> list[str]:
     elif on:
         lines = [f"It multiplies {loads}; all else stays as given."]
     else:
-        bond = ", and the bond of reinforcement" * bool(result.problem.reinforcement)
+        bars = result.problem.reinforcement
+        keys = [key for key in ("capacity", "bond") if any(each.is_divided(key) for each in bars)]
+        some = "some " * any(not each.is_divided(key) for each in bars for key in keys)
+        bond = f", and the {' and '.join(keys)} of {some}reinforcement" * bool(keys)
         bond += ", and the soil's resistance to piles" * bool(result.problem.piles)
         is_curved = any(each.curve_key for each in result.problem.materials.values())
         what = "shear strength, at each normal stress," if is_curved else "strength, c and tan(phi),"

@@ -10,6 +10,7 @@ from ublim.problem.problem import Problem
 from ublim.results.cases import Case, Worst
 from ublim.results.cautions import of_options, of_status
 from ublim.results.checks import Combined
+from ublim.results.comparison import compared
 from ublim.results.findings import Findings, skin_share
 from ublim.results.joints import Joint, of_rigid_flow, of_slip_lines
 from ublim.results.mechanism import Mechanism
@@ -93,6 +94,7 @@ def make_result(problem: Problem, method: str, status: Status, cases: Cases, acc
     if account.chose_skin:
         findings.notices.append(of_ground.skin_chosen())
     lower, upper = lower if finite and method != "upper" else None, upper if finite and method != "lower" else None
+    findings.notices.extend(compared(problem, section, lower, upper, mechanism))
     # The lower bound holds only if that of every case does.
     bases = {case.record.standing.basis for case in worst.cases if case.record.standing}
     coordinates = [] if record.coordinates is None or not finite else record.coordinates.tolist()

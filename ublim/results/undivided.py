@@ -33,7 +33,8 @@ def undivided_limits(
         reached |= {(member.table, member.index, key) for key in _reached(problem, member)}
     divided = problem.analysis.divided_members
     undivided = sorted(each for each in reached if getattr(problem, each[0])[each[1]].name not in divided)
-    if bars := [index for table, index, key in undivided if table == "reinforcement" and key != "bond"]:
+    bars = [index for table, index, key in undivided if table == "reinforcement" and key != "bond"]
+    if bars := [index for index in bars if section.on_members or problem.reinforcement[index].divided is None]:
         yield of_members.bar_at_limit(list(dict.fromkeys(bars)))
     for table, index, key in undivided:
         if table != "reinforcement" and key not in ("bond", "lateral_resistance"):

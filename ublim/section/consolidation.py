@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 
 from ublim.base.arrays import Bools, Floats, Ints
+from ublim.base.verticals import overburden
 from ublim.problem.strengths import Shansep
 from ublim.section.linework import ROUND_OFF
-from ublim.section.section import overburden
 from ublim.section.spatial import AtLeast, Enclosed, Spatial
 
 
@@ -62,23 +62,30 @@ class Column:
         return Spatial(at, np.union1d(kinks, pore.kinks_x), pore.kinks_y, sampled=pore.sampled, one_sided=True)
 
 
-def undrained_strength(law: Shansep, effective: Spatial) -> Spatial:
-    """It rises with the stress and is concave, so it lies over its chords and under its tangents."""
-    exponent, past = law.exponent or 0, law.pop or 0
-    ratio = law.ratio * (law.ocr or 1) ** exponent
+def undrained_strength(law: Shansep, effective: Spatial, yield_stress: Spatial | None) -> Spatial:
+    """It rises with the present and past stress and is concave, so it lies over its chords and under its tangents."""
+    exponent, pop = law.exponent or 0, law.pop or 0
+    ratio, is_linear = law.ratio * (law.ocr or 1) ** exponent, not pop and yield_stress is None
 
-    def strength(stress: Floats) -> Floats:
-        stress = np.maximum(stress, 0)
-        return np.asarray(ratio * stress ** (1 - exponent) * (stress + past) ** exponent if past else ratio * stress)
+    def strength(stress: Floats, past: Floats) -> Floats:
+        return np.asarray(ratio * stress if is_linear else ratio * stress ** (1 - exponent) * past**exponent)
+
+    def at(points: Floats) -> Floats:
+        stress = np.maximum(effective.at(points), 0)
+        return strength(stress, stress + pop if yield_stress is None else np.maximum(yield_stress.at(points), stress))
 
     def planes(corners: Floats) -> tuple[Floats, Floats]:
         low, high = effective.envelope(corners)
         # Where the stress turns negative the strength is level, and so no longer over the chord.
         pressed = low.min(axis=1, keepdims=True) >= -ROUND_OFF * np.abs(high).max(axis=1, keepdims=True)
-        high = np.maximum(high, 0)
-        middle = np.maximum(high.mean(axis=1, keepdims=True), 1e-30)
-        growth = (1 - exponent * past / (middle + past)) / middle
-        return strength(low) * pressed, strength(middle) * (1 + growth * (high - middle))
+        low, high = np.maximum(low, 0), np.maximum(high, 0)
+        least, most = low + pop, high + pop
+        if yield_stress is not None:
+            under, over = np.maximum(yield_stress.envelope(corners), 0)
+            least, most = np.where((under - low).sum(axis=1, keepdims=True) > 0, under, low), np.maximum(over, high)
+        stress, past = (np.maximum(each.mean(axis=1, keepdims=True), 1e-30) for each in (high, most))
+        tangent = strength(stress, past) * ((1 - exponent) * high / stress + exponent * most / past)
+        return strength(low, least) * pressed, tangent
 
-    found = Enclosed(lambda points: strength(effective.at(points)), effective.kinks_x, planes=planes)
+    found = Enclosed(at, effective.kinks_x, planes=planes)
     return AtLeast.of(found, law.minimum) if law.minimum else found

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ublim.base.arrays import NONE, Floats, Ints, dot
-from ublim.notices import of_drawings, of_ground, of_members, of_solves, of_water
+from ublim.notices import of_drawings, of_ground, of_members, of_origin, of_solves, of_water
 from ublim.notices.notice import Notice
 from ublim.problem.design import MemberFactors
 from ublim.problem.problem import Problem
@@ -46,7 +46,15 @@ def doubts(reading: Reading, section: Section) -> tuple[Notice, ...]:
         *_of_cracks(section),
         *of_bodies(reading, section),
         *_of_design(problem, section),
+        *_of_origin(problem),
     )
+
+
+def _of_origin(problem: Problem) -> Iterator[Notice]:
+    if problem.origin is not None:
+        yield from map(of_origin.import_unresolved, problem.origin.unresolved)
+        yield from map(of_origin.import_assumed, problem.origin.assumed)
+        yield from map(of_origin.import_note, problem.origin.notes)
 
 
 def drawn_regions(problem: Problem, frame: Frame) -> list[shapely.Polygon]:
@@ -93,7 +101,7 @@ def _of_consolidation(problem: Problem, section: Section) -> Iterator[Notice]:
     yield of_ground.consolidated_under([name for name, each in used.items() if each.consolidated is False], loads)
     inside = shapely.get_coordinates(shapely.point_on_surface(section.zones))
     for name, law in clays.items():
-        if law.ocr is None and law.pop is None:
+        if law.ocr is None and law.pop is None and law.yield_stress is None:
             yield of_ground.normally_consolidated(name)
         if law.ratio > 1:
             yield of_ground.large_ratio(name)

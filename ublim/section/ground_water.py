@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from ublim.base.arrays import Bools, Floats
+from ublim.errors import Key
 from ublim.section.flow import Flow
 from ublim.section.reading import Reading
 from ublim.section.spatial import Spatial
@@ -39,6 +40,9 @@ class GroundWater:
         """In the user's units. The zone must have been cut along the tables."""
         water, table = reading.problem.water, self.own.get(material, self.table)
         weight, soil = water_weight(reading.problem) * reading.frame.length, reading.problem.materials[material]
+        if soil.pore_pressure is not None:
+            key: Key = ("materials", material, "pore_pressure")
+            return in_zone(soil.pore_pressure, key, reading.frame, zone, -math.inf, reading.mends)
         if material not in self.own and self.flow is not None:
             cohesive = isinstance(soil.cohesion, float) and soil.cohesion > 0 and soil.tension_cutoff is None
             return self.flow.pressure_head(self.faces[:0] if cohesive else self.faces).times(weight)

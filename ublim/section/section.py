@@ -14,7 +14,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, dot, norm, path_length, turn_left
-from ublim.base.shapes import as_lines
+from ublim.base.verticals import overburden
 from ublim.notices.notice import Notice, texts
 from ublim.problem.spaces import Space
 from ublim.section.curves import Curve
@@ -348,24 +348,3 @@ class Section:
         segment, end, side = np.nonzero(np.isin(self.segments, vertices)[..., None] & (self.sides != NONE)[:, None])
         own = self.segments[segment, end]
         return np.isin(vertices, own[self.soils.at(self.sides[segment, side], self.vertices[own])[:, 0] > 1e-9])
-
-
-def overburden(ends: Floats, steps: Floats, points: Floats, pressures: Floats | None = None) -> Floats:
-    """The weight of the soil straight above each point (n, 2), per unit width.
-
-    `steps` is the unit weight on the left of each segment, less that on its right. `pressures` (segments, 2 ends) push
-    down on the soil's top, and up on its underside.
-    """
-    tops = np.column_stack([points[:, 0], np.full(len(points), ends[..., 1].max() + 1)])
-    point, segment = shapely.STRtree(as_lines(ends)).query(as_lines(np.stack([points, tops], axis=1)))
-    (x0, y0), (x1, y1) = ends[segment].transpose(1, 2, 0)
-    x, y = points[point].T
-    # +1 where the segment runs leftwards over the point, so that its left side is below it.
-    direction = (x1 <= x).astype(float) - (x0 <= x)
-    run = np.where(direction == 0, 1, x1 - x0)
-    height = y0 + (y1 - y0) * (x - x0) / run - y
-    weights = steps[segment] * np.maximum(height, 0)
-    if pressures is not None:
-        first, last = pressures[segment].T
-        weights += (first + (last - first) * (x - x0) / run) * (height > -1e-14 * direction)
-    return np.maximum(np.bincount(point, direction * weights, len(points)), 0.0)

@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ublim.base.arrays import NONE, Floats, Ints
 from ublim.base.shapes import as_lines, as_pieces
+from ublim.base.verticals import overburden
 from ublim.problem.materials import Material
 from ublim.section.consolidation import Bearing, Column, undrained_strength
 from ublim.section.curves import curve_of, friction_of, line_of
@@ -16,7 +17,7 @@ from ublim.section.cutting import add_lines, add_vertices
 from ublim.section.ground_water import GroundWater
 from ublim.section.linework import ROUND_OFF, Linework
 from ublim.section.reading import Reading
-from ublim.section.section import Soils, overburden
+from ublim.section.section import Soils
 from ublim.section.spatial import AtLeast, Spatial
 from ublim.section.variations import cuts_at_kinks, cuts_at_steps, in_zone
 from ublim.section.water_table import WaterTable, water_weight
@@ -49,9 +50,9 @@ def cut_at_kinks(reading: Reading, linework: Linework, ground_water: GroundWater
             linework = add_lines(
                 linework, np.array([[(x, _BOTTOM), (x, _TOP)] for x in chosen]).reshape(-1, 2, 2), number
             )
-        given = problem.water.pore_pressure if problem.water and _takes_water(material) else None
+        given = problem.water.pore_pressure if problem.water and _takes_water(material) else material.pore_pressure
         linework = add_lines(linework, cuts_at_kinks(material.cohesion, frame, reading.mends), number)
-        for each in (material.cohesion, given):
+        for each in (material.cohesion, given, material.shansep.yield_stress if material.shansep else None):
             linework = add_lines(linework, cuts_at_steps(each, frame, reading.mends), number)
     return linework
 
@@ -73,9 +74,8 @@ def _cut_at_table(linework: Linework, table: WaterTable, material: int | None) -
 
 
 def _takes_water(material: Material) -> bool:
-    return (
-        material.ru is None and material.water_table is None and (not material.total_stress or bool(material.shansep))
-    )
+    has_own = any(each is not None for each in (material.ru, material.water_table, material.pore_pressure))
+    return not has_own and (not material.total_stress or bool(material.shansep))
 
 
 def build_soils(
@@ -130,7 +130,9 @@ def build_soils(
             cohesion = Spatial.uniform(float(curve.strength(0)))
         if material.shansep is not None:
             effective = column.less(pore_in(settled, index))
-            cohesion = undrained_strength(material.shansep, effective)
+            past, key = material.shansep.yield_stress, ("materials", name, "shansep", "yield_stress")
+            yield_stress = None if past is None else in_zone(past, key, frame, zone, 0, reading.mends)
+            cohesion = undrained_strength(material.shansep, effective, yield_stress)
             lifted[index] = effective.at(inside[[index]])[0] <= 0
         in_band = band is not None and not material.rigid and band.intersection(zone).area > zone.area / 2
         if in_band and least(cohesion, zone) < floor:
@@ -138,7 +140,7 @@ def build_soils(
             curves.setdefault((name, True), curve and curve.with_cohesion(floor))
         cohesions.append(cohesion.times(davis_factor(material)))
     pores = [Spatial.uniform(0) if each.total_stress else pore_in(weights, zone) for zone, each in enumerate(materials)]
-    greatest_pore = at_corners if problem.water is None or problem.water.pore_pressure is None else _greatest
+    greatest_pore = _greatest if problem.gives_pore_pressure else at_corners
     ratios = [
         (1, 1) if each.anisotropy is None else (each.anisotropy.extension, each.anisotropy.simple_shear)
         for each in materials

@@ -74,16 +74,7 @@ class Spatial:
                 np.concatenate([triangle, triangle[piece], holder]),
                 np.vstack([weights, middles, inner]),
             )
-        excess = values - (own[triangle] * weights).sum(axis=1)
-        below, above, least = np.zeros(count), np.zeros(count), own.min(axis=1)
-        np.minimum.at(below, triangle, excess)
-        np.maximum.at(above, triangle, excess)
-        np.minimum.at(least, triangle, values)
-        # A lowered plane may dip so far as to make a strength negative. Then it is levelled until it does not.
-        low, floor = own + below[:, None], np.minimum(least, 0)
-        dip = np.minimum(low.min(axis=1) - floor, 0)
-        levelling = np.divide(dip, low.min(axis=1) - least, out=np.zeros(count), where=dip < 1e-12 * floor)
-        return low + levelling[:, None] * (least[:, None] - low), own + above[:, None]
+        return enclose(own, triangle, weights, values)
 
     def _on_edges(self, corners: Floats) -> tuple[Ints, Floats]:
         """The corners and the crossings with kinks, in order round each triangle and back to its start."""
@@ -91,7 +82,7 @@ class Spatial:
         edges, shares = [np.repeat(np.arange(len(start)), 2)], [np.tile([0.0, 1.0], len(start))]
         for axis, kinks in enumerate((self.kinks_x, self.kinks_y)):
             first, last = start[:, axis], end[:, axis]
-            edge, kink = _between(kinks, np.minimum(first, last), np.maximum(first, last))
+            edge, kink = strictly_between(kinks, np.minimum(first, last), np.maximum(first, last))
             edges.append(edge)
             shares.append((kinks[kink] - first[edge]) / (last - first)[edge])
         edge, share = np.concatenate(edges), np.concatenate(shares)
@@ -102,8 +93,8 @@ class Spatial:
     def _grid_nodes(self, corners: Floats) -> tuple[Ints, Floats]:
         """The points inside each triangle where two kinks cross."""
         low, high = corners.min(axis=1), corners.max(axis=1)
-        triangle, column = _between(self.kinks_x, low[:, 0], high[:, 0])
-        pair, row = _between(self.kinks_y, low[triangle, 1], high[triangle, 1])
+        triangle, column = strictly_between(self.kinks_x, low[:, 0], high[:, 0])
+        pair, row = strictly_between(self.kinks_y, low[triangle, 1], high[triangle, 1])
         weights = barycentric(corners[triangle[pair]], np.column_stack([self.kinks_x[column[pair]], self.kinks_y[row]]))
         inside = (weights > 0).all(axis=1)
         return triangle[pair][inside], weights[inside]
@@ -159,6 +150,20 @@ class AtLeast(Spatial):
         return np.where(low.mean(axis=1, keepdims=True) > self.floor, low, self.floor), np.maximum(high, self.floor)
 
 
-def _between(kinks: Floats, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+def enclose(own: Floats, triangle: Ints, weights: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """The planes through the values at the corners, moved down and up until they clear those at other points."""
+    excess = values - (own[triangle] * weights).sum(axis=1)
+    below, above, least = np.zeros(len(own)), np.zeros(len(own)), own.min(axis=1)
+    np.minimum.at(below, triangle, excess)
+    np.maximum.at(above, triangle, excess)
+    np.minimum.at(least, triangle, values)
+    # A lowered plane may dip so far as to make a strength negative. Then it is levelled until it does not.
+    low, floor = own + below[:, None], np.minimum(least, 0)
+    dip = np.minimum(low.min(axis=1) - floor, 0)
+    levelling = np.divide(dip, low.min(axis=1) - least, out=np.zeros(len(own)), where=dip < 1e-12 * floor)
+    return low + levelling[:, None] * (least[:, None] - low), own + above[:, None]
+
+
+def strictly_between(kinks: Floats, low: Floats, high: Floats) -> tuple[Ints, Ints]:
     """Each pair of an interval and a kink strictly inside it."""
     return in_ranges(np.searchsorted(kinks, low, side="right"), np.searchsorted(kinks, high, side="left"))

@@ -1,4 +1,4 @@
-"""From a number, gradient, profile, grid or function to its values in one zone, and the steps that part zones."""
+"""From a number, gradient, profile, grid, lines or function to its values in a zone, and the steps that part zones."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,7 +9,8 @@ import shapely
 
 from ublim.base.arrays import Bools, Floats
 from ublim.errors import InputError, Key
-from ublim.problem.varying import Variation, grid_table
+from ublim.problem.varying import TYPED_SHORT, Variation, grid_table
+from ublim.section.along_lines import AlongLines
 from ublim.section.frame import Frame
 from ublim.section.linework import ROUND_OFF, SAME_POINT
 from ublim.section.spatial import Spatial
@@ -27,13 +28,15 @@ _SAME_LEVEL = 10 * SAME_POINT
 
 
 def cuts_at_steps(given: Given | None, frame: Frame, with_ramps: bool) -> Floats:
-    """Lines (k, 2 ends, 2) right across the section, along every step of a profile or grid."""
+    """Lines (k, 2 ends, 2) right across the section, along every step of a profile, a grid or lines."""
     x = y = np.empty(0)
     if isinstance(given, Variation) and given.profile is not None:
         y = _steps(*_profile(given, frame, with_ramps), with_ramps)
     elif isinstance(given, Variation) and given.grid is not None:
         x, y, values = _grid(given, frame, with_ramps)
         x, y = _steps(x, values, with_ramps), _steps(y, values.T, with_ramps)
+    elif isinstance(given, Variation) and given.lines is not None:
+        x = _lines(given, frame).steps
     return np.vstack([level_lines(y), level_lines(x)[..., ::-1]])
 
 
@@ -101,6 +104,21 @@ def in_zone(
         x, y, table = _grid(given, frame, with_ramps)
         columns, rows = own_rows(0, x, "grid"), own_rows(1, y, "grid")
         return Spatial(partial(_bilinear, x[columns], y[rows], table[columns][:, rows]), x[columns], y[rows])
+    if given.lines is not None:
+        lines = _lines(given, frame)
+        # Between two corners of the soil, a corner of the last line may rise into it.
+        under = shapely.get_coordinates(
+            zone.intersection(shapely.LineString(lines.lines[-1][:, :2] - [0, TYPED_SHORT]))
+        )
+        short = np.abs(corners[:, 0] - np.clip(corners[:, 0], *lines.stations[[0, -1]])) > TYPED_SHORT
+        for corner in np.vstack([corners[short | (corners[:, 1] < lines.lowest(corners[:, 0]) - TYPED_SHORT)], under])[
+            :1
+        ]:
+            reason = (
+                f"do not reach the soil at {frame.spell(corner)}. Run them across all of it, and the last under it."
+            )
+            raise InputError(reason, (*key, "lines"))
+        return lines.spatial
     value, gradient, datum = given.value or 0, given.gradient or 0, (given.datum or 0) - frame.origin[1]
     linear = Spatial(lambda points: value + gradient * (datum - frame.length * points[:, 1]))
     at_corners = linear.at(corners)
@@ -109,6 +127,11 @@ def in_zone(
         reason = f"is negative ({at_corners.min():.4g}) at {place}. Check the datum and gradient."
         raise InputError(reason, key, given.model_dump(exclude_none=True))
     return linear
+
+
+def _lines(variation: Variation, frame: Frame) -> AlongLines:
+    lines = map(np.array, variation.lines or ())
+    return AlongLines(tuple(np.column_stack([frame.to_local(each[:, :2]), each[:, 2]]) for each in lines))
 
 
 def _profile(variation: Variation, frame: Frame, with_ramps: bool) -> tuple[Floats, Floats]:

@@ -62,7 +62,8 @@ def _of_level(problem: Problem, section: Section) -> Iterator[Notice]:
 
 
 def _has_other_levels(problem: Problem) -> bool:
-    return problem.seepage is not None or any(each.water_table for each in problem.materials.values())
+    own = any(each.water_table or each.pore_pressure is not None for each in problem.materials.values())
+    return problem.seepage is not None or own
 
 
 def _of_own_tables(problem: Problem, section: Section) -> Iterator[Notice]:
@@ -79,7 +80,7 @@ def _of_own_tables(problem: Problem, section: Section) -> Iterator[Notice]:
 
 
 def _of_suction(problem: Problem, section: Section) -> Iterator[Notice]:
-    if problem.water is None or problem.water.pore_pressure is None:
+    if not problem.gives_pore_pressure:
         return
     soils = section.soils
     # Suction does nothing for undrained clay, unless that can crack or part from a body.

@@ -197,6 +197,12 @@ class _Means:
 
 
 def refuse_what_it_cannot(problem: Problem, method: str) -> None:
+    if problem.origin is not None and problem.origin.unresolved:
+        reason = (
+            f"{' '.join(problem.origin.unresolved)} That bears on the answer. In the problem file, which ublim import "
+            "writes, model it or accept it, and then remove it from this list."
+        )
+        raise InputError(reason, ("origin", "unresolved"))
     if problem.space != "plane" and method in UPPER_ONLY:
         raise InputError(
             f"the method {method!r} is for plane strain. Use the method 'bracket'.", ("space",), problem.space

@@ -12,9 +12,9 @@ from pydantic import BaseModel
 
 from ublim import standard
 from ublim.errors import InputError, Key, key_name, suggest
-from ublim.problem.file import from_data, read_data
+from ublim.files.load import data_of, load
+from ublim.problem.file import from_data
 from ublim.problem.problem import Problem
-from ublim.section.from_file import load
 from ublim.studies.journal import digest, fingerprint
 from ublim.studies.keys import parts_of, with_value
 
@@ -34,7 +34,7 @@ def source_of(subject: Subject) -> Source:
         data = subject.model_dump(exclude_unset=True)
         return Source(lambda values: Problem(**_with_values(data, values)), fingerprint(subject))
     if isinstance(subject, str | os.PathLike):
-        data, folder = read_data(subject), Path(subject).parent
+        data, folder = data_of(Path(subject)), Path(subject).parent
         return Source(lambda values: from_data(_with_values(data, values), folder), digest(data | {"title": ""}))
     if not callable(subject):
         raise InputError("is no problem, file or function. Give one of those.", ("problem",), subject)

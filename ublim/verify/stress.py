@@ -115,7 +115,7 @@ def _members_leverage(section: Section, factor: float, applied: float) -> float:
     capacities = [
         (beams.capacity / beams.sizes[:, None] ** [1, 1, 2])[beams.named],
         (struts.capacity.max(axis=1) / section.strut_widths)[struts.named],
-        (bars.capacity / bars.lengths)[bars.named],
+        (bars.capacity / bars.lengths)[bars.capacity_is_divided],
     ]
     return float(np.clip(applied * factor / np.concatenate(capacities, axis=None).min(), 1, _MOST_LEVERAGE))
 

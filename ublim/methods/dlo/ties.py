@@ -120,10 +120,10 @@ class Stations:
         sliding = bond[of_faces] * np.tile(norm(ends[:, 1] - ends[:, 0]), 2)
         of_bars = np.outer(np.append(capacity[self.bar], head[headed]), [1, 0])
         at_stations = np.vstack([of_bars, struts.capacity / np.where(struts.named, goal.factor, 1)[:, None]])
-        named = np.concatenate([bars.named[self.bar], bars.named[headed], struts.named])
+        named = np.concatenate([bars.capacity_is_divided[self.bar], bars.capacity_is_divided[headed], struts.named])
         line = np.concatenate([np.full(at_stations.size, NONE), self.faces, self.faces])
         dissipation = np.append(at_stations.T, sliding)
-        divided = np.concatenate([named, named, section.grip_is_divided(bars.named)[of_faces]])
+        divided = np.concatenate([named, named, bars.bond_is_divided[of_faces]])
         strength = dissipation * (divided | (goal.kind != "margin"))
         return Motions(line, np.zeros((len(line), 3)), dissipation, np.zeros((len(line), 2)), strength)
 
@@ -155,8 +155,8 @@ def tie_movement(section: Section) -> Floats:
 def _limits(section: Section, factor: float) -> tuple[Floats, Floats, Floats]:
     """The capacities of the bars and of their heads, and the bond."""
     bars = section.bars
-    kept = np.where(bars.named, 1 / factor, 1)
-    bond = np.where(section.grip_is_divided(bars.named), bars.bond / factor, bars.bond)
+    kept = np.where(bars.capacity_is_divided, 1 / factor, 1)
+    bond = np.where(bars.bond_is_divided, bars.bond / factor, bars.bond)
     return bars.capacity * kept, bars.head_capacity * kept, bond
 
 

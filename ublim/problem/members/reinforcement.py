@@ -1,6 +1,6 @@
 """Geogrids, nails and ground anchors."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -32,7 +32,8 @@ class Reinforcement(Table):
 
     `bond` is the most that its force can change per unit of its own length. Its ends carry no force, unless the first
     has a `head`. There is no bond on the `free_length` from there. With a `spacing`, the forces are those of one nail;
-    without, they are per unit length out of plane.
+    without, they are per unit length out of plane. A safety factor on the soil divides the bond, unless `divided`
+    lists what it divides.
     """
 
     name: str | None = None
@@ -42,3 +43,8 @@ class Reinforcement(Table):
     head: Annotated[Head, BeforeValidator(_by_name, json_schema_input_type=Head | str)] | None = None
     free_length: NonNegative | None = None
     spacing: Positive | None = None
+    divided: tuple[Literal["bond", "capacity"], ...] | None = None
+
+    def is_divided(self, key: str) -> bool:
+        """By a safety factor on the soil."""
+        return key in (("bond",) if self.divided is None else self.divided)

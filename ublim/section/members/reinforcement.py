@@ -19,7 +19,8 @@ class Bars:
     """The bonded parts of straight reinforcement (bars,), and the one that lies on each segment, or `NONE`.
 
     Each is tied along its own line to the point in `heads` (bars, 2) of one of the `holders`, with a force of up to
-    its `head_capacity`. Without a head those are `NONE` and zero. A safety factor divides those that are `named`.
+    its `head_capacity`. Without a head those are `NONE` and zero. A safety factor divides the capacities of
+    some, and the bond of some.
     """
 
     of_segment: Ints
@@ -31,7 +32,8 @@ class Bars:
     holders: Ints
     heads: Floats
     head_capacity: Floats
-    named: Bools
+    capacity_is_divided: Bools
+    bond_is_divided: Bools
 
 
 def place_bars(
@@ -55,6 +57,11 @@ def place_bars(
     chords: Floats = ends[:, 1] - ends[:, 0]
     stress = frame.stress * np.array([each.spacing or 1 for each in bars])
     force = stress * frame.length * factors.members.reinforcement
+
+    def divided(key: str) -> Bools:
+        named = reading.problem.analysis.divided_members
+        return np.array([each.name in named if named else each.is_divided(key) for each in bars], dtype=bool)
+
     return Bars(
         of_segment,
         starts=ends[:, 0],
@@ -65,5 +72,6 @@ def place_bars(
         holders=holders,
         heads=heads,
         head_capacity=at_head / force,
-        named=np.array([each.name in reading.problem.analysis.divided_members for each in bars], dtype=bool),
+        capacity_is_divided=divided("capacity"),
+        bond_is_divided=divided("bond"),
     )

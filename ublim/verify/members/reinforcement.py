@@ -120,9 +120,7 @@ class Bars(Member):
     def _limits(self, factor: float) -> tuple[Floats, Floats, Floats]:
         """The capacities of the bars and of their heads, and the bond."""
         bars = self.section.bars
-        of_steel, of_bond = (
-            np.where(each, factor, 1) for each in (bars.named, self.section.grip_is_divided(bars.named))
-        )
+        of_steel, of_bond = (np.where(each, factor, 1) for each in (bars.capacity_is_divided, bars.bond_is_divided))
         return bars.capacity / of_steel, bars.head_capacity / of_steel, bars.bond / of_bond
 
     def _at_heads(self, field: StressField) -> Floats:

@@ -38,12 +38,12 @@ class _Bars(Member):
         if not len(edges.sides):
             return []
         either_way, triangles = np.outer(bars.bond[edges.bar], [1, 1]), edges.sides // 3
-        in_bond = Limits("bond", either_way, self.section.grip_is_divided(bars.named)[edges.bar], triangles)
+        in_bond = Limits("bond", either_way, bars.bond_is_divided[edges.bar], triangles)
         terms = axial.shape[0] // len(edges.sides)
         bar = np.repeat(edges.bar, terms)
         tension = np.outer(bars.capacity[bar], [1, 0])
         tension[terms * self.firsts, 0] = bars.head_capacity
-        in_bar = Limits("bar", tension, bars.named[bar], np.repeat(triangles, terms))
+        in_bar = Limits("bar", tension, bars.capacity_is_divided[bar], np.repeat(triangles, terms))
         return in_bond.sites(bond, bond_weight) + in_bar.sites(axial, 1)
 
 

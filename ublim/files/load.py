@@ -1,0 +1,32 @@
+"""A problem file, or a model of a slope program, read and checked as far as its section."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from ublim.errors import InputError
+from ublim.problem.file import from_data, naming_file, parse, read_data
+from ublim.problem.problem import Problem
+from ublim.readers.slopes.formats import is_foreign
+from ublim.section.build import build_section
+
+
+def load(path: str | os.PathLike[str], *, model: str | int | None = None) -> Problem:
+    """Read and check a problem file. Raises `InputError`, which names the file, for any mistake in it.
+
+    It may be a file of a slope program. Of several in that, `model` is the name of one, or its number from 1.
+    """
+    with naming_file(path):
+        problem = from_data(data_of(Path(path), model), Path(path).parent)
+        build_section(problem)
+    return problem
+
+
+def data_of(path: Path, model: str | int | None = None) -> dict[str, Any]:
+    if is_foreign(path):
+        from ublim.files.importing import import_model
+
+        return parse(import_model(path, model).text)
+    if model is not None:
+        raise InputError("chooses among the models in a file of a slope program. Leave it out.", ("model",), model)
+    return read_data(path)

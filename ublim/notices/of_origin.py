@@ -1,0 +1,64 @@
+"""Of a model that was imported, and of its own program's factor beside the bounds."""
+
+from ublim.notices.notice import note, warning
+
+
+@warning
+def import_unresolved(text: str) -> str:
+    return f"Unresolved in the import, so that nothing can be solved yet: {text}"
+
+
+@warning
+def import_assumed(text: str) -> str:
+    return f"From the import: {text}"
+
+
+@note
+def import_note(text: str) -> str:
+    return f"From the import: {text}"
+
+
+def _own(program: str, method: str, factor: float) -> str:
+    return f"{program}'s own factor of {factor:.4g} ({method})"
+
+
+@warning
+def stored_above(program: str, method: str, factor: float, percent: float, distance: str) -> str:
+    causes = {
+        "near": "It is much the same slip, so the cause is the method of slices, or what the import assumed.",
+        "far": "That mechanism is not its slip surface: its search was confined, or cannot take that shape.",
+        "": "Its search may have missed that mechanism.",
+    }
+    return (
+        f"{_own(program, method, factor)} is {percent:.2g}% above the upper bound. A mechanism has been verified that "
+        f"fails sooner, so for this model that factor is too high. {causes[distance]}"
+    )
+
+
+@note
+def stored_within(program: str, method: str, factor: float) -> str:
+    return f"{_own(program, method, factor)} is not ruled out by the bounds."
+
+
+@note
+def stored_below(program: str, method: str, factor: float, percent: float) -> str:
+    return (
+        f"{_own(program, method, factor)} is {percent:.2g}% below the lower bound. A factor by slices is no bound: it "
+        "assumes the forces between them, and may err either way."
+        + " For so large a difference, check too what the import assumed."
+        * (percent > 5)
+    )
+
+
+@warning
+def shallower_than_stored(program: str, depth: float, has_skin: bool) -> str:
+    remedy = "deepen or strengthen the [skin]" if has_skin else f"add a [skin] with depth = {depth:g}"
+    return (
+        f"The mechanism is far shallower than {program}'s slip surface. Slice programs pass over such slips by the "
+        f"limits of their search. To compare the deep failure, {remedy}."
+    )
+
+
+@note
+def changed_since_import(program: str) -> str:
+    return f"The model or the question has been changed since the import, so {program}'s own factor is not compared."

@@ -1,0 +1,55 @@
+"""A ZIP file from elsewhere. Its members are read into memory by name, and nothing is written or followed."""
+
+import io
+import lzma
+import zipfile
+import zlib
+
+from ublim.base import limits
+from ublim.errors import InputError
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, NotImplementedError)
+# Other ways of packing unpack a whole block at once, however large it is.
+_PACKINGS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+
+
+def damaged(cause: str) -> InputError:
+    return InputError(f"is damaged or cut off: {cause}. Save it again from its program.")
+
+
+class Archive:
+    def __init__(self, content: bytes) -> None:
+        try:
+            self._file = zipfile.ZipFile(io.BytesIO(content))
+        except _DAMAGE:
+            raise damaged("it is no whole ZIP file") from None
+        members = [each for each in self._file.infolist() if each.file_size]
+        limits.require_at_most(len(members), limits.MEMBERS, "members")
+        self._members = {each.filename.replace("\\", "/"): each for each in members}
+        if len(self._members) < len(members):
+            raise damaged("two of its members have one name")
+        self._unpacked: set[str] = set()
+
+    def names(self, ending: str, folder: str = "") -> list[str]:
+        """Whatever their case."""
+        return [
+            name
+            for name in self._members
+            if name.lower().endswith(ending.lower()) and name.lower().startswith(folder.lower())
+        ]
+
+    def read(self, name: str) -> bytes:
+        member = self._members[name]
+        self._unpacked.add(name)
+        size = sum(self._members[each].file_size for each in self._unpacked)
+        limits.require_at_most(size, limits.UNPACKED_BYTES, "bytes when unpacked")
+        if member.flag_bits & 1:
+            raise InputError("is locked by a password. Save it without one.")
+        if member.compress_type not in _PACKINGS:
+            raise damaged(f"its member {name!r} is packed in a way that its program does not use")
+        try:
+            with self._file.open(member) as stream:
+                # No further than it claims to go.
+                return stream.read(member.file_size + 1)
+        except _DAMAGE:
+            raise damaged(f"its member {name!r} cannot be unpacked") from None

@@ -1,0 +1,169 @@
+"""A model for the last stage of each scenario, and for each set of parameters that it was calculated with."""
+
+import re
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+
+from ublim.errors import InputError
+from ublim.readers.slopes.archive import Archive, damaged
+from ublim.readers.slopes.dstability.history import History
+from ublim.readers.slopes.dstability.loads import LABELS, add_loads, add_reinforcement
+from ublim.readers.slopes.dstability.soils import add_soils
+from ublim.readers.slopes.dstability.stage import Stage
+from ublim.readers.slopes.entry import Entry, by_key, look_up
+from ublim.readers.slopes.model import Contents, Model, Slices, Stored, unknown_version
+from ublim.readers.slopes.outlines import level_at
+
+_FOLDERS = {
+    "GeometryId": "geometries",
+    "DecorationsId": "decorations",
+    "SoilLayersId": "soillayers",
+    "WaternetId": "waternets",
+    "StateId": "states",
+    "LoadsId": "loads",
+    "ReinforcementsId": "reinforcements",
+    "CalculationSettingsId": "calculationsettings",
+    "ResultId": "results",
+}
+# They serve the probabilistic calculations, or have made the waternet already.
+_IDLE = ("StateCorrelationsId", "WaternetCreatorSettingsId", "WaterMeshId")
+_KINDS = {"Deterministic": "", "Design": " (design values)", "Mean": " (mean values)"}
+_METHODS = {"UpliftVan": "Uplift-Van", "Bishop": "Bishop", "Spencer": "Spencer"}
+
+
+@dataclass(frozen=True, eq=False)
+class _File:
+    archive: Archive
+    program: str
+
+    def member(self, name: str) -> Entry:
+        if name not in self.archive.names(name):
+            raise damaged(f"it has no member {name!r}")
+        return _checked(Entry.of_json(name, self.archive.read(name)))
+
+    def in_folder(self, folder: str) -> list[Entry]:
+        """In the order of their numbers."""
+        names = self.archive.names(".json", f"{folder}/")
+        return [self.member(name) for name in sorted(names, key=lambda name: (len(name), name))]
+
+
+def read(content: bytes) -> Contents:
+    archive = Archive(content)
+    written_by = _File(archive, "").member("projectinfo.json").text("ApplicationModified", "")
+    file = _File(archive, " ".join(["D-Stability", *re.findall(r"\d{4}\.\d+", written_by)[:1]]))
+    soils = by_key(file.member("soils.json").children("Soils"), "Id")
+    folder = cache(lambda name: by_key(file.in_folder(name), "Id"))
+
+    def document(holder: Entry, key: str) -> Entry:
+        return look_up(folder(_FOLDERS[key]), holder.text(key), f"the {key}")
+
+    scenarios = [(each, each.children("Stages"), each.children("Calculations")) for each in file.in_folder("scenarios")]
+    # The first format has one line of stages, each with a calculation of its own.
+    first = [] if scenarios else file.in_folder("stages")
+    scenarios += [(each, first[: index + 1], [each]) for index, each in enumerate(first)]
+    found: Contents = []
+    for scenario, entries, calculations in scenarios:
+        stages = [Stage(each, partial(document, each), soils) for each in entries]
+        name = scenario.text("Label", f"scenario {len(found) + 1}")
+        runs = [_Run(each, partial(document, each)) for each in calculations]
+        for kind in dict.fromkeys(run.kind for run in runs if run.kind in _KINDS) or ["Deterministic"]:
+            found.append((name + _KINDS[kind], partial(_model, name + _KINDS[kind], file.program, stages, kind, runs)))
+    if not found:
+        raise damaged("it has no scenario")
+    return found
+
+
+def _checked(document: Entry) -> Entry:
+    if (version := document.text("ContentVersion", "1")) not in ("1", "2"):
+        raise unknown_version("D-Stability", version, "a release of 2020 to 2025")
+    return document
+
+
+@dataclass(frozen=True)
+class _Run:
+    entry: Entry
+    document: partial[Entry]
+
+    @property
+    def settings(self) -> Entry:
+        return self.document("CalculationSettingsId")
+
+    @property
+    def kind(self) -> str:
+        return self.settings.text("CalculationType", "Deterministic")
+
+
+def _model(name: str, program: str, stages: list[Stage], kind: str, runs: list[_Run]) -> Model:
+    if not stages:
+        raise damaged(f"the scenario {name!r} has no stage")
+    if any(each.has_mesh for each in stages):
+        raise InputError("takes its pore pressures from a water mesh, which is not read. Give it head lines instead.")
+    stage = stages[-1]
+    model = Model(name, program, stage.ground)
+    if len(stages) > 1:
+        model.notes.append(f"This is the last of {len(stages)} stages. Those before it give the clay its yield stress.")
+    if kind != "Deterministic":
+        values = "the 5% fractile of its lognormal distribution" if kind == "Design" else "its mean"
+        model.notes.append(f"Each parameter that is stochastic has {values}, as in the stored calculation.")
+    _add_water(model, stage)
+    add_soils(model, History(stages, kind, model.doubts))
+    add_loads(model, stage)
+    add_reinforcement(model, stage.document("ReinforcementsId"))
+    for run in runs:
+        if run.kind not in _KINDS:
+            label = run.entry.text("Label", "")
+            model.notes.append(f"The calculation {label!r} is of the kind {run.kind!r}, and is left out.")
+        elif run.kind == kind and run.entry.has("ResultId"):
+            _add_result(model, run, stage)
+    for each in stages:
+        model.unknown("a stage", each.entry.unread([*LABELS, *_FOLDERS, *_IDLE]))
+        model.unknown("the waternet", each.waternet.unread([*LABELS, "UnitWeightWater", "ReferenceLines"]))
+        model.unknown("the state", each.document("StateId").unread([*LABELS, "StatePoints", "StateLines"]))
+        model.unknown("the decorations", each.document("DecorationsId").unread([*LABELS, "Elevations"]))
+    return model
+
+
+def _add_water(model: Model, stage: Stage) -> None:
+    if stage.table is None:
+        if stage.references:
+            model.unresolved.append("It has reference lines but no phreatic line, and is written without water.")
+        return
+    model.water = {"unit_weight": stage.water_weight, "table": stage.table}
+    for each in stage.references:
+        x = np.append(each.line[:, 0], stage.table[:, 0])
+        if each.below is not stage.table and (level_at(each.line, x) > level_at(stage.table, x)).any():
+            model.doubts.append("A reference line rises above the phreatic line, where it is given no pore pressure.")
+    if any(
+        each.has("TopHeadLineId") != each.has("BottomHeadLineId") for each in stage.waternet.children("ReferenceLines")
+    ):
+        model.doubts.append("A reference line with a head on one side alone has that head on both.")
+
+
+def _add_result(model: Model, run: _Run, stage: Stage) -> None:
+    result, way = run.document("ResultId"), run.settings.text("AnalysisType")
+    if not result.has("FactorOfSafety"):
+        return
+    method = next((name for key, name in _METHODS.items() if way.startswith(key)), way)
+    method += ", on a given surface" * (way in _METHODS)
+    slices = result.children("Slices")
+    ends = np.reshape(
+        [each.child(key).numbers("X", "Z") for each in slices for key in ("BottomLeft", "BottomRight")], (-1, 2, 2)
+    )
+
+    def column(*keys: str) -> np.ndarray:
+        return np.array([next((each.number(key) for key in keys if each.has(key)), np.nan) for each in slices])
+
+    widths = np.abs(ends[:, 1, 0] - ends[:, 0, 0])
+    values = {
+        "weight": column("Weight"),
+        "pore pressure": column("TotalPorePressure"),
+        "cohesion": column("SuOutput", "CohesionOutput"),
+    }
+    surface = result.rows("Points", "X", "Z")
+    model.results.append(
+        Stored(method, result.number("FactorOfSafety"), surface, Slices(ends.mean(axis=1), widths, values))
+    )
+    if run.kind == "Design" and run.settings.number("ModelFactorMean", 1) != 1:
+        model.notes.append("The model factor of the stored calculation is not applied here.")

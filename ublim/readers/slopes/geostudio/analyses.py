@@ -1,0 +1,161 @@
+"""A model for each analysis of slope stability."""
+
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ublim.base.arrays import Floats
+from ublim.errors import InputError
+from ublim.readers.slopes.archive import Archive, damaged
+from ublim.readers.slopes.entry import Entry, as_number, by_key, look_up
+from ublim.readers.slopes.geostudio.loads import Stability, add_loads, add_reinforcement
+from ublim.readers.slopes.geostudio.results import Results
+from ublim.readers.slopes.geostudio.soils import soil_keys
+from ublim.readers.slopes.model import Contents, Model, unknown_version
+from ublim.readers.slopes.outlines import polygon, size_of, without_lenses
+from ublim.readers.slopes.water import add_tables, take_nodal_pressures
+
+# Settings of the search and of the solver, and tables that count only under their own kind of water.
+_IDLE = (
+    *("SlipSurface", "LambdaSettings", "Convergence", "IterationControls", "UnderRelaxationCriteria"),
+    *("InitialInputInfo", "ResultInputInfo", "DataPoints", "PiezometricSurfaces", "MaterialUsesPiezs"),
+    *("MaterialUsesRuParams", "MaterialUsesBBarParams"),
+)
+_WATER_WEIGHTS: dict[Literal["SI", "US"], float] = {"SI": 9.807, "US": 62.4}
+
+
+def read(content: bytes) -> Contents:
+    archive = Archive(content)
+    names = [name for name in archive.names(".xml") if "/" not in name]
+    if len(names) != 1 or (root := Entry.of_xml(names[0], archive.read(names[0]))).where != "GSIData":
+        raise damaged("it does not hold one document of GeoStudio")
+    if (version := root.text("Version")).split(".")[0] != "11":
+        raise unknown_version("GeoStudio", version, "GeoStudio 2021 or later, which writes format 11")
+    analyses = by_key(root.children("Analyses/Analysis"), "ID").values()
+    slopes = [each for each in analyses if each.text("Kind", "") == "SLOPE/W"]
+    if not slopes:
+        raise InputError("has no analysis of SLOPE/W, and others are not read.")
+    others = [f"{each.text('Name', '')!r} ({each.text('Kind', '')})" for each in analyses if each not in slopes]
+    slopes.sort(key=lambda each: each.text("Name"))
+    return [(each.text("Name"), partial(_model, archive, root, each, others)) for each in slopes]
+
+
+def _model(archive: Archive, root: Entry, analysis: Entry, others: list[str]) -> Model:
+    def own(path: str) -> Entry:
+        return look_up(by_key(root.children(path), "AnalysisID"), analysis.text("ID"), f"the {path} of analysis")
+
+    context, stability = own("Contexts/Context"), Stability(own("StabilityItems/StabilityItem").child("Entry"))
+    areas, idle = _areas(root, analysis, context)
+    program = f"SLOPE/W {'.'.join(root.text('AppVersion', '').split('.')[:2])}".strip()
+    model = Model(analysis.text("Name"), program, shapely.union_all(list(areas.values())))
+    model.notes += [f"{idle} region(s) have no material in this analysis, and are left out."] * bool(idle)
+    model.notes += [f"Analyses of other kinds are not imported: {', '.join(others)}."] * bool(others)
+    water = own("WaterItems/WaterItem").child("Entry")
+    weight = _read_units(model, root, water)
+    materials, names = by_key(root.children("Materials/Material"), "ID"), {}
+    for number, area in areas.items():
+        material = look_up(materials, number, "the material")
+        keys = soil_keys(model, root.child("Functions"), material, area)
+        # Two that are alike here may yet differ in their water.
+        names[number] = model.add_soil(material.text("Name", ""), area, keys, apart=True)
+    results = Results(archive, model.name)
+    model.results = results.stored(analysis.text("Method", "unnamed method"))
+    if len(results.steps) > 1:
+        model.notes.append(f"Of its {len(results.steps)} steps in time, this is the one with the least stored factor.")
+    _add_water(model, stability, water.child("ResultInputInfo").text("Option", "None"), weight, names, results)
+    add_loads(model, stability)
+    add_reinforcement(model, stability, root.children("Reinforcements/Reinforcement"))
+    control = stability.entry.child("Control")
+    if control.number("DesignFactorID", 0) > 0:
+        model.unresolved.append("Its partial factors are left out, though the stored factor has them. Give a [design].")
+    if control.flag("IsRapidDrawdown"):
+        model.unresolved.append(
+            "Its staged rapid drawdown is left out. Give the undrained strengths, and the lowered table."
+        )
+    model.unknown("its settings", control.unread(["IsPiezPhreatic"]))
+    model.unknown("the analysis", stability.entry.unread(_IDLE))
+    if analysis.child("SampleSettings").has("Type"):
+        model.notes.append("The scatter of its parameters is left out.")
+    return model
+
+
+def _areas(root: Entry, analysis: Entry, context: Entry) -> tuple[dict[str, BaseGeometry], int]:
+    """By the number of their material; and how many regions have none."""
+    geometries = {str(number): each for number, each in enumerate(root.children("Geometries/Geometry"), 1)}
+    geometry = look_up(geometries, analysis.text("GeometryId", "1"), "the geometry")
+    points, regions = (by_key(geometry.children(f"{key}s/{key}"), "ID") for key in ("Point", "Region"))
+    drawn, found = {}, dict[str, list[BaseGeometry]]()
+    for number, region in regions.items():
+        numbers = region.text("PointIDs").split(",")
+        corners = [look_up(points, each.strip(), "the point") for each in numbers]
+        drawn[number] = polygon(np.array([each.numbers("X", "Y") for each in corners]), f"the region {number}")
+    drawn = without_lenses(drawn)
+    used = [each for each in context.children("GeometryUsesMaterials/GeometryUsesMaterial") if each.has("Entry")]
+    for name, use in by_key(used, "ID").items():
+        kind, _, number = name.partition("-")
+        if kind != "Regions":
+            raise InputError(f"gives a material to {name!r}, which is no region. Only plane sections are read.")
+        found.setdefault(use.text("Entry"), []).append(look_up(drawn, number, "the region"))
+    return {number: shapely.union_all(each) for number, each in found.items()}, len(regions) - len(used)
+
+
+def _read_units(model: Model, root: Entry, water: Entry) -> float:
+    """Gives the weight of water, which is all that shows the units of the numbers themselves."""
+    system = root.child("Coordinates").child("EngCoords").text("UnitSystem", "")
+    weight = water.number("UnitWaterWeight", _WATER_WEIGHTS["US" if system == "Imperial" else "SI"])
+    model.units = "US" if weight > 30 else "SI"
+    if abs(weight / _WATER_WEIGHTS[model.units] - 1) > 0.1 or system not in (
+        "",
+        {"SI": "Metric", "US": "Imperial"}[model.units],
+    ):
+        model.unresolved.append(
+            f"Its units are {system!r}, but water weighs {weight:g}. Check the units that are written."
+        )
+    return weight
+
+
+def _add_water(
+    model: Model, stability: Stability, way: str, weight: float, names: dict[str, str], results: Results
+) -> None:
+    entry = stability.entry
+    if way in ("PiezoSurface", "PiezoSurfaceBbar", "PiezoSurfaceRu"):
+        surfaces = by_key(entry.children("PiezometricSurfaces/PiezometricSurface"), "ID")
+        drawn = {key: stability.line(each, "a piezometric line") for key, each in surfaces.items()}
+        lines = {key: _closed(model, each) for key, each in drawn.items() if each is not None}
+        uses = by_key(entry.children("MaterialUsesPiezs/MaterialUsesPiez"), "ID")
+        tables = {name: lines.get(uses[key].text("UsesID", "")) if key in uses else None for key, name in names.items()}
+        if lines and not uses:
+            tables = dict.fromkeys(tables, next(iter(lines.values())))
+            model.doubts.append("No material names a piezometric line, so all take the first.")
+        share = None if entry.child("Control").flag("IsPiezPhreatic") else 1
+        add_tables(model, tables, weight, dict.fromkeys(tables, share))
+    elif way == "Ru":
+        ratios = by_key(entry.children("MaterialUsesRuParams/MaterialUsesRuParam"), "ID")
+        for key in ratios.keys() & names.keys():
+            if ratio := as_number(ratios[key].child("Entry").text("Function", "0"), "a value of Ru"):
+                model.soils[names[key]].keys["ru"] = ratio
+    elif way != "None" and (nodal := results.nodal_pressures()) is not None:
+        take_nodal_pressures(model, *nodal, weight)
+        return
+    if way not in ("None", "PiezoSurface", "Ru"):
+        what = "The rest of its" if way.startswith("PiezoSurface") else "Its"
+        model.unresolved.append(f"{what} pore pressure, of the kind {way!r}, is left out. Give it under [water].")
+
+
+def _closed(model: Model, line: Floats) -> Floats:
+    """SLOPE/W has no pore pressure beyond the ends of a line."""
+    left, bottom, right, _ = model.ground.bounds
+    near, ends = 1e-4 * size_of(model.ground), list[list[Any]]([[], []])
+    low = min(bottom, line[:, 1].min())
+    if line[0, 0] > left + near:
+        ends[0] = [(left, low), (line[0, 0], low)]
+    if line[-1, 0] < right - near:
+        ends[1] = [(line[-1, 0], low), (right, low)]
+    if any(ends):
+        model.assumed.append(
+            "A piezometric line stops short of a side. As in SLOPE/W, there is no water beyond its end."
+        )
+    return np.array([*ends[0], *line, *ends[1]])
