@@ -1,10 +1,8 @@
 """What lies on the verticals through a section."""
 
 import numpy as np
-import shapely
 
-from ublim.base.arrays import Floats
-from ublim.base.shapes import as_lines
+from ublim.base.arrays import Floats, in_ranges
 
 
 def on_both_sides(line: Floats, x: Floats) -> Floats:
@@ -26,13 +24,14 @@ def overburden(ends: Floats, steps: Floats, points: Floats, pressures: Floats | 
     `steps` is the unit weight on the left of each segment, less that on its right. `pressures` (segments, 2 ends) push
     down on the soil's top, and up on its underside.
     """
-    tops = np.column_stack([points[:, 0], np.full(len(points), ends[..., 1].max() + 1)])
-    point, segment = shapely.STRtree(as_lines(ends)).query(as_lines(np.stack([points, tops], axis=1)))
+    counted = np.flatnonzero((steps != 0) | (False if pressures is None else pressures.any(axis=1)))
+    order = np.argsort(points[:, 0])
+    segment, point = in_ranges(*np.searchsorted(points[order, 0], np.sort(ends[counted, :, 0]).T))
+    segment, point = counted[segment], order[point]
     (x0, y0), (x1, y1) = ends[segment].transpose(1, 2, 0)
     x, y = points[point].T
     # +1 where the segment runs leftwards over the point, so that its left side is below it.
-    direction = (x1 <= x).astype(float) - (x0 <= x)
-    run = np.where(direction == 0, 1, x1 - x0)
+    direction, run = np.sign(x0 - x1), x1 - x0
     height = y0 + (y1 - y0) * (x - x0) / run - y
     weights = steps[segment] * np.maximum(height, 0)
     if pressures is not None:

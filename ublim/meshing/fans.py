@@ -6,9 +6,10 @@ from typing import Self
 import numpy as np
 from scipy.spatial import KDTree
 
-from ublim.base.arrays import NONE, Floats, Ints, cross, dot
+from ublim.base.arrays import NONE, Floats, Ints, cross, dot, norm
 from ublim.meshing.mesh import Mesh
 from ublim.meshing.refine import open_fans, split
+from ublim.section.linework import ROUND_OFF
 from ublim.section.section import Section
 
 # A re-entrant corner gets a fan from the start if the outline turns by more than this, in radians.
@@ -90,6 +91,10 @@ def _fan_vertices(section: Section) -> tuple[Ints, Ints, Ints]:
         axis=0
     )
     delicate = exposed & (loaded | brittle | ~section.is_cohesive_at(vertex)) & (np.abs(turn) > _SHARP / 4)
+    # Under a traction that is not normal, two triangles at the slightest corner can only carry it straight on.
+    tractions = section.loading_at(1).tractions.mean(axis=1)
+    sheared = np.abs(cross(tractions, section.inwards)) > ROUND_OFF * norm(tractions)
+    delicate |= (sheared[outline] | sheared[following]) & (np.abs(turn) > ROUND_OFF)
     # The tips of buried bodies and cracks, and their mouths.
     tips = np.flatnonzero(np.bincount(section.segments[section.slit].ravel()) == 1)
     ends = np.union1d(vertex[changes], np.setdiff1d(tips, vertex))

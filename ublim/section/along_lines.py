@@ -1,7 +1,7 @@
 """A value that is given along lines across the section, and is linear on each vertical between them."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
@@ -9,7 +9,7 @@ import shapely
 from ublim.base.arrays import Floats, Ints, barycentric, cross
 from ublim.base.shapes import as_lines, as_pieces
 from ublim.base.verticals import on_both_sides
-from ublim.section.spatial import Enclosed, Spatial, enclose, strictly_between
+from ublim.section.spatial import Enclosed, Samples, Spatial, in_batches, strictly_between
 
 # Of a triangle's size: how far inside it is read, so that a step along its side does not count.
 _INSIDE = 1e-9
@@ -17,15 +17,21 @@ _INSIDE = 1e-9
 _LEAP = 1e-3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class AlongLines:
-    """The `lines` (points, 3) of x, y and value, from the top down. Beyond them all, the nearest value holds."""
+    """The `lines` (points, 3) of x, y and value, from the top down. Beyond them all, the nearest value holds.
+
+    They may be taken from a `total`, which is linear between its verticals.
+    """
 
     lines: tuple[Floats, ...]
+    total: Spatial | None = None
 
     @cached_property
     def stations(self) -> Floats:
-        return np.unique(np.concatenate([line[:, 0] for line in self.lines]))
+        return np.unique(
+            np.concatenate([*(line[:, 0] for line in self.lines), self.total.kinks_x if self.total else []])
+        )
 
     @cached_property
     def _strips(self) -> Floats:
@@ -35,7 +41,9 @@ class AlongLines:
 
     @property
     def spatial(self) -> Spatial:
-        return Enclosed(self.at, self.stations, planes=self._planes)
+        return Lined(
+            self.at, self.stations, planes=partial(in_batches, lambda each: self.samples(each).planes()), lines=self
+        )
 
     @property
     def steps(self) -> Floats:
@@ -70,29 +78,39 @@ class AlongLines:
             across[rows, np.clip(each, 0, len(self.lines) - 1)].T for each in (below - 1, below)
         )
         height = np.maximum(top - base, 0) + 1e-300
-        return first + (last - first) * np.clip(top - points[:, 1], 0, height) / height, height
+        return self._from_total(
+            points, first + (last - first) * np.clip(top - points[:, 1], 0, height) / height
+        ), height
+
+    def _from_total(self, points: Floats, values: Floats) -> Floats:
+        return values if self.total is None else self.total.at(points) - values
+
+    @cached_property
+    def _nodes(self) -> Floats:
+        """The x, y and value of every line at every station, from left to right."""
+        x = np.broadcast_to(as_pieces(self.stations)[..., None, None], (*self._strips.shape[:3], 1))
+        return np.unique(np.concatenate([x, self._strips], axis=-1).reshape(-1, 3), axis=0)
 
     @cached_property
     def _pieces(self) -> tuple[Floats, shapely.STRtree]:
         pieces = np.vstack([as_pieces(line[:, :2]) for line in self.lines])
         return pieces, shapely.STRtree(as_lines(pieces))
 
-    def _planes(self, corners: Floats) -> tuple[Floats, Floats]:
+    def samples(self, corners: Floats) -> Samples:
         """It is linear on verticals, so it is furthest from a plane on a triangle's sides, or at a line's points."""
         inner = corners + _INSIDE * (corners.mean(axis=1, keepdims=True) - corners)
         own = self.at(inner.reshape(-1, 2)).reshape(-1, 3)
         side, shares, values = self._on_sides(inner)
         weights = (1 - shares[:, None]) * np.eye(3)[side % 3] + shares[:, None] * np.eye(3)[(side + 1) % 3]
-        rows = np.vstack(self.lines)
-        rows = rows[np.argsort(rows[:, 0])]
+        rows = self._nodes
         triangle, row = strictly_between(rows[:, 0], inner[..., 0].min(axis=1), inner[..., 0].max(axis=1))
         of_rows = barycentric(inner[triangle], rows[row, :2])
         inside = (of_rows > 0).all(axis=1)
-        return enclose(
+        return Samples(
             own,
             np.append(side // 3, triangle[inside]),
             np.vstack([weights, of_rows[inside]]),
-            np.append(values, rows[row[inside], 2]),
+            np.append(values, self._from_total(rows[row[inside], :2], rows[row[inside], 2])),
         )
 
     def _on_sides(self, corners: Floats) -> tuple[Ints, Floats, Floats]:
@@ -120,6 +138,13 @@ class AlongLines:
         control = 2 * middle - (lean * before + (1 - lean) * after)
         shares = np.concatenate([first, last, first + lean * (last - first)])
         return np.tile(side, 3), shares, np.concatenate([before, after, control])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lined(Enclosed):
+    """One that is its `lines`, as they were given."""
+
+    lines: AlongLines
 
 
 def _leap(left: Floats, right: Floats) -> float:

@@ -1,8 +1,8 @@
 """SHANSEP: undrained strength from the vertical effective stress under which the clay has consolidated."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -10,8 +10,9 @@ import numpy as np
 from ublim.base.arrays import Bools, Floats, Ints
 from ublim.base.verticals import overburden
 from ublim.problem.strengths import Shansep
+from ublim.section.along_lines import AlongLines, Lined
 from ublim.section.linework import ROUND_OFF
-from ublim.section.spatial import AtLeast, Enclosed, Spatial
+from ublim.section.spatial import AtLeast, Enclosed, Spatial, in_batches
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,19 @@ class Column:
             pressures[own] += np.maximum(pore_in(zone).at(within[own].reshape(-1, 2)), 0).reshape(-1, 2)
         return cls(ends, np.append(weights, 0)[sides] @ [1, -1], pressures)
 
-    def less(self, pore: Spatial) -> Spatial:
-        """The vertical effective stress."""
+    @cached_property
+    def total(self) -> Spatial:
         # It jumps under the edge of a load, so each corner's vertical is read on both sides.
         kinks = np.unique(np.unique(self.ends[..., 0])[:, None] + [-ROUND_OFF / 10, ROUND_OFF / 10])
-        total = Spatial(partial(overburden, self.ends, self.steps, pressures=self.pressures), kinks, one_sided=True)
+        return Spatial(partial(overburden, self.ends, self.steps, pressures=self.pressures), kinks, one_sided=True)
+
+    @cached_property
+    def _less_lines(self) -> Callable[[AlongLines], AlongLines]:
+        return cache(partial(replace, total=self.total))
+
+    def less(self, pore: Spatial) -> Spatial:
+        """The vertical effective stress."""
+        total, kinks = self.total, self.total.kinks_x
 
         def at(points: Floats) -> Floats:
             return total.at(points) - pore.at(points)
@@ -57,9 +66,13 @@ class Column:
             (low, high), (least, greatest) = total.envelope(corners), pore.envelope(corners)
             return low - greatest, high - least
 
-        if isinstance(pore, Enclosed):
+        if isinstance(pore, Lined):
+            samples = self._less_lines(pore.lines).samples
+        elif isinstance(pore, Enclosed):
             return Enclosed(at, kinks, planes=planes)
-        return Spatial(at, np.union1d(kinks, pore.kinks_x), pore.kinks_y, sampled=pore.sampled, one_sided=True)
+        else:
+            samples = Spatial(at, np.union1d(kinks, pore.kinks_x), pore.kinks_y, pore.sampled, one_sided=True).samples
+        return Enclosed(at, kinks, planes=partial(in_batches, lambda each: samples(each).planes_of_stress()))
 
 
 def undrained_strength(law: Shansep, effective: Spatial, yield_stress: Spatial | None) -> Spatial:

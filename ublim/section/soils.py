@@ -24,6 +24,8 @@ from ublim.section.water_table import WaterTable, water_weight
 
 # The mesh follows the verticals under this many corners at most. Envelopes and refinement take care of the others.
 _MOST_VERTICALS = 40
+# Of the greatest overburden: a corner of more than that is followed if it departs from the line by so much.
+_MARKED = 0.003
 _TOP, _BOTTOM = 1.0, -1.0
 
 
@@ -34,6 +36,7 @@ def cut_at_kinks(reading: Reading, linework: Linework, ground_water: GroundWater
     """
     problem, frame, corners = reading.problem, reading.frame, linework.vertices[:, 0]
     upright = linework.ends[np.ptp(linework.ends[..., 0], axis=1) < ROUND_OFF, 0, 0]
+    marked = _marked_corners(reading, linework)
     for name, table in ground_water.tables.items():
         cut = _cut_at_table(linework, table, None if name is None else list(problem.materials).index(name))
         if any(each.shansep for each in problem.materials.values()):
@@ -44,7 +47,7 @@ def cut_at_kinks(reading: Reading, linework: Linework, ground_water: GroundWater
     for number, material in enumerate(problem.materials.values()):
         if material.ru or material.shansep:
             # The overburden jumps under a vertical face, so that must be followed in any case.
-            jumps = np.append(upright, edges) if material.shansep else upright
+            jumps = np.concatenate([upright, edges, marked], axis=None) if material.shansep else upright
             chosen = np.unique(corners if len(np.unique(corners)) <= _MOST_VERTICALS else jumps)
             chosen = chosen[np.diff(chosen, prepend=-np.inf) > ROUND_OFF]
             linework = add_lines(
@@ -55,6 +58,20 @@ def cut_at_kinks(reading: Reading, linework: Linework, ground_water: GroundWater
         for each in (material.cohesion, given, material.shansep.yield_stress if material.shansep else None):
             linework = add_lines(linework, cuts_at_steps(each, frame, reading.mends), number)
     return linework
+
+
+def _marked_corners(reading: Reading, linework: Linework) -> Floats:
+    """The x at which the weight of a surveyed section kinks the most."""
+    materials, x = reading.problem.materials.values(), np.unique(linework.vertices[:, 0])[1:-1]
+    if not any(each.shansep for each in materials) or len(x) < 3:
+        return np.empty(0)
+    steps = np.array([*(each.unit_weight for each in materials), 0])[linework.materials] @ [1, -1]
+    weight = overburden(linework.ends, steps, np.column_stack([x, np.full(len(x), _BOTTOM)]))
+    kept, least = np.isin(x, x[[0, -1]]), _MARKED * weight.max()
+    for _ in range(_MOST_VERTICALS // 2):
+        departure = np.abs(weight - np.interp(x, x[kept], weight[kept]))
+        kept[departure.argmax()] |= departure.max() > least
+    return np.asarray(x[kept][1:-1])
 
 
 def _cut_at_table(linework: Linework, table: WaterTable, material: int | None) -> Linework:

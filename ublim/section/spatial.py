@@ -15,6 +15,10 @@ from ublim.base.arrays import Floats, Ints, barycentric, in_ranges
 _STEPS = 6
 _LATTICE = np.array([(i, j, _STEPS - i - j) for i in range(_STEPS + 1) for j in range(_STEPS + 1 - i)]) / _STEPS
 _TRIANGLES_AT_ONCE = 500
+# Of the greatest value in a triangle.
+_ROUNDING = 1e-9
+# Of a floor: what a plane under it keeps at every corner.
+_KEPT = 0.75
 
 
 @dataclass(frozen=True)
@@ -48,10 +52,9 @@ class Spatial:
         """In each triangle, the corner values (m, 3) of a plane that is nowhere above it, and of one nowhere below."""
         if self.constant is not None or not len(corners):
             return (np.full(corners.shape[:2], self.constant or 0.0),) * 2
-        parts = [self._envelope(each) for each in np.array_split(corners, 1 + len(corners) // _TRIANGLES_AT_ONCE)]
-        return np.vstack([low for low, _ in parts]), np.vstack([high for _, high in parts])
+        return in_batches(lambda each: self.samples(each).planes(), corners)
 
-    def _envelope(self, corners: Floats) -> tuple[Floats, Floats]:
+    def samples(self, corners: Floats) -> "Samples":
         def values_at(triangle: Ints, weights: Floats) -> Floats:
             inside = weights + 1e-9 * (1 / 3 - weights) if self.one_sided else weights
             return self.at(np.einsum("pc,pcx->px", inside, corners[triangle]))
@@ -74,7 +77,7 @@ class Spatial:
                 np.concatenate([triangle, triangle[piece], holder]),
                 np.vstack([weights, middles, inner]),
             )
-        return enclose(own, triangle, weights, values)
+        return Samples(own, triangle, weights, values)
 
     def _on_edges(self, corners: Floats) -> tuple[Ints, Floats]:
         """The corners and the crossings with kinks, in order round each triangle and back to its start."""
@@ -120,7 +123,7 @@ class Enclosed(Spatial):
             low, high = self.planes(corners)
             return rising(low), rising(high)
 
-        return replace(self, at=lambda points: rising(self.at(points)), planes=planes)
+        return Enclosed(lambda points: rising(self.at(points)), self.kinks_x, self.kinks_y, planes=planes)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,21 +150,59 @@ class AtLeast(Spatial):
     def envelope(self, corners: Floats) -> tuple[Floats, Floats]:
         """A plane under either of the two is under the greater; one over both at the corners is so throughout."""
         low, high = self.below.envelope(corners)
+        if isinstance(self.below, Enclosed | AtLeast):
+            # So is any mean of the two. A corner without strength would be where the ground fails.
+            short = np.maximum(self.floor - low.min(axis=1, keepdims=True), (1 - _KEPT) * self.floor)
+            low = self.floor + (low - self.floor) * (1 - _KEPT) * self.floor / (short + 1e-300)
         return np.where(low.mean(axis=1, keepdims=True) > self.floor, low, self.floor), np.maximum(high, self.floor)
 
 
-def enclose(own: Floats, triangle: Ints, weights: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """The planes through the values at the corners, moved down and up until they clear those at other points."""
-    excess = values - (own[triangle] * weights).sum(axis=1)
-    below, above, least = np.zeros(len(own)), np.zeros(len(own)), own.min(axis=1)
-    np.minimum.at(below, triangle, excess)
-    np.maximum.at(above, triangle, excess)
-    np.minimum.at(least, triangle, values)
-    # A lowered plane may dip so far as to make a strength negative. Then it is levelled until it does not.
-    low, floor = own + below[:, None], np.minimum(least, 0)
-    dip = np.minimum(low.min(axis=1) - floor, 0)
-    levelling = np.divide(dip, low.min(axis=1) - least, out=np.zeros(len(own)), where=dip < 1e-12 * floor)
-    return low + levelling[:, None] * (least[:, None] - low), own + above[:, None]
+@dataclass(frozen=True)
+class Samples:
+    """The `own` values (m, 3) at the corners of triangles, and `values` at other `weights` (n, 3) in a `triangle`.
+
+    A plane that clears them all clears the whole value.
+    """
+
+    own: Floats
+    triangle: Ints
+    weights: Floats
+    values: Floats
+
+    def planes(self) -> tuple[Floats, Floats]:
+        """That through the corners, moved down and up."""
+        own, triangle, weights, values = self.own, self.triangle, self.weights, self.values
+        excess = values - (own[triangle] * weights).sum(axis=1)
+        below, above, least = np.zeros(len(own)), np.zeros(len(own)), own.min(axis=1)
+        np.minimum.at(below, triangle, excess)
+        np.maximum.at(above, triangle, excess)
+        np.minimum.at(least, triangle, values)
+        # A lowered plane may dip so far as to make a strength negative. Then it is levelled until it does not.
+        low, floor = own + below[:, None], np.minimum(least, 0)
+        dip = np.minimum(low.min(axis=1) - floor, 0)
+        levelling = np.divide(dip, low.min(axis=1) - least, out=np.zeros(len(own)), where=dip < 1e-12 * floor)
+        return low + levelling[:, None] * (least[:, None] - low), own + above[:, None]
+
+    def planes_of_stress(self) -> tuple[Floats, Floats]:
+        """Of what runs out to nothing, as at the ground's surface. There a plane is better scaled down than moved."""
+        (low, high), own = self.planes(), np.maximum(self.own, 0)
+        rounding = _ROUNDING * np.abs(high).max(axis=1)[self.triangle] + 1e-300
+        share = np.ones(len(own))
+        np.minimum.at(
+            share,
+            self.triangle,
+            (self.values + rounding) / ((own[self.triangle] * self.weights).sum(axis=1) + rounding),
+        )
+        scaled = np.maximum(share[:, None], 0) * own
+        # Strength rises steeply from no stress, so it is the weakest corner that counts the most.
+        gain = (scaled**0.25 - np.maximum(low, 0) ** 0.25).sum(axis=1)
+        better = (share > 0) & (self.own.min(axis=1) >= -_ROUNDING * high.max(axis=1)) & (gain > 0)
+        return np.where(better[:, None], scaled, low), high
+
+
+def in_batches(planes: Callable[[Floats], tuple[Floats, Floats]], corners: Floats) -> tuple[Floats, Floats]:
+    parts = [planes(each) for each in np.array_split(corners, 1 + len(corners) // _TRIANGLES_AT_ONCE)]
+    return np.vstack([low for low, _ in parts]), np.vstack([high for _, high in parts])
 
 
 def strictly_between(kinks: Floats, low: Floats, high: Floats) -> tuple[Ints, Ints]:

@@ -1,7 +1,7 @@
 """From a number, gradient, profile, grid, lines or function to its values in a zone, and the steps that part zones."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -130,8 +130,16 @@ def in_zone(
 
 
 def _lines(variation: Variation, frame: Frame) -> AlongLines:
-    lines = map(np.array, variation.lines or ())
-    return AlongLines(tuple(np.column_stack([frame.to_local(each[:, :2]), each[:, 2]]) for each in lines))
+    return _local_lines(variation.lines or (), tuple(frame.origin), frame.length)
+
+
+@lru_cache(maxsize=64)
+def _local_lines(lines: tuple[Any, ...], origin: tuple[float, ...], length: float) -> AlongLines:
+    """The many zones of a material share them."""
+    frame = Frame(np.array(origin), length)
+    return AlongLines(
+        tuple(np.column_stack([frame.to_local(each[:, :2]), each[:, 2]]) for each in map(np.array, lines))
+    )
 
 
 def _profile(variation: Variation, frame: Frame, with_ramps: bool) -> tuple[Floats, Floats]:

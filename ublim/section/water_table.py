@@ -22,6 +22,8 @@ _WATER_WEIGHTS = {"SI": 9.81, "US": 62.4}
 _MISS_OF_SIZE, _MISS_OF_HEIGHT = 4e-4, 1.5e-3
 # Open water cannot stand at a slope. A drop this steep, within this share of its height from a body, is a step there.
 _STEEP, _BESIDE = 2, 0.1
+# Ground that leaves the table by more than 1 in this does not follow it.
+_CROSSING = 3
 
 
 @dataclass(frozen=True)
@@ -185,7 +187,8 @@ def _along_the_ground(reading: Reading, corners: Floats, linework: Linework, mis
     targets, close = np.vstack([targets, vertices])[order], np.append(close, np.ones(len(passed), bool))[order]
 
     follows = close[:-1] & close[1:] & shapely.dwithin(ground, as_points(as_pieces(targets).mean(axis=1)), ROUND_OFF)
-    follows &= norm(np.diff(stations, axis=0)) > miss
+    # A short piece that is steep to the table only crosses it.
+    follows &= norm(np.diff(stations, axis=0)) > np.maximum(miss, _CROSSING * norm(np.diff(targets - stations, axis=0)))
     snapped = np.append(follows, False) | np.append(False, follows)
     moved = norm(targets - stations)[snapped].max(initial=0)
     if moved <= ROUND_OFF:

@@ -21,6 +21,7 @@ from ublim.methods.elements.thin_layers import bursts, thin_layers
 from ublim.methods.goal import Goal
 from ublim.section.section import Section
 from ublim.section.shallow import hopeless_edges
+from ublim.section.spatial import Enclosed
 from ublim.verify.balance import round_up, upper_bound
 from ublim.verify.mesh import check_mesh
 from ublim.verify.record import GREATEST_FACTOR, LEAST_FACTOR, Record, Status
@@ -29,6 +30,7 @@ from ublim.verify.velocity import verify_velocity
 # The degree of the velocity, for first meshes of up to so many triangles; the stress has one less. A mesh that the
 # geometry makes fine gains little from a high degree, and pays for it on every triangle.
 _DEGREES = ((1000, 4), (math.inf, 3))
+_MANY_KINKS = 100
 # The nodes of a mesh and the widest angle between the rays of its fans: to start from, and if it is never refined.
 _START, _ONLY_MESH = (20, 0.45), (50, 0.3)
 # The part of the next gap that the fans may cause.
@@ -58,7 +60,7 @@ def bracket_rounds(
     fans, detail = Fans.of(section), surface_detail(section)
     nodes, rays = _START
     mesh = starting_mesh(section, fans, detail, nodes, rays)
-    degree = _degree(mesh)
+    degree = _degree(section, mesh)
     # Where a load ends on bare sand, no refinement will bring a lower bound.
     patience = 1 if len(hopeless_edges(section).vertex) else _PATIENCE
     factors, idle = (1.0, 1.0), 0.0
@@ -136,13 +138,16 @@ def starting_mesh(section: Section, fans: Fans, detail: Grading, nodes: int, ray
 
 def try_to_stand(section: Section, mesh: Mesh, factor: float, solver: Solver, record: Record) -> None:
     """One solve for a lower bound on the safety factor, just above `factor`. That is far quicker than a round."""
-    degree, (moving, carrying) = _degree(mesh), elements_of(section)
+    degree, (moving, carrying) = _degree(section, mesh), elements_of(section)
     elements = moving(section, mesh, degree, mesh.outline[:0]), carrying(Cap.of(section).weakened, mesh, degree - 1)
     Sides(*elements, solver, record, patient=False, slack=_ROUGH).lower_at(round_up(factor * _CLEARANCE))
 
 
-def _degree(mesh: Mesh) -> int:
-    return next(degree for most, degree in _DEGREES if len(mesh.triangles) <= most)
+def _degree(section: Section, mesh: Mesh) -> int:
+    # Strength that follows a surveyed surface is bounded by a plane in each triangle, which no degree improves.
+    is_surveyed = any(each.kinks_x.size > _MANY_KINKS for each in section.soils.cohesion if isinstance(each, Enclosed))
+    size = math.inf if is_surveyed else len(mesh.triangles)
+    return next(degree for most, degree in _DEGREES if size <= most)
 
 
 def _offer_thin_layers(section: Section, mesh: Mesh, record: Record) -> None:

@@ -86,6 +86,13 @@ def spanning(line: Floats, area: BaseGeometry) -> Floats:
     return np.array([*before, *line, *after])
 
 
+def ending_on(line: Floats, ground: BaseGeometry) -> Floats:
+    """With each end on the ground's surface, if it misses that only by its rounding."""
+    line, levels = line.copy(), level_at(top_of(ground), line[[0, -1], 0])
+    line[[0, -1], 1] = np.where(np.abs(levels - line[[0, -1], 1]) < _SLIVER * size_of(ground), levels, line[[0, -1], 1])
+    return line
+
+
 def beyond(line: Floats, area: BaseGeometry, sense: int) -> BaseGeometry:
     """All that is under the line, or with a `sense` of 1 over it, well past the area."""
     far = sense * (max(np.abs(line[:, 1]).max(), *np.abs(area.bounds)) + size_of(area))

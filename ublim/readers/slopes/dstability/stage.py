@@ -16,6 +16,7 @@ from ublim.readers.slopes.entry import Entry, by_key, look_up
 from ublim.readers.slopes.outlines import (
     areas_of,
     beyond,
+    ending_on,
     level_at,
     polygon,
     rightwards,
@@ -78,7 +79,8 @@ class Stage:
             number: polygon(layer.rows("Points", "X", "Z"), f"the layer {layer.text('Label', number)!r}")
             for number, layer in by_key(drawn, "Id").items()
         }
-        found = []
+        found, drawn_ground = [], shapely.union_all(list(areas.values()))
+        dug = [ending_on(line, drawn_ground) for line in dug if areas]
         for number, area in without_lenses(areas).items():
             for line in dug:
                 area = area if area.is_empty else areas_of(area.difference(beyond(line, area, 1)))
