@@ -25,7 +25,7 @@ def _own(program: str, method: str, factor: float) -> str:
 @warning
 def stored_above(program: str, method: str, factor: float, percent: float, distance: str) -> str:
     causes = {
-        "near": "It is much the same slip, so the cause is the method of slices, or what the import assumed.",
+        "near": "It is much the same slip, so the cause is its shape, the slices, or what the import assumed.",
         "far": "That mechanism is not its slip surface: its search was confined, or cannot take that shape.",
         "": "Its search may have missed that mechanism.",
     }
