@@ -105,3 +105,29 @@ def test_slip_lines_take_seepage():
     problem = seeping_slope({"unit_weight": 20, "cohesion": 10, "friction_angle": 25})
     lower, upper = bracket(problem, gap=2)
     assert lower <= ublim.solve(problem, "dlo").upper <= 1.03 * upper
+
+
+@given(soil=drained, level=steps(21, 23, 2), seismic=earthquakes)
+def test_a_material_s_own_pore_pressure_along_lines_and_the_table(soil, level, seismic):
+    table = [(20, level), (30, level), (50, level + 6), (70, level + 6)]
+    lines = [[(x, y, 0) for x, y in table], [(x, 0, 9.81 * y) for x, y in table]]
+    own, shared = (
+        slope(soil | {"pore_pressure": {"lines": lines}}, seismic=seismic),
+        slope(soil, water={"table": table}, seismic=seismic),
+    )
+    assert_agree(bracket(own), bracket(shared))
+
+
+@pytest.mark.parametrize(("method", "space"), [("bracket", "plane"), ("dlo", "plane"), ("bracket", "axisymmetric")])
+def test_a_yield_stress_and_a_pop(method, space):
+    past = {"lines": [[(0, 0, 40), (6, 0, 40)], [(0, -4, 112), (6, -4, 112)]]}
+    tables = PAD | {"bodies": [{"name": "pad", "line": [(0, 0), (1, 0)], "free": ["y"]}], "space": space}
+    pair = (
+        one_soil(
+            box(0, -4, 6, 0),
+            {"unit_weight": 18, "shansep": {"ratio": 0.25, "exponent": 0.8, "minimum": 9} | each},
+            **tables,
+        )
+        for each in ({"yield_stress": past}, {"pop": 40})
+    )
+    assert_agree(*((each.lower, each.upper) for each in (ublim.solve(one, method, gap=10) for one in pair)))

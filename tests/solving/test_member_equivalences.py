@@ -1,12 +1,15 @@
 """Two statements of one problem with walls, struts, anchors or piles."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from problems import changed, factor_on, one_soil, transformed
 from random_sections import steps
 from structures import divided, excavation, held
 from twins import FOOT, PSF, assert_agree, bracket, drained, earthquakes, interfaces, mirrored, soils
+
+import ublim
 
 tables = st.sampled_from(
     [None, [(-16, -1), (22, -1)], [(-16, 0), (0, 0), (0, 3), (22, 3)], [(-16, 2), (22, 2)], [(-16, 40), (22, 40)]]
@@ -101,3 +104,21 @@ def test_a_factor_on_members_and_on_gravity_without_cohesion(soil, interface):
     struts = [{"name": "prop", "line": [(0, 3), (-3, 3)], "compression": 30}]
     problem = excavation(soil | {"cohesion": 0}, walls=[wall], struts=struts, analysis=divided("wall", "prop"))
     assert_agree(bracket(problem), bracket(changed(problem, analysis=factor_on("gravity"))))
+
+
+@pytest.mark.parametrize("method", ["bracket", "dlo"])
+@pytest.mark.parametrize(("capacity", "bond"), [(100, 300), (900, 20)], ids=["breaks", "pulls out"])
+def test_dividing_reinforcement_and_giving_it_divided(method, capacity, bond):
+    """At the true factor the two are one problem. Left whole, the reinforcement would give far more."""
+
+    def solved(factor, divided):
+        bar = {"capacity": capacity / factor, "bond": bond / factor, "head": {"width": 1.8}, "divided": divided}
+        bars = [bar | {"line": [(0, y), (7, y - 1)]} for y in (1.5, 3.5)]
+        result = ublim.solve(
+            excavation({"unit_weight": 18, "cohesion": 10, "friction_angle": 35}, reinforcement=bars), method, gap=5
+        )
+        return result.lower, result.upper
+
+    lower, upper = solved(1, ["bond", "capacity"])
+    assert_agree((lower, upper), solved((lower + upper) / 2, []), within=0.01)
+    assert method == "dlo" or solved(1, [])[0] > upper

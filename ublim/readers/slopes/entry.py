@@ -15,7 +15,8 @@ from ublim.readers.slopes.archive import damaged
 from ublim.readers.text import decode
 
 _Found = TypeVar("_Found")
-_LARGEST = 1e15
+# Less than the one is rounding, whose square would vanish.
+_SMALLEST, _LARGEST = 1e-30, 1e15
 # Where an element with attributes keeps its text.
 _TEXT = "#text"
 
@@ -104,7 +105,7 @@ class Entry:
 def as_number(value: object, what: str) -> float:
     try:
         if isinstance(value, str | int | float) and not isinstance(value, bool) and abs(float(value)) < _LARGEST:
-            return float(value)
+            return float(value) if abs(float(value)) > _SMALLEST else 0.0
     except (ValueError, OverflowError):
         pass
     raise damaged(f"{what} is {'missing' if value is None else 'no number'}")
