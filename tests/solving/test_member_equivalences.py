@@ -113,7 +113,7 @@ def test_dividing_reinforcement_and_giving_it_divided(method, capacity, bond):
 
     def solved(factor, divided):
         bar = {"capacity": capacity / factor, "bond": bond / factor, "head": {"width": 1.8}, "divided": divided}
-        bars = [bar | {"line": [(0, y), (7, y - 1)]} for y in (1.5, 3.5)]
+        bars = [bar | {"line": [(0, y), (7, y - 1)]} for y in (1, 3)]
         result = ublim.solve(
             excavation({"unit_weight": 18, "cohesion": 10, "friction_angle": 35}, reinforcement=bars), method, gap=5
         )

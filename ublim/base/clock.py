@@ -9,7 +9,10 @@ class OutOfTime(Exception):
 
 
 class Clock:
-    def __init__(self, limit: float) -> None:
+    """The time is also up once the caller has `asked` for that."""
+
+    def __init__(self, limit: float, asked: threading.Event | None = None) -> None:
+        self._asked = asked or threading.Event()
         self._start = time.monotonic()
         self._limit = limit
         self._stopped = threading.Event()
@@ -27,5 +30,5 @@ class Clock:
         self._stopped.set()
 
     def check(self) -> None:
-        if self._stopped.is_set() or self.remaining <= 0:
+        if self._stopped.is_set() or self._asked.is_set() or self.remaining <= 0:
             raise OutOfTime

@@ -78,9 +78,10 @@ def _serve_in_copy(module: str) -> None:
     serve(module)
 
 
-def _started(module: str, log: IO[bytes]) -> "subprocess.Popen[bytes]":
+def started(arguments: list[str], log: IO[bytes] | int) -> "subprocess.Popen[bytes]":
+    """A module of this same ublim, run with pipes for its input and output."""
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", "ublim.base.serve", module],
+        [sys.executable, "-P", "-m", *arguments],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=log,
@@ -94,7 +95,11 @@ def _started(module: str, log: IO[bytes]) -> "subprocess.Popen[bytes]":
 class _Child:
     def __init__(self, module: str, forked: bool = False) -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the process)
-        self._process = Fork(partial(_serve_in_copy, module), self._log) if forked else _started(module, self._log)
+        self._process = (
+            Fork(partial(_serve_in_copy, module), self._log)
+            if forked
+            else started(["ublim.base.serve", module], self._log)
+        )
 
     @property
     def alive(self) -> bool:

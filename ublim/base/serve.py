@@ -19,13 +19,19 @@ def _listen(source: BinaryIO, calls: "queue.SimpleQueue[Any]") -> None:
         os._exit(0)
 
 
-def serve(module_name: str) -> None:
+def own_streams() -> tuple[BinaryIO, BinaryIO]:
+    """Standard input and output, which nothing else can then read or write."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a solver prints must not mix with the answers
     # On Windows, loading a Fortran runtime, as gmsh does, deadlocks while another thread is reading descriptor 0.
     source, nothing = os.fdopen(os.dup(0), "rb"), os.open(os.devnull, os.O_RDONLY)
     os.dup2(nothing, 0)
     os.close(nothing)
+    return source, answers
+
+
+def serve(module_name: str) -> None:
+    source, answers = own_streams()
     gc.disable()  # it would only scan the new modules, again and again
     module = import_module(module_name)
     gc.freeze()

@@ -98,6 +98,24 @@ def _results_folder(file: Path, model: str | None) -> Path:
     return Path("-".join([file.stem, *re.findall(r"[^\W_]+", (model or "").lower()[:40]), "results"]))
 
 
+@app.command()
+def edit(
+    file: Annotated[
+        Path | None,
+        typer.Argument(metavar="[FILE]", help="A problem file, which may be new; or one to import.", readable=False),
+    ] = None,
+    port: Annotated[
+        int, typer.Option(metavar="NUMBER", min=0, max=65535, help="[default: any that is free]", show_default=False)
+    ] = 0,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
+    model: Model = None,
+) -> None:
+    """Draw and solve a problem in the browser. It is served to this computer alone."""
+    from ublim.cli.edit import run
+
+    raise typer.Exit(run(file, model, port, not no_browser))
+
+
 @app.command("import")
 def import_(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A .stix, .gsz, .slim or .sli file.", readable=False)],

@@ -72,6 +72,7 @@ def _head(model: Model, bar: Bar, line: Floats, heads: Floats, facings: dict[str
         return {"on": name}
     loaded: list[shapely.Geometry] = [shapely.MultiLineString(list(each.pieces)) for each in model.strips]
     loaded += [shapely.Point(each.at).buffer(0.04 * np.ptp(model.ground.bounds[1::2])) for each in model.line_loads]
+    loaded += [each for each in _sharp_corners(model) if each.distance(point) > _AT_FACE * length]
     apart = np.sort(norm(heads - line[0]))[1:2]
     room = min([_PLATE * length, *(0.85 * apart), *(1.7 * shapely.distance(point, each) for each in loaded)])
     if room < 1e-3 * size_of(model.ground):
@@ -82,6 +83,16 @@ def _head(model: Model, bar: Bar, line: Floats, heads: Floats, facings: dict[str
         "of an assumed width; give the real one, or a facing as a wall."
     )
     return {"width": float(f"{room:.2g}")}
+
+
+def _sharp_corners(model: Model) -> list[shapely.Point]:
+    """Of the outline, where it turns by over 60°. A plate that went round one would grip it."""
+    corners = []
+    for ring in map(shapely.get_coordinates, shapely.get_parts(model.ground.boundary.simplify(0))):
+        ways = np.diff(ring, axis=0)
+        ways /= norm(ways)[:, None]
+        corners += [shapely.Point(each) for each in ring[:-1][dot(ways, np.roll(ways, 1, axis=0)) < 0.5]]
+    return corners
 
 
 def _falling_face(model: Model, head: shapely.Point) -> Floats | None:

@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from ublim.base import limits
-from ublim.errors import InputError
+from ublim.errors import InputError, Key
 from ublim.notices import of_drawings
 from ublim.problem.kept_notices import stored
 from ublim.problem.problem import Problem
 from ublim.problem.site_data import FILES
 from ublim.readers.text import decode
+
+_PATHS = (*FILES, "file")
 
 
 def read_data(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -39,6 +41,15 @@ def naming_file(path: str | os.PathLike[str]) -> Iterator[None]:
         raise
 
 
+def named_files(value: object, key: Key = ()) -> Iterator[tuple[Key, str]]:
+    """The paths of all other files in a problem's data, as they were typed."""
+    for name, each in value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ():
+        if name in _PATHS and isinstance(each, str):
+            yield (*key, name), each.replace("\\", "/")
+        elif isinstance(each, dict) or (isinstance(each, list) and any(isinstance(own, dict) for own in each)):
+            yield from named_files(each, (*key, name))
+
+
 def _anchored(value: Any, folder: Path) -> Any:
     """The same data, with the paths of other files taken from the problem file's folder."""
     if isinstance(value, list):
@@ -46,9 +57,7 @@ def _anchored(value: Any, folder: Path) -> Any:
     if not isinstance(value, dict):
         return value
     return {
-        key: folder / each.replace("\\", "/")
-        if key in (*FILES, "file") and isinstance(each, str)
-        else _anchored(each, folder)
+        key: folder / each.replace("\\", "/") if key in _PATHS and isinstance(each, str) else _anchored(each, folder)
         for key, each in value.items()
     }
 

@@ -41,7 +41,9 @@ Number = Annotated[float, BeforeValidator(as_number)]
 NonNegative = Annotated[float, Field(ge=0), BeforeValidator(as_number)]
 Positive = Annotated[NonNegative, Field(gt=0)]
 Point = Annotated[tuple[Number, Number], BeforeValidator(_pair)]
-Polyline = Annotated[tuple[Point, ...], Field(min_length=2)]
+# The schema tells an editor how each is drawn.
+Polyline = Annotated[tuple[Point, ...], Field(min_length=2, json_schema_extra={"x-drawn": "line"})]
+_Spot = Annotated[Point, Field(json_schema_extra={"x-drawn": "point"})]
 
 
 def or_name(value: object, check: ValidatorFunctionWrapHandler) -> object:
@@ -61,17 +63,17 @@ def _straight(line: Polyline | str) -> Polyline | str:
     return line
 
 
-Ring = Annotated[tuple[Point, ...], Field(min_length=3)]
+Ring = Annotated[tuple[Point, ...], Field(min_length=3, json_schema_extra={"x-drawn": "polygon"})]
 # Points, or the name of a layer or curve in the problem's geometry file, which the problem replaces by its points.
 Line = Annotated[Polyline, WrapValidator(or_name, json_schema_input_type=Polyline | str), SerializeAsAny()]
 Straight = Annotated[Line, AfterValidator(_straight)]
 Outline = Annotated[Ring, WrapValidator(or_name, json_schema_input_type=Ring | str), SerializeAsAny()]
-Place = Annotated[Point, WrapValidator(or_name, json_schema_input_type=Point | str), SerializeAsAny()]
+Place = Annotated[Point, WrapValidator(or_name, json_schema_input_type=_Spot | str), SerializeAsAny()]
 Outlines = Annotated[
     tuple[Ring, ...], WrapValidator(_or_names, json_schema_input_type=list[Ring | str] | str), SerializeAsAny()
 ]
 Places = Annotated[
-    tuple[Point, ...], WrapValidator(_or_names, json_schema_input_type=list[Point | str] | str), SerializeAsAny()
+    tuple[Point, ...], WrapValidator(_or_names, json_schema_input_type=list[_Spot | str] | str), SerializeAsAny()
 ]
 
 _REASONS = {

@@ -19,12 +19,27 @@ from ublim.results.stress import Stress
 # Fades to nothing at the low end, so that the materials show where the soil is rigid.
 _SHADES = np.linspace(0, 1, 128)
 _FLOW_COLOURS = ListedColormap(np.c_[colormaps["YlOrRd"](0.15 + 0.85 * _SHADES)[:, :3], np.minimum(2.5 * _SHADES, 1)])
-_FLOW_RANGE = 100
+FLOW_RANGE = 100
 # Across the whole view, and at most in all.
 _PIXELS, _MOST_PIXELS = 1500, 500_000
 _UTILISATION_STEPS = (0, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99, 1.000001)
 _UTILISATION_COLOURS = ("#eef3f7", "#cfe0ee", "#a9c9e2", "#fbeeb8", "#fbc980", "#f2935c", "#d9534a")
 _TENSION, _SLIDING = "#0b5fa5", "#b3261e"
+
+
+def relative_flow(mechanism: Mechanism) -> tuple[Floats, str] | None:
+    """The field that best shows where the soil flows, scaled to about 1, and its name."""
+    corners = mechanism.points[mechanism.triangles]
+    areas = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    shearing = mechanism.shear_rates * areas
+    # Cohesionless soil dissipates nothing, so there the strain has to stand in.
+    loose = shearing[mechanism.dissipation == 0].sum() > 0.01 * shearing.sum()
+    field, name = (mechanism.shear_field, "rate of shearing") if loose else (mechanism.dissipation_field, "dissipation")
+    if not field.any() or mechanism.is_soil_still:
+        return None
+    # The point of a fan is all but singular, and must not set the scale.
+    means = field.mean(axis=1)
+    return field / np.quantile(means, 0.97, weights=np.sqrt(means) * areas, method="inverted_cdf"), name
 
 
 def draw_flow(drawing: Drawing, mechanism: Mechanism) -> None:
@@ -35,23 +50,16 @@ def draw_flow(drawing: Drawing, mechanism: Mechanism) -> None:
         )
         drawing.legend.append((Line2D([], [], color=_SLIDING, linewidth=2.5), "slides in a thin layer"))
         return
-    areas = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    shearing = mechanism.shear_rates * areas
-    # Cohesionless soil dissipates nothing, so there the strain has to stand in.
-    loose = shearing[mechanism.dissipation == 0].sum() > 0.01 * shearing.sum()
-    field, name = (mechanism.shear_field, "rate of shearing") if loose else (mechanism.dissipation_field, "dissipation")
-    if not field.any() or mechanism.is_soil_still:
+    if (found := relative_flow(mechanism)) is None:
         return
-    # The point of a fan is all but singular, and must not set the scale.
-    means = field.mean(axis=1)
-    field = field / np.quantile(means, 0.97, weights=np.sqrt(means) * areas, method="inverted_cdf")
-    shown = field.max(axis=1) > 1 / _FLOW_RANGE
+    field, name = found
+    shown = field.max(axis=1) > 1 / FLOW_RANGE
     box = np.array([corners[shown].min(axis=(0, 1)), corners[shown].max(axis=(0, 1))])
     size = np.ptp(box, axis=0)
     # A small mechanism gets more than the view needs, for those who zoom in.
     pixel = max(min(drawing.span, 3 * size.max()) / _PIXELS, np.sqrt(size.prod() / _MOST_PIXELS))
     values = np.ma.masked_invalid(raster(corners[shown], field[shown], box, pixel))
-    scale = ScalarMappable(LogNorm(1 / _FLOW_RANGE, 1), _FLOW_COLOURS)
+    scale = ScalarMappable(LogNorm(1 / FLOW_RANGE, 1), _FLOW_COLOURS)
     drawing.ax.imshow(
         scale.to_rgba(values, bytes=True), origin="lower", extent=tuple(box.T.ravel()), interpolation="none", zorder=2.5
     )

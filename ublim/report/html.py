@@ -56,7 +56,7 @@ def report_page(result: Result, images: dict[str, bytes], checksum: str) -> str:
         divided=words.divided(result),
         bounds=words.bounds,
         units=units_of(result.problem),
-        images={name: _data_address(image) for name, image in images.items()},
+        images={name: data_address(image) for name, image in images.items()},
         motion=result.mechanism and moving_view(result.problem, section, result.mechanism),
         forces=forces_on_bodies(result.problem, section),
         seepage=seepage_lines(result.problem, result.seepage),
@@ -74,11 +74,11 @@ def report_page(result: Result, images: dict[str, bytes], checksum: str) -> str:
 
 def notebook_view(result: Result) -> str:
     text = escape(result.summary()).replace("\n", "<br>")
-    picture = _data_address(as_png(mechanism_figure(result), 100))
+    picture = data_address(as_png(mechanism_figure(result), 100))
     return f'<p>{text}</p><img alt="The mechanism" style="max-width:100%" src="{picture}">'
 
 
-def _data_address(image: bytes) -> str:
+def data_address(image: bytes) -> str:
     return f"data:image/png;base64,{base64.b64encode(image).decode()}"
 
 

@@ -51,7 +51,7 @@ def moving_view(problem: Problem, section: Section, mechanism: Mechanism) -> dic
         return " ".join("M" + " ".join(map(str, page.place(each).ravel())) for each in parts if len(each))
 
     ponds, table, _ = water_in_view(section) if len(section.water.table) else (ponds_in_view(section), [], None)
-    points, velocities, triangles, zones = _in_zones(section, mechanism)
+    points, velocities, triangles, zones = in_zones(section, mechanism)
     names, colours = np.array(section.soils.names)[zones], soil_colours(problem)
     used = [name for name in colours if name in names]
     sides, bars = sides_of(mechanism.triangles), section.bars
@@ -74,7 +74,7 @@ def moving_view(problem: Problem, section: Section, mechanism: Mechanism) -> dic
     }
 
 
-def _in_zones(section: Section, mechanism: Mechanism) -> tuple[Floats, Floats, Ints, Ints]:
+def in_zones(section: Section, mechanism: Mechanism) -> tuple[Floats, Floats, Ints, Ints]:
     """Points, which begin with the mechanism's own, their velocities, and triangles that each lie in one zone."""
     corners, zones = section.frame.to_local(mechanism.points)[mechanism.triangles], shapely.STRtree(section.zones)
     if mechanism.shear_rates.any():

@@ -83,7 +83,14 @@ def headline(result: Result) -> str:
 
 
 def summary(result: Result) -> str:
-    lines = [result.problem.title, headline(result), *explanation(result)]
+    lines = [result.problem.title, headline(result), *findings(result)]
+    lines += [f"Note: {note}" for note in result.notes] + [f"Warning: {warning}" for warning in result.warnings]
+    return "\n".join(plain(line) for line in lines if line)
+
+
+def findings(result: Result) -> list[str]:
+    """All that follows the headline, but for the notices."""
+    lines = explanation(result)
     if "allowance" in (result.lower_proof, result.upper_proof):
         lines.append("These bounds rest on the allowance of format 1 for their fields' residuals, which is no theorem.")
     if result.free_coordinates:
@@ -101,9 +108,7 @@ def summary(result: Result) -> str:
             for each in result.checks
         ]
         lines += design_needs(result)
-    lines += seepage_lines(result.problem, result.seepage)
-    lines += [f"Note: {note}" for note in result.notes] + [f"Warning: {warning}" for warning in result.warnings]
-    return "\n".join(plain(line) for line in lines if line)
+    return lines + seepage_lines(result.problem, result.seepage)
 
 
 def _giving_way(problem: Problem, yields: tuple[Yield, ...]) -> str:

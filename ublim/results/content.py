@@ -14,8 +14,8 @@ from ublim.base import limits
 from ublim.errors import VerificationError
 from ublim.meshing.mesh import Mesh
 from ublim.meshing.solid import Solid
+from ublim.problem.file import named_files
 from ublim.problem.problem import Problem
-from ublim.problem.site_data import FILES
 from ublim.results.result import Result
 from ublim.results.seepage import PREFIX, flow_arrays
 from ublim.verify.fields import Proof, SlipLines, SolidStress, SolidVelocity, StressField, VelocityField
@@ -96,7 +96,7 @@ def _as_stated(problem: Problem) -> dict[str, Any]:
 
 def problem_of(content: dict[str, Any]) -> Problem:
     data = content["problem"]
-    if _names_a_file(data):
+    if any(named_files(data)):
         raise VerificationError(
             "Its problem names another file. A saved problem holds all its data, so none is opened."
         )
@@ -104,14 +104,6 @@ def problem_of(content: dict[str, Any]) -> Problem:
         # That format wrote `false` where nothing was said.
         data = data | {"loads": [each | {"favourable": each.get("favourable") or None} for each in data["loads"]]}
     return Problem(**data)
-
-
-def _names_a_file(value: object) -> bool:
-    if isinstance(value, list):
-        return any(_names_a_file(each) for each in value if isinstance(each, dict))
-    return isinstance(value, dict) and any(
-        (key in (*FILES, "file") and isinstance(each, str)) or _names_a_file(each) for key, each in value.items()
-    )
 
 
 def pack_fields(result: Result) -> tuple[str, bytes]:

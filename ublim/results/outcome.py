@@ -80,7 +80,7 @@ def make_result(problem: Problem, method: str, status: Status, cases: Cases, acc
     shown = record.mechanism if finite else record.early_collapse or record.mechanism
     standing = weakest.record.standing if finite and method != "upper" else None
     given = _as_given(cases)
-    mechanism, joints = _mechanism(section, method, shown)
+    mechanism, joints = mechanism_of(section, method, shown)
     findings = Findings(problem, section, [*section.notices, *of_options(problem, method, account)])
     findings.notices.extend(of_status(problem, status, worst, cases.as_given, cases.design, upper_only, account))
     sums = _sums(shown, standing)
@@ -154,7 +154,7 @@ def _proofs(case: Case, load_factors: Factors) -> Iterator[Proof]:
             yield Proof(case.name, role, moving.balance.factor, moving.whole, load_factors, basis, bound)
 
 
-def _mechanism(
+def mechanism_of(
     section: Section, method: str, shown: Blocks | Flow | None
 ) -> tuple[Mechanism | None, tuple[Joint, ...]]:
     if shown is None:

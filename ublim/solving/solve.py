@@ -1,6 +1,7 @@
 """From a problem to its result."""
 
 import math
+import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -22,7 +23,8 @@ from ublim.methods.solid.rounds import solid_rounds, try_solid_to_stand
 from ublim.problem.problem import Problem
 from ublim.results.cases import Case, Worst
 from ublim.results.checks import decide
-from ublim.results.outcome import Cases, make_result
+from ublim.results.mechanism import Mechanism
+from ublim.results.outcome import Cases, make_result, mechanism_of
 from ublim.results.result import METHODS, UPPER_ONLY, Account, Interrupted, Result, default_gap, is_upper_only
 from ublim.section.build import build_sections
 from ublim.section.curves import curve_of
@@ -49,13 +51,16 @@ def solve(
     cores: int = 2,
     clear_of: float | None = None,
     thorough: bool = False,
+    stop: threading.Event | None = None,
+    watch: Callable[[Mechanism], None] | None = None,
 ) -> Result:
     """Find verified bounds on the problem's safety factor, load factor or reaction.
 
     `gap` is the width of bracket to reach, in percent, and `time_limit` is in seconds. Without a `gap`, the methods
     "dlo" and "blocks" give an upper bound alone, and go on for its last digits only if `thorough`. `solver` names a
-    cvxpy solver. `progress` is called after each round. With two `cores` the two bounds are found at once. The solve
-    also ends once a bound shows on which side of `clear_of` the answer lies.
+    cvxpy solver. `progress` is called after each round, and then `watch` with the best mechanism so far. With two
+    `cores` the two bounds are found at once. The solve also ends once a bound shows on which side of `clear_of` the
+    answer lies, or once another thread sets `stop`.
     Raises `InputError` for a problem or option that is wrong.
     """
     if not isinstance(problem, Problem):
@@ -69,7 +74,7 @@ def solve(
         reason = "is for 'dlo' and 'blocks' without a gap or drawn blocks. For a closer bracket, give a smaller gap."
         raise InputError(reason, ("thorough",), thorough)
     refuse_what_it_cannot(problem, method)
-    clock = Clock(time_limit)
+    clock = Clock(time_limit, stop)
     sections = build_sections(problem)
     aim = default_gap(problem) if gap is None else gap
     # They import cvxpy while the mesh is made.
@@ -84,7 +89,7 @@ def solve(
                 problem = choose_skin(problem, partial(means.by_elements, gap=_ROUGH_GAP), time_limit / 3)
                 sections = build_sections(problem)
             cases = means.cases(problem, sections, aim, clear_of)
-            status = means.run(cases, aim, progress)
+            status = means.run(cases, aim, partial(_after_round, cases.worst, method, progress, watch))
         except OutOfTime:
             # One side may have closed the bracket while the other was still being solved.
             status = "converged" if cases and cases.worst.is_within(aim) else status
@@ -112,6 +117,19 @@ def solve(
     if interrupted:
         raise Interrupted(result)
     return result
+
+
+def _after_round(
+    worst: Worst,
+    method: str,
+    progress: Callable[[Step], None] | None,
+    watch: Callable[[Mechanism], None] | None,
+    step: Step,
+) -> None:
+    if progress is not None:
+        progress(step)
+    if watch is not None and (found := mechanism_of(worst.failing.section, method, worst.failing.record.mechanism)[0]):
+        watch(found)
 
 
 @dataclass(frozen=True)

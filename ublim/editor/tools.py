@@ -1,0 +1,115 @@
+"""What can be drawn, and the entries that it makes. No strength, weight or load is made up: the check asks for it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, FiniteFloat
+
+from ublim.editor.edits import Edit
+from ublim.errors import InputError, Key
+from ublim.problem.file import parse
+
+
+@dataclass(frozen=True)
+class Tool:
+    """It gives the `key` of an entry of that `table`, from `least` points or more. A `straight` one ends with two."""
+
+    label: str
+    table: str
+    key: str
+    hint: str
+    least: int = 2
+    straight: bool = False
+
+
+TOOLS = (
+    Tool("Surface", "ground", "surface", "Draw the ground's surface from one side to the other."),
+    Tool(
+        "Layer", "ground", "top", "Draw the top of a layer across the ground, or give one point for a level.", least=1
+    ),
+    Tool("Water", "water", "table", "Draw the water table across the ground, or give one point for a level.", least=1),
+    Tool("Load", "loads", "line", "Draw the stretch of the ground that is loaded, with every corner on the way."),
+    Tool("Footing", "bodies", "line", "Draw a rigid body without thickness, on the ground or in it."),
+    Tool("Body", "bodies", "polygon", "Draw the corners of a rigid body.", least=3),
+    Tool("Wall", "walls", "line", "Draw a wall that can bend."),
+    Tool("Anchor", "reinforcement", "line", "Draw an anchor, a nail or a geogrid, from its head.", straight=True),
+    Tool("Strut", "struts", "line", "Draw a prop or a tie.", straight=True),
+    Tool("Pile", "piles", "line", "Draw a row of piles.", straight=True),
+    Tool("Crack", "cracks", "line", "Draw an open crack."),
+    Tool("Support", "supports", "line", "Draw a support on the outline. Once there is one, no other is assumed."),
+    Tool("Region", "regions", "polygon", "Draw the corners of a region of soil.", least=3),
+)
+_NAMED = ("loads", "bodies", "walls", "piles", "struts", "reinforcement")
+
+
+class Drawn(BaseModel):
+    """The `points` that were drawn with a `tool`."""
+
+    tool: str
+    points: list[tuple[FiniteFloat, FiniteFloat]]
+
+
+def edits_for(drawn: Drawn, text: str) -> tuple[list[Edit], Key]:
+    """With the entry that is then to be filled in."""
+    tool, data = next((each for each in TOOLS if each.label == drawn.tool), None), parse(text)
+    if tool is None or len(drawn.points) < tool.least:
+        raise InputError("That takes more points.")
+    try:
+        return _edits(tool, [list(each) for each in drawn.points], data)
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise error if isinstance(error, InputError) else InputError("Mend the mistake in the file first.") from None
+
+
+def _edits(tool: Tool, points: list[list[float]], data: dict[str, Any]) -> tuple[list[Edit], Key]:
+    material = ("materials", _unused("soil", data.get("materials", ())))
+    new_material = Edit(action="set", path=material, value={})
+    if tool.key == "table":
+        outlines = [data.get("ground", {}).get("surface", ()), *(each["polygon"] for each in data.get("regions", ()))]
+        across = [point[0] for outline in outlines if not isinstance(outline, str) for point in outline]
+        if len(points) == 1 and not across:
+            raise InputError("A level needs the ground to run across. Draw that first, or draw the table as a line.")
+        line = points if len(points) > 1 else [[x, points[0][1]] for x in (min(across), max(across))]
+        return [Edit(action="set", path=("water", "table"), value=line)], ("water",)
+    if tool.table == "ground":
+        if data.get("regions") or (tool.key == "top" and "ground" not in data):
+            raise InputError(
+                "This model is made of regions: draw a region." if data.get("regions") else "Draw the surface first."
+            )
+        if tool.key == "top":
+            return [new_material, _layer(data["ground"]["layers"], points, material[1])], material
+        if "ground" in data:
+            return [Edit(action="set", path=("ground", "surface"), value=points)], ("ground",)
+        width, height = np.ptp(points, axis=0)
+        base = round(min(y for _, y in points) - float(f"{max(height, width / 5):.1g}"), 6)
+        ground = {"surface": points, "base": base, "layers": [{"material": material[1]}]}
+        return [new_material, Edit(action="set", path=("ground",), value=ground)], material
+    entries = data.get(tool.table, [])
+    entry: dict[str, Any] = {tool.key: points}
+    if tool.table in _NAMED:
+        taken = [each.get("name") for table in _NAMED for each in data.get(table, ())]
+        entry = {"name": _unused(tool.label.lower(), taken)} | entry
+    place = (tool.table, len(entries))
+    if tool.table != "regions":
+        return [Edit(action="insert", path=place, value=entry)], place
+    if "ground" in data:
+        raise InputError("This model is made of a surface and layers: draw a layer.")
+    return [new_material, Edit(action="insert", path=place, value={"material": material[1]} | entry)], material
+
+
+def _layer(layers: list[dict[str, Any]], points: list[list[float]], material: str) -> Edit:
+    """They are listed from the top down."""
+
+    def level(top: Any) -> float:
+        return float(np.mean(np.array(top)[:, 1])) if isinstance(top, list) else float(top)
+
+    place = 1 + sum(level(each["top"]) > level(points) for each in layers[1:])
+    layer = {"material": material, "top": points if len(points) > 1 else points[0][1]}
+    return Edit(action="insert", path=("ground", "layers", place), value=layer)
+
+
+def _unused(stem: str, taken: Iterable[object]) -> str:
+    names = list(taken)
+    return next(name for number in count(1) if (name := stem + f"_{number}" * (number > 1)) not in names)
