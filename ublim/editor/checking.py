@@ -15,6 +15,7 @@ from ublim.section.advice import foreseen
 from ublim.section.build import build_section
 from ublim.studies.journal import fingerprint
 
+_BEGIN = "Nothing is drawn yet. Begin with Surface or Region, above the drawing."
 _POINT = re.compile(r"\[(-?[\d.]+(?:e[+-]?\d+)?), (-?[\d.]+(?:e[+-]?\d+)?)\]")
 
 
@@ -30,7 +31,8 @@ def checked(workspace: Workspace, name: str, text: str) -> dict[str, Any]:
         findings = [finding_of(each, data) for each in (*section.notices, *foreseen(problem, section))]
         found |= {"scene": scene_of(problem, section), "model": fingerprint(problem)}
     except UblimError as error:
-        findings = [finding_of_error(error)]
+        is_blank = found["data"] is not None and found["data"].keys() <= {"format", "title", "units"}
+        findings = [_finding("note", _BEGIN, _BEGIN, (), None) if is_blank else finding_of_error(error)]
     lines = lines_of_keys(text)
     if found["data"] is None and (number := re.search(r"at line (\d+)", findings[0]["text"])):
         lines[()] = int(number[1])

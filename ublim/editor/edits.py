@@ -136,6 +136,9 @@ def _rename(holder: Any, old: str, new: str) -> None:
     names = list(holder)
     moved = [(new if name == old else name, holder.pop(name)) for name in names[names.index(old) :]]
     for name, each in moved:
-        if isinstance(each, Table):
-            each.invalidate_display_name()
+        indent = each.trivia.indent if isinstance(each, Table) else None
         holder[name] = each
+        if indent is not None:
+            # tomlkit would put a blank line before it.
+            each.trivia.indent = indent
+            each.invalidate_display_name()

@@ -58,11 +58,13 @@ class _Solve(BaseModel):
     time_limit: float = 120
 
 
-@dataclass(frozen=True)
+@dataclass
 class Routes:
     workspace: Workspace
     solves: Solves
     _one_at_a_time: threading.Lock = field(default_factory=threading.Lock)
+    # Only the page that started last may go on, as an earlier one would undo its edits.
+    _page: int = 0
 
     def app(self, root: str) -> Starlette:
         posts = {
@@ -82,6 +84,8 @@ class Routes:
     def _answering(self, kind: type[Any], answer: Callable[[Any], object]) -> Callable[[Request], Awaitable[Response]]:
         async def endpoint(request: Request) -> Response:
             try:
+                if request.headers.get("ublim-page", str(self._page)) != str(self._page):
+                    raise InputError("The editor has been opened in another tab. Reload this one to go on here.")
                 found = await run_in_threadpool(answer, _read(kind, await request.body()))
             except InputError as error:
                 return _refusal(error)
@@ -90,7 +94,9 @@ class Routes:
         return endpoint
 
     def _start(self, _: _Choice) -> dict[str, Any]:
+        self._page += 1
         return {
+            "page": self._page,
             "document": asdict(self.workspace.document),
             "folder": str(self.workspace.folder),
             "schema": json.loads(schema_text()),

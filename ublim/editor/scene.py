@@ -55,7 +55,8 @@ def scene_of(problem: Problem, section: Section) -> dict[str, Any]:
             )
         ],
         "water": _pressing(section, section.water.pressures),
-        "pore": _pressing(section, pore_pressures(section)),
+        # That on the supports is turned, to be drawn outside the soil.
+        "pore": _pressing(section, pore_pressures(section)) + _pressing(section, pore_pressures(section, True), -1),
         "loads": _loads(section),
         "forces": _forces(problem, section),
         "stored": [each.surface for each in problem.origin.results if each.surface] if problem.origin else [],
@@ -67,9 +68,9 @@ def _pushes(ends: Floats, tractions: Floats) -> list[dict[str, Any]]:
     return [{"ends": own, "tractions": each} for own, each in zip(ends.tolist(), tractions.tolist(), strict=True)]
 
 
-def _pressing(section: Section, pressures: Pressures) -> list[dict[str, Any]]:
+def _pressing(section: Section, pressures: Pressures, sign: int = 1) -> list[dict[str, Any]]:
     chords = pressures.ends[:, 1] - pressures.ends[:, 0]
-    sizes = pressures.head * section.water.unit_weight
+    sizes = sign * pressures.head * section.water.unit_weight
     return _pushes(
         section.frame.to_user(pressures.ends), sizes[..., None] * (turn_left(chords) / norm(chords)[:, None])[:, None]
     )

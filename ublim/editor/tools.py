@@ -1,16 +1,18 @@
 """What can be drawn, and the entries that it makes. No strength, weight or load is made up: the check asks for it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
 import numpy as np
+import shapely
 from pydantic import BaseModel, FiniteFloat
 
 from ublim.editor.edits import Edit
 from ublim.errors import InputError, Key
 from ublim.problem.file import parse
+from ublim.readers.slopes.outlines import parted
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ def edits_for(drawn: Drawn, text: str) -> tuple[list[Edit], Key]:
         raise InputError("That takes more points.")
     try:
         return _edits(tool, [list(each) for each in drawn.points], data)
-    except (LookupError, TypeError, ValueError, AttributeError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, shapely.errors.ShapelyError) as error:
         raise error if isinstance(error, InputError) else InputError("Mend the mistake in the file first.") from None
 
 
@@ -73,13 +75,17 @@ def _edits(tool: Tool, points: list[list[float]], data: dict[str, Any]) -> tuple
             raise InputError("A level needs the ground to run across. Draw that first, or draw the table as a line.")
         line = points if len(points) > 1 else [[x, points[0][1]] for x in (min(across), max(across))]
         return [Edit(action="set", path=("water", "table"), value=line)], ("water",)
+    if tool.table in ("ground", "regions") and "geometry" in data:
+        raise InputError("The soil comes from the file in [geometry]: change it there.")
+    if tool.key == "top":
+        if data.get("regions"):
+            return [new_material, *_cut(data["regions"], points, material[1])], material
+        if "ground" not in data:
+            raise InputError("Draw the surface first.")
+        return [new_material, _layer(data["ground"]["layers"], points, material[1])], material
     if tool.table == "ground":
-        if data.get("regions") or (tool.key == "top" and "ground" not in data):
-            raise InputError(
-                "This model is made of regions: draw a region." if data.get("regions") else "Draw the surface first."
-            )
-        if tool.key == "top":
-            return [new_material, _layer(data["ground"]["layers"], points, material[1])], material
+        if data.get("regions"):
+            raise InputError("This model is made of regions: drag their corners, or draw another.")
         if "ground" in data:
             return [Edit(action="set", path=("ground", "surface"), value=points)], ("ground",)
         width, height = np.ptp(points, axis=0)
@@ -108,6 +114,35 @@ def _layer(layers: list[dict[str, Any]], points: list[list[float]], material: st
     place = 1 + sum(level(each["top"]) > level(points) for each in layers[1:])
     layer = {"material": material, "top": points if len(points) > 1 else points[0][1]}
     return Edit(action="insert", path=("ground", "layers", place), value=layer)
+
+
+def _cut(regions: list[dict[str, Any]], points: list[list[float]], material: str) -> list[Edit]:
+    """Of each region that the line crosses, what is under it is given to the new material."""
+    areas = [shapely.Polygon(each["polygon"], each.get("holes")) for each in regions]
+    ground, line = shapely.union_all(areas), np.array(points if points[0] <= points[-1] else points[::-1])
+    if (np.diff(line[:, 0]) < 0).any():
+        raise InputError("The top of a layer cannot double back. Draw it from one side to the other.")
+    if len(line) > 1 and shapely.contains_xy(ground.buffer(-1e-6 * ground.length), line[[0, -1]]).any():
+        raise InputError("That line ends in the soil. Draw it right across.")
+    edits, added = [], []
+    for index, area in enumerate(areas):
+        above, below = parted(area, line, ground)
+        if not (above.is_empty or below.is_empty):
+            first, *others = _regions(above, regions[index]["material"])
+            own = ("regions", index)
+            edits += [Edit(action="remove", path=(*own, "holes"))]
+            edits += [Edit(action="set", path=(*own, key), value=each) for key, each in first.items()]
+            added += [*others, *_regions(below, material)]
+    if not added:
+        raise InputError("That line crosses no region.")
+    ends = enumerate(added, len(regions))
+    return edits + [Edit(action="insert", path=("regions", index), value=each) for index, each in ends]
+
+
+def _regions(area: shapely.Geometry, material: str) -> Iterator[dict[str, Any]]:
+    for part in shapely.get_parts(area):
+        outline, *holes = (shapely.get_coordinates(ring)[:-1].round(8).tolist() for ring in shapely.get_rings(part))
+        yield {"material": material, "polygon": outline} | ({"holes": holes} if holes else {})
 
 
 def _unused(stem: str, taken: Iterable[object]) -> str:

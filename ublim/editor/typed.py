@@ -34,10 +34,10 @@ def _finite(value: object, text: str) -> object:
 
 def pasted_rows(text: str) -> list[list[float]]:
     """Rows of numbers, with or without a line of headings."""
-    lines = [each.strip() for each in text.replace("−", "-").splitlines() if each.strip()]
+    lines = [each.strip(" ") for each in text.replace("−", "-").splitlines() if each.strip()]
     delimiter = next((each for each in ("\t", ";", ", ", " ") if lines and each in lines[-1]), ",")
     rows = [[cell.strip() for cell in (line.split() if delimiter == " " else line.split(delimiter))] for line in lines]
-    if rows and not any(map(is_number, rows[0])):
+    if rows and not any(re.match(r"[-+.\d]", each) for each in rows[0]):
         rows = rows[1:]
     for number, row in enumerate(rows, 1):
         if len(row) != len(rows[0]) or not all(map(is_number, row)):

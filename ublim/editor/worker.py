@@ -22,7 +22,11 @@ def main() -> None:
         answers.write(json.dumps(event).encode() + b"\n")
         answers.flush()
 
-    solve_and_tell(requests.get(), stop, tell)
+    try:
+        solve_and_tell(requests.get(), stop, tell)
+    except Exception as error:
+        tell({"kind": "crashed", "cause": f"{type(error).__name__}: {error}"})
+        raise
 
 
 def _listen(source: BinaryIO, requests: "queue.SimpleQueue[dict[str, Any]]", stop: threading.Event) -> None:

@@ -27,9 +27,11 @@ class Force:
     parts: tuple[str, ...]
 
 
-def pore_pressures(section: Section) -> Pressures:
-    """On the faces of bodies in the soil, as heads of water."""
-    segment, side = np.nonzero((section.contacts.body != NONE)[:, None] & (section.sides != NONE))
+def pore_pressures(section: Section, on_supports: bool = False) -> Pressures:
+    """On the faces of bodies in the soil, or else on its supports, as heads of water."""
+    on_bodies = section.contacts.body != NONE
+    touched = section.contacts.present & ~on_bodies if on_supports else on_bodies
+    segment, side = np.nonzero(touched[:, None] & (section.sides != NONE))
     # Turned so that the soil is on the right, and its water pushes to the left.
     ends = np.where(side[:, None, None] == 0, section.ends[segment, ::-1], section.ends[segment])
     points = np.linspace(ends[:, 0], ends[:, 1], _PARTS + 1)

@@ -1,8 +1,17 @@
 // Calls to the library. The page's own address holds the token.
 
+const headers = new Headers({ "Content-Type": "application/json" });
+
+/** The library tells this page from one that is opened later. */
+export async function start() {
+  /** @type {Start} */
+  const found = await ask("start");
+  headers.set("Ublim-Page", String(found.page));
+  return found;
+}
+
 /** @type {(name: string, body: unknown, keepalive?: boolean) => Promise<Response>} */
 async function post(name, body, keepalive = false) {
-  const headers = { "Content-Type": "application/json" };
   const response = await fetch(`api/${name}`, { method: "POST", headers, body: JSON.stringify(body), keepalive }).catch(
     () => {
       throw new Error("ublim does not answer. If it has ended, copy the text on the right before you close this page.");

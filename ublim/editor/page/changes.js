@@ -12,6 +12,7 @@ import { choose, state, tell } from "./state.js";
 /** @type {Change[]} */ const waiting = [];
 /** @type {{ done: string[], undone: string[], run?: string }} */ const history = { done: [], undone: [] };
 /** @type {Promise<void> | null} */ let working = null;
+let checkedText = "";
 
 /** @param {Change} next */
 export function change(next) {
@@ -25,9 +26,20 @@ export const settled = () => working ?? Promise.resolve();
 
 async function work() {
   document.body.ariaBusy = "true";
-  for (let next = waiting.shift(); next; next = waiting.shift()) await send(next).catch(say);
+  for (let next = waiting.shift(); next; next = waiting.shift()) await send(next).catch(refused);
   working = null;
   document.body.ariaBusy = "false";
+}
+
+/**
+ * A field must not go on showing what the text does not have, nor a result pass for that of unchecked text.
+ * @param {unknown} error
+ */
+function refused(error) {
+  say(error);
+  if (state.written.text !== checkedText) state.model = null;
+  if (document.activeElement instanceof HTMLElement) delete document.activeElement.dataset.typing;
+  tell("checked");
 }
 
 /** @param {Change} next */
@@ -41,6 +53,7 @@ async function send(next) {
     return;
   }
   if (checked.text !== sent.text) remember(checked.text, next.run);
+  checkedText = checked.text;
   const { findings, lines, model, unsaved } = checked;
   Object.assign(state, {
     findings,

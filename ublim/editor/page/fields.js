@@ -10,7 +10,7 @@ import { findings } from "./state.js";
 
 /** So many of a table's first keys are always shown, and so are all that are set or needed. */
 const ALWAYS = 4;
-/** @type {Set<string>} The tables whose other keys have been unfolded. */
+/** @type {Set<string>} What has been unfolded stays so when the form is made again. */
 const unfolded = new Set();
 
 /** @type {(action: Edit["action"], path: Path, value?: unknown) => Promise<void>} */
@@ -24,6 +24,13 @@ export const remarks = (path, within) =>
   findings()
     .filter((each) => each.level !== "note" && (within ? startsWith : isSame)(each.path, path))
     .map((each) => html("p", { class: each.level }, each.reason));
+
+/** @type {(title: string, key: string, children: HTMLElement[]) => HTMLElement} */
+export function folded(title, key, children) {
+  const box = html("details", { open: unfolded.has(key) }, html("summary", { "data-key": key }, title), ...children);
+  box.addEventListener("toggle", () => (box.open ? unfolded.add(key) : unfolded.delete(key)));
+  return box;
+}
 
 /** @type {(form: Schema, table: Record<string, Value>, path: Path, keys?: string[]) => HTMLElement[]} */
 export function tableFields(
@@ -47,12 +54,9 @@ export function tableFields(
       !!form.required?.includes(key),
     );
   const others = keys.filter((key, index) => !isShown(key, index));
-  const summary = html("summary", { "data-key": `more ${keyOf(path)}` }, "More");
-  const more = html("details", { open: unfolded.has(keyOf(path)) }, summary, ...others.flatMap(own));
-  more.addEventListener("toggle", () => (more.open ? unfolded.add(keyOf(path)) : unfolded.delete(keyOf(path))));
   return [
     ...keys.filter(isShown).flatMap(own),
-    ...(others.length ? [more] : []),
+    ...(others.length ? [folded("More", `more ${keyOf(path)}`, others.flatMap(own))] : []),
     ...(form.properties ? [] : [newKey(form, path)]),
   ];
 }
@@ -144,7 +148,8 @@ function plainControl(schema, value, path, several) {
   const isText =
     forms.some((each) => each.type === "string") &&
     forms.every((each) => ["string", "object"].includes(each.type ?? ""));
-  return typedInput(path, { ...attributes, value: shown(value), placeholder: shown(schema.default) }, (text) => {
+  const list = (isText || isNames) && !["name", "title"].includes(String(path.at(-1))) && "names";
+  return typedInput(path, { ...attributes, list, value: shown(value), placeholder: shown(schema.default) }, (text) => {
     if (!text.trim()) return { action: "remove", path };
     if (isNames) return { action: "set", path, value: text.split(/,\s+/) };
     return { action: isText ? "set" : "type", path, value: text };

@@ -1,6 +1,6 @@
 // Starts the page, and gives it the keys that work everywhere.
 
-import { ask } from "./api.js";
+import * as api from "./api.js";
 import "./canvas.js";
 import { begin, canRedo, canUndo, redo, undo } from "./changes.js";
 import { byId, html, say } from "./dom.js";
@@ -35,8 +35,7 @@ on(["text"], () => {
 });
 
 try {
-  /** @type {Start} */
-  const start = await ask("start");
+  const start = await api.start();
   useSchema(start.schema);
   offerTools(start.tools);
   byId("method").append(...start.methods.map((each) => html("option", {}, each)));

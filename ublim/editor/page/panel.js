@@ -1,7 +1,7 @@
 // The list of the problem's entries, and the form of the one that is chosen.
 
 import { afterClick, button, byId, html, refill } from "./dom.js";
-import { edit, remarks, tableFields, wordsOf } from "./fields.js";
+import { edit, folded, remarks, tableFields, wordsOf } from "./fields.js";
 import { isSame, isTable, keyOf, valueAt } from "./paths.js";
 import { alternatives, entryOf, formOf, holdsEntries, problemSchema, schemaOf } from "./schema.js";
 import { choose, findings, on, state } from "./state.js";
@@ -108,19 +108,30 @@ function form() {
     ...(entry.length ? remarks(entry, false) : []),
     typeof entry[1] === "string" && nameField(entry),
     ...(isTable(value) ? tableFields(own, value, entry, singles) : []),
-    html("p", { class: "quiet about" }, entry.length ? own.description?.replaceAll("`", "") : introduction()),
+    entry.length ? folded("What these mean", "about", [aside(own.description ?? "")]) : aside(INTRODUCTION),
+    state.scene && aside(`Units: ${Object.values(state.scene.units).join(", ")} and degrees.`),
   ]);
 }
 
-const introduction = () =>
-  state.scene
-    ? "Choose an entry above, or click it in the drawing. Drag a point to move it; double-click a line to add one."
-    : "Begin with Surface, above the drawing. Then give the soil its weight and strength here.";
+/** @param {string} words */
+const aside = (words) => html("p", { class: "quiet" }, words.replaceAll("`", ""));
+
+const INTRODUCTION =
+  "Choose an entry above, or click it in the drawing. Drag a point to move it; double-click a line to add one.";
+
+/** To be offered in fields of text. */
+function names() {
+  const all = entries().map((entry) =>
+    typeof entry[1] === "string" ? entry[1] : valueAt(state.data, [...entry, "name"]),
+  );
+  return [...new Set(all)].map((value) => typeof value === "string" && html("option", { value }));
+}
 
 byId("form").addEventListener("submit", (event) => event.preventDefault());
 on(
   ["checked", "chosen", "outcome"],
   afterClick(() => {
+    refill(byId("names"), names());
     outline();
     form();
   }),

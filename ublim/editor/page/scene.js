@@ -64,7 +64,7 @@ export function symbols(scene) {
     derived("stored", pathOf(scene.stored)),
     derived("axis", scene.axis ? `M${axis} 0V${size()[1]}` : ""),
     ...scene.soils.map((soil) => label(toScreen(soil.inside), soil.name)),
-    ...pressureLabel(scene),
+    ...pressureKeys(scene),
   ];
 }
 
@@ -72,11 +72,17 @@ export function symbols(scene) {
 const label = ([x, y], text) => svg("text", { class: "label", x, y: y + 4 }, text);
 
 /** @param {Scene} scene */
-function pressureLabel(scene) {
-  const pushes = [...scene.water, ...scene.pore];
-  const greatest = greatestOf(pushes);
-  const text = `Water presses with up to ${Number(greatest.toPrecision(3))} ${scene.units.stress}`;
-  return greatest ? [svg("text", { x: size()[0] - 8, y: 16, "text-anchor": "end" }, text)] : [];
+function pressureKeys(scene) {
+  const kinds = [
+    { kind: "water", name: "Open water", greatest: greatestOf(scene.water) },
+    { kind: "pore", name: "Pore pressure", greatest: greatestOf(scene.pore) },
+  ];
+  return kinds
+    .filter((each) => each.greatest)
+    .map(({ kind, name, greatest }, index) => {
+      const text = `${name}, up to ${Number(greatest.toPrecision(3))} ${scene.units.stress}`;
+      return svg("text", { class: `key ${kind}`, x: size()[0] - 8, y: 16 + 14 * index }, text);
+    });
 }
 
 /** @param {Push[]} pushes */

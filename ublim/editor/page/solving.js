@@ -16,7 +16,7 @@ export async function solveOrStop() {
   await settled();
   const error = state.findings.find((each) => each.level === "error");
   if (error) return say(`Mend this first: ${error.text}`);
-  if (state.isSolving) return;
+  if (state.isSolving || !inputById("gap").reportValidity() || !inputById("limit").reportValidity()) return;
   /** @type {Outcome} */
   const outcome = {
     model: state.model,
@@ -64,6 +64,7 @@ function take(outcome, event) {
   else if (event.kind === "motion") outcome.motion = event.motion;
   else if (event.kind === "failed")
     Object.assign(outcome, { headline: "It could not be solved.", findings: [event.finding] });
+  else if (event.kind === "crashed") outcome.lines.push(`ublim itself failed, with ${event.cause}`);
   else if (event.kind === "pictures") Object.assign(outcome, { pictures: event.pictures, report: event.report });
   else
     Object.assign(outcome, {

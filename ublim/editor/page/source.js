@@ -60,6 +60,9 @@ text.addEventListener("input", (event) => {
   typeText(text.value, `typing ${typing.bursts}`);
 });
 text.addEventListener("scroll", mark);
+byId("wider").addEventListener("click", () => {
+  byId("wider").ariaPressed = String(byId("wider").ariaPressed !== "true");
+});
 on(["text"], () => {
   if (text.value === state.written.text) return;
   const { scrollTop, selectionStart } = text;

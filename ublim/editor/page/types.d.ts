@@ -41,6 +41,7 @@ interface Tool {
 }
 
 interface Start {
+  page: number;
   document: Written;
   folder: string;
   schema: Schema;
@@ -63,7 +64,7 @@ interface Push {
 }
 
 interface Scene {
-  units: { length: string; stress: string };
+  units: Record<"length" | "stress" | "weight" | "force" | "moment", string>;
   soils: { name: string; colour: string; rings: Point[][]; inside: Point }[];
   skin: Point[][];
   ponds: Point[][];
@@ -114,6 +115,7 @@ type SolveEvent =
   | { kind: "motion"; motion: Motion | null }
   | ({ kind: "answer"; headline: string; lines: string[]; findings: Finding[] } & Bounds)
   | { kind: "pictures"; pictures: Record<string, string>; report: string }
+  | { kind: "crashed"; cause: string }
   | { kind: "failed"; finding: Finding };
 
 /** A value of the problem that can be drawn. A level has two points, one at each side. */

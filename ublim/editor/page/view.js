@@ -94,6 +94,7 @@ export function fit(points) {
 }
 
 new ResizeObserver(() => {
+  const narrowed = size()[0] / width;
   [width, height] = size();
-  tell("view");
+  zoom(narrowed || 1);
 }).observe(stage);
