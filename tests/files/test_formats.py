@@ -48,6 +48,11 @@ def level(y):
     return [(0, y), (30, y)]
 
 
+def one_slice(**values):
+    ends = xz([(7, 9.5), (8, 9)])
+    return {"FactorOfSafety": 1, "Slices": [{"BottomLeft": ends[0], "BottomRight": ends[1]} | values]}
+
+
 def state(kind="Pop", **values):
     return {"StatePoints": [{"LayerId": "0", "Point": {"X": 5, "Z": 6}, "Stress": {"StateType": kind} | values}]}
 
@@ -85,6 +90,13 @@ def test_a_yield_stress_at_a_point_is_a_pop_for_the_layer_and_an_ocr_is_in_doubt
     problem = load(stix_members(stage | {"states": state("YieldStress", YieldStress=100)}, soils=CLAY))
     assert problem.materials["clay"].shansep.pop == 100 - 4 * 18
     assert "OCR" in load(stix_members(stage | {"states": state("Ocr", Ocr=2)}, soils=CLAY)).origin.unresolved[0]
+
+
+def test_a_slice_above_the_water_bears_out_nothing_of_it(load):
+    water = waternet(references=[(level(7), 1, 1)], heads=[level(12)])
+    origin = load(stix_members({"waternets": water}, result=one_slice(CohesionOutput=8, TotalPorePressure=0))).origin
+    assert "do not test the weight or the pore pressure" in origin.notes[0]
+    assert "No stored slices bear that out" in origin.unresolved[0]
 
 
 def test_state_lines_part_a_layer(load):
@@ -265,6 +277,11 @@ def test_us_units(load, content):
         (sli_text("type: 0 c: 8 phi: 25 phib: 10"), "'phib'"),
         (sli_text(settings={"water": "groundwater"}), "'groundwater'"),
         (sli_text(settings={"seismic_stage2": 1}), "'seismic_stage2'"),
+        (stix_members(soils=[stix_soil(Suction=5)]), "'Suction'"),
+        (stix_members(result=one_slice(PhiOutput=30, DilatancyOutput=30)), "friction differs by 19%"),
+        (gsz_members(strength=tags(PhiPrime=25, UseTensileStrength="true")), "'UseTensileStrength'"),
+        (gsz_members(water="Ru"), "no value of that"),
+        (sli_text(settings={"units": "imperial"}), "water weighs 10"),
         (sli_text(weak_layers=["1 vertices: [1,2]"]), "'weak layers'"),
         (sli_text(forces=["1 type: 1 x1: 8 y1: 5 angle: 270 load: 10"]), "not on the ground"),
         (sli_text("type: 0 c: 8 phi: 95"), "friction_angle"),

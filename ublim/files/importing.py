@@ -76,7 +76,7 @@ def imported(path: Path, name: str, read: Callable[[], Model]) -> ImportedModel:
         check_slices(model, section)
         proposal = hold_the_surface(model, problem, section, data)
     except UblimError as error:
-        model.unresolved += [f"As it is written, it is refused: {error}", *model.doubts]
+        model.unresolved += [f"As it is written, it is refused: {error}", *model.doubts, *model.doubts_of_water]
     results = [stored_data(each) for each in model.results if each.factor > 0]
     remarks = {key: list(dict.fromkeys(getattr(model, key))) for key in ("unresolved", "assumed", "notes")}
     origin: dict[str, Any] = {"program": model.program, "source": path.name} | remarks | {"digest": digest}

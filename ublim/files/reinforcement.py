@@ -27,6 +27,8 @@ def reinforcement_data(model: Model) -> dict[str, list[dict[str, Any]]]:
         entry |= {"free_length": round(length - bar.bonded, 6)} if bar.bonded < length * (1 - 1e-6) else {}
         entry |= {"spacing": bar.spacing} if bar.spacing != 1 else {}
         entry["divided"] = ["bond", "capacity"] * bar.is_divided
+        if 1.01 * length < bar.bonded < math.inf:
+            model.notes.append(f"The bond length of {bar.name!r} is more than it has in the soil: all of it is bonded.")
         if not math.isfinite(bar.bond):
             model.notes.append(
                 f"{bar.name!r} has its whole capacity wherever it is crossed, and so is given an ample bond."

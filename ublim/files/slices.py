@@ -8,8 +8,9 @@ from ublim.base.shapes import as_lines, as_points
 from ublim.readers.slopes.model import Model, Slices
 from ublim.section.section import Section
 
-# In percent of the mean along a slip surface. A weight is read in the middle of a slice, whose top may have a corner.
+# In percent of the mean in one soil. A weight is read in the middle of a slice, whose top may have a corner.
 _AGREES = 2
+_QUANTITIES = ("weight", "pore pressure", "cohesion", "friction")
 # Of the model's size: on a border between soils, the program may have taken either.
 _BORDER = 2e-4
 
@@ -19,7 +20,7 @@ def check_slices(model: Model, section: Section) -> None:
     misses: dict[str, float] = {}
     slices = [each.slices for each in model.results if each.slices is not None and len(each.slices.widths)]
     for each in slices:
-        for name, miss in _misses(each, section).items():
+        for name, miss in _misses(each, section, model).items():
             misses[name] = max(miss, misses.get(name, 0))
     wrong = {name: miss for name, miss in misses.items() if miss > _AGREES}
     model.unresolved += [
@@ -28,17 +29,23 @@ def check_slices(model: Model, section: Section) -> None:
         for name, miss in wrong.items()
     ]
     if misses and not wrong:
-        count = sum(len(each.widths) for each in slices)
+        count, tested = sum(len(each.widths) for each in slices), [each for each in _QUANTITIES if each in misses]
+        others = [each for each in _QUANTITIES if each not in misses]
         model.notes.append(
             f"At the {count} slices that {model.program} stored, these agree with its own within "
-            f"{max(*misses.values(), 0.1):.1f}%: {', '.join(misses)}."
+            f"{max(*misses.values(), 0.1):.1f}%: {', '.join(tested)}."
+            + f" They do not test the {' or the '.join(others)}."
+            * bool(others)
         )
-        model.assumed += [f"{each} The stored slices bear that out, where they pass." for each in model.doubts]
-    else:
-        model.unresolved += [f"{each} No stored slices bear that out: check it." for each in model.doubts]
+    for doubts, name in ((model.doubts, "cohesion"), (model.doubts_of_water, "pore pressure")):
+        if name in misses and not wrong:
+            model.assumed += [f"{each} The stored slices bear that out, where they pass." for each in doubts]
+        else:
+            model.unresolved += [f"{each} No stored slices bear that out: check it." for each in doubts]
 
 
-def _misses(slices: Slices, section: Section) -> dict[str, float]:
+def _misses(slices: Slices, section: Section, model: Model) -> dict[str, float]:
+    """In the soil where each is the greatest. One that is nothing on both sides has not been put to the test."""
     frame, soils, points = section.frame, section.soils, section.frame.to_local(slices.points)
     zones = shapely.STRtree(section.zones).nearest(as_points(points))
     names = np.array([*soils.names, ""])[section.sides]
@@ -58,12 +65,20 @@ def _misses(slices: Slices, section: Section) -> dict[str, float]:
     }
     theirs = slices.values | {"weight": slices.values.get("weight", np.nan * pore) / np.maximum(slices.widths, 1e-30)}
     stress = float(np.average(ours["weight"][0], weights=slices.widths + 1e-30))
-    found = {}
+    found, materials = {}, np.array(soils.names)[zones]
     for name, (own, counted) in ours.items():
-        if name in theirs and (counted := counted & np.isfinite(theirs[name]) & (slices.widths > 0)).any():
-            # A value that is next to nothing is judged beside the stress.
-            least = 0.02 * (1 if name == "friction" else stress)
-            found[name] = _percent(own[counted], theirs[name][counted], slices.widths[counted], least)
+        stored = theirs.get(name, np.nan * own)
+        counted = counted & np.isfinite(stored) & (slices.widths > 0)
+        # A value that is next to nothing is judged beside the stress.
+        least = 0.02 * (1 if name == "friction" else stress)
+        if (np.maximum(own, stored)[counted] > 0.01 * least).any():
+            # The weight is that of all soils above.
+            groups = [counted] if name == "weight" else [counted & (materials == each) for each in set(materials)]
+            found[name] = max(_percent(own[each], stored[each], slices.widths[each], least) for each in groups)
+    is_clay = np.isin(materials, [name for name, each in model.soils.items() if "shansep" in each.keys])
+    if "cohesion" in found and (plain & is_clay & (theirs.get("pore pressure", 0 * pore) > 0)).any():
+        # It sets the strength there.
+        found.setdefault("pore pressure", 0)
     return found
 
 

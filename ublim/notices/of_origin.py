@@ -23,15 +23,17 @@ def _own(program: str, method: str, factor: float) -> str:
 
 
 @warning
-def stored_above(program: str, method: str, factor: float, percent: float, distance: str) -> str:
+def stored_above(program: str, method: str, factor: float, percent: float, distance: str, assumes: bool) -> str:
     causes = {
-        "near": "It is much the same slip, so the cause is its shape, the slices, or what the import assumed.",
-        "far": "That mechanism is not its slip surface: its search was confined, or cannot take that shape.",
+        "near": "It fails in much the same place, so the cause may be the slip's shape, or the slices.",
+        "far": "That mechanism is not its slip surface: its search may be confined, or unable to take that shape.",
         "": "Its search may have missed that mechanism.",
     }
     return (
         f"{_own(program, method, factor)} is {percent:.2g}% above the upper bound. A mechanism has been verified that "
         f"fails sooner, so for this model that factor is too high. {causes[distance]}"
+        + " What the import assumed or added may also lower the bounds: check that first."
+        * assumes
     )
 
 

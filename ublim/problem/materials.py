@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, StrictBool, field_validator, model_
 from ublim.errors import InputError
 from ublim.problem.strengths import HoekBrown, PowerLaw, Shansep, StrengthTable
 from ublim.problem.table import Line, NonNegative, Number, Places, Polyline, Positive, Table
-from ublim.problem.varying import Cohesion, Listed, PorePressure, Variation, dumped
+from ublim.problem.varying import Cohesion, Listed, PorePressure, Variation
 
 _CURVES = ("hoek_brown", "power_law", "envelope")
 
@@ -134,8 +134,7 @@ class Material(Table):
         given = ["total_stress"] * (self.total_stress and self.shansep is None)
         given += [key for key in ("ru", "water_table", "pore_pressure") if getattr(self, key) is not None]
         if len(given) > 1:
-            value = dumped(getattr(self, given[1]))
-            raise InputError(f"contradicts {given[0]!r}. Give one of the two.", (given[1],), value)
+            raise InputError(f"contradicts {given[0]!r}. Give one of the two.", (given[1],))
         return self
 
     @model_validator(mode="after")

@@ -20,7 +20,7 @@ from ublim.section.site_doubts import used_variations
 
 _STRENGTH = "#7a5c1e"
 _CONTOUR_POINTS = 160
-_STORED = "#7a1fa2"
+_STORED = "#d6218f"
 
 
 def draw_ground(drawing: Drawing) -> None:

@@ -265,7 +265,8 @@ def _properties(material: Material, units: dict[str, str]) -> list[str]:
         parts.append(
             f"{material.anisotropy.extension:g} c in extension, {material.anisotropy.simple_shear:g} c in shear"
         )
-    return parts + ["total stress"] * material.total_stress + ["not consolidated"] * (material.consolidated is False)
+    is_total = material.total_stress and material.pore_pressure is None
+    return parts + ["total stress"] * is_total + ["not consolidated"] * (material.consolidated is False)
 
 
 def _amount(value: object) -> str:

@@ -108,7 +108,9 @@ def _diagram(drawing: Drawing, pressures: Pressures, greatest: float, colour: st
     ends = drawing.section.frame.to_user(pressures.ends)
     chords = ends[:, 1] - ends[:, 0]
     widths: Floats = -pressures.head[..., None] * (turn_left(chords) / norm(chords)[:, None])[:, None]
-    outer = ends + widths * _REACH * drawing.span / greatest
+    # A shallow pond is not made to look deep: its diagram is as tall as its head, if that can be seen.
+    reach = np.clip(greatest * drawing.section.frame.length, _REACH * drawing.span / 5, _REACH * drawing.span)
+    outer = ends + widths * reach / greatest
     shapes = np.concatenate([ends, outer[:, ::-1]], axis=1)
     drawing.ax.add_collection(
         PolyCollection(list(shapes), facecolors=(colour, 0.22), linewidths=0, antialiased=False, zorder=5.5)

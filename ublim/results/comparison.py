@@ -39,7 +39,8 @@ def compared(
     for each in problem.origin.results:
         if upper is not None and each.factor > upper:
             percent = 100 * (each.factor / upper - 1)
-            yield of_origin.stored_above(program, each.method, each.factor, percent, _distance(each, moving))
+            assumes = bool(problem.origin.assumed)
+            yield of_origin.stored_above(program, each.method, each.factor, percent, _distance(each, moving), assumes)
         elif lower is not None and each.factor < lower:
             yield of_origin.stored_below(program, each.method, each.factor, 100 * (1 - each.factor / lower))
         elif (lower, upper) != (None, None):

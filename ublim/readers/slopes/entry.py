@@ -70,7 +70,7 @@ class Entry:
     def flag(self, key: str, default: bool = False) -> bool:
         word = self.text(key, str(default)).lower()
         if word not in ("true", "false", "1", "0", "yes", "no"):
-            raise damaged(f"{key} of {self.where} is neither true nor false")
+            raise InputError(f"gives {key} of {self.where} as {word[:40]!r}, where only true and false are known.")
         return word in ("true", "1", "yes")
 
     def child(self, key: str) -> "Entry":

@@ -15,6 +15,7 @@ from ublim.notices.notice import listed
 from ublim.readers.slopes.outlines import level_at, size_of, top_of
 
 DOWN = np.array([0.0, -1.0])
+WATER_WEIGHTS = {"SI": 9.807, "US": 62.4}
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,8 @@ class Model:
     """One scenario or analysis.
 
     `notes` do not bear on the answer. What is `assumed` does, but is the nearest counterpart; what is `unresolved` has
-    none. `doubts` are readings of the format that only the stored slices can confirm.
+    none. `doubts` are readings of the format that only the stored slices can confirm: by their strength, or by their
+    pore pressure if they are `doubts_of_water`.
     """
 
     name: str
@@ -100,6 +102,7 @@ class Model:
     notes: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    doubts_of_water: list[str] = field(default_factory=list)
     unresolved: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -120,9 +123,19 @@ class Model:
         if keys:
             self.unresolved.append(f"Not known, and left out of {what}: {listed(keys)}.")
 
-    def shake(self, horizontal: float, downwards: float) -> None:
+    def check_units(self, stated: str, water_weight: float, agree: bool = True) -> None:
+        if not agree or abs(water_weight / WATER_WEIGHTS[self.units] - 1) > 0.1:
+            self.unresolved.append(
+                f"Its units are {stated!r}, but water weighs {water_weight:g}. Check the units that are written."
+            )
+
+    def shake(self, horizontal: float, downwards: float, direction: str | None = None) -> None:
         if horizontal or downwards:
             self.seismic = {"kh": abs(horizontal)} | ({"kv": downwards} if downwards else {})
+        if horizontal and direction:
+            self.seismic["direction"] = direction
+        elif horizontal:
+            self.notes.append("The earthquake is tried both ways, and not only that of the program's slip surface.")
 
     def press_down(
         self, name: str, across: Floats, pressure: Callable[[Floats], Floats], consolidated: bool = False

@@ -83,4 +83,4 @@ def take_nodal_pressures(model: Model, nodes: Floats, pressures: Floats, weight:
     line = shapely.LineString(np.column_stack([coarse.x, table])).simplify(1e-4 * size_of(model.ground))
     fine = Sampling.over(model.ground, [table := shapely.get_coordinates(line)], curved=True)
     model.water = {"unit_weight": weight, "table": table, "pore_pressure": fine.stated(np.maximum(at(fine.points), 0))}
-    model.doubts.append("The pore pressures of its mesh are sampled along lines, without suction.")
+    model.doubts_of_water.append("The pore pressures of its mesh are sampled along lines, without suction.")

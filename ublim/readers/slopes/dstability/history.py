@@ -1,5 +1,6 @@
 """The yield stress that a layer has from its state, and from the stages before."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ublim.base.arrays import Floats
 from ublim.errors import InputError
-from ublim.readers.slopes.dstability.stage import Layer, Stage, line_of, parameter
+from ublim.readers.slopes.dstability.stage import LABELS, Layer, Stage, line_of, parameter
 from ublim.readers.slopes.entry import Entry
 from ublim.readers.slopes.outlines import level_at, spanning
 
@@ -96,3 +97,12 @@ def _state_lines(stage: Stage) -> list[tuple[Floats, list[Entry]]]:
         for each in stage.document("StateId").children("StateLines")
         if (values := each.children("Values"))
     ]
+
+
+def unknown_in_state(state: Entry) -> Iterator[str]:
+    values = [value for line in state.children("StateLines") for value in line.children("Values")]
+    for each in (*state.children("StatePoints"), *values):
+        for key in ("Stress", "Above", "Below"):
+            yield from each.child(key).unread(["StateType", "Pop", "PopStochasticParameter", "Ocr", "YieldStress"])
+        yield from each.unread([*LABELS, "LayerId", "Point", "X", "IsProbabilistic", "IsAboveAndBelowCorrelated"])
+    yield from state.unread(LABELS)

@@ -6,12 +6,10 @@ import numpy as np
 import shapely
 
 from ublim.base.arrays import Floats
-from ublim.readers.slopes.dstability.stage import Stage
+from ublim.readers.slopes.dstability.stage import LABELS, Stage
 from ublim.readers.slopes.entry import Entry
 from ublim.readers.slopes.model import DOWN, Bar, LineLoad, Model
 from ublim.readers.slopes.outlines import size_of
-
-LABELS = ("Id", "Label", "Notes", "ContentVersion")
 
 
 def add_loads(model: Model, stage: Stage) -> None:
@@ -21,7 +19,7 @@ def add_loads(model: Model, stage: Stage) -> None:
         model.press_down(name, load.numbers("Start", "End"), lambda points: size + 0 * points[:, 0], has_clay)  # noqa: B023
         if load.number("Spread", 0):
             model.assumed.append(
-                f"The load {name!r} has no angle of spread here: the stresses spread as equilibrium requires."
+                _no_spread(name)
                 + " It consolidates the clay, and raises its pore pressure, straight below itself." * has_clay
             )
         model.unknown(f"the load {name!r}", load.unread([*LABELS, "Consolidations"]))
@@ -38,11 +36,17 @@ def add_loads(model: Model, stage: Stage) -> None:
             model.unresolved.append(f"The excess pore pressure under the load {name!r} is left out.")
         elif has_clay:
             model.assumed.append(f"The load {name!r} adds nothing to the strength of the clay.")
-        model.unknown(f"the load {name!r}", load.unread([*LABELS, "Spread"]))
+        if load.number("Spread", 0):
+            model.assumed.append(_no_spread(name))
+        model.unknown(f"the load {name!r}", load.unread(LABELS))
     if trees := stage.loads.children("Trees"):
         model.unresolved.append(f"The wind on {len(trees)} tree(s) is left out. Give each as a body, with its force.")
     _add_earthquake(model, stage.loads.child("Earthquake"))
     model.unknown("the loads", stage.loads.unread([*LABELS, "LayerLoads"]))
+
+
+def _no_spread(name: str) -> str:
+    return f"The load {name!r} has no angle of spread here: the stresses spread as equilibrium requires."
 
 
 def _has_consolidated(load: Entry) -> bool:
@@ -52,6 +56,8 @@ def _has_consolidated(load: Entry) -> bool:
 def _add_earthquake(model: Model, quake: Entry) -> None:
     if quake.flag("IsEnabled"):
         model.shake(quake.number("HorizontalFactor", 0), vertical := quake.number("VerticalFactor", 0))
+        if not (model.seismic or quake.has("HorizontalFactor")):
+            model.unresolved.append("Its earthquake is switched on but has no factor, and is left out.")
         if vertical:
             model.unresolved.append(
                 f"The earthquake's vertical factor of {vertical:g} is read as downwards. Check its sign."

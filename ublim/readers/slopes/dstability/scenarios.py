@@ -8,10 +8,10 @@ import numpy as np
 
 from ublim.errors import InputError
 from ublim.readers.slopes.archive import Archive, damaged
-from ublim.readers.slopes.dstability.history import History
-from ublim.readers.slopes.dstability.loads import LABELS, add_loads, add_reinforcement
+from ublim.readers.slopes.dstability.history import History, unknown_in_state
+from ublim.readers.slopes.dstability.loads import add_loads, add_reinforcement
 from ublim.readers.slopes.dstability.soils import add_soils
-from ublim.readers.slopes.dstability.stage import Stage
+from ublim.readers.slopes.dstability.stage import LABELS, Stage
 from ublim.readers.slopes.entry import Entry, by_key, look_up
 from ublim.readers.slopes.model import Contents, Model, Slices, Stored, unknown_version
 from ublim.readers.slopes.outlines import level_at
@@ -106,7 +106,7 @@ def _model(name: str, program: str, stages: list[Stage], kind: str, runs: list[_
         model.notes.append(f"This is the last of {len(stages)} stages. Those before it give the clay its yield stress.")
     if kind != "Deterministic":
         values = "the 5% fractile of its lognormal distribution" if kind == "Design" else "its mean"
-        model.notes.append(f"Each parameter that is stochastic has {values}, as in the stored calculation.")
+        model.notes.append(f"Each parameter that is stochastic has {values}, as its calculation asks.")
     _add_water(model, stage)
     add_soils(model, History(stages, kind, model.doubts))
     add_loads(model, stage)
@@ -116,11 +116,13 @@ def _model(name: str, program: str, stages: list[Stage], kind: str, runs: list[_
             label = run.entry.text("Label", "")
             model.notes.append(f"The calculation {label!r} is of the kind {run.kind!r}, and is left out.")
         elif run.kind == kind and run.entry.has("ResultId"):
-            _add_result(model, run, stage)
+            _add_result(model, run)
+        if run.kind == kind == "Design" and (factor := run.settings.number("ModelFactorMean", 1)) != 1:
+            model.notes.append(f"The model factor of {factor:g} is not applied here.")
     for each in stages:
         model.unknown("a stage", each.entry.unread([*LABELS, *_FOLDERS, *_IDLE]))
         model.unknown("the waternet", each.waternet.unread([*LABELS, "UnitWeightWater", "ReferenceLines"]))
-        model.unknown("the state", each.document("StateId").unread([*LABELS, "StatePoints", "StateLines"]))
+        model.unknown("the state", list(unknown_in_state(each.document("StateId"))))
         model.unknown("the decorations", each.document("DecorationsId").unread([*LABELS, "Elevations"]))
     return model
 
@@ -134,14 +136,16 @@ def _add_water(model: Model, stage: Stage) -> None:
     for each in stage.references:
         x = np.append(each.line[:, 0], stage.table[:, 0])
         if each.below is not stage.table and (level_at(each.line, x) > level_at(stage.table, x)).any():
-            model.doubts.append("A reference line rises above the phreatic line, where it is given no pore pressure.")
+            model.doubts_of_water.append(
+                "A reference line rises above the phreatic line, where it is given no pore pressure."
+            )
     if any(
         each.has("TopHeadLineId") != each.has("BottomHeadLineId") for each in stage.waternet.children("ReferenceLines")
     ):
-        model.doubts.append("A reference line with a head on one side alone has that head on both.")
+        model.doubts_of_water.append("A reference line with a head on one side alone has that head on both.")
 
 
-def _add_result(model: Model, run: _Run, stage: Stage) -> None:
+def _add_result(model: Model, run: _Run) -> None:
     result, way = run.document("ResultId"), run.settings.text("AnalysisType")
     if not result.has("FactorOfSafety"):
         return
@@ -156,7 +160,12 @@ def _add_result(model: Model, run: _Run, stage: Stage) -> None:
         return np.array([next((each.number(key) for key in keys if each.has(key)), np.nan) for each in slices])
 
     widths = np.abs(ends[:, 1, 0] - ends[:, 0, 0])
+    friction = np.radians(column("PhiOutput"))
+    is_classic = [each.text("ShearStrengthModelType", "") == "MohrCoulombClassic" for each in slices]
+    dilation = np.where(is_classic, friction, np.minimum(np.radians(column("DilatancyOutput")), friction))
     values = {
+        # Davis's, which the stored cohesion has already.
+        "friction": np.sin(friction) * np.cos(dilation) / (1 - np.sin(friction) * np.sin(dilation) + 1e-300),
         "weight": column("Weight"),
         "pore pressure": column("TotalPorePressure"),
         "cohesion": column("SuOutput", "CohesionOutput"),
@@ -165,5 +174,3 @@ def _add_result(model: Model, run: _Run, stage: Stage) -> None:
     model.results.append(
         Stored(method, result.number("FactorOfSafety"), surface, Slices(ends.mean(axis=1), widths, values))
     )
-    if run.kind == "Design" and run.settings.number("ModelFactorMean", 1) != 1:
-        model.notes.append("The model factor of the stored calculation is not applied here.")

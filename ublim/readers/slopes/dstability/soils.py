@@ -1,5 +1,6 @@
 """Layers as materials: parted wherever their strength or pore pressure leaps, each with its water and history."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,7 +8,8 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from ublim.readers.slopes.dstability.history import History
-from ublim.readers.slopes.dstability.stage import Layer, Stage, parameter
+from ublim.readers.slopes.dstability.stage import LABELS, Layer, Stage, parameter
+from ublim.readers.slopes.entry import Entry
 from ublim.readers.slopes.model import Model, unknown_model
 from ublim.readers.slopes.outlines import level_at, parted
 from ublim.readers.slopes.sampling import Sampling
@@ -15,6 +17,12 @@ from ublim.readers.slopes.sampling import Sampling
 _UNDRAINED = ("Su", "SuTable")
 # "CPhi" is the first format's name for the second.
 _KNOWN = ("MohrCoulombClassic", "MohrCoulombAdvanced", "CPhi", "SigmaTauTable", *_UNDRAINED)
+# A soil keeps the parameters of every model, and their scatter.
+_OF_SOILS = re.compile(
+    r"Cohesion|FrictionAngle|Dilatancy|ShearStrengthRatio|StrengthIncreaseExponent|(Su|SigmaTau)Table(Points)?"
+    r"|Name|Code|\w*(ShearStrengthModel|StochasticParameter|Correlated|Probabilistic|VariationCoefficient)"
+    r"|(VolumetricWeight|ShearStrengthModelType)(Above|Below)PhreaticLevel"
+)
 
 
 def add_soils(model: Model, history: History) -> None:
@@ -32,8 +40,9 @@ def add_soils(model: Model, history: History) -> None:
             if law == "Su" and keys.keys() & {"pore_pressure", "water_table"}:
                 keys["total_stress"] = True
             model.add_soil(name, part, keys)
+            model.unknown(f"the soil {name!r}", _unknown_keys(layer.soil, law))
         if stage.fresh_on(layer):
-            model.doubts.append(
+            model.doubts_of_water.append(
                 "Under a layer that is still consolidating, the excess pressure is a share of its buoyant weight."
             )
 
@@ -57,10 +66,19 @@ def _parts(history: History, layer: Layer) -> Iterator[tuple[str, BaseGeometry, 
         yield from ((name + label, part, law) for part in parts)
 
 
+def _parameters(soil: Entry, law: str) -> Entry:
+    """The first format has them all side by side."""
+    return soil.child(key) if soil.has(key := law if law.endswith("Table") else f"{law}ShearStrengthModel") else soil
+
+
+def _unknown_keys(soil: Entry, law: str) -> list[str]:
+    keys = [*soil.unread(LABELS), *_parameters(soil, law).unread(LABELS)]
+    return [key for key in dict.fromkeys(keys) if not _OF_SOILS.fullmatch(key)]
+
+
 def _strength(history: History, layer: Layer, part: BaseGeometry, law: str, sampling: Sampling) -> dict[str, Any]:
     soil, kind = layer.soil, history.kind if layer.soil.flag("IsProbabilistic") else "Deterministic"
-    # The first format has all parameters side by side.
-    own = soil.child(key) if soil.has(key := law if law.endswith("Table") else f"{law}ShearStrengthModel") else soil
+    own = _parameters(soil, law)
     if law.endswith("Table") and kind != "Deterministic" and own.flag(f"Is{law}Probabilistic"):
         history.doubts.append(f"The table of {soil.text('Name', '')!r} is taken as typed, without its scatter.")
     if law == "SigmaTauTable":
@@ -76,12 +94,13 @@ def _strength(history: History, layer: Layer, part: BaseGeometry, law: str, samp
     greatest = np.maximum(past, stress)
     if law == "SuTable":
         table = own.rows("SuTablePoints", "EffectiveStress", "Su", least=2)
+        ratios = np.clip(greatest / np.maximum(stress, 1e-9), 1, 100)
+        strengths = np.interp(stress, *table.T) * ratios ** min(exponent, 1)
         history.doubts.append(
             f"The table of {soil.text('Name', '')!r} is read at the present stress and multiplied by OCR^m, with an "
-            "OCR of at most 100. That strength is then fixed, whatever is changed here."
+            f"OCR of at most 100, which gives up to {strengths.max():.3g}. That is then fixed, whatever is changed."
         )
-        ratios = np.clip(greatest / np.maximum(stress, 1e-9), 1, 100)
-        return {"cohesion": sampling.stated(np.interp(stress, *table.T) * ratios ** min(exponent, 1))}
+        return {"cohesion": sampling.stated(strengths)}
     keys = {"ratio": parameter(own, "ShearStrengthRatio", kind), "exponent": exponent}
     pop = float(np.median(greatest - stress))
     if sampling.agree(greatest, stress + pop):

@@ -27,6 +27,8 @@ from ublim.readers.slopes.outlines import (
 )
 from ublim.readers.slopes.sampling import chains_of
 
+LABELS = ("Id", "Label", "Notes", "ContentVersion")
+
 
 def parameter(entry: Entry, key: str, kind: str) -> float:
     """A calculation of the kind "Design" takes the 5% fractile of a lognormal parameter, and "Mean" its mean."""

@@ -1,7 +1,8 @@
 """A model for each analysis of slope stability."""
 
+import re
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import shapely
@@ -14,7 +15,7 @@ from ublim.readers.slopes.entry import Entry, as_number, by_key, look_up
 from ublim.readers.slopes.geostudio.loads import Stability, add_loads, add_reinforcement
 from ublim.readers.slopes.geostudio.results import Results
 from ublim.readers.slopes.geostudio.soils import soil_keys
-from ublim.readers.slopes.model import Contents, Model, unknown_version
+from ublim.readers.slopes.model import WATER_WEIGHTS, Contents, Model, unknown_version
 from ublim.readers.slopes.outlines import polygon, size_of, without_lenses
 from ublim.readers.slopes.water import add_tables, take_nodal_pressures
 
@@ -24,7 +25,9 @@ _IDLE = (
     *("InitialInputInfo", "ResultInputInfo", "DataPoints", "PiezometricSurfaces", "MaterialUsesPiezs"),
     *("MaterialUsesRuParams", "MaterialUsesBBarParams"),
 )
-_WATER_WEIGHTS: dict[Literal["SI", "US"], float] = {"SI": 9.807, "US": 62.4}
+# Among the many keys of the document, its geometry and its analyses, which serve the display and the mesh.
+_WEIGHTY = re.compile("dimension|3d|unit", re.IGNORECASE)
+_OF_SLICES = re.compile("spencer|morgenstern|bishop|janbu|ordinary|corps|lowe|sarma|gle|general", re.IGNORECASE)
 
 
 def read(content: bytes) -> Contents:
@@ -62,7 +65,9 @@ def _model(archive: Archive, root: Entry, analysis: Entry, others: list[str]) ->
         # Two that are alike here may yet differ in their water.
         names[number] = model.add_soil(material.text("Name", ""), area, keys, apart=True)
     results = Results(archive, model.name)
-    model.results = results.stored(analysis.text("Method", "unnamed method"))
+    model.results = results.stored(method := analysis.text("Method", "unnamed method"))
+    if model.results and not _OF_SLICES.search(method):
+        model.notes.append(f"Its method, {method!r}, is no known method of slices, so its factor may mean otherwise.")
     if len(results.steps) > 1:
         model.notes.append(f"Of its {len(results.steps)} steps in time, this is the one with the least stored factor.")
     _add_water(model, stability, water.child("ResultInputInfo").text("Option", "None"), weight, names, results)
@@ -77,15 +82,22 @@ def _model(archive: Archive, root: Entry, analysis: Entry, others: list[str]) ->
         )
     model.unknown("its settings", control.unread(["IsPiezPhreatic"]))
     model.unknown("the analysis", stability.entry.unread(_IDLE))
+    for each in (root, analysis, _geometry(root, analysis)):
+        weighty = filter(_WEIGHTY.search, each.unread())
+        model.unknown("the document", [key for key in weighty if each.values(key) not in (["2D"], ["TwoD"])])
     if analysis.child("SampleSettings").has("Type"):
         model.notes.append("The scatter of its parameters is left out.")
     return model
 
 
+def _geometry(root: Entry, analysis: Entry) -> Entry:
+    geometries = {str(number): each for number, each in enumerate(root.children("Geometries/Geometry"), 1)}
+    return look_up(geometries, analysis.text("GeometryId", "1"), "the geometry")
+
+
 def _areas(root: Entry, analysis: Entry, context: Entry) -> tuple[dict[str, BaseGeometry], int]:
     """By the number of their material; and how many regions have none."""
-    geometries = {str(number): each for number, each in enumerate(root.children("Geometries/Geometry"), 1)}
-    geometry = look_up(geometries, analysis.text("GeometryId", "1"), "the geometry")
+    geometry = _geometry(root, analysis)
     points, regions = (by_key(geometry.children(f"{key}s/{key}"), "ID") for key in ("Point", "Region"))
     drawn, found = {}, dict[str, list[BaseGeometry]]()
     for number, region in regions.items():
@@ -105,15 +117,9 @@ def _areas(root: Entry, analysis: Entry, context: Entry) -> tuple[dict[str, Base
 def _read_units(model: Model, root: Entry, water: Entry) -> float:
     """Gives the weight of water, which is all that shows the units of the numbers themselves."""
     system = root.child("Coordinates").child("EngCoords").text("UnitSystem", "")
-    weight = water.number("UnitWaterWeight", _WATER_WEIGHTS["US" if system == "Imperial" else "SI"])
+    weight = water.number("UnitWaterWeight", WATER_WEIGHTS["US" if system == "Imperial" else "SI"])
     model.units = "US" if weight > 30 else "SI"
-    if abs(weight / _WATER_WEIGHTS[model.units] - 1) > 0.1 or system not in (
-        "",
-        {"SI": "Metric", "US": "Imperial"}[model.units],
-    ):
-        model.unresolved.append(
-            f"Its units are {system!r}, but water weighs {weight:g}. Check the units that are written."
-        )
+    model.check_units(system, weight, system in ("", {"SI": "Metric", "US": "Imperial"}[model.units]))
     return weight
 
 
@@ -129,7 +135,7 @@ def _add_water(
         tables = {name: lines.get(uses[key].text("UsesID", "")) if key in uses else None for key, name in names.items()}
         if lines and not uses:
             tables = dict.fromkeys(tables, next(iter(lines.values())))
-            model.doubts.append("No material names a piezometric line, so all take the first.")
+            model.doubts_of_water.append("No material names a piezometric line, so all take the first.")
         share = None if entry.child("Control").flag("IsPiezPhreatic") else 1
         add_tables(model, tables, weight, dict.fromkeys(tables, share))
     elif way == "Ru":
@@ -137,6 +143,8 @@ def _add_water(
         for key in ratios.keys() & names.keys():
             if ratio := as_number(ratios[key].child("Entry").text("Function", "0"), "a value of Ru"):
                 model.soils[names[key]].keys["ru"] = ratio
+        if not any("ru" in each.keys for each in model.soils.values()):
+            model.unresolved.append("Its pore pressure is by Ru, but no value of that was found. It is written dry.")
     elif way != "None" and (nodal := results.nodal_pressures()) is not None:
         take_nodal_pressures(model, *nodal, weight)
         return

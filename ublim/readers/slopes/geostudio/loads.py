@@ -104,6 +104,8 @@ def add_reinforcement(model: Model, stability: Stability, products: list[Entry])
                 is_divided=product.flag("FofSDependent"),
             )
         )
+        if kind == "Anchor" and not product.has("BondLength"):
+            model.unresolved.append(f"{name!r} has no bond length, and is written as bonded all along. Check that.")
         if shear := product.number("Shear", 0) or product.number("ShearForce", 0):
             model.unresolved.append(
                 f"The shear force of {shear:g} in {name!r} is left out, as reinforcement takes tension alone. "

@@ -22,7 +22,7 @@ _IDLE = """
     ResponseType ResidualWCPercent Rf OCRatio ConsolLambda OCKappa InitVoidRatio YieldSurfaceShape LimitOfAnisotropy
     RateOfAnisotropyEvolution YoungsPrimeModulus EffectivePoissonsRatio EPrimeModulusXPrime EPrimeModulusYPrime
     EffectivePoissonsRatioXPrime EffectivePoissonsRatioYPrime ShearModulusXYPrime JointEffectiveCohesion
-    IntactRockParam GeologicalStrengthIndex DisturbanceFactor MaxConfiningStress UseTensileStrength DryWeight
+    IntactRockParam GeologicalStrengthIndex DisturbanceFactor MaxConfiningStress DryWeight
     Cohesion CohesionPrime PhiPrime CTopOfLayer CRateOfIncrease CDatum DatumElev CMaximum TauSigmaRatio StrengthFnNum
     NCUndrainedStrengthRatio SHANSEPExponent OCRFnNum ShearVerticalFnNum SlopeUndrainedStrengthModel CohesionFnNum
     PhiFnNum WeightFnNum CohesionSpatialFnNum PhiSpatialFnNum WeightSpatialFnNum SlopeCohesionModel SlopePhiModel

@@ -69,9 +69,9 @@ def _model(title: str, sections: Sections, settings: Entry, results: str) -> Mod
     _add_water(model, settings, soils, line_in("water table"), bool(sections.lines("piezos")))
     add_loads(model, sections.entries("forces"))
     add_supports(model, sections.entries("anchors"), products, names)
-    model.shake(horizontal := settings.number("seismic", 0), settings.number("seismicv", 0))
-    if horizontal and (way := settings.text("direction", "")) in ("left to right", "right to left"):
-        model.seismic["direction"] = "right" if (way == "left to right") == (horizontal > 0) else "left"
+    horizontal = settings.number("seismic", 0)
+    ways = {"left to right": ("left", "right"), "right to left": ("right", "left")}.get(settings.text("direction", ""))
+    model.shake(horizontal, settings.number("seismicv", 0), ways and ways[horizontal > 0])
     water_in_crack = sections.settings("tension crack properties").text("type", "dry")
     if (crack := line_in("tension crack")) is not None:
         model.crack_down_to(crack, float(water_in_crack == "filled"))
@@ -96,6 +96,9 @@ def _names(sections: Sections, types: dict[str, Entry], products: dict[str, Entr
 
 def _add_water(model: Model, settings: Entry, soils: dict[str, Entry], table: Floats | None, has_piezos: bool) -> None:
     way, weight = settings.text("water", "none"), settings.number("gammaw")
+    model.check_units(settings.text("units"), weight)
+    if odd := [name for name, soil in soils.items() if soil.text("water", "1") != "1"]:
+        model.doubts_of_water.append(f"The option 'water' of {listed(odd)} is not known, and is read as the usual one.")
     if way not in ("hu", "ru", "none"):
         model.unresolved.append(f"Its pore pressure, of the kind {way!r}, is left out. Give it under [water].")
     if table is not None and len(spanning(table, model.ground)) > len(table):
@@ -106,12 +109,15 @@ def _add_water(model: Model, settings: Entry, soils: dict[str, Entry], table: Fl
     if table is not None:
         add_tables(model, {name: table if wet[name] else None for name in soils}, weight, shares, table)
     if odd := [name for name, soil in soils.items() if wet[name] and (shares[name] != 1 or soil.text("wtable") != "1")]:
-        model.doubts.append(f"The pore pressure of {listed(odd)} is that of the water table, times its Hu.")
+        model.doubts_of_water.append(f"The pore pressure of {listed(odd)} is that of the water table, times its Hu.")
     if has_piezos and way == "hu":
         model.unresolved.append("Its piezometric lines are left out. Give each material its own as its water_table.")
     for name, soil in soils.items():
-        if (way == "ru" or soil.flag("withru")) and (ratio := soil.number("ru", 0)):
-            if wet[name] and table is not None:
+        ratio, is_chosen = soil.number("ru", 0), way == "ru" or soil.flag("withru")
+        if ratio and wet[name] and table is not None:
+            if is_chosen:
                 model.unresolved.append(f"The Ru of {ratio:g} that {name!r} has beside its water table is left out.")
-            else:
-                model.soils[name].keys["ru"] = ratio
+        elif ratio:
+            model.soils[name].keys["ru"] = ratio
+            if not is_chosen:
+                model.doubts_of_water.append(f"As {name!r} has no water table, its Ru of {ratio:g} is taken to count.")
