@@ -2,7 +2,7 @@
 
 python3 bootstrap.py solve examples/layered_slope.toml    # any ublim command
 python3 bootstrap.py test                                 # the tests; further arguments go to pytest
-python3 bootstrap.py lint                                 # ruff, mypy and the direction of imports
+python3 bootstrap.py lint                                 # ruff, mypy, the direction of imports, the editor's page
 """
 
 import hashlib
@@ -65,6 +65,13 @@ def provide_gmsh_libraries() -> None:
         sys.exit(libraries["advice"]())
 
 
+def lint_page() -> int:
+    if (npm := shutil.which("npm")) is None:
+        sys.exit("The editor's page is checked with Node.js 18 or later, and npm was not found.")
+    install = [npm, "install", "--no-package-lock", "--no-audit", "--no-fund", "--silent"]
+    return subprocess.run(install, cwd=ROOT).returncode or subprocess.run([npm, "run", "lint"], cwd=ROOT).returncode
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this script is what an older Python meets first)
         sys.exit("ublim needs Python 3.11 or later.")
@@ -80,7 +87,7 @@ def main(arguments: list[str]) -> int:
     if task == "lint":
         checks = ("ruff check .", "ruff format --check .", "mypy --strict ublim", "lint-imports")
         commands = ([PYTHON.parent / tool, *options] for tool, *options in map(str.split, checks))
-        return max(subprocess.run(command, cwd=ROOT).returncode for command in commands)
+        return max(*(subprocess.run(command, cwd=ROOT).returncode for command in commands), lint_page())
     command = subprocess.Popen([PYTHON, "-m", "ublim", *(arguments or ["--help"])])
     while True:
         try:

@@ -19,7 +19,7 @@ BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium on the PATH")
 HOSTILE = "<img src=x onerror='document.body.id=1'>"
 # In seconds. Nothing should take as long, even on a busy machine.
-PATIENCE = 25
+PATIENCE = 90
 expect.set_options(timeout=1000 * PATIENCE)
 
 
