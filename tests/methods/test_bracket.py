@@ -203,13 +203,13 @@ def test_a_new_result_removes_only_the_old_ones_files(tmp_path, two_rounds):
 @pytest.mark.parametrize(("last_upper", "creeping"), [(1.018, True), (1.008, False)])
 def test_a_bracket_creeps_if_four_times_the_time_has_bought_little(last_upper, creeping):
     steps = [Step(1, 0, 0, 1, 1.2), Step(5, 0, 0, 1, 1.02), Step(30, 0, 0, 1, last_upper)]
-    assert Record(None, 1, last_upper, steps=steps).is_creeping == creeping
+    assert Record(None, 1, last_upper, steps=steps, spent=[each.seconds for each in steps]).is_creeping == creeping
 
 
 @pytest.mark.parametrize(("still_rounds", "creeping"), [(1, False), (2, True)])
 def test_a_bracket_creeps_if_two_rounds_have_bought_nothing(still_rounds, creeping):
     steps = [Step(1, 0, 0, 1, 1.2), *(Step(20 + each, 0, 0, 1, 1.02) for each in range(1 + still_rounds))]
-    assert Record(None, 1, 1.02, steps=steps).is_creeping == creeping
+    assert Record(None, 1, 1.02, steps=steps, spent=[each.seconds for each in steps]).is_creeping == creeping
 
 
 def test_newtons_step_finds_the_factor_at_which_a_footing_slides():

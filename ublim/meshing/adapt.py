@@ -139,7 +139,7 @@ def _collapse(section: Section, mesh: Mesh, logarithm: Floats, fans: Floats) -> 
     pinned, segment = _freedom(section, mesh, fans)
     lengths = _side_lengths(mesh, logarithm)
     side = np.flatnonzero(lengths < _SHORT)
-    gone, kept = mesh.sides[side].T
+    gone = mesh.sides[side, 0]
     side = side[~pinned[gone] & ((segment[gone] == NONE) | (segment[gone] == mesh.segments[side]))]
     side = side[np.argsort(lengths[side], kind="stable")]
     side = side[np.unique(mesh.sides[side, 0], return_index=True)[1]]

@@ -177,7 +177,7 @@ class _Means:
         worst = Worst([self.by_method(name, section, gap) for name, section in sections.items()], clear_of=clear_of)
         return Cases.of(problem, worst, self.by_elements, self.by_method)
 
-    def run(self, cases: Cases, gap: float, progress: Callable[[Step], None] | None) -> Status:
+    def run(self, cases: Cases, gap: float, progress: Callable[[Step], None]) -> Status:
         worst, given, clock = cases.worst, cases.as_given, self.solver.clock
         limit = clock.elapsed + clock.remaining
         # Beside the first round, in which the upper bound leaves a core idle for a while.

@@ -2,7 +2,7 @@
 
 _SLOPES = (90, 75, 60, 45, 30, 15)
 
-# Fang and Hirst, Table 2: Ns by (φ, α), for each of the slopes. `None` is not legible in our copy.
+# Fang and Hirst, Table 2: Ns by (φ, α), for each of the slopes that is steeper than φ.
 _ROWS = {
     (0, 0): (3.83, 4.57, 5.25, 5.86, 6.51, 7.35),
     (5, 0): (4.19, 5.14, 6.17, 7.33, 9.17, 14.80),
@@ -55,7 +55,6 @@ TABLE_2: dict[tuple[int, int, int], float] = {
     (slope, friction, backslope): value
     for (friction, backslope), values in _ROWS.items()
     for slope, value in zip(_SLOPES, values, strict=False)
-    if value is not None
 }
 
 # The lift-off note's equations, worked out apart from this package, by H/V: θ, b/a, the static V/(ca), and the

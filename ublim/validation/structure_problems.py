@@ -52,7 +52,7 @@ def clouterre(divisor: float) -> Problem:
     return _ground([(0, 8), (12, 8), (12, 1), (20, 1)], 0, (3, 38, 20), walls=[facing], reinforcement=nails)
 
 
-def on_one_surface(problem: Problem, polygon: Any, start: float, edge: str = "straight") -> Problem:
+def on_one_surface(problem: Problem, polygon: Any, start: float, edge: str) -> Problem:
     """With its facing as a rigid body, and one block on a surface from the toe to "entry"."""
     (facing,) = problem.walls
     weight = (facing.weight or 0) * math.dist(*facing.line)

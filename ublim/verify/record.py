@@ -99,7 +99,7 @@ class Record:
     @property
     def is_creeping(self) -> bool:
         """Whether four times the time, which usually buys two thirds, has bought little; or two rounds nothing."""
-        times = self.spent or [step.seconds for step in self.steps]
+        times = self.spent
         now = times[-1] - times[0]
         earlier = [step for step, time in zip(self.steps, times, strict=True) if time - times[0] <= now / 4]
         gap = gap_percent(earlier[-1].lower, earlier[-1].upper)

@@ -126,12 +126,12 @@ def motion_at(traces: Floats, twists: Floats, points: Floats) -> Floats:
     return motions
 
 
-def trace_lines(field: SlipLines, steps: int = _STEPS) -> Floats:
+def trace_lines(field: SlipLines) -> Floats:
     """Points (k, steps + 1, 2) along every line."""
     ends = field.mesh.points[field.lines]
-    traces = _trace(ends, steps)
+    traces = _trace(ends, _STEPS)
     exponent = _exponents(ends[field.curved], field.twists[field.curved])
-    traces[field.curved, 1:-1] = as_vectors(_spiral(ends[field.curved], exponent, np.arange(1, steps) / steps)[0])
+    traces[field.curved, 1:-1] = as_vectors(_spiral(ends[field.curved], exponent, np.arange(1, _STEPS) / _STEPS)[0])
     return traces
 
 

@@ -48,14 +48,12 @@ class Optimum:
         return float(self.solution.unknowns[-1])
 
 
-def add_lines(
-    layout: Layout, slips: Slips, goal: Goal, solver: Solver, worth: float, find_factor: bool = False
-) -> Optimum:
+def add_lines(layout: Layout, slips: Slips, goal: Goal, solver: Solver, worth: float) -> Optimum:
     """Solve until no slip is violated, or the last that were added gained less than the share `worth`.
 
-    With `find_factor`, also move the factor until the margin is zero.
+    The factor of a margin also moves, until that margin is zero.
     """
-    last = np.inf
+    last, find_factor = np.inf, goal.kind == "margin"
     for _ in range(_MOST_PASSES):
         program = layout.program(slips, goal)
         optimum = Optimum(goal, slips, solver.for_prices(program))

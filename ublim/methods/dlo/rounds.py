@@ -149,7 +149,7 @@ def _optimise(
     """The best mechanism on this mesh, or why there is no finite answer on it."""
     section = layout.section
     if goal.kind == "margin":
-        optimum = add_lines(layout, slips, goal, solver, worth, find_factor=True)
+        optimum = add_lines(layout, slips, goal, solver, worth)
         if optimum.solved and optimum.goal.factor >= GREATEST_FACTOR:
             return "no_collapse"
         if optimum.solution.status == "infeasible":

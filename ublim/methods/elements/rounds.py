@@ -24,7 +24,7 @@ from ublim.section.shallow import hopeless_edges
 from ublim.section.spatial import Enclosed
 from ublim.verify.balance import round_up, upper_bound
 from ublim.verify.mesh import check_mesh
-from ublim.verify.record import GREATEST_FACTOR, LEAST_FACTOR, Record, Status
+from ublim.verify.record import GREATEST_FACTOR, Record, Status
 from ublim.verify.velocity import verify_velocity
 
 # The degree of the velocity, for first meshes of up to so many triangles; the stress has one less. A mesh that the
@@ -151,7 +151,7 @@ def _degree(section: Section, mesh: Mesh) -> int:
 
 
 def _offer_thin_layers(section: Section, mesh: Mesh, record: Record) -> None:
-    for field, factor in (*thin_layers(section, mesh, LEAST_FACTOR), *bursts(section, mesh, LEAST_FACTOR)):
+    for field, factor in (*thin_layers(section, mesh), *bursts(section, mesh)):
         with suppress(VerificationError):
             flow = verify_velocity(section, field, round_up(factor))
             if section.quantity != "safety_factor" and flow.balance.collapses(section):

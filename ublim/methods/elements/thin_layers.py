@@ -19,6 +19,7 @@ from ublim.methods.elements.velocity import VelocityElements
 from ublim.section.section import Section
 from ublim.section.shallow import bursting_pressure
 from ublim.verify.fields import VelocityField
+from ublim.verify.record import LEAST_FACTOR
 
 # The triangle's sharp angle, in radians. A safety factor comes out too high by a few times this.
 _SHARP = 2e-4
@@ -26,9 +27,11 @@ _SHARP = 2e-4
 _SHORTEST = 1e-4
 # The share by which rounding may tell the parts of one straight face apart.
 _ALIKE = 1e-5
+# The factor of a layer that needs no strength to fall.
+_BELOW_LEAST = 0.99 * LEAST_FACTOR
 
 
-def thin_layers(section: Section, mesh: Mesh, least_factor: float) -> Iterator[tuple[VelocityField, float]]:
+def thin_layers(section: Section, mesh: Mesh) -> Iterator[tuple[VelocityField, float]]:
     """The worst such mechanisms, each with its factor on strength: one for the fixed loads, one for the multiplied."""
     # Under no pressure a curve has the friction of its tip, which is endless for a smooth one.
     own = zip(section.soils.curves, section.soils.friction, strict=True)
@@ -64,18 +67,18 @@ def thin_layers(section: Section, mesh: Mesh, least_factor: float) -> Iterator[t
         # The loads do work on every heading up to this angle from the surface.
         steepest = np.minimum(np.arctan2(dot(work[0], along), -dot(work[0], outwards)) - 2 * _SHARP, np.pi / 2)
         factors = np.divide(friction, np.tan(steepest), out=np.full(len(friction), np.inf), where=steepest > 0)
-        factors = np.maximum(factors, 0.99 * least_factor)
+        factors = np.maximum(factors, _BELOW_LEAST)
         if np.isfinite(factors.min()):
             yield field(-factors, float(factors.min()) * (1 + _ALIKE))
         return
     fixed, multiplied = dot(work, headings(1))
     if fixed.max() > 0:
-        yield field(1.0 * (fixed > 0), 0.99 * least_factor if section.on_members else 1)
+        yield field(1.0 * (fixed > 0), _BELOW_LEAST if section.on_members else 1)
     if multiplied.max() > 0:
         yield field(np.divide(fixed, multiplied, out=np.full(len(fixed), -np.inf), where=multiplied > 0), 1)
 
 
-def bursts(section: Section, mesh: Mesh, least_factor: float) -> Iterator[tuple[VelocityField, float]]:
+def bursts(section: Section, mesh: Mesh) -> Iterator[tuple[VelocityField, float]]:
     """The mechanism of the faces whose pore pressure exceeds the tensile strength, if there are any."""
     middles = mesh.points[mesh.sides[mesh.outline]].mean(axis=1)
     segments, bursting = mesh.segments[mesh.outline], np.zeros(len(mesh.sides), bool)
@@ -87,7 +90,7 @@ def bursts(section: Section, mesh: Mesh, least_factor: float) -> Iterator[tuple[
         field = VelocityElements(replace(section, space="plane"), skinned, 2, surface[:0]).with_members_at_rest(
             coefficients.reshape(-1, 6, 2)
         )
-        yield field, 0.99 * least_factor if section.quantity == "safety_factor" else 1
+        yield field, _BELOW_LEAST if section.quantity == "safety_factor" else 1
 
 
 def _with_room(section: Section, mesh: Mesh, wanted: Bools) -> Ints:

@@ -42,7 +42,7 @@ class Patch:
         (left, bottom), (right, top), ends = section.vertices.min(axis=0), section.vertices.max(axis=0), section.ends
         level, aside = np.ptp(ends[..., 1], axis=1) < TOLERANCE, np.abs(ends[..., 0]).min(axis=1) > right - TOLERANCE
         boxed = math.isclose(section.area, (right - left) * (top - bottom)) and (level | aside).all()
-        short = section.extent.uncovered(section.contacts) | (section.contacts.body != NONE)
+        short = section.contacts.body != NONE
         for each in section.sources:
             short |= each.loading.tractions.any(axis=(1, 2)) & each.loading.drops.any(axis=(0, 2, 3))
         if not boxed or len(section.extent.cuts) != 1 or not short.any() or ends[short, :, 1].min() < top - TOLERANCE:

@@ -10,7 +10,6 @@ from typing import Self
 import numpy as np
 
 from ublim.base.arrays import NONE, Bools, Floats, Ints
-from ublim.errors import MeshError
 from ublim.meshing.solid import EDGES, Solid, merged
 from ublim.meshing.solid_faces import Surfaces
 from ublim.section.faces import Contacts
@@ -98,7 +97,7 @@ class Part:
 
     @property
     def is_symmetric(self) -> bool:
-        """Whether every image has the part's own soil, contacts and loads."""
+        """Whether every image has the part's own soil, contacts and loads. Raises `MeshError` as `Surfaces` does."""
         section, solid, count = self.whole.section, self.whole.solid, len(self.images)
         if count == 1:
             return True
@@ -110,10 +109,7 @@ class Part:
             # The middle plane's image is no contact.
             (np.column_stack(list(vars(self.whole.contacts).values())) - [0, NONE, 1, 1]) * ~self.whole.at(0)[:, None],
         ]
-        try:
-            tractions = [self.whole.tractions(each) for each in (section.fixed, section.multiplied)]
-        except MeshError:
-            return False
+        tractions = [self.whole.tractions(each) for each in (section.fixed, section.multiplied)]
         vectors = [np.take_along_axis(each, order, axis=1).reshape(count, -1, 3) @ self.images for each in tractions]
         copies = [each.reshape(count, -1) for each in (*scalars, *vectors)]
         sideways = [bodies.pivots[:, 0], bodies.modes[:, 1, 0]]

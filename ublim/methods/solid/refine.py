@@ -39,7 +39,7 @@ def refined(
 ) -> Part:
     part, solid = sides.velocities.part, sides.velocities.part.solid
     wishes = 1e-6 * solid.volumes[:, None] * np.ones(6)
-    of_stress = of_strain = np.full(wishes.shape, 1 / 6)
+    of_stress = np.full(wishes.shape, 1 / 6)
     if lower is not None:
         stress = sides.stresses.coefficients(lower.outcome)
         of_stress, flow = _changes(stress, 1), np.zeros(len(wishes))

@@ -34,7 +34,7 @@ class SolidStresses:
     part: Part
     degree: int
 
-    def program(self, goal: Goal, ceiling: float | None = None, shave: float = 0) -> StaticProgram:
+    def program(self, goal: Goal, ceiling: float | None, shave: float) -> StaticProgram:
         return StaticProgram(goal, self.sites, *self._equations, ceiling, shave)
 
     @cached_property

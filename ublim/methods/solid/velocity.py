@@ -40,7 +40,7 @@ class SolidVelocities:
     def size(self) -> int:
         return len(self.part.solid.zones)
 
-    def program(self, goal: Goal, spare: float = 0) -> KinematicProgram:
+    def program(self, goal: Goal, spare: float) -> KinematicProgram:
         return KinematicProgram(goal, self.sites, self._work, spare)
 
     @cached_property
