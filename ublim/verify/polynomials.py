@@ -30,10 +30,18 @@ def check_coefficients(mesh: Mesh, coefficients: Floats, components: int) -> int
 
 def basis(degree: int, barycentric: Floats) -> Floats:
     """The values (points, terms) of the basis polynomials."""
-    powers = exponents(degree)
-    return np.asarray(
-        factorial(degree) / factorial(powers).prod(axis=1) * (barycentric[:, None] ** powers).prod(axis=2)
-    )
+    return basis_of(exponents(degree), barycentric)
+
+
+def basis_of(powers: Ints, barycentric: Floats) -> Floats:
+    """The same for those with these `powers`, on a triangle or a tetrahedron."""
+    multinomials = factorial(powers[0].sum()) / factorial(powers).prod(axis=1)
+    return np.asarray(multinomials * (barycentric[:, None] ** powers).prod(axis=2))
+
+
+def centroids(powers: Ints) -> Floats:
+    """The barycentric centroid of each of them: where a plane has its mean under it."""
+    return np.asarray((powers + 1) / (powers[0] + 1).sum())
 
 
 def lattice(degree: int) -> Floats:
@@ -81,8 +89,8 @@ def turned_over(coefficients: Floats) -> Floats:
 
 
 def quarter_centres(mesh: Mesh, degree: int) -> Floats:
-    """The centroid (m, 4 × terms, 2) of each of those basis polynomials: where a plane has its mean under it."""
-    return np.asarray((((exponents(degree) + 1) / (degree + 3)) @ _SIX_POINTS[_QUARTERS]).reshape(-1, 3) @ mesh.corners)
+    """The centroid (m, 4 × terms, 2) of each basis polynomial on the quarters."""
+    return np.asarray((centroids(exponents(degree)) @ _SIX_POINTS[_QUARTERS]).reshape(-1, 3) @ mesh.corners)
 
 
 def on_sides(coefficients: Floats) -> Floats:

@@ -13,9 +13,7 @@ from ublim.section.section import Section
 from ublim.verify.balance import LARGEST_CHARGE, ROUNDING, round_down
 from ublim.verify.fields import Basis, SolidStress, StressField
 from ublim.verify.mesh import check_mesh
-from ublim.verify.polynomials import (
-    check_coefficients,
-)
+from ublim.verify.polynomials import check_coefficients
 from ublim.verify.residuals import Residuals, Strength, imbalances
 
 # A residual stress is charged as if it changed the loads at collapse by this many times itself. That exceeds

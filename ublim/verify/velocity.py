@@ -23,6 +23,7 @@ from ublim.verify.members.member import Member
 from ublim.verify.mesh import check_mesh
 from ublim.verify.plane_strain import Rates
 from ublim.verify.polynomials import (
+    centroids,
     check_coefficients,
     gradient,
     on_sides,
@@ -106,8 +107,8 @@ def joints_of(
         jumps, degree = axisymmetry.along_times_girth(section.frame.girth(points[:, [0, -1]]), jumps), degree + 1
 
     tangents = (mesh.side_vectors[sides] / lengths[:, None])[:, None]
-    centroids = side_points(mesh, sides, np.arange(1, degree + 2) / (degree + 2))
-    cohesion, pore = _values(ground, sides // 3, centroids)
+    centres = side_points(mesh, sides, np.arange(1, degree + 2) / (degree + 2))
+    cohesion, pore = _values(ground, sides // 3, centres)
     dissipation, breach = joint_dissipation(
         section, factor, mesh.zones[sides // 3], contacts, cohesion, tangents, jumps
     )
@@ -125,7 +126,7 @@ def _loads(section: Section, field: VelocityField, pore_work: float) -> Work:
     lengths = mesh.side_lengths[outline, None] * weights * section.frame.girth(points).reshape(len(outline), -1)
     swept = (side_basis(degree, shares) @ on_sides(field.coefficients)[outline] * lengths[..., None]).reshape(-1, 2)
     # Under each basis polynomial, the girth has the mean of its centroid.
-    girths = section.frame.girth((exponents(degree) + 1) / (degree + 3) @ mesh.corners)[..., None]
+    girths = section.frame.girth(centroids(exponents(degree)) @ mesh.corners)[..., None]
     momentum = (section.soils.unit_weight[mesh.zones] * mesh.areas) @ (field.coefficients * girths).mean(axis=1)
 
     def work_of(loading: Loading) -> float:

@@ -1,12 +1,12 @@
 """Polynomials on tetrahedra, by their values."""
 
 import numpy as np
-from scipy.special import factorial
 
 from ublim.base.arrays import Floats, Ints
 from ublim.errors import VerificationError
 from ublim.meshing.solid import Solid
 from ublim.verify.fields import exponents, solid_degree, solid_exponents
+from ublim.verify.polynomials import basis_of
 
 # The place of each entry of a symmetric matrix among xx, yy, zz, xy, yz and zx.
 MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
@@ -24,10 +24,7 @@ def check_coefficients(solid: Solid, coefficients: Floats, components: int) -> i
 
 def basis(degree: int, barycentric: Floats) -> Floats:
     """The values (points, terms) of the basis polynomials."""
-    powers = solid_exponents(degree)
-    return np.asarray(
-        factorial(degree) / factorial(powers).prod(axis=1) * (barycentric[:, None] ** powers).prod(axis=2)
-    )
+    return basis_of(solid_exponents(degree), barycentric)
 
 
 def lattice(degree: int) -> Floats:

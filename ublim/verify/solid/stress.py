@@ -10,6 +10,7 @@ from ublim.section.section import Section
 from ublim.verify.criteria import contact_excess, mobilisation, soil_excess
 from ublim.verify.fields import SolidStress, StressField, exponents, solid_degree
 from ublim.verify.plane_strain import Circle
+from ublim.verify.polynomials import centroids
 from ublim.verify.residuals import Residuals
 from ublim.verify.solid.mesh import as_joints, checked_surfaces, middle_plane
 from ublim.verify.solid.polynomials import MATRIX, check_coefficients, gradient, lattice, on_faces
@@ -87,9 +88,8 @@ def _imbalances(surfaces: Surfaces, field: SolidStress) -> Residuals:
     # Loads on bodies are means over the length. Each basis polynomial passes on its share at its centroid.
     bodies, faces = section.bodies, np.flatnonzero(contacts.body != NONE)
     forces = tractions[faces, :, :2] * solid.areas[faces, None, None] / (tractions.shape[1] * section.extent.end)
-    arms = (exponents(degree) + 1) / (degree + 3) @ solid.points[solid.faces[faces], :2] - bodies.pivots[
-        contacts.body[faces], None
-    ]
+    points = centroids(exponents(degree)) @ solid.points[solid.faces[faces], :2]
+    arms = points - bodies.pivots[contacts.body[faces], None]
     wrenches = -loading.on_bodies
     np.add.at(wrenches, contacts.body[faces], np.column_stack([forces.sum(axis=1), cross(arms, forces).sum(axis=1)]))
     in_bodies = (np.abs(bodies.along_modes(wrenches)) / bodies.units * bodies.free).max(initial=0)

@@ -17,7 +17,7 @@ from ublim.verify.fields import SolidVelocity, VelocityField, exponents, solid_d
 from ublim.verify.members import members_of
 from ublim.verify.members.bodies import body_twists
 from ublim.verify.plane_strain import Rates
-from ublim.verify.polynomials import quartered
+from ublim.verify.polynomials import centroids, quartered
 from ublim.verify.solid.mesh import as_joints, checked_surfaces, middle_plane
 from ublim.verify.solid.polynomials import check_coefficients, gradient, on_faces
 from ublim.verify.velocity import Flow, joints_of
@@ -29,7 +29,7 @@ def verify_solid_velocity(section: Section, field: SolidVelocity, factor: float)
     for name in field.members.keys() - {"body_velocities"}:
         raise VerificationError(f"The field holds {name!r}, which belongs to no member.")
     ground = over_tetrahedra(section, solid.corners, solid.zones, strong=True)
-    cohesion, pore = np.moveaxis((solid_exponents(degree - 1) + 1) / (degree + 3) @ ground, -1, 0)
+    cohesion, pore = np.moveaxis(centroids(solid_exponents(degree - 1)) @ ground, -1, 0)
     rates = principal_rates(gradient(solid, field.coefficients))
     dissipation, flow, breach = soil_dissipation(section.soils, solid.zones, cohesion, rates, factor)
 
@@ -77,7 +77,7 @@ def _joints(surfaces: Surfaces, field: SolidVelocity, ground: Floats, factor: fl
     )
     section, tangents, jumps = as_joints(surfaces, faces, on_faces(solid, faces, field.coefficients) - beyond)
     at_nodes = ground[faces[:, None] // 4, solid.face_corners[faces]]
-    cohesion, pore = np.moveaxis((exponents(degree) + 1) / (degree + 3) @ at_nodes, -1, 0)
+    cohesion, pore = np.moveaxis(centroids(exponents(degree)) @ at_nodes, -1, 0)
     dissipation, breach = joint_dissipation(section, factor, solid.zones[faces // 4], faces, cohesion, tangents, jumps)
 
     def integral(values: Floats) -> float:
@@ -101,7 +101,7 @@ def _loads(surfaces: Surfaces, field: SolidVelocity, pore_work: float) -> Work:
     momentum = (section.soils.unit_weight[solid.zones] * solid.volumes) @ field.coefficients[..., :2].mean(axis=1)
 
     def work_of(loading: Loading) -> float:
-        tractions = (exponents(degree) + 1) / (degree + 3) @ surfaces.tractions(loading)[faces]
+        tractions = centroids(exponents(degree)) @ surfaces.tractions(loading)[faces]
         on_soil = loading.acceleration @ momentum + solid.areas[faces] @ (tractions * velocities).sum(axis=2).mean(
             axis=1
         )
