@@ -11,8 +11,10 @@ import numpy as np
 from ublim.base.arrays import NONE, Floats, norm
 from ublim.errors import VerificationError
 from ublim.meshing.edges import side_tractions
+from ublim.meshing.mesh import Mesh
+from ublim.meshing.solid import Solid
 from ublim.section.ground import Ground
-from ublim.section.section import Section
+from ublim.section.section import Section, Soils
 from ublim.verify import axisymmetry, plane_strain
 from ublim.verify.criteria import contact_excess, mobilisation, soil_excess
 from ublim.verify.fields import StressField, degree_of
@@ -76,9 +78,7 @@ class Strength:
         degree = degree_of(field.coefficients)
         cohesion, pore = np.moveaxis(axisymmetry.places(section, mesh, degree) @ ground.values, -1, 0)
         self.girths = axisymmetry.girths(section, mesh, degree)
-        water = section.fixed.water + field.load_factor * section.multiplied.water
-        if water < 0 and section.soils.greatest_pore:
-            raise VerificationError("The stress field needs the weight of water to be negative.")
+        water = checked_water(section, field.load_factor)
         self._section, self._field, self._members = section, field, members_of(section, field)
         self.cohesion = np.maximum(cohesion, 0)
         self.effective = plane_strain.effective(field.coefficients, water * pore)
@@ -102,8 +102,22 @@ class Strength:
         return Residuals(in_soil, float(np.max([each.overstress(self._field, factor) for each in self._members])))
 
     def local(self, factor: float) -> Floats:
-        """The greatest shear strength in each triangle: under its stress, or else under its own weight."""
-        soils, mesh, factor = self._section.soils, self._field.mesh, self._section.on_soil(factor)
-        _, under_stress = mobilisation(soils, mesh.zones, self.cohesion, self._circle, factor)
-        under_weight = soils.unit_weight[mesh.zones] * mesh.widths * soils.friction[mesh.zones] / factor
-        return np.asarray(np.maximum(under_stress.max(axis=1), under_weight))
+        section = self._section
+        return greatest_strength(section.soils, self._field.mesh, self.cohesion, self._circle, section.on_soil(factor))
+
+
+def checked_water(section: Section, load_factor: float) -> float:
+    """What the pore pressure is multiplied by."""
+    water = section.loading_at(load_factor).water
+    if water < 0 and section.soils.greatest_pore:
+        raise VerificationError("The stress field needs the weight of water to be negative.")
+    return water
+
+
+def greatest_strength(
+    soils: Soils, mesh: Mesh | Solid, cohesion: Floats, circle: plane_strain.Circle, factor: float
+) -> Floats:
+    """The greatest shear strength in each cell: under its stress, or else under its own weight."""
+    _, under_stress = mobilisation(soils, mesh.zones, cohesion, circle, factor)
+    under_weight = soils.unit_weight[mesh.zones] * mesh.widths * soils.friction[mesh.zones] / factor
+    return np.asarray(np.maximum(under_stress.max(axis=1), under_weight))

@@ -8,7 +8,7 @@ from ublim.base.arrays import Floats, Ints
 from ublim.errors import VerificationError
 from ublim.section.section import Section
 from ublim.verify.balance import Work
-from ublim.verify.fields import SlipLines, StressField, VelocityField
+from ublim.verify.fields import Field, SlipLines, StressField, VelocityField
 from ublim.verify.members.beams import Beams
 from ublim.verify.members.bodies import Bodies
 from ublim.verify.members.links import Links
@@ -20,9 +20,14 @@ _KINDS: tuple[type[Member], ...] = (Bodies, Bars, Beams, Struts, Links)
 
 
 def members_of(section: Section, field: StressField | VelocityField | SlipLines) -> list[Member]:
-    for name in field.members.keys() - {name for kind in _KINDS for name in kind.arrays}:
-        raise VerificationError(f"The field holds {name!r}, which belongs to no member.")
+    check_arrays(field, known={name for kind in _KINDS for name in kind.arrays})
     return [kind(section, field.mesh) for kind in _KINDS]
+
+
+def check_arrays(field: Field, known: set[str]) -> None:
+    for name in field.members:
+        if name not in known:
+            raise VerificationError(f"The field holds {name!r}, which belongs to no member.")
 
 
 def work_in(members: list[Member], field: VelocityField | SlipLines, factor: float) -> list[Work]:

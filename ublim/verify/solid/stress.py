@@ -3,15 +3,15 @@
 import numpy as np
 
 from ublim.base.arrays import NONE, Floats, Ints, cross
-from ublim.errors import VerificationError
 from ublim.meshing.solid_faces import Surfaces
 from ublim.section.ground import over_tetrahedra
 from ublim.section.section import Section
-from ublim.verify.criteria import contact_excess, mobilisation, soil_excess
+from ublim.verify.criteria import contact_excess, soil_excess
 from ublim.verify.fields import SolidStress, StressField, exponents, solid_degree
+from ublim.verify.members import check_arrays
 from ublim.verify.plane_strain import Circle
 from ublim.verify.polynomials import centroids
-from ublim.verify.residuals import Residuals
+from ublim.verify.residuals import Residuals, checked_water, greatest_strength
 from ublim.verify.solid.mesh import as_joints, checked_surfaces, middle_plane
 from ublim.verify.solid.polynomials import MATRIX, check_coefficients, gradient, lattice, on_faces
 from ublim.verify.stress import Standing, standing_of
@@ -32,11 +32,8 @@ class SolidStrength:
     def __init__(self, section: Section, field: SolidStress) -> None:
         solid, self.surfaces = field.mesh, checked_surfaces(section, field.mesh)
         degree = check_coefficients(solid, field.coefficients, 6)
-        for name in field.members:
-            raise VerificationError(f"The field holds {name!r}, which belongs to no member.")
-        water = section.loading_at(field.load_factor).water
-        if water < 0 and section.soils.greatest_pore:
-            raise VerificationError("The stress field needs the weight of water to be negative.")
+        check_arrays(field, known=set())
+        water = checked_water(section, field.load_factor)
         ground = lattice(degree) @ over_tetrahedra(section, solid.corners, solid.zones, strong=False)
         self.cohesion = ground[..., 0]
         self.effective = field.coefficients + water * ground[..., 1:] * [1, 1, 1, 0, 0, 0]
@@ -55,11 +52,8 @@ class SolidStrength:
         return Residuals(in_soil, -np.inf)
 
     def local(self, factor: float) -> Floats:
-        """The greatest shear strength in each tetrahedron: under its stress, or else under its own weight."""
         soils, solid = self.surfaces.section.soils, self.surfaces.solid
-        _, under_stress = mobilisation(soils, solid.zones, self.cohesion, self._circle, factor)
-        under_weight = soils.unit_weight[solid.zones] * solid.widths * soils.friction[solid.zones] / factor
-        return np.asarray(np.maximum(under_stress.max(axis=1), under_weight))
+        return greatest_strength(soils, solid, self.cohesion, self._circle, factor)
 
 
 def principal_circle(stress: Floats) -> Circle:

@@ -7,14 +7,13 @@ the plane, with the sum of the sizes of the three principal rates for the rate o
 import numpy as np
 
 from ublim.base.arrays import NONE, Floats, velocity_at
-from ublim.errors import VerificationError
 from ublim.meshing.solid_faces import Surfaces
 from ublim.section.ground import Ground, over_tetrahedra
 from ublim.section.section import Loading, Section
 from ublim.verify.balance import Balance, Work, stress_reach
 from ublim.verify.criteria import joint_dissipation, soil_dissipation
 from ublim.verify.fields import SolidVelocity, VelocityField, exponents, solid_degree, solid_exponents
-from ublim.verify.members import members_of
+from ublim.verify.members import check_arrays, members_of
 from ublim.verify.members.bodies import body_twists
 from ublim.verify.plane_strain import Rates
 from ublim.verify.polynomials import centroids, quartered
@@ -26,8 +25,7 @@ from ublim.verify.velocity import Flow, joints_of
 def verify_solid_velocity(section: Section, field: SolidVelocity, factor: float) -> Flow:
     solid, surfaces = field.mesh, checked_surfaces(section, field.mesh)
     degree, reach = check_coefficients(solid, field.coefficients, 3), stress_reach(section, factor)
-    for name in field.members.keys() - {"body_velocities"}:
-        raise VerificationError(f"The field holds {name!r}, which belongs to no member.")
+    check_arrays(field, known={"body_velocities"})
     ground = over_tetrahedra(section, solid.corners, solid.zones, strong=True)
     cohesion, pore = np.moveaxis(centroids(solid_exponents(degree - 1)) @ ground, -1, 0)
     rates = principal_rates(gradient(solid, field.coefficients))
