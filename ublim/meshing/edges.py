@@ -19,6 +19,12 @@ def side_tractions(section: Section, mesh: Mesh, loading: Loading, sides: Ints, 
     )
 
 
+def apparent_strength(section: Section, zones: Ints, points: Floats) -> Floats:
+    """That under the effective overburden."""
+    cohesion, pore = section.soils.at(zones, points).T
+    return section.soils.strength(zones, cohesion, np.maximum(section.overburden(points) - pore, 0))
+
+
 def slipping_sides(section: Section, mesh: Mesh) -> Ints:
     """For each inner edge, the side in whose soil a jump takes place: the one that looks the weaker."""
     sides = np.flatnonzero(mesh.twins > np.arange(len(mesh.twins)))
@@ -26,10 +32,7 @@ def slipping_sides(section: Section, mesh: Mesh) -> Ints:
     both = np.append(sides[border], mesh.twins[sides[border]])
     zones, middles = mesh.zones[both // 3], mesh.points[mesh.sides[both]].mean(axis=1)
     points = middles + 1e-6 * (mesh.corners[both // 3].mean(axis=1) - middles)
-    cohesion, pore = section.soils.at(zones, points).T
-    own, other = section.soils.strength(zones, cohesion, np.maximum(section.overburden(points) - pore, 0)).reshape(
-        2, -1
-    )
+    own, other = apparent_strength(section, zones, points).reshape(2, -1)
     sides[border] = np.where(other < own * (1 - 1e-4), mesh.twins[sides[border]], sides[border])
     return sides
 

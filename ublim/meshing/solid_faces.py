@@ -9,6 +9,7 @@ import shapely
 from ublim.base.arrays import NONE, Bools, Floats, Ints, cross, dot
 from ublim.base.shapes import as_lines
 from ublim.errors import MeshError
+from ublim.meshing.edges import apparent_strength
 from ublim.meshing.solid import Solid
 from ublim.section.faces import Contacts
 from ublim.section.section import Loading, Section
@@ -80,10 +81,7 @@ class Surfaces:
             solid.zones[both // 4],
             (solid.points[solid.faces[both]].mean(axis=1) - 1e-7 * solid.outwards[both])[:, :2],
         )
-        cohesion, pore = section.soils.at(zones, points).T
-        own, other = section.soils.strength(zones, cohesion, np.maximum(section.overburden(points) - pore, 0)).reshape(
-            2, -1
-        )
+        own, other = apparent_strength(section, zones, points).reshape(2, -1)
         # Between like soils the zone decides, so that mirror images agree.
         beyond = np.where(np.isclose(own, other, 1e-4, 0), np.diff(zones.reshape(2, -1), axis=0)[0] < 0, other < own)
         faces[border] = np.where(beyond, self.twins[faces[border]], faces[border])

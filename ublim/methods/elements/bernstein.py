@@ -44,17 +44,20 @@ def facing_terms(mesh: Mesh, sides: Ints, degree: int) -> Ints:
     return np.where(twins[:, None] == NONE, NONE, side_terms(twins, degree)[:, ::-1])
 
 
-def derivatives(mesh: Mesh, degree: int) -> tuple[csr_array, csr_array]:
+def derivatives(mesh: Mesh, degree: int) -> list[csr_array]:
     """From coefficients to those of ∂/∂x and ∂/∂y, one degree lower: degree × Σ ∇λ_i × (term raised at corner i)."""
-    count, lower = len(mesh.triangles), term_count(degree - 1)
     gradients = turn_left(np.roll(mesh.side_vectors.reshape(-1, 3, 2), -1, axis=1)) / (2 * mesh.areas[:, None, None])
-    columns = (np.arange(count)[:, None, None] * term_count(degree) + raised_terms(degree)).ravel()
-    rows, shape = np.repeat(np.arange(count * lower), 3), (count * lower, count * term_count(degree))
-    by_x, by_y = (
-        csr_array((degree * np.repeat(gradients[..., axis], lower, axis=0).ravel(), (rows, columns)), shape=shape)
-        for axis in range(2)
-    )
-    return by_x, by_y
+    return derivatives_from(degree * gradients, raised_terms(degree), term_count(degree))
+
+
+def derivatives_from(slopes: Floats, raised: Ints, terms: int) -> list[csr_array]:
+    """The same on any cells with so many `terms`, whose `slopes` (m, corners, axes) are degree × ∇λ."""
+    count, (lower, corners) = len(slopes), raised.shape
+    places = np.repeat(np.arange(count * lower), corners), (np.arange(count)[:, None, None] * terms + raised).ravel()
+    return [
+        csr_array((np.repeat(each, lower, axis=0).ravel(), places), shape=(count * lower, count * terms))
+        for each in np.moveaxis(slopes, -1, 0)
+    ]
 
 
 def domain_points(mesh: Mesh, degree: int) -> Floats:
@@ -77,17 +80,15 @@ def side_centres(mesh: Mesh, sides: Ints, degree: int) -> Floats:
     return along_sides(mesh, sides, np.arange(1, degree + 2) / (degree + 2))
 
 
-@cache
-def weighted_means(weights: int, degree: int) -> Floats:
-    """From coefficients of a degree to the polynomial's means, weighted by each basis polynomial of another."""
-    first, second = exponents(weights)[:, None], exponents(degree)
-    overlap = (factorial(first + second) / factorial(second)).prod(axis=2)
+def weighted_means(weights: Ints, powers: Ints) -> Floats:
+    """From coefficients with these `powers` to the means under the basis polynomials whose powers are `weights`."""
+    overlap = (factorial(weights[:, None] + powers) / factorial(powers)).prod(axis=2)
     return np.asarray(overlap / overlap.sum(axis=1, keepdims=True))
 
 
 @cache
 def side_weighted_means(weights: int, degree: int) -> Floats:
-    """The same along a side."""
+    """The same along a side, for polynomials of these degrees."""
     first, second = np.arange(weights + 1)[:, None], np.arange(degree + 1)
     overlap = comb(degree, second) / comb(weights + degree, first + second)
     return np.asarray(overlap / overlap.sum(axis=1, keepdims=True))

@@ -49,8 +49,8 @@ _LEAST_GROWTH, _EARLY_GROWTH, _GREATEST_GROWTH = 1.25, 1.9, 3.6
 _MOST_TRIANGLES = 40_000
 # Rounds in a row that may pass without the bracket closing.
 _PATIENCE = 4
-# A solve that only has to show that the ground stands aims this far above its factor, and may stop this far short.
-_CLEARANCE, _ROUGH = 1.003, 0.01
+# A solve that only has to show that the ground stands may stop this far short.
+_ROUGH = 0.01
 
 
 def bracket_rounds(
@@ -140,7 +140,7 @@ def try_to_stand(section: Section, mesh: Mesh, factor: float, solver: Solver, re
     """One solve for a lower bound on the safety factor, just above `factor`. That is far quicker than a round."""
     degree, (moving, carrying) = _degree(section, mesh), elements_of(section)
     elements = moving(section, mesh, degree, mesh.outline[:0]), carrying(Cap.of(section).weakened, mesh, degree - 1)
-    Sides(*elements, solver, record, patient=False, slack=_ROUGH).lower_at(round_up(factor * _CLEARANCE))
+    Sides(*elements, solver, record, patient=False, slack=_ROUGH).lower_above(factor)
 
 
 def _degree(section: Section, mesh: Mesh) -> int:

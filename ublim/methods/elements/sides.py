@@ -24,6 +24,8 @@ from ublim.verify.record import CEILING, LEAST_FACTOR, Record, next_factor
 # Newton's step is trusted once it changes the factor by less than this.
 _CLOSE = 0.08
 _MOST_STEPS = 10
+# A solve that only has to show that the ground stands aims this far above its factor.
+_CLEARANCE = 1.003
 # A margin that took all of a member's capacity would leave its forces no room at all.
 _MOST_OF_MEMBERS = 0.95
 # A margin that is negative by less than this is the solver's inexactness.
@@ -143,8 +145,8 @@ class Sides(Generic[V, S]):
             or self._or_none(self._lower, Goal("margin"))
         )
 
-    def lower_at(self, factor: float) -> Trial | None:
-        return self._or_none(self._lower, Goal("margin", factor))
+    def lower_above(self, factor: float) -> None:
+        self._or_none(self._lower, Goal("margin", round_up(factor * _CLEARANCE)))
 
     def _or_none(self, solve: Callable[[Goal], Trial], goal: Goal) -> Trial | None:
         try:

@@ -28,7 +28,7 @@ from ublim.section.section import Loading, Section
 from ublim.verify.fields import StressField
 
 # What rounding leaves of a load that runs out to zero, or of water pressing on both sides of the surface.
-NO_LOAD = 1e-8
+_NO_LOAD = 1e-8
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class StressElements:
     def field(self, outcome: Outcome, goal: Goal) -> StressField:
         section = self.section
         load_factor = outcome.objective / load_scale(section) if goal.kind == "load_factor" else 0
-        values = np.append(outcome.unknowns, section.fixed.water + load_factor * section.multiplied.water)
+        values = np.append(outcome.unknowns, section.loading_at(load_factor).water)
         stress = self._coefficients(values).reshape(len(self.mesh.triangles), bernstein.term_count(self.degree), -1)
         return StressField(self.mesh, stress, load_factor, arrays_of(self._members, self._soil_count, values))
 
@@ -124,12 +124,9 @@ class StressElements:
         terms, waters = bernstein.side_terms(sides, degree).ravel(), [each.water for each in scaled_loadings(section)]
         inwards = np.repeat(turn_left(mesh.side_vectors[sides]) / mesh.side_lengths[sides, None], degree + 1, axis=0)
         effective = self._applied(sides) - (pore[terms, None] * inwards)[..., None] * waters
-        free = terms[(np.abs(effective).sum(axis=(1, 2)) < NO_LOAD) & (cohesion[terms] == 0)]
         inner = np.flatnonzero(mesh.twins != NONE)
         own, facing = bernstein.side_terms(inner, degree)[:, 0], bernstein.facing_terms(mesh, inner, degree)[:, 0]
-        alike = (cohesion[own] + cohesion[facing] == 0) & (np.abs(pore[own] - pore[facing]) < NO_LOAD)
-        node = components(len(pore), np.column_stack([own, facing])[alike])
-        return ~np.isin(node, node[free])
+        return can_be_stressed(cohesion, pore, terms, effective, own, facing)
 
     @cached_property
     def _members(self) -> list[Carrying]:
@@ -212,6 +209,14 @@ class StressElements:
         return self._across(edges), self._applied(edges).transpose(1, 0, 2).reshape(-1, 2)
 
 
+def can_be_stressed(cohesion: Floats, pore: Floats, terms: Ints, tractions: Floats, own: Ints, facing: Ints) -> Bools:
+    """For each coefficient. The `terms` on the surface have effective `tractions`; each of `own` meets one `facing`."""
+    free = terms[(np.abs(tractions).sum(axis=(1, 2)) < _NO_LOAD) & (cohesion[terms] == 0)]
+    alike = (cohesion[own] + cohesion[facing] == 0) & (np.abs(pore[own] - pore[facing]) < _NO_LOAD)
+    node = components(len(pore), np.column_stack([own, facing])[alike])
+    return ~np.isin(node, node[free])
+
+
 def without_water(operator: csr_array) -> csr_array:
     """From one that gives total stress, that which gives effective stress."""
     return operator[:, :-1]
@@ -221,5 +226,5 @@ def net_of_water(section: Section, equations: csr_array, loads: Floats) -> tuple
     """With the pore pressure moved among the loads, and without the equations that then say nothing."""
     of_water = equations[:, [equations.shape[1] - 1]].toarray() * [each.water for each in scaled_loadings(section)]
     matrix, net = without_water(equations), loads - of_water
-    needed = (np.diff(matrix.indptr) > 0) | (np.abs(net).sum(axis=1) > NO_LOAD)
+    needed = (np.diff(matrix.indptr) > 0) | (np.abs(net).sum(axis=1) > _NO_LOAD)
     return matrix[needed], net[needed]

@@ -26,7 +26,7 @@ from ublim.methods.goal import Goal, scaled_loadings
 from ublim.section.ground import Ground
 from ublim.section.linework import components
 from ublim.section.section import Section
-from ublim.verify.fields import StressField, VelocityField, degree_of
+from ublim.verify.fields import StressField, VelocityField, degree_of, exponents
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ class VelocityElements:
         stresses = {"soil": space_of(self.section).parts_of(in_soil), "joint": on_joints.reshape(-1, 2)}
         for member in self._members:
             stresses |= member.stresses(stress)
-        water = self.section.fixed.water + stress.load_factor * self.section.multiplied.water
+        water = self.section.loading_at(stress.load_factor).water
         shares = []
         for sites, state in zip(self.sites, outcome.states, strict=True):
             effective = stresses[sites.kind][sites.index]
@@ -133,9 +133,9 @@ class VelocityElements:
     def _means(self, stress: StressField) -> tuple[Floats, Floats]:
         """Those of the stress at the sites in the soil, and (joints, terms, components) beside the joints."""
         degree, components = degree_of(stress.coefficients), stress.coefficients.shape[2]
-        in_soil = (bernstein.weighted_means(self.degree - 1, degree) @ stress.coefficients).reshape(-1, components)
+        in_soil = bernstein.weighted_means(exponents(self.degree - 1), exponents(degree)) @ stress.coefficients
         beside = stress.coefficients.reshape(-1, components)[bernstein.side_terms(self.joints, degree)]
-        return in_soil, bernstein.side_weighted_means(self.degree, degree) @ beside
+        return in_soil.reshape(-1, components), bernstein.side_weighted_means(self.degree, degree) @ beside
 
     def _centres(self, degree: int) -> tuple[Floats, Floats]:
         """The centroid of each basis polynomial, and the girth there."""

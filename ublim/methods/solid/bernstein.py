@@ -1,14 +1,11 @@
 """Bernstein polynomials on tetrahedra whose nodes are in rising order, so both sides of a face list it alike."""
 
-from functools import cache
-
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.special import factorial
 
 from ublim.base.arrays import NONE, Floats, Ints
 from ublim.meshing.solid import FACES, Solid
-from ublim.methods.elements.bernstein import terms_of
+from ublim.methods.elements.bernstein import derivatives_from, terms_of
 from ublim.verify.fields import exponents, solid_exponents
 
 
@@ -35,16 +32,10 @@ def face_terms(faces: Ints, degree: int) -> Ints:
 
 def derivatives(solid: Solid, degree: int) -> list[csr_array]:
     """From coefficients to those of ∂/∂x, ∂/∂y and ∂/∂z, one degree lower."""
-    count, lower = len(solid.tetrahedra), term_count(degree - 1)
     gradients = -(solid.outwards * solid.areas[:, None]).reshape(-1, 4, 3) / (3 * solid.volumes[:, None, None])
-    columns = (np.arange(count)[:, None, None] * term_count(degree) + raised_terms(degree)).ravel()
-    rows, shape = np.repeat(np.arange(count * lower), 4), (count * lower, count * term_count(degree))
-    found = []
-    for axis in range(3):
-        found.append(
-            csr_array((degree * np.repeat(gradients[..., axis], lower, axis=0).ravel(), (rows, columns)), shape)
-        )
-        found[-1].eliminate_zeros()
+    found = derivatives_from(degree * gradients, raised_terms(degree), term_count(degree))
+    for each in found:
+        each.eliminate_zeros()
     return found
 
 
@@ -56,11 +47,3 @@ def at_lattice(powers: Ints, values: Floats) -> Floats:
 def at_centres(powers: Ints, values: Floats) -> Floats:
     """Its mean under each basis polynomial."""
     return at_lattice(powers + 1, values)
-
-
-@cache
-def weighted_means(weights: int, degree: int) -> Floats:
-    """From coefficients of a degree to the polynomial's means, weighted by each basis polynomial of another."""
-    first, second = solid_exponents(weights)[:, None], solid_exponents(degree)
-    overlap = (factorial(first + second) / factorial(second)).prod(axis=2)
-    return np.asarray(overlap / overlap.sum(axis=1, keepdims=True))

@@ -18,7 +18,6 @@ from ublim.methods.solid.sections import adapted, in_plane
 from ublim.methods.solid.stress import SolidStresses
 from ublim.methods.solid.velocity import SolidVelocities
 from ublim.section.section import Section
-from ublim.verify.balance import round_up
 from ublim.verify.record import Record, Status
 
 # The triangles to sweep, and the angles in radians between the rays of their fans and between the planes of any fan.
@@ -34,8 +33,6 @@ _LEAST_GROWTH, _GREATEST_GROWTH = 1.15, 2.0
 # About 6.5 GB for the two sides together.
 _MOST_TETRAHEDRA = 3000
 _PATIENCE = 3
-# A solve that only has to show that the ground stands aims this far above its factor.
-_CLEARANCE = 1.003
 
 
 def solid_rounds(
@@ -83,7 +80,7 @@ def try_solid_to_stand(section: Section, factor: float, solver: Solver, record: 
     part, cap = first_part(section, solver)[0], Cap.of(section)
     for degree in (_FIRST_DEGREE, _USUAL_DEGREE):
         if (record.lower or 0) < 1:
-            _sides(part, degree, cap, solver, record).lower_at(round_up(factor * _CLEARANCE))
+            _sides(part, degree, cap, solver, record).lower_above(factor)
 
 
 def _sides(part: Part, degree: int, cap: Cap, solver: Solver, record: Record) -> Sides[SolidVelocities, SolidStresses]:

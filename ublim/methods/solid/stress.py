@@ -11,12 +11,11 @@ from ublim.methods.elements.members.bodies import body_velocities, body_work
 from ublim.methods.elements.plastic import Outcome, Sites
 from ublim.methods.elements.sites import rows_times, selection
 from ublim.methods.elements.static import StaticProgram
-from ublim.methods.elements.stress import NO_LOAD, net_of_water, without_water
+from ublim.methods.elements.stress import can_be_stressed, net_of_water, without_water
 from ublim.methods.goal import Goal, load_scale, scaled_loadings
 from ublim.methods.solid import bernstein
 from ublim.methods.solid.criteria import IDENTITY, SCALES, Sorter, along, axes_of
 from ublim.methods.solid.part import Part
-from ublim.section.linework import components
 from ublim.section.section import Section
 from ublim.verify.fields import SolidStress, exponents, solid_exponents
 from ublim.verify.solid.polynomials import MATRIX
@@ -86,12 +85,9 @@ class SolidStresses:
         )
         waters = [each.water for each in scaled_loadings(self.section)]
         effective = self._applied(self._free) + (pore[terms, None] * outwards)[..., None] * waters
-        free = terms[(np.abs(effective).sum(axis=(1, 2)) < NO_LOAD) & (cohesion[terms] == 0)]
         inner = np.flatnonzero(twins != NONE)
         own, facing = (bernstein.face_terms(each, self.degree) for each in (inner, twins[inner]))
-        alike = (cohesion[own] + cohesion[facing] == 0) & (np.abs(pore[own] - pore[facing]) < NO_LOAD)
-        node = components(len(pore), np.column_stack([own, facing])[alike])
-        return ~np.isin(node, node[free])
+        return can_be_stressed(cohesion, pore, terms, effective, own, facing)
 
     @cached_property
     def _parts(self) -> list[csr_array]:
