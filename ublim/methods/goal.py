@@ -26,6 +26,11 @@ class Goal:
     kind: Literal["load_factor", "margin", "collapse", "movement"]
     factor: float = 1
 
+    @classmethod
+    def of(cls, section: Section) -> "Goal":
+        """The one that gives the section's answer."""
+        return cls("margin" if section.quantity == "safety_factor" else "load_factor")
+
     def for_soil(self, section: Section) -> "Goal":
         """With the factor that divides the soil's strength."""
         return replace(self, factor=section.on_soil(self.factor))

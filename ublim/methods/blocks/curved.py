@@ -39,7 +39,7 @@ _BULGES, _PASSES = (0, 0.5, 1, 1.5, 2), 2
 def curved_steps(drawn: Drawn, solver: Solver, record: Record) -> Iterator[None]:
     """Yields once it has tried a start."""
     section = drawn.section
-    yield from _starts(drawn, Goal("margin" if section.quantity == "safety_factor" else "load_factor"), solver, record)
+    yield from _starts(drawn, Goal.of(section), solver, record)
     # There is no least load factor if the fixed loads alone bring a block down.
     if section.quantity != "safety_factor" and record.upper is None and section.stress_of(section.fixed):
         yield from _starts(drawn, Goal("collapse"), solver, record)

@@ -1,20 +1,17 @@
 """Rigid blocks: the simplest mechanism that is nearly as good as layout optimisation's, or one that was drawn."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 from ublim.base.clock import OutOfTime
 from ublim.conic.retries import Solver
-from ublim.errors import MeshError, VerificationError
 from ublim.methods.blocks.curved import curved_steps
 from ublim.methods.blocks.drawn import Drawn
 from ublim.methods.blocks.straight import straight_steps
-from ublim.methods.dlo.exact import verified
+from ublim.methods.dlo.exact import offer_if_verified
 from ublim.methods.dlo.move_nodes import Moving, move_nodes, thinned
 from ublim.methods.dlo.network import Network
 from ublim.methods.dlo.rounds import Effort, dlo_rounds
 from ublim.section.section import Section
-from ublim.verify.balance import upper_bound
 from ublim.verify.record import Record, Status
 
 # The share of the bound that a joint must be worth, in turn.
@@ -86,9 +83,7 @@ def _offer(moving: Moving, solver: Solver, record: Record, effort: Effort) -> No
     if len((uncrossed := chords.uncrossed()).ends) > len(chords.ends):
         network = Network.of(moving.network.layout.section, uncrossed)
         moving = move_nodes(moving.on(network, solver), solver, _MOST_STEPS, effort.step)
-    with suppress(VerificationError, MeshError):
-        blocks = verified(moving)
-        record.offer_upper(upper_bound(moving.network.layout.section, blocks.balance), blocks)
+    offer_if_verified(moving, record)
     _end_round(record)
 
 

@@ -1,5 +1,6 @@
 """From a mechanism whose nodes have moved to a verified one: the least change that closes its jumps, and a mesh."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,14 +9,15 @@ from scipy.sparse.linalg import splu
 from scipy.spatial import KDTree
 
 from ublim.base.arrays import NONE, Floats, find_pairs
-from ublim.errors import VerificationError
+from ublim.errors import MeshError, VerificationError
 from ublim.meshing.sizes import Sizes
 from ublim.meshing.triangulate import triangulate
 from ublim.methods.dlo.move_nodes import Moving
 from ublim.methods.dlo.shift import Shift
 from ublim.section.linework import split_at_vertices
-from ublim.verify.balance import round_up
+from ublim.verify.balance import round_up, upper_bound
 from ublim.verify.fields import SlipLines
+from ublim.verify.record import Record
 from ublim.verify.slip_lines import Blocks, verify_slip_lines
 
 _MOST_STEPS = 6
@@ -25,6 +27,12 @@ _CLOSED, _SLIGHT, _AT_REST = 2e-15, 1e-4, 1e-9
 _TIGHT, _STRAIGHT = 1e-6, 1e-3
 # A safety factor is confirmed so far above its estimate.
 _CLEARANCES = (2e-5, 2e-4, 1e-3, 4e-3)
+
+
+def offer_if_verified(moving: Moving, record: Record) -> None:
+    with suppress(VerificationError, MeshError):
+        blocks = verified(moving)
+        record.offer_upper(upper_bound(moving.network.layout.section, blocks.balance), blocks)
 
 
 def verified(moving: Moving) -> Blocks:

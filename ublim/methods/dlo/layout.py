@@ -51,10 +51,14 @@ class Layout:
         segment = self.candidates.segment
         return np.flatnonzero((segment != NONE) & ((self.section.sides[:, 1] == NONE) | self.section.slit)[segment])
 
+    @property
+    def free(self) -> Ints:
+        """Those on a free surface."""
+        return self.outline[~self.section.contacts.present[self.candidates.segment[self.outline]]]
+
     def straight_slips(self, lines: Ints) -> Slips:
         """Both senses of slip on these lines, but for those on a free surface."""
-        free = self.outline[~self.section.contacts.present[self.candidates.segment[self.outline]]]
-        return Slips.straight(np.setdiff1d(lines, free))
+        return Slips.straight(np.setdiff1d(lines, self.free))
 
     def room(self, lines: Ints) -> Floats:
         """How far these lines may bulge to the left and right (k, 2). It is worked out on first use."""

@@ -29,7 +29,7 @@ def violated_slips(layout: Layout, forces: Floats, goal: Goal, tolerance: float)
     lines, actions, scale = _actions(layout, forces, goal)
     tangents = lines.friction * (lines.curve != NONE)
     free = np.zeros(len(scale), bool)
-    free[layout.outline] = ~layout.section.contacts.present[lines.segment[layout.outline]]
+    free[layout.free] = True
     found: list[tuple[Slips, Floats]] = []
     for friction in np.unique(lines.friction):
         frictions = np.full(len(_BENDS), friction / goal.factor)

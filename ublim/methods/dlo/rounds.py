@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -12,11 +11,11 @@ import shapely
 from ublim.base.arrays import norm
 from ublim.base.shapes import as_lines, as_points
 from ublim.conic.retries import Solver
-from ublim.errors import MeshError, VerificationError
+from ublim.errors import VerificationError
 from ublim.meshing.mesh import Mesh
 from ublim.methods.dlo.add_lines import Optimum, add_lines, confirm
 from ublim.methods.dlo.chords import Chords
-from ublim.methods.dlo.exact import verified
+from ublim.methods.dlo.exact import offer_if_verified
 from ublim.methods.dlo.layout import Layout
 from ublim.methods.dlo.motions import Slips
 from ublim.methods.dlo.move_nodes import Moving, move_nodes
@@ -97,7 +96,7 @@ def _with_cohesion(section: Section) -> Section:
 def _rounds(
     section: Section, solver: Solver, record: Record, effort: Effort, found: list[Moving], last: Chords | None = None
 ) -> Iterator[Status | None]:
-    goal, locked = Goal("margin" if section.quantity == "safety_factor" else "load_factor"), False
+    goal, locked = Goal.of(section), False
     for number, nodes in list(enumerate(_NODES))[last is not None :]:
         before = record.upper
         mesh, layout, slips = next_layout(section, last, 2 * nodes if locked else nodes, solver.clock)
@@ -137,9 +136,7 @@ def _improve(mesh: Mesh, layout: Layout, optimum: Optimum, solver: Solver, recor
     record.offer_upper(upper_bound(layout.section, blocks.balance), blocks)
     moving = move_nodes(Moving.of_optimum(layout, exact, optimum, solver), solver, _MOST_STEPS, effort.step)
     # If it is rejected, its nodes still serve the next round.
-    with suppress(VerificationError, MeshError):
-        blocks = verified(moving)
-        record.offer_upper(upper_bound(layout.section, blocks.balance), blocks)
+    offer_if_verified(moving, record)
     return moving
 
 

@@ -5,6 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from ublim.methods.elements.sides import S, Sides, Trial, V
+from ublim.methods.goal import Goal
 from ublim.section.section import Section
 from ublim.verify.record import LEAST_FACTOR, Record, Status, gap_percent
 
@@ -21,8 +22,7 @@ def outcome_of(future: Future[T]) -> T:
 
 
 def estimates_of(section: Section, lower: Trial | None, upper: Trial | None) -> tuple[float, float] | None:
-    kind = "margin" if section.quantity == "safety_factor" else "load_factor"
-    if lower is None or upper is None or not lower.goal.kind == upper.goal.kind == kind:
+    if lower is None or upper is None or not lower.goal.kind == upper.goal.kind == Goal.of(section).kind:
         return None
     return lower.estimate, upper.estimate
 

@@ -282,6 +282,3 @@ class CarryingBeams(_Beams, Carrying):
         return np.where(
             grips, len(self.sizes) * (3 * self.degree + 7) + np.cumsum(grips).reshape(grips.shape) - 1, NONE
         )
-
-    def _picked(self, numbers: Ints) -> csr_array:
-        return selection(numbers.ravel(), self.count)

@@ -116,6 +116,9 @@ class Carrying(Member):
         """
         return csr_array((0, own.shape[1])), np.empty((0, len(loadings)))
 
+    def _picked(self, numbers: Ints) -> csr_array:
+        return selection(numbers.ravel(), self.count)
+
 
 def places_of(members: Sequence[Member], first: int) -> list[Ints]:
     """The numbers of each one's unknowns, from the `first`."""

@@ -121,9 +121,6 @@ class CarryingBars(_Bars, Carrying):
         loose = np.union1d(starts[self.section.bars.holders == NONE], ends)
         return np.where(np.isin(chain, loose), NONE, chain - np.searchsorted(loose, chain))
 
-    def _picked(self, numbers: Ints) -> csr_array:
-        return selection(numbers.ravel(), self.count)
-
     @cached_property
     def _pull(self) -> csr_array:
         """The rate at which the tension grows along each bar: its pull on the soil."""
