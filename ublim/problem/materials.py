@@ -7,18 +7,14 @@ from pydantic import BeforeValidator, Field, StrictBool, field_validator, model_
 
 from ublim.errors import InputError
 from ublim.problem.strengths import HoekBrown, PowerLaw, Shansep, StrengthTable
-from ublim.problem.table import Line, NonNegative, Number, Places, Polyline, Positive, Table
+from ublim.problem.table import Line, NonNegative, Number, Places, Polyline, Positive, Table, one_or_two
 from ublim.problem.varying import Cohesion, Listed, PorePressure, Variation
 
 _CURVES = ("hoek_brown", "power_law", "envelope")
 
 
 def _both_ways(value: object) -> object:
-    if not isinstance(value, list | tuple | np.ndarray):
-        return (value, value)
-    if len(value) != 2:
-        raise ValueError("must be one number, or two. Write [kx, ky] for soil that is anisotropic.")
-    return tuple(value)
+    return one_or_two(value, "Write [kx, ky] for soil that is anisotropic.")
 
 
 _Permeability = Annotated[

@@ -6,7 +6,6 @@ In the section, x is to the right and y up. Angles are in degrees, and all else 
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, Self
 
-import numpy as np
 from pydantic import (
     Field,
     PlainValidator,
@@ -45,6 +44,7 @@ from ublim.problem.table import (
     Positive,
     Table,
     as_number,
+    one_or_two,
     or_name,
 )
 from ublim.problem.varying import Variation
@@ -182,13 +182,7 @@ class Load(Table):
     @field_validator("pressure", mode="before")
     @classmethod
     def _spread_pressure(cls, value: object) -> object:
-        if value is None:
-            return None
-        if not isinstance(value, list | tuple | np.ndarray):
-            return (value, value)
-        if len(value) != 2:
-            raise ValueError("must be one number, or two. Write [at the start, at the end] for one that varies.")
-        return value
+        return None if value is None else one_or_two(value, "Write [at the start, at the end] for one that varies.")
 
     @model_validator(mode="after")
     def _check_kind(self) -> Self:

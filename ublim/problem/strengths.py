@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 
 from ublim.base.arrays import Floats
 from ublim.errors import InputError
-from ublim.problem.table import NonNegative, Number, Positive, Table
+from ublim.problem.table import NonNegative, Number, Positive, Table, as_pair
 from ublim.problem.varying import Listed
 
 # As a share of a table's greatest strength: less is rounding.
@@ -118,9 +118,7 @@ def dips_of_table(table: tuple[tuple[float, float], ...]) -> Floats:
 
 
 def _row(value: object) -> object:
-    if not isinstance(value, list | tuple | np.ndarray) or len(value) != 2:
-        raise ValueError("must be two numbers. Write it as [normal stress, shear strength].")
-    return tuple(value)
+    return as_pair(value, "[normal stress, shear strength]")
 
 
 def _concave(table: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:

@@ -31,16 +31,25 @@ def as_number(value: object) -> float:
     return float(value)
 
 
-def _pair(value: object) -> object:
+def as_pair(value: object, form: str = "[x, y]") -> object:
     if not isinstance(value, list | tuple | np.ndarray) or len(value) != 2:
-        raise ValueError("must be two numbers. Write it as [x, y].")
+        raise ValueError(f"must be two numbers. Write it as {form}.")
+    return tuple(value)
+
+
+def one_or_two(value: object, remedy: str) -> object:
+    """One number stands for a pair of the same."""
+    if not isinstance(value, list | tuple | np.ndarray):
+        return (value, value)
+    if len(value) != 2:
+        raise ValueError(f"must be one number, or two. {remedy}")
     return tuple(value)
 
 
 Number = Annotated[float, BeforeValidator(as_number)]
 NonNegative = Annotated[float, Field(ge=0), BeforeValidator(as_number)]
 Positive = Annotated[NonNegative, Field(gt=0)]
-Point = Annotated[tuple[Number, Number], BeforeValidator(_pair)]
+Point = Annotated[tuple[Number, Number], BeforeValidator(as_pair)]
 # The schema tells an editor how each is drawn.
 Polyline = Annotated[tuple[Point, ...], Field(min_length=2, json_schema_extra={"x-drawn": "line"})]
 _Spot = Annotated[Point, Field(json_schema_extra={"x-drawn": "point"})]
