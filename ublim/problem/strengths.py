@@ -74,6 +74,10 @@ class HoekBrown(Table):
     def a(self) -> float:
         return 0.5 + (math.exp(-self.gsi / 15) - math.exp(-20 / 3)) / 6
 
+    @property
+    def tension(self) -> float:
+        return self.s * self.intact_strength / self.mb
+
     @field_validator("gsi")
     @classmethod
     def _check_index(cls, value: float) -> float:

@@ -17,8 +17,8 @@ _STEEP = 55
 
 def curve_doubts(name: str, material: Material, units: str) -> Iterator[Notice]:
     if (rock := material.hoek_brown) is not None:
-        compression, tension = rock.intact_strength * rock.s**rock.a, rock.intact_strength * rock.s / rock.mb
-        tension = min(tension, math.inf if material.tension_cutoff is None else material.tension_cutoff)
+        compression = rock.intact_strength * rock.s**rock.a
+        tension = min(rock.tension, math.inf if material.tension_cutoff is None else material.tension_cutoff)
         yield of_curves.rock_mass(name, rock.disturbance, rock.mb, rock.s, rock.a, compression, tension)
         least, greatest = (each * _METRE[units] * material.unit_weight for each in _COLUMNS)
         if material.unit_weight and not least <= rock.intact_strength <= greatest:

@@ -106,7 +106,7 @@ class Curve:
 def curve_of(material: Material) -> Curve | None:
     """In the user's units; `None` unless its envelope bends."""
     if (rock := material.hoek_brown) is not None:
-        return Curve(rock, rock.s * rock.intact_strength / rock.mb)
+        return Curve(rock, rock.tension)
     if (law := material.power_law) is not None and law.exponent < 1:
         return Curve(law, law.tension)
     if material.envelope is not None:
