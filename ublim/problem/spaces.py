@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from ublim.errors import InputError, Key
+from ublim.problem.members.names import YIELDING
 from ublim.problem.table import Positive, Table
 
 if TYPE_CHECKING:
@@ -13,7 +14,6 @@ if TYPE_CHECKING:
 
 Space = Literal["plane", "axisymmetric", "3d"]
 
-_MEMBERS = ("walls", "piles", "struts", "reinforcement", "blocks")
 # Of the model's size: a point so near the axis is on it.
 _ON_AXIS = 1e-9
 
@@ -46,7 +46,7 @@ def _limited(problem: "Problem") -> list[tuple[str, int, float]]:
 
 
 def _not_in_space(problem: "Problem") -> Iterator[tuple[Key, str]]:
-    for table in _MEMBERS:
+    for table in (*YIELDING, "blocks"):
         if getattr(problem, table):
             yield (table,), "Remove them, or use rigid bodies." if table != "blocks" else "Remove them."
     for index, restraint in enumerate(problem.restraints):

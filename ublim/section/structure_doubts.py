@@ -10,6 +10,7 @@ from ublim.base.arrays import NONE, Floats, norm
 from ublim.base.shapes import as_lines
 from ublim.notices import of_members
 from ublim.notices.notice import Notice
+from ublim.problem.members.bodies import FREEDOMS
 from ublim.section.linework import SAME_POINT
 from ublim.section.members.bodies import JOINT
 from ublim.section.reading import Reading
@@ -132,4 +133,4 @@ def _of_loads(reading: Reading, section: Section) -> Iterator[Notice]:
     for source in section.sources:
         for node, freedom in np.argwhere((source.loading.on_nodes != 0) & nodes.fixed).tolist():
             name = reading.body(section.beams.holders[nodes.beam[node]])
-            yield of_members.load_on_restraint(name, ("x", "y", "rotation")[freedom])
+            yield of_members.load_on_restraint(name, FREEDOMS[freedom])

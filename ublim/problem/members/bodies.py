@@ -1,13 +1,14 @@
 """Rigid bodies, and what holds them."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, StrictBool, model_validator
 
 from ublim.errors import InputError
 from ublim.problem.table import Line, NonNegative, Outline, Place, Point, Positive, Table
 
-FREEDOMS = ("x", "y", "rotation")
+_Freedom = Literal["x", "y", "rotation"]
+FREEDOMS: tuple[_Freedom, ...] = get_args(_Freedom)
 
 
 class Interface(Table):
@@ -33,7 +34,7 @@ class Body(Table):
     line: Line | None = None
     polygon: Outline | None = None
     unit_weight: NonNegative | None = None
-    free: tuple[Literal["x", "y", "rotation"], ...] = ("x", "y", "rotation")
+    free: tuple[_Freedom, ...] = FREEDOMS
     interface: Interface = Interface()
     velocity: Point | None = None
     length: Positive | None = None
@@ -60,7 +61,7 @@ class Restraint(Table):
 
     on: str
     at: Place | None = None
-    fixes: Annotated[tuple[Literal["x", "y", "rotation"], ...], Field(min_length=1)]
+    fixes: Annotated[tuple[_Freedom, ...], Field(min_length=1)]
     to: str | None = None
 
     @model_validator(mode="after")

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from ublim.base.arrays import Floats
 from ublim.errors import UblimError, key_name
+from ublim.problem.members.names import YIELDING
 from ublim.problem.problem import Problem
 from ublim.report.draw_section import INK, quiet_axes
 from ublim.report.text import UNITS, as_cell, plain, unit_of
@@ -40,7 +41,7 @@ def member_rows(result: Result) -> list[tuple[str, ...]]:
     """For each member: its name, its greatest moment, shear and axial force, and how it gives way."""
     problem, forces, rows = result.problem, {(each.table, each.index): each for each in result.members}, []
     trace = 1e-9 * max(map(_size, result.members), default=0)
-    for table in ("walls", "piles", "struts", "reinforcement"):
+    for table in YIELDING:
         for index, entry in enumerate(getattr(problem, table)):
             cells = []
             for name, key in _FORCES.items():
