@@ -78,9 +78,7 @@ class Drawing:
     def supports(self) -> None:
         supports, size = self.section.supports, self.span / 75
         for rough, label in ((1, "fixed support"), (0, "roller support")):
-            faces = supports.faces.take(
-                (supports.rough == rough) & self.section.frame.girth(supports.faces.ends).any(axis=1)
-            )
+            faces = supports.faces.take((supports.rough == rough) & ~self.section.frame.on_axis(supports.faces.ends))
             if not len(faces.body):
                 continue
             ends = self.section.frame.to_user(faces.ends)

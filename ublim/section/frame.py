@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ublim.base.arrays import Floats
+from ublim.base.arrays import Bools, Floats
 from ublim.notices.notice import at
 
 # Of the model's size: the rounding of a mesh's coordinates is less.
@@ -35,6 +35,13 @@ class Frame:
             return np.ones(points.shape[:-1])
         radii = points[..., 0] + self.origin[0] / self.length
         return np.where(radii > _ON_AXIS, radii / self.rim, 0)
+
+    def on_axis(self, ends: Floats) -> Bools:
+        """Which of the lines with these local `ends` (k, 2, 2) run along the axis."""
+        return np.asarray(~self.girth(ends).any(axis=1))
+
+    def local_level(self, y: float) -> float:
+        return float((y - self.origin[1]) / self.length)
 
     def to_local(self, points: object) -> Floats:
         return np.asarray((np.asarray(points, dtype=float) - self.origin) / self.length)

@@ -74,7 +74,7 @@ def insert(reading: Reading, linework: Linework) -> tuple[Linework, dict[Key, St
                 linework = add_lines(add_vertices(linework, stretch.points), stretch.pieces[~beside])
     for index, crack in enumerate(problem.cracks):
         if crack.water_level is not None:
-            level = (crack.water_level - frame.origin[1]) / frame.length
+            level = frame.local_level(crack.water_level)
             surface = shapely.LineString(stretches["cracks", index].points).intersection(
                 shapely.LineString([(-1, level), (1, level)])
             )

@@ -82,9 +82,7 @@ def head_in_crack(reading: Reading, water: OpenWater, index: int, ends: Floats) 
         of_table = np.maximum(np.maximum(*(table.depths(ends, middles + each) for each in (-SEAL, SEAL))), 0)
     if crack.water_level is None and not crack.filled:
         return of_table
-    own = np.maximum(
-        (y.max() if crack.water_level is None else (crack.water_level - frame.origin[1]) / frame.length) - y, 0
-    )
+    own = np.maximum((y.max() if crack.water_level is None else frame.local_level(crack.water_level)) - y, 0)
     pressed = water.pressures.take(water.pressures.body == NONE)
     mouths = shapely.STRtree(as_lines(pressed.ends)).query(as_points(ends.reshape(-1, 2)), "dwithin", SEAL)[0]
     if not (of_table.ravel()[mouths] > SAME_POINT).any():
@@ -204,7 +202,7 @@ def _outside_edge_bodies(reading: Reading, ponds: Ponds, under: Bools, wet: Bool
         own = reached & ~chosen & (faces.body != NONE) & (facing | undrawn)
         outside |= own & (not drawn_past)
         # Half a body, which is held on a line of symmetry, has no outer side to speak of.
-        own &= reading.frame.girth(faces.ends).any(axis=1)
+        own &= ~reading.frame.on_axis(faces.ends)
         for body in np.unique(faces.body[own & ~(halved[faces.body] & (sign in air.mirrors))]):
             reading.notices.append(
                 (of_water.outer_side_wet if drawn_past else of_water.outer_side_dry)(reading.body(body), name)

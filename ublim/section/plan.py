@@ -89,7 +89,7 @@ def find_contacts(
         contacts.present[segments], contacts.body[segments] = True, index
         contacts.roughness[segments], contacts.bonded[segments] = body.interface.roughness, body.interface.bonded
     # Nothing acts on the axis, whatever support was drawn there.
-    on_axis = ~reading.frame.girth(linework.ends).any(axis=1)
+    on_axis = reading.frame.on_axis(linework.ends)
     contacts.present[on_axis], contacts.roughness[on_axis] = True, 0
     given = plan.given_supports
     on_bodies, rough = given.faces.take(given.faces.body != NONE), given.rough[given.faces.body != NONE]

@@ -288,8 +288,7 @@ class Section:
 
     @cached_property
     def on_axis(self) -> Bools:
-        """Which segments are."""
-        return np.asarray(~self.frame.girth(self.ends).any(axis=1))
+        return self.frame.on_axis(self.ends)
 
     @cached_property
     def holder_widths(self) -> Floats:

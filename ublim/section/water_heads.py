@@ -45,12 +45,8 @@ def place_water_heads(reading: Reading, linework: Linework) -> tuple[Linework, d
         stretch = place(head.line, ("seepage", "heads", index, "line"), linework, frame, reading.notices)
         stretches["heads", index], linework = stretch, add_vertices(linework, stretch.points)
         ends = linework.ends[cover(stretch, linework, frame)[0]]
-        linework = add_vertices(linework, _at_level(ends, _local(reading, head.level)))
+        linework = add_vertices(linework, _at_level(ends, frame.local_level(head.level)))
     return linework, stretches
-
-
-def _local(reading: Reading, level: float) -> float:
-    return float((level - reading.frame.origin[1]) / reading.frame.length)
 
 
 def _at_level(ends: Floats, level: float) -> Floats:
@@ -62,7 +58,7 @@ def split_for_heads(reading: Reading, stretches: dict[Key, Stretch], faces: Face
     """So that each piece is all wet or all dry: at every level, at the `joints`, and over the ends of each pond."""
     cuts = [joints]
     for index, head in enumerate(reading.problem.seepage.heads if reading.problem.seepage else ()):
-        stretch, level = stretches["heads", index], _local(reading, head.level)
+        stretch, level = stretches["heads", index], reading.frame.local_level(head.level)
         across = np.append(stretch.points[[0, -1], 0], _at_level(stretch.pieces, level)[:, 0])
         cuts += [_at_level(faces.ends, level), *(_at_level(faces.ends[..., ::-1], x)[:, ::-1] for x in across)]
     ends, parent = split_lines(faces.ends, np.vstack(cuts))
@@ -74,7 +70,7 @@ def find_water_heads(reading: Reading, stretches: dict[Key, Stretch], linework: 
     assert seepage is not None
     number, level, drained = np.full(count, NONE), np.full(count, np.nan), np.zeros(count, bool)
     for index, head in enumerate(seepage.heads):
-        stretch, own = stretches["heads", index], _local(reading, head.level)
+        stretch, own = stretches["heads", index], reading.frame.local_level(head.level)
         segments = cover(stretch, linework, reading.frame)[0]
         for other in number[segments[drained[segments]]][:1]:
             raise stretch.error(f"overlaps seepage.heads[{other}]. Shorten one of them.")
