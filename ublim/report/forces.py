@@ -8,6 +8,7 @@ from ublim.base.arrays import NONE, Floats, cross
 from ublim.problem.members.bodies import Body
 from ublim.problem.problem import Problem
 from ublim.report.text import plain, units_of
+from ublim.section.linework import THIRDS
 from ublim.section.loading import resultants
 from ublim.section.reading import placed_as_bodies
 from ublim.section.section import Loading, Pressures, Section
@@ -98,8 +99,7 @@ def _listed(problem: Problem) -> dict[int, Body]:
 def _on_walls(section: Section, loading: Loading) -> Floats:
     """The resultants (bodies, 3) of their loads, about their pivots."""
     beams, total = section.beams, np.zeros((len(section.holder_widths), 3))
-    # Each end's share of a linear load acts a third of the way along.
-    points = np.vstack([(np.array([[2, 1], [1, 2]]) / 3 @ beams.ends).reshape(-1, 2), beams.nodes.points])
+    points = np.vstack([(THIRDS @ beams.ends).reshape(-1, 2), beams.nodes.points])
     on_spans = (loading.on_spans * beams.lengths[:, None, None] / 2).reshape(-1, 2)
     wrenches = np.vstack([np.pad(on_spans, [(0, 0), (0, 1)]), loading.on_nodes])
     wrenches[:, 2] += cross(points, wrenches)

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ublim.base.arrays import NONE, Floats, Frozen, cross, dot, norm
+from ublim.base.arrays import NONE, Floats, Frozen, cross, dot
 from ublim.meshing.edges import BarEdges
 from ublim.problem.problem import Problem
+from ublim.section.linework import distances_along
 from ublim.section.section import Section
 from ublim.verify import plane_strain
 from ublim.verify.fields import StressField
@@ -58,7 +59,7 @@ def member_forces(problem: Problem, section: Section, field: StressField) -> tup
             * stress
             * frame.length ** np.array([1, 1, 2, *[0] * 5])
         )
-        distances = np.append(0, np.cumsum(norm(np.diff(points, axis=0)))) * frame.length
+        distances = distances_along(points) * frame.length
         place = table, index, entry.name, distances, frame.to_user(points)
         found.append(
             MemberForces(*place, values[:, 0], values[:, 1], values[:, 2], values[:, 3:5], values[:, 5:7], values[:, 7])

@@ -11,7 +11,7 @@ from ublim.errors import Key
 from ublim.notices import of_ground, of_members
 from ublim.problem.problem import Problem
 from ublim.section.cutting import add_lines, add_vertices, without
-from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework, check_ring
+from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework, check_ring, distances_along
 from ublim.section.members.bodies import refuse_overlaps
 from ublim.section.members.heads import with_head
 from ublim.section.outline import Stretch, place, segments_under
@@ -92,7 +92,7 @@ def _through_corners(stretch: Stretch, linework: Linework) -> Stretch:
     )
     if not (distances[passed] > ROUND_OFF).any():
         return stretch
-    along = np.r_[0, np.cumsum(norm(np.diff(stretch.points, axis=0))), line.project(as_points(corners[passed]))]
+    along = np.r_[distances_along(stretch.points), line.project(as_points(corners[passed]))]
     return replace(stretch, points=np.vstack([stretch.points, corners[passed]])[np.argsort(along)])
 
 

@@ -22,6 +22,8 @@ SAME_POINT = 1e-6
 ROUND_OFF = 1e-9
 # A wider gap between regions is taken as meant; a narrower one is a coordinate typed too short.
 _HAIRLINE = 2e-4
+# From the ends of a line, the points a third of the way along from each: where its share of a linear load acts.
+THIRDS = np.array([[2, 1], [1, 2]]) / 3
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,11 @@ class Linework:
     @property
     def outline(self) -> Ints:
         return np.flatnonzero(self.materials[:, 1] == NONE)
+
+
+def distances_along(points: Floats) -> Floats:
+    """From the start of a polyline to each of its points."""
+    return np.append(0, np.cumsum(norm(np.diff(points, axis=0))))
 
 
 def components(count: int, links: Ints) -> Ints:

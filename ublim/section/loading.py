@@ -13,7 +13,7 @@ from ublim.problem.design import Combination
 from ublim.problem.problem import GRAVITY, SEISMIC, Load, Problem
 from ublim.section.faces import Faces
 from ublim.section.frame import Frame
-from ublim.section.linework import ROUND_OFF, Linework
+from ublim.section.linework import ROUND_OFF, THIRDS, Linework, distances_along
 from ublim.section.members.beams import Beams
 from ublim.section.members.bodies import JOINT, Shapes, body_heading
 from ublim.section.members.fastenings import load_line, load_point
@@ -116,9 +116,8 @@ def with_reaction(problem: Problem, section: Section) -> Section:
 def resultants(section: Section, pressures: Pressures, about: Floats) -> Floats:
     """The force and moment (bodies, 3) of the heads on each body, about its point, for water of unit weight."""
     own = pressures.take(pressures.body != NONE)
-    # Each end's share acts a third of the way along.
     forces = own.head[..., None] * turn_left(own.ends[:, 1] - own.ends[:, 0])[:, None] / 2
-    points = np.array([[2, 1], [1, 2]]) / 3 @ own.ends
+    points = THIRDS @ own.ends
     shares = section.frame.girth(points) if section.frame.rim else section.bodies.shares[own.body, None]
     forces, arms = forces * shares[..., None], points - about[own.body, None]
     total = np.zeros((len(about), 3))
@@ -177,7 +176,7 @@ def _on_member(reading: Reading, section: Section, index: int) -> Loading:
 
 def _along_beam(reading: Reading, beams: Beams, index: int, beam: int) -> Floats:
     load, line = reading.problem.loads[index], load_line(reading, index, beams.lines[beam])
-    distances = np.append(0, np.cumsum(norm(np.diff(line, axis=0))))
+    distances = distances_along(line)
     # Reversed, as a pressure on a stretch pushes to its left.
     holders, stretches = np.full(len(line) - 1, beams.holders[beam]), as_pieces(line)[:, ::-1]
     covered = beams.on_faces(holders, stretches, np.ones((len(holders), 2))).sum(axis=1)

@@ -11,7 +11,7 @@ from ublim.errors import InputError, Key, key_name
 from ublim.notices import of_ground
 from ublim.notices.notice import Notice
 from ublim.section.frame import Frame
-from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework
+from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework, distances_along
 
 # A typed point may miss the outline by this much of the model's size, and of its own line's length.
 _MISS_OF_MODEL = 1e-4
@@ -123,7 +123,7 @@ def around(at: object, width: float, key: Key, linework: Linework, frame: Frame,
     corners = shapely.get_coordinates(ring)
     if ring.is_closed:
         corners, middle = np.vstack([corners[:-1], corners[:-1], corners]), middle + ring.length
-    along = np.append(0, np.cumsum(norm(np.diff(corners, axis=0)))) - middle
+    along = distances_along(corners) - middle
     stations = np.r_[-half, along[np.abs(along) < half - 3 * SAME_POINT], half]
     points = np.column_stack([np.interp(stations, along, each) for each in corners.T])
     if half < 10 * SAME_POINT:

@@ -8,7 +8,7 @@ from ublim.base.arrays import Floats
 from ublim.notices import of_spaces
 from ublim.notices.notice import Notice
 from ublim.problem.problem import Problem
-from ublim.section.linework import ROUND_OFF
+from ublim.section.linework import ROUND_OFF, THIRDS
 from ublim.section.members.bodies import HAIRLINE
 from ublim.section.section import Section, Source
 
@@ -45,7 +45,7 @@ def _totals(section: Section, source: Source) -> tuple[float, Floats]:
     # Along z it comes in bands, and each end of a segment takes the girth a third of the way along.
     bands = np.diff([0, *extent.cuts / extent.end, 1])
     tractions = np.cumsum(np.concatenate([loading.tractions[None], -loading.drops]), axis=0)
-    areas = frame.girth(np.array([[2, 1], [1, 2]]) / 3 @ section.ends) * section.lengths[:, None] / 2
+    areas = frame.girth(THIRDS @ section.ends) * section.lengths[:, None] / 2
     covered = bands @ tractions.any(axis=(2, 3)) @ areas.sum(axis=1)
     force = np.einsum("b,se,bsex->x", bands, areas, tractions)
     return float(covered) * frame.length * frame.breadth, (

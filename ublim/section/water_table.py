@@ -13,7 +13,7 @@ from ublim.errors import InputError, Key
 from ublim.notices import of_water
 from ublim.problem.problem import Problem
 from ublim.section.faces import Faces
-from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework
+from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework, distances_along
 from ublim.section.members.bodies import Shapes
 from ublim.section.reading import Reading
 
@@ -182,7 +182,7 @@ def _along_the_ground(reading: Reading, corners: Floats, linework: Linework, mis
     own, vertex = shapely.STRtree(as_points(vertices)).query_nearest(as_points(corners), miss, all_matches=False)
     targets[own], vertices = vertices[vertex], np.delete(vertices, vertex, axis=0)
     passed = shapely.line_locate_point(table, as_points(vertices))
-    order = np.argsort(np.r_[0, np.cumsum(norm(np.diff(corners, axis=0))), passed], kind="stable")
+    order = np.argsort(np.r_[distances_along(corners), passed], kind="stable")
     stations = np.vstack([corners, shapely.get_coordinates(shapely.line_interpolate_point(table, passed))])[order]
     targets, close = np.vstack([targets, vertices])[order], np.append(close, np.ones(len(passed), bool))[order]
 

@@ -18,7 +18,7 @@ from ublim.base.shapes import as_pieces
 from ublim.errors import InputError
 from ublim.problem.members.bodies import Body
 from ublim.section.faces import Contacts, Faces
-from ublim.section.linework import SAME_POINT, Linework
+from ublim.section.linework import SAME_POINT, Linework, distances_along
 from ublim.section.outline import Stretch, segments_under
 from ublim.section.reading import Reading
 
@@ -182,7 +182,7 @@ class Shapes:
         parts = [NO_FACES]
         for number, (stretch, geometry) in enumerate(zip(self.stretches, self.geometries, strict=True)):
             segments, along, _ = segments_under(stretch, linework, outline_only=False)
-            corners = np.append(0, np.cumsum(norm(np.diff(stretch.points, axis=0))))
+            corners = distances_along(stretch.points)
             covered = np.sort(along[np.isin(segments, self.segments_of(number, linework))], axis=1) * corners[-1]
             spans = as_pieces(np.unique(np.append(corners, covered)))
             middles = spans.mean(axis=1)

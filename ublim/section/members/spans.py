@@ -16,7 +16,7 @@ from ublim.section.curves import curve_of, friction_of
 from ublim.section.cutting import add_vertices
 from ublim.section.frame import Frame
 from ublim.section.inclusions import Claims
-from ublim.section.linework import SAME_POINT, Linework
+from ublim.section.linework import SAME_POINT, THIRDS, Linework, distances_along
 from ublim.section.members.beams import Beams, Nodes, Spans
 from ublim.section.members.fastenings import Fastenings, nearest_point
 from ublim.section.outline import Stretch, segments_under
@@ -98,7 +98,7 @@ def _keys(reading: Reading) -> dict[int, Key]:
 def _divided(stretch: Stretch, marks: Floats, linework: Linework) -> tuple[Floats, Ints]:
     """The nodes in order, and the segment under each span. In the soil they are the linework's own vertices."""
     segments, along, _ = segments_under(stretch, linework, outline_only=False)
-    corners = np.append(0, np.cumsum(norm(np.diff(stretch.points, axis=0))))
+    corners = distances_along(stretch.points)
     along = along * corners[-1]
     distances, points = along.ravel(), linework.ends[segments].reshape(-1, 2)
     low, high = np.sort(along, axis=1).T
@@ -163,7 +163,7 @@ def _grip(
         given, key = getattr(pile, name) or 0.0, (*stretch.key[:2], name)
         values_at(given, points.reshape(-1, 2), key=key)  # the data must cover it
         # From points within each span, as a profile may step at its ends.
-        within = values_at(given, (np.array([[2, 1], [1, 2]]) / 3 @ points).reshape(-1, 2), key=key).reshape(-1, 2)
+        within = values_at(given, (THIRDS @ points).reshape(-1, 2), key=key).reshape(-1, 2)
         at_ends = within @ np.array([[2, -1], [-1, 2]])
         grip[inside, :, axis] = np.where(at_ends > SAME_POINT * at_ends.max(), at_ends, 0)[..., None]
     if pile.base_resistance:
