@@ -13,7 +13,7 @@ from ublim.problem.design import UNFACTORED, Combination, combinations
 from ublim.problem.problem import Analysis, Problem, Skin
 from ublim.section.air import Air
 from ublim.section.consolidation import Bearing
-from ublim.section.cutting import find_zones
+from ublim.section.cutting import find_zones, split_faces
 from ublim.section.deep_water import without_deep_water
 from ublim.section.doubts import doubts
 from ublim.section.extent import Extent
@@ -28,7 +28,7 @@ from ublim.section.members.bodies import Bodies, find_freedoms
 from ublim.section.members.reinforcement import place_bars
 from ublim.section.members.spans import place_beams
 from ublim.section.members.struts import place_struts
-from ublim.section.open_water import find_open_water, head_in_crack, split_for_water, with_cracks
+from ublim.section.open_water import find_open_water, head_in_crack, with_cracks
 from ublim.section.plan import Plan, find_contacts, lay_out
 from ublim.section.reading import Reading
 from ublim.section.section import Loading, Section, Soils
@@ -153,7 +153,7 @@ def _assemble(reading: Reading, plan: Plan, band: BaseGeometry | None, factors: 
     air = Air(shapely.union_all(plan.drawn_zones), shapely.union_all(zones), plan.shapes, supports, abutments.points)
     bare, head = (sides[:, 1] == NONE) & ~contacts.present, np.zeros(sides.shape)
     if problem.seepage is None:
-        table, faces = plan.ground_water.table, split_for_water(plan.bare_faces, None, plan.fastenings.links.points)
+        table, faces = plan.ground_water.table, split_faces(plan.bare_faces, plan.fastenings.links.points)
         # Beyond the end of a body, the ground lies bare.
         exposed = bare | (extent.uncovered(contacts) & ~slit)
         water, head[exposed] = find_open_water(reading, air, table, linework.ends[exposed], faces, abutments)

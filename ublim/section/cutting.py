@@ -5,6 +5,7 @@ import shapely
 
 from ublim.base.arrays import NONE, Floats, Ints, find_pairs, norm, turn_left
 from ublim.base.shapes import as_lines, as_points
+from ublim.section.faces import Faces
 from ublim.section.linework import SAME_POINT, Linework, merge_points, ring_edges, split_at_vertices
 
 
@@ -15,13 +16,13 @@ def add_vertices(linework: Linework, points: Floats) -> Linework:
     return _tidy(vertices, segments, linework.materials[parent])
 
 
-def split_lines(ends: Floats, points: Floats) -> tuple[Floats, Ints]:
-    """The pieces (k, 2, 2) into which the points on them split these lines, and the line of each."""
-    if not len(ends):
-        return ends, np.empty(0, np.intp)
-    vertices, number = merge_points(np.vstack([ends.reshape(-1, 2), points]))
-    pieces, parent, _ = split_at_vertices(vertices, number[: 2 * len(ends)].reshape(-1, 2))
-    return vertices[pieces], parent
+def split_faces(faces: Faces, points: Floats) -> Faces:
+    """The same for faces."""
+    if not len(faces.body):
+        return faces
+    vertices, number = merge_points(np.vstack([faces.ends.reshape(-1, 2), points]))
+    pieces, parent, _ = split_at_vertices(vertices, number[: 2 * len(faces.body)].reshape(-1, 2))
+    return Faces(vertices[pieces], faces.body[parent])
 
 
 def add_lines(linework: Linework, ends: Floats, material: int | None = None) -> Linework:
@@ -29,8 +30,7 @@ def add_lines(linework: Linework, ends: Floats, material: int | None = None) -> 
     if not len(ends):
         return linework
     zones, sides, _ = find_zones(linework)
-    of_zone = np.zeros(len(zones), dtype=np.intp)
-    of_zone[sides[sides != NONE]] = linework.materials[sides != NONE]
+    of_zone = zone_materials(linework, sides, len(zones))
     new, old = as_lines(ends), as_lines(linework.ends)
     everything = np.concatenate([old, new])
     line, other = shapely.STRtree(everything).query(new, "crosses")
@@ -74,6 +74,12 @@ def find_zones(linework: Linework) -> tuple[list[shapely.Polygon], Ints, Floats]
     used = np.unique(beside[soil])
     voids = shapely.get_coordinates(shapely.point_on_surface(np.delete(faces, used)))
     return list(faces[used]), np.where(soil, np.searchsorted(used, beside), NONE), voids
+
+
+def zone_materials(linework: Linework, sides: Ints, zones: int) -> Ints:
+    found = np.zeros(zones, dtype=np.intp)
+    found[sides[sides != NONE]] = linework.materials[sides != NONE]
+    return found
 
 
 def _tidy(vertices: Floats, segments: Ints, materials: Ints) -> Linework:

@@ -68,10 +68,7 @@ def insert(reading: Reading, linework: Linework) -> tuple[Linework, dict[Key, St
                     stretch = _through_corners(stretch, linework)
                 if table == "reinforcement":
                     stretch, linework = with_head(reading, stretch, linework, stretches)
-                stretches[table, index] = stretch
-                # A line that follows the outline within its tolerance must not cut a sliver off it.
-                beside = segments_under(stretch, add_vertices(linework, stretch.points), outline_only=True)[2]
-                linework = add_lines(add_vertices(linework, stretch.points), stretch.pieces[~beside])
+                stretches[table, index], linework = stretch, add_stretch(linework, stretch)
     for index, crack in enumerate(problem.cracks):
         if crack.water_level is not None:
             level = frame.local_level(crack.water_level)
@@ -80,6 +77,12 @@ def insert(reading: Reading, linework: Linework) -> tuple[Linework, dict[Key, St
             )
             linework = add_vertices(linework, shapely.get_coordinates(surface))
     return linework, stretches
+
+
+def add_stretch(linework: Linework, stretch: Stretch) -> Linework:
+    """A line that follows the outline within its tolerance must not cut a sliver off it."""
+    linework = add_vertices(linework, stretch.points)
+    return add_lines(linework, stretch.pieces[~segments_under(stretch, linework, outline_only=True)[2]])
 
 
 def _through_corners(stretch: Stretch, linework: Linework) -> Stretch:

@@ -15,7 +15,7 @@ from ublim.base.shapes import as_lines, as_pieces, as_points
 from ublim.errors import InputError
 from ublim.notices import of_water
 from ublim.section.air import SEAL, Air, probes
-from ublim.section.cutting import split_lines
+from ublim.section.cutting import split_faces
 from ublim.section.faces import Faces
 from ublim.section.linework import ROUND_OFF, SAME_POINT
 from ublim.section.members.bodies import JOINT, Abutments
@@ -104,8 +104,7 @@ def split_for_water(faces: Faces, table: WaterTable | None, points: Floats) -> F
         face, cutter = shapely.STRtree(cutters).query(as_lines(faces.ends), "intersects")
         crossings = shapely.get_coordinates(shapely.intersection(as_lines(faces.ends)[face], cutters[cutter]))
         points = np.vstack([points, crossings, table.corners])
-    ends, parent = split_lines(faces.ends, points)
-    return Faces(ends, faces.body[parent])
+    return split_faces(faces, points)
 
 
 def lie_on(faces: Faces, others: Faces) -> Bools:

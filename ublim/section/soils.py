@@ -7,13 +7,13 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ublim.base.arrays import NONE, Floats, Ints
+from ublim.base.arrays import Floats, Ints
 from ublim.base.shapes import as_lines, as_pieces
 from ublim.base.verticals import overburden
 from ublim.problem.materials import Material
 from ublim.section.consolidation import Bearing, Column, undrained_strength
 from ublim.section.curves import curve_of, friction_of, line_of
-from ublim.section.cutting import add_lines, add_vertices
+from ublim.section.cutting import add_lines, add_vertices, zone_materials
 from ublim.section.ground_water import GroundWater
 from ublim.section.linework import ROUND_OFF, Linework
 from ublim.section.reading import Reading
@@ -106,9 +106,7 @@ def build_soils(
 ) -> Soils:
     """In local lengths, but with stresses in the user's units. The skin's `band` must have been cut out."""
     problem, frame = reading.problem, reading.frame
-    number = np.zeros(len(zones), dtype=np.intp)
-    number[sides[sides != NONE]] = linework.materials[sides != NONE]
-    names = tuple(list(problem.materials)[index] for index in number)
+    names = tuple(list(problem.materials)[index] for index in zone_materials(linework, sides, len(zones)))
     materials = [problem.materials[name] for name in names]
     inside = shapely.get_coordinates(shapely.point_on_surface(zones))
     wet = ground_water.covers(inside)

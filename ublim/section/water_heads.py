@@ -10,9 +10,10 @@ from ublim.base.shapes import as_lines, as_pieces, as_points
 from ublim.errors import InputError, Key
 from ublim.notices import of_seepage
 from ublim.section.air import SEAL, Air, probes
-from ublim.section.cutting import add_lines, add_vertices, split_lines
+from ublim.section.cutting import add_lines, add_vertices, split_faces
 from ublim.section.faces import Faces
 from ublim.section.flow import Flow
+from ublim.section.inclusions import add_stretch
 from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework
 from ublim.section.members.bodies import JOINT
 from ublim.section.open_water import lie_on
@@ -39,8 +40,7 @@ def place_water_heads(reading: Reading, linework: Linework) -> tuple[Linework, d
     seepage, frame, stretches = reading.problem.seepage, reading.frame, dict[Key, Stretch]()
     for index, drain in enumerate(seepage.drains if seepage else ()):
         stretch = place(drain.line, ("seepage", "drains", index, "line"), linework, frame, reading.notices, True)
-        stretches["drains", index], linework = stretch, add_vertices(linework, stretch.points)
-        linework = add_lines(linework, stretch.pieces[~segments_under(stretch, linework, outline_only=True)[2]])
+        stretches["drains", index], linework = stretch, add_stretch(linework, stretch)
     for index, head in enumerate(seepage.heads if seepage else ()):
         stretch = place(head.line, ("seepage", "heads", index, "line"), linework, frame, reading.notices)
         stretches["heads", index], linework = stretch, add_vertices(linework, stretch.points)
@@ -61,8 +61,7 @@ def split_for_heads(reading: Reading, stretches: dict[Key, Stretch], faces: Face
         stretch, level = stretches["heads", index], reading.frame.local_level(head.level)
         across = np.append(stretch.points[[0, -1], 0], _at_level(stretch.pieces, level)[:, 0])
         cuts += [_at_level(faces.ends, level), *(_at_level(faces.ends[..., ::-1], x)[:, ::-1] for x in across)]
-    ends, parent = split_lines(faces.ends, np.vstack(cuts))
-    return Faces(ends, faces.body[parent])
+    return split_faces(faces, np.vstack(cuts))
 
 
 def find_water_heads(reading: Reading, stretches: dict[Key, Stretch], linework: Linework) -> WaterHeads:
