@@ -128,7 +128,7 @@ def bar_not_fastened() -> str:
 
 @warning
 def bar_at_limit(bars: Sequence[int]) -> str:
-    names = ", ".join(f"reinforcement[{each}]" for each in bars) or "reinforcement"
+    names = ", ".join(f"reinforcement[{each}]" for each in bars)
     return (
         f"The safety factor does not divide the capacity of {names}, which is at its limit at collapse. "
         "Give a design value."

@@ -55,7 +55,7 @@ def moving_view(problem: Problem, section: Section, mechanism: Mechanism) -> dic
     names, colours = np.array(section.soils.names)[zones], soil_colours(problem)
     used = [name for name in colours if name in names]
     sides, bars = sides_of(mechanism.triangles), section.bars
-    ties = np.stack([bars.heads, bars.starts + bars.lengths[:, None] * bars.tangents], axis=1)
+    ties = np.stack([bars.heads, bars.tips], axis=1)
     return {
         "height": round(float(high[1] - low[1]) * scale),
         "rest": path(shapely.union_all(section.zones).boundary),

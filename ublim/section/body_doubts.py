@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
+from ublim.base.arrays import Floats
 from ublim.base.shapes import as_lines, as_points
 from ublim.notices import of_members
 from ublim.notices.notice import Notice
 from ublim.problem.members.bodies import FREEDOMS
-from ublim.problem.problem import Problem
+from ublim.problem.problem import Load, Problem
 from ublim.section.linework import ROUND_OFF, SAME_POINT
 from ublim.section.members.bodies import HAIRLINE, body_heading
 from ublim.section.reading import Reading
@@ -34,7 +35,7 @@ def _of_holds(problem: Problem, section: Section) -> Iterator[Notice]:
             if (
                 freedom not in body.free
                 and (freedom == "y" or section.space != "axisymmetric")
-                and any(_acts_along(axis, load.force, load.at, load.moment, section, number) for load in own)
+                and any(_acts_along(axis, load, section, number) for load in own)
             ):
                 yield of_members.load_on_restraint(body.name, freedom)
         # A wall along the edge is no half of anything.
@@ -47,17 +48,10 @@ def _of_holds(problem: Problem, section: Section) -> Iterator[Notice]:
             yield (of_members.half_body_free(body.name))
 
 
-def _acts_along(
-    axis: np.ndarray,
-    force: tuple[float, float] | None,
-    at: tuple[float, float] | None,
-    moment: float | None,
-    section: Section,
-    body: int,
-) -> bool:
-    x, y = force or (0, 0)
-    arm_x, arm_y = (0, 0) if at is None else section.frame.to_local(at) - section.bodies.centres[body]
-    wrench = np.array([x, y, arm_x * y - arm_y * x + (moment or 0) / section.frame.length])
+def _acts_along(axis: Floats, load: Load, section: Section, body: int) -> bool:
+    x, y = load.force or (0, 0)
+    arm_x, arm_y = (0, 0) if load.at is None else section.frame.to_local(load.at) - section.bodies.centres[body]
+    wrench = np.array([x, y, arm_x * y - arm_y * x + (load.moment or 0) / section.frame.length])
     return bool(abs(wrench @ axis) > SAME_POINT * np.abs(wrench).max())
 
 

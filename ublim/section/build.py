@@ -157,7 +157,7 @@ def _assemble(reading: Reading, plan: Plan, band: BaseGeometry | None, factors: 
         # Beyond the end of a body, the ground lies bare.
         exposed = bare | (extent.uncovered(contacts) & ~slit)
         water, head[exposed] = find_open_water(reading, air, table, linework.ends[exposed], faces, abutments)
-        refuse_wet_blocks(reading, extent, plan.shapes, water.pressures.body)
+        refuse_wet_blocks(extent, plan.shapes, water.pressures.body)
     else:
         heads = find_water_heads(reading, stretches, linework)
         faces = split_for_heads(

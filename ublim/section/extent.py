@@ -35,9 +35,14 @@ class Extent:
         ends = np.unique(np.append(self.bodies, self.loads))
         return ends[ends < self.end]
 
+    @property
+    def short(self) -> Bools:
+        """The bodies that do."""
+        return self.bodies < self.end
+
     def uncovered(self, contacts: Contacts) -> Bools:
-        """The segments whose body does."""
-        return np.asarray(np.append(self.bodies < self.end, False)[contacts.body])
+        """The segments of those bodies."""
+        return np.asarray(np.append(self.short, False)[contacts.body])
 
     def placed(self, tractions: Floats, contacts: Contacts, end: float) -> tuple[Floats, Floats]:
         """Tractions that act from beyond any such body up to this `end`, as a `Loading` has them with their drops."""

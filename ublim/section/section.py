@@ -88,15 +88,15 @@ class Soils:
         curves, friction = self._curves_scaled(1 / stress, 1 / stress), self.friction.copy()
         cohesion, typical = [each.times(1 / stress) for each in self.cohesion], self.typical_cohesion / stress
         cutoff = self.cutoff / stress
+        typical[self.rigid] = RIGID
         for zone, curve in enumerate(curves):
             if curve is not None:
                 friction[zone] = curve.strength(1) / (1 + curve.tension)
                 typical[zone] = friction[zone] * curve.tension
                 if curve.is_blunt and not curve.tension:
                     typical[zone], cutoff[zone] = min(curve.unconfined_strength / 4, 1), 0
-            if curve is not None or self.rigid[zone]:
-                typical[zone] = RIGID if curve is None else typical[zone]
-                cohesion[zone] = Spatial.uniform(typical[zone])
+        for zone in np.flatnonzero(self.curved | self.rigid):
+            cohesion[zone] = Spatial.uniform(typical[zone])
         return replace(
             self,
             cohesion=tuple(cohesion),

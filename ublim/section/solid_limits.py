@@ -24,15 +24,15 @@ def refuse_in_a_solid(
         raise InputError(
             f"bears on {other}, which it cannot in three dimensions. Draw soil between them.", ("bodies", first)
         )
-    for number in np.flatnonzero(extent.bodies < extent.end).tolist():
+    for number in np.flatnonzero(extent.short).tolist():
         if shapes.geometries[number].buffer(-JOINT).intersects(shapely.union_all(soil)):
             reason = "cannot be given to a polygon in the soil. Draw its base as a line, buried or under a surcharge."
             raise InputError(reason, ("bodies", number, "length"))
 
 
-def refuse_wet_blocks(reading: Reading, extent: Extent, shapes: Shapes, pressed: Ints) -> None:
+def refuse_wet_blocks(extent: Extent, shapes: Shapes, pressed: Ints) -> None:
     """`pressed` are the bodies on which open water presses."""
-    for number in np.intersect1d(np.flatnonzero(extent.bodies < extent.end), pressed).tolist():
+    for number in np.intersect1d(np.flatnonzero(extent.short), pressed).tolist():
         if shapes.geometries[number].area:
             reason = "cannot be given to a polygon in open water. Draw its base as a line, with its buoyant weight."
             raise InputError(reason, ("bodies", number, "length"))

@@ -35,7 +35,7 @@ def space_doubts(problem: Problem, section: Section) -> Iterator[Notice]:
             )
         if source.kind == "water":
             sideways = np.abs(source.loading.on_bodies[:, 0]) > ROUND_OFF * section.bodies.areas
-            for body in np.flatnonzero(sideways & (section.extent.bodies < section.extent.end)).tolist():
+            for body in np.flatnonzero(sideways & section.extent.short).tolist():
                 yield of_spaces.water_passes_body(problem.bodies[body].name)
 
 

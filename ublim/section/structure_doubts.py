@@ -72,7 +72,7 @@ def _of_loose_ends(reading: Reading, section: Section) -> Iterator[Notice]:
 
     on_bodies = section.vertices[section.segments[section.contacts.body != NONE]].reshape(-1, 2)
     for index, holder in enumerate(bars.holders.tolist()):
-        ends = [bars.heads[index], bars.starts[index] + bars.lengths[index] * bars.tangents[index]]
+        ends = [bars.heads[index], bars.tips[index]]
         # One that touches has been warned of.
         for end in (each for each in ends[holder != NONE :] if not (norm(on_bodies - each) < SAME_POINT).any()):
             yield from near(problem.spell(("reinforcement", index)), shapely.Point(end), [holder])

@@ -13,8 +13,7 @@ _BARS = "#116b3a"
 
 def draw_bars(drawing: Drawing) -> None:
     section, bars, ax = drawing.section, drawing.section.bars, drawing.ax
-    tips = bars.starts + bars.lengths[:, None] * bars.tangents
-    heads, starts, ends = map(section.frame.to_user, (bars.heads, bars.starts, tips))
+    heads, starts, ends = map(section.frame.to_user, (bars.heads, bars.starts, bars.tips))
     labels: dict[str, list[Floats]] = {}
     for bar, start, end in zip(drawing.problem.reinforcement, starts, ends, strict=True):
         words = capacity_text(bar, ("capacity", "bond"), drawing.problem.units)

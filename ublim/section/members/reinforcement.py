@@ -35,6 +35,10 @@ class Bars:
     capacity_is_divided: Bools
     bond_is_divided: Bools
 
+    @property
+    def tips(self) -> Floats:
+        return self.starts + self.lengths[:, None] * self.tangents
+
 
 def place_bars(
     reading: Reading,
