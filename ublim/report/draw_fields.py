@@ -9,7 +9,7 @@ from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.lines import Line2D
 from matplotlib.tri import Triangulation
 
-from ublim.base.arrays import Floats, Ints, barycentric, cross, turn_left
+from ublim.base.arrays import Floats, Ints, barycentric, turn_left
 from ublim.base.shapes import as_points
 from ublim.report.draw_section import INK, Drawing
 from ublim.report.raster import raster
@@ -29,8 +29,7 @@ _TENSION, _SLIDING = "#0b5fa5", "#b3261e"
 
 def relative_flow(mechanism: Mechanism) -> tuple[Floats, str] | None:
     """The field that best shows where the soil flows, scaled to about 1, and its name."""
-    corners = mechanism.points[mechanism.triangles]
-    areas = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    areas = mechanism.areas
     shearing = mechanism.shear_rates * areas
     # Cohesionless soil dissipates nothing, so there the strain has to stand in.
     loose = shearing[mechanism.dissipation == 0].sum() > 0.01 * shearing.sum()

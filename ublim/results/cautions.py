@@ -18,7 +18,6 @@ from ublim.section.flows import kept_flow
 from ublim.section.shallow import hopeless_edges
 from ublim.section.site_doubts import is_scattered
 from ublim.verify.record import Status
-from ublim.verify.slip_lines import Blocks
 
 # In percent.
 _WIDE = 10
@@ -93,11 +92,7 @@ def _of_early_collapse(problem: Problem, status: Status, worst: Worst) -> Iterat
     for case in [each for each in worst.cases if each.record.early_collapse and status != "unstable"][:1]:
         moving = case.record.early_collapse
         assert moving is not None
-        shown = (
-            Mechanism.of_blocks(case.section, moving)
-            if isinstance(moving, Blocks)
-            else Mechanism.of_flow(case.section, moving)
-        )
+        shown = Mechanism.of(case.section, moving)
         yield (of_solves.held_up_by_loads(lone_bodies(problem, shown), status != "no_collapse"))
     resisted = record.early_collapse is not None and record.early_collapse.balance.multiplied_work < 0
     if status == "unstable" and section.quantity == "load_factor" and resisted and not record.carries_nothing(section):

@@ -234,8 +234,7 @@ def skin_share(section: Section, mechanism: Mechanism) -> float:
 def _friction_work(section: Section, mechanism: Mechanism) -> float:
     """Roughly: the effective overburden times tanφ, on all the shearing and slip. It only scales a warning."""
     corners, lines = mechanism.points[mechanism.triangles], mechanism.slip_lines
-    areas = np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) / 2
-    slips = np.append(mechanism.shear_rates * areas, mechanism.slip_speeds * shapely.length(as_lines(lines)))
+    slips = np.append(mechanism.shear_rates * mechanism.areas, mechanism.slip_speeds * shapely.length(as_lines(lines)))
     points = section.frame.to_local(np.vstack([corners.mean(axis=1), lines[:, lines.shape[1] // 2]]))
     zones = shapely.STRtree(section.zones).nearest(as_points(points))
     cohesion, pore = section.soils.at(zones, points).T
@@ -246,7 +245,7 @@ def _skin_dissipation(section: Section, mechanism: Mechanism) -> tuple[float, fl
     """That in the skin, and all."""
     skin = shapely.union_all(np.array(section.zones)[section.soils.skin])
     corners, lines = mechanism.points[mechanism.triangles], section.frame.to_local(mechanism.slip_lines)
-    in_soil = mechanism.dissipation * np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) / 2
+    in_soil = mechanism.dissipation * mechanism.areas
     # A joint along the skin's underside slips in the soil below, which is the weaker.
     inner = skin.buffer(-SAME_POINT / 10)
     shares = shapely.contains_xy(inner, *np.moveaxis((lines[:, 1:] + lines[:, :-1]) / 2, -1, 0)).mean(axis=1)

@@ -222,7 +222,7 @@ def _numbered(local: Mechanism, groups: Ints, velocities: Floats) -> Ints:
 
 def _tabled(section: Section, local: Mechanism, rows: _Rows) -> tuple[Mechanism, tuple[Joint, ...]]:
     """In the user's units."""
-    mechanism, frame = Mechanism.in_user_units(section, local), section.frame
+    mechanism, frame = local.in_user_units(section), section.frame
     scale = mechanism.slip_speeds.sum() / (local.slip_speeds.sum() or 1)
     jumps = (rows.left - rows.right) * scale
     columns = [

@@ -35,7 +35,7 @@ class Mechanism(Frozen):
     the rate of rotation. Where the soil flows, `dissipation_field` and `shear_field` (m, terms) are the Bernstein
     coefficients of which those two are the means. The walls and then the piles are numbered in `beams` (b,), and have
     `beam_velocities` (b, 2) at their `beam_points` (b, 2). `yields` tell where members give way.
-    In three dimensions all that is of the middle plane, and `solid` has the whole.
+    In three dimensions all that is of the middle plane, and `solid` has the whole, scaled by its own typical speed.
     """
 
     points: Floats
@@ -57,6 +57,11 @@ class Mechanism(Frozen):
     solid: SolidField | None = None
 
     @property
+    def areas(self) -> Floats:
+        corners = self.points[self.triangles]
+        return np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) / 2
+
+    @property
     def is_thin_layer(self) -> bool:
         """Whether all the soil that shears is a skin, too thin to be seen."""
         corners = self.points[self.triangles[self.shear_rates > 0]]
@@ -73,15 +78,10 @@ class Mechanism(Frozen):
     @property
     def lone_bodies(self) -> Ints:
         """The bodies that move, if they do so without the soil."""
+        speeds = np.abs(self.body_velocities)
         # Beside a wall that falls, a body may have no more than a trace of movement.
-        still = self.is_soil_still and not (len(self.lone_beams) and np.abs(self.body_velocities).sum() < _STILL)
-        return np.flatnonzero(
-            still
-            & (
-                np.abs(self.body_velocities).max(axis=1, initial=0)
-                > _STILL * np.abs(self.body_velocities).max(initial=0)
-            )
-        )
+        still = self.is_soil_still and not (len(self.lone_beams) and speeds.sum() < _STILL)
+        return np.flatnonzero(still & (speeds.max(axis=1, initial=0) > _STILL * speeds.max(initial=0)))
 
     @property
     def lone_beams(self) -> Ints:
@@ -89,8 +89,9 @@ class Mechanism(Frozen):
         return np.unique(self.beams[self.is_soil_still & (norm(self.beam_velocities) > _STILL)])
 
     @classmethod
-    def of_blocks(cls, section: Section, blocks: Blocks) -> Self:
-        return cls.in_user_units(section, cls.between_lines(section, blocks)[0])
+    def of(cls, section: Section, moving: Blocks | Flow) -> Self:
+        local = cls.between_lines(section, moving)[0] if isinstance(moving, Blocks) else cls._of_flow(section, moving)
+        return local.in_user_units(section)
 
     @classmethod
     def between_lines(cls, section: Section, blocks: Blocks) -> tuple[Self, Floats]:
@@ -124,7 +125,7 @@ class Mechanism(Frozen):
         return local, twists
 
     @classmethod
-    def of_flow(cls, section: Section, flow: Flow) -> Self:
+    def _of_flow(cls, section: Section, flow: Flow) -> Self:
         field, joints = flow.field, flow.joints
         points, triangles, velocities = sampled(field.mesh, field.coefficients)
         dissipation, shearing = (each.reshape(len(triangles), -1) for each in (flow.dissipation, flow.shearing))
@@ -132,58 +133,51 @@ class Mechanism(Frozen):
         along = side_basis(degree_of(field.coefficients), shares) @ beams.velocities(field)
         # A node may shear away from the pieces on both sides of it.
         along[:, [0, -1]] = beams.nodes(field)[beams.pieces.nodes, :2]
-        return cls.in_user_units(
-            section,
-            cls(
-                points=points,
-                triangles=triangles,
-                pieces=np.arange(len(triangles)) // 4,
-                velocities=velocities.reshape(-1, 2),
-                dissipation=dissipation.mean(axis=1),
-                shear_rates=shearing.mean(axis=1),
-                dissipation_field=dissipation,
-                shear_field=shearing,
-                slip_lines=joints.points,
-                slip_dissipation=joints.dissipation,
-                slip_speeds=joints.movement / shapely.length(as_lines(joints.points)),
-                body_velocities=field.body_velocities,
-                beams=np.repeat(beams.pieces.beam, len(shares)),
-                beam_points=beams.pieces.sampled(section.beams.ends, shares).reshape(-1, 2),
-                beam_velocities=along.reshape(-1, 2),
-                solid=SolidField.of_velocity(section, flow.solid) if flow.solid else None,
-            ),
+        return cls(
+            points=points,
+            triangles=triangles,
+            pieces=np.arange(len(triangles)) // 4,
+            velocities=velocities.reshape(-1, 2),
+            dissipation=dissipation.mean(axis=1),
+            shear_rates=shearing.mean(axis=1),
+            dissipation_field=dissipation,
+            shear_field=shearing,
+            slip_lines=joints.points,
+            slip_dissipation=joints.dissipation,
+            slip_speeds=joints.movement / shapely.length(as_lines(joints.points)),
+            body_velocities=field.body_velocities,
+            beams=np.repeat(beams.pieces.beam, len(shares)),
+            beam_points=beams.pieces.sampled(section.beams.ends, shares).reshape(-1, 2),
+            beam_velocities=along.reshape(-1, 2),
+            solid=SolidField.of_velocity(section, flow.solid) if flow.solid else None,
         )
 
-    @classmethod
-    def in_user_units(cls, section: Section, local: Self) -> Self:
+    def in_user_units(self, section: Section) -> Self:
         frame = section.frame
-        drift = velocity_at(local.body_velocities, section.bodies.centres - section.bodies.pivots)
-        at_centres = np.column_stack([drift, local.body_velocities[:, 2]])
+        drift = velocity_at(self.body_velocities, section.bodies.centres - section.bodies.pivots)
+        at_centres = np.column_stack([drift, self.body_velocities[:, 2]])
         at_centres = at_centres[: section.bodies.stated]
         of_bodies = norm(at_centres) + np.abs(at_centres[:, 2]) * section.bodies.widths[: len(at_centres)] / 2
-        bodies = np.append(of_bodies, norm(local.beam_velocities))
-        corners, speeds = local.points[local.triangles], norm(local.velocities)[local.triangles].mean(axis=1)
-        extent = np.sqrt(speeds) * np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+        bodies = np.append(of_bodies, norm(self.beam_velocities))
+        speeds = norm(self.velocities)[self.triangles].mean(axis=1)
+        extent = np.sqrt(speeds) * self.areas
         # Not the greatest speed: a speck of sand at the edge of a footing may outrun all else a thousandfold.
         speed = float(np.quantile(speeds, 0.9, weights=extent, method="inverted_cdf")) if extent.any() else 0
         # A body that leaves the soil behind sets the scale itself.
-        bending = norm(local.velocities).max() < _STILL * norm(local.beam_velocities).max(initial=0)
+        bending = norm(self.velocities).max() < _STILL * norm(self.beam_velocities).max(initial=0)
         speed = speed if speed > 1e-3 * bodies.max(initial=0) and not bending else float(bodies.max())
-        return cls(
-            points=frame.to_user(local.points),
-            triangles=local.triangles,
-            pieces=local.pieces,
-            velocities=local.velocities / speed,
-            dissipation=local.dissipation * frame.stress / (frame.length * speed),
-            shear_rates=local.shear_rates / (frame.length * speed),
-            slip_lines=frame.to_user(local.slip_lines),
-            slip_dissipation=local.slip_dissipation * frame.stress * frame.length / speed,
-            slip_speeds=local.slip_speeds / speed,
+        return dataclasses.replace(
+            self,
+            points=frame.to_user(self.points),
+            velocities=self.velocities / speed,
+            dissipation=self.dissipation * frame.stress / (frame.length * speed),
+            shear_rates=self.shear_rates / (frame.length * speed),
+            slip_lines=frame.to_user(self.slip_lines),
+            slip_dissipation=self.slip_dissipation * frame.stress * frame.length / speed,
+            slip_speeds=self.slip_speeds / speed,
             body_velocities=at_centres / [speed, speed, speed * frame.length],
-            dissipation_field=local.dissipation_field * frame.stress / (frame.length * speed),
-            shear_field=local.shear_field / (frame.length * speed),
-            beams=local.beams,
-            beam_points=frame.to_user(local.beam_points),
-            beam_velocities=local.beam_velocities / speed,
-            solid=local.solid,
+            dissipation_field=self.dissipation_field * frame.stress / (frame.length * speed),
+            shear_field=self.shear_field / (frame.length * speed),
+            beam_points=frame.to_user(self.beam_points),
+            beam_velocities=self.beam_velocities / speed,
         )

@@ -84,7 +84,7 @@ def _of_beams(section: Section, field: StressField) -> _Read:
     columns[..., :3] = np.stack([axial, -shear, moment], axis=-1)
 
     # The pressure of deep water has been taken out of the stresses. Clay in total stress has no pore pressure in it.
-    deep = section.uniform_pressure * section.loading_at(field.load_factor).water
+    deep = section.uniform_pressure_at(field.load_factor)
     pore = (Strength(section, field).effective - field.coefficients)[..., :1]
     pore = on_sides(pore + (deep - section.soils.suction)[field.mesh.zones, None, None])
     tractions = plane_strain.tractions(field.mesh, field.coefficients)

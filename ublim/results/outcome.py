@@ -159,11 +159,12 @@ def mechanism_of(
 ) -> tuple[Mechanism | None, tuple[Joint, ...]]:
     if shown is None:
         return None, ()
-    if isinstance(shown, Blocks):
-        return of_slip_lines(section, shown) if method == "blocks" else (Mechanism.of_blocks(section, shown), ())
-    if method == "blocks" and degree_of(shown.field.coefficients) == 1:
-        return of_rigid_flow(section, shown)
-    return Mechanism.of_flow(section, shown), ()
+    if method == "blocks":
+        if isinstance(shown, Blocks):
+            return of_slip_lines(section, shown)
+        if degree_of(shown.field.coefficients) == 1:
+            return of_rigid_flow(section, shown)
+    return Mechanism.of(section, shown), ()
 
 
 def _sums(shown: Blocks | Flow | None, standing: Standing | None) -> dict[str, float]:

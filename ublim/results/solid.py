@@ -56,7 +56,7 @@ class SolidField(Frozen):
         circle = principal_circle(known.effective)
         demand, strength = mobilisation(section.soils, field.mesh.zones, known.cohesion, circle, factor)
         share = np.divide(demand, strength, out=np.zeros(demand.shape), where=strength > 1e-9)
-        deep = section.uniform_pressure * section.loading_at(field.load_factor).water * np.array([1, 1, 1, 0, 0, 0])
+        deep = section.uniform_pressure_at(field.load_factor) * np.array([1, 1, 1, 0, 0, 0])
         stress = (field.coefficients - deep) * section.frame.stress
         return cls._of(known.surfaces, {"stress": stress, "utilisation": np.minimum(share, 1)[..., None]})
 

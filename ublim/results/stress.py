@@ -51,8 +51,8 @@ class Stress(Frozen):
         share = np.where(
             apex, share.sum(axis=1, keepdims=True) / np.maximum((~apex).sum(axis=1, keepdims=True), 1), share
         )
-        frame, water = section.frame, section.loading_at(standing.field.load_factor).water
-        values = effective_stress(values, np.full(values.shape[:2], -section.uniform_pressure * water))
+        frame, deep = section.frame, section.uniform_pressure_at(standing.field.load_factor)
+        values = effective_stress(values, np.full(values.shape[:2], -deep))
         values = values.reshape(len(points), -1) * frame.stress
         out_of_plane = values[:, 3] if values.shape[1] > 3 else None
         solid = SolidField.of_stress(section, standing.solid, standing.factor) if standing.solid else None

@@ -314,6 +314,9 @@ class Section:
     def loading_at(self, load_factor: float) -> Loading:
         return self.fixed.plus(self.multiplied.times(load_factor))
 
+    def uniform_pressure_at(self, load_factor: float) -> float:
+        return self.uniform_pressure * self.loading_at(load_factor).water
+
     def stress_at(self, load_factor: float, height: float | None = None) -> float:
         """That of the fixed and the multiplied loads together, with nothing cancelling."""
         return self.stress_of(self.fixed, height) + abs(load_factor) * self.stress_of(self.multiplied, height)
