@@ -1,11 +1,9 @@
 """Drawing what is in and on the ground: varying strength, the skin, cracks, soundings and earthquakes."""
 
 from itertools import cycle
-from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.ticker import MaxNLocator
@@ -84,15 +82,13 @@ def _cracks(drawing: Drawing) -> None:
 
 def _soundings(drawing: Drawing) -> None:
     lines = [
-        [(source.x, level) for level in used.levels(source)]
+        np.array([(source.x, level) for level in used.levels(source)])
         for used in used_variations(drawing.problem)
         for source in used.variation.sources or ()
         if source.x is not None and used.soil.bounds[0] <= source.x <= used.soil.bounds[2]
     ]
     if lines:
-        style: dict[str, Any] = {"color": _STRENGTH, "linewidth": 0.9, "linestyle": "-."}
-        drawing.ax.add_collection(LineCollection(lines, zorder=3, **style))
-        drawing.legend.append((Line2D([], [], **style), "sounding"))
+        drawing.lines(lines, _STRENGTH, 0.9, "sounding", "-.", zorder=3)
 
 
 def _earthquake(drawing: Drawing) -> None:

@@ -10,7 +10,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.tri import Triangulation
 
-from ublim.base.arrays import NONE, Bools, Floats, find_pairs, norm, velocity_at
+from ublim.base.arrays import NONE, Bools, Floats, Ints, find_pairs, norm, velocity_at
 from ublim.base.shapes import as_lines
 from ublim.meshing.mesh import sides_of
 from ublim.report.draw_section import Drawing
@@ -38,6 +38,12 @@ def as_shown(velocities: Floats) -> Floats:
     return np.asarray(velocities / np.maximum(norm(velocities) / _FASTEST_SHOWN, 1)[:, None])
 
 
+def borders_of(triangles: Ints) -> Ints:
+    """The sides that no two of them share."""
+    sides = sides_of(triangles)
+    return np.asarray(sides[find_pairs(sides[:, ::-1], sides) == NONE])
+
+
 def draw_mechanism(drawing: Drawing, mechanism: Mechanism) -> None:
     width, height = np.diff(moving_extent(mechanism), axis=0)[0]
     travel = max(0.04 * np.sqrt(width * height), 0.02 * max(width, height))
@@ -61,8 +67,7 @@ def _moving(mechanism: Mechanism) -> Bools:
 def _displaced_blocks(drawing: Drawing, mechanism: Mechanism, travel: float) -> None:
     displaced = mechanism.points + travel * as_shown(mechanism.velocities)
     triangles, rigid = mechanism.triangles[_moving(mechanism)], not mechanism.shear_rates.any()
-    sides = sides_of(triangles)
-    borders = sides[find_pairs(sides[:, ::-1], sides) == NONE]
+    borders = borders_of(triangles)
     if rigid:
         # As one path, or the seams between triangles would show.
         fill = Path.make_compound_path_from_polys(displaced[triangles])

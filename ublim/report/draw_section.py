@@ -11,6 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch, PathPatch
 from matplotlib.path import Path
+from matplotlib.typing import LineStyleType
 
 from ublim.base.arrays import NONE, Floats, Ints, norm, turn_left
 from ublim.base.shapes import as_lines, as_pieces
@@ -54,9 +55,11 @@ class Drawing:
             *(Path(self.section.frame.to_user(shapely.get_coordinates(each))) for each in rings)
         )
 
-    def lines(self, lines: list[Floats], colour: str, width: float, label: str) -> None:
-        self.ax.add_collection(LineCollection(lines, colors=colour, linewidths=width, zorder=6))
-        self.legend.append((Line2D([], [], color=colour, linewidth=width), label))
+    def lines(
+        self, lines: list[Floats], colour: str, width: float, label: str, style: LineStyleType = "-", zorder: float = 6
+    ) -> None:
+        self.ax.add_collection(LineCollection(lines, colors=colour, linewidths=width, linestyles=style, zorder=zorder))
+        self.legend.append((Line2D([], [], color=colour, linewidth=width, linestyle=style), label))
 
     def materials(self) -> None:
         section, units = self.section, self.units

@@ -4,14 +4,12 @@ from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
-from matplotlib.patches import PathPatch
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from ublim.report.draw_section import INK, Drawing
-from ublim.report.draw_water import WATER, ponds_in_view
+from ublim.report.draw_water import WATER, draw_ponds
 from ublim.results.seepage import Discharge, discharge_of
 from ublim.section.flow import Flow
 from ublim.section.flows import kept_flow
@@ -24,14 +22,11 @@ def draw_seepage(drawing: Drawing, with_net: bool) -> None:
     section, seepage, flow = drawing.section, drawing.problem.seepage, kept_flow(drawing.problem)
     if seepage is None or flow is None:
         return
-    for pond in ponds_in_view(section):
-        drawing.ax.add_patch(PathPatch(drawing.path(pond), facecolor=(WATER, 0.12), linewidth=0, zorder=0.5))
+    draw_ponds(drawing)
     surface = flow.free_surface(section.ends[section.sides[:, 1] < 0])
     if surface:
-        style: dict[str, Any] = {"color": WATER, "linewidth": 1.3, "linestyle": (0, (6, 2))}
         lines = [section.frame.to_user(shapely.get_coordinates(each)) for each in surface]
-        drawing.ax.add_collection(LineCollection(lines, zorder=4.5, **style))
-        drawing.legend.append((Line2D([], [], **style), "free surface"))
+        drawing.lines(lines, WATER, 1.3, "free surface", (0, (6, 2)), zorder=4.5)
     if seepage.drains:
         drawing.lines([np.array(each.line) for each in seepage.drains], "#00897b", 2.4, "drain")
     found = discharge_of(drawing.problem)

@@ -25,7 +25,8 @@ _FAR = 0.25
 def draw_water(drawing: Drawing) -> None:
     section, water = drawing.section, drawing.section.water
     if len(water.table):
-        _table_and_ponds(drawing)
+        draw_ponds(drawing)
+        _table(drawing)
     for name, material in drawing.problem.materials.items():
         if material.water_table is not None and name in section.soils.names:
             style: dict[str, Any] = {"color": _PORE, "linewidth": 1.1, "linestyle": (0, (6, 2, 1, 2))}
@@ -78,20 +79,23 @@ def ponds_in_view(section: Section) -> list[shapely.Geometry]:
     ]
 
 
-def water_in_view(section: Section) -> tuple[list[shapely.Geometry], shapely.Geometry, shapely.Geometry]:
-    """The ponds, the part of the table that is near enough to be drawn, and the whole of it."""
+def draw_ponds(drawing: Drawing) -> None:
+    for pond in ponds_in_view(drawing.section):
+        drawing.ax.add_patch(PathPatch(drawing.path(pond), facecolor=(WATER, 0.12), linewidth=0, zorder=0.5))
+
+
+def table_in_view(section: Section) -> tuple[shapely.Geometry, shapely.Geometry]:
+    """The part of the table that is near enough to be drawn, and the whole of it."""
     left, bottom, right, top = _view(section)
     line = shapely.clip_by_rect(
         shapely.LineString(WaterTable(section.water.table).extended(1)), left - 1e-9, -1e9, right + 1e-9, 1e9
     )
-    return ponds_in_view(section), shapely.clip_by_rect(line, left - 1, bottom, right + 1, top), line
+    return shapely.clip_by_rect(line, left - 1, bottom, right + 1, top), line
 
 
-def _table_and_ponds(drawing: Drawing) -> None:
+def _table(drawing: Drawing) -> None:
     section = drawing.section
-    ponds, seen, line = water_in_view(section)
-    for pond in ponds:
-        drawing.ax.add_patch(PathPatch(drawing.path(pond), facecolor=(WATER, 0.12), linewidth=0, zorder=0.5))
+    seen, line = table_in_view(section)
     style: dict[str, Any] = {"color": WATER, "linewidth": 1.1, "linestyle": (0, (6, 2))}
     for part in shapely.get_parts(seen):
         drawing.ax.plot(*section.frame.to_user(shapely.get_coordinates(part)).T, zorder=4.5, **style)

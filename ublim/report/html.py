@@ -20,6 +20,7 @@ from ublim.report.pictures import as_png
 from ublim.report.seepage_words import seepage_lines
 from ublim.report.text import plain, units_of
 from ublim.results.comparison import is_as_imported
+from ublim.results.content import FUNCTION
 from ublim.results.result import Result
 from ublim.section.build import build_section
 
@@ -105,6 +106,4 @@ def _typed(value: object) -> str:
         return f"({shown})" if value and isinstance(value[0], float) else shown
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return (
-        f"{value:.10g}" if isinstance(value, float) else "a Python function" if callable(value) else plain(str(value))
-    )
+    return f"{value:.10g}" if isinstance(value, float) else FUNCTION if callable(value) else plain(str(value))

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ublim.base.arrays import NONE, Floats, Ints, barycentric, find_pairs
+from ublim.base.arrays import Floats, Ints, barycentric
 from ublim.base.shapes import as_lines, as_points
-from ublim.meshing.mesh import sides_of
 from ublim.problem.problem import Problem
-from ublim.report.draw_mechanism import as_shown, moving_extent, moving_members
+from ublim.report.draw_mechanism import as_shown, borders_of, moving_extent, moving_members
 from ublim.report.draw_section import soil_colours
-from ublim.report.draw_water import ponds_in_view, water_in_view
+from ublim.report.draw_water import ponds_in_view, table_in_view
 from ublim.results.mechanism import Mechanism
 from ublim.section.section import Section
 
@@ -50,12 +49,11 @@ def moving_view(problem: Problem, section: Section, mechanism: Mechanism) -> dic
         parts = (section.frame.to_user(shapely.get_coordinates(each)) for each in shapely.get_parts(np.asarray(lines)))
         return " ".join("M" + " ".join(map(str, page.place(each).ravel())) for each in parts if len(each))
 
-    ponds, table, _ = water_in_view(section) if len(section.water.table) else (ponds_in_view(section), [], None)
+    ponds, table = ponds_in_view(section), table_in_view(section)[0] if len(section.water.table) else []
     points, velocities, triangles, zones = in_zones(section, mechanism)
     names, colours = np.array(section.soils.names)[zones], soil_colours(problem)
     used = [name for name in colours if name in names]
-    sides, bars = sides_of(mechanism.triangles), section.bars
-    ties = np.stack([bars.heads, bars.tips], axis=1)
+    ties = np.stack([section.bars.heads, section.bars.tips], axis=1)
     return {
         "height": round(float(high[1] - low[1]) * scale),
         "rest": path(shapely.union_all(section.zones).boundary),
@@ -68,7 +66,7 @@ def moving_view(problem: Problem, section: Section, mechanism: Mechanism) -> dic
         "data": {
             "points": page.travelling(points, velocities),
             "soils": [triangles[names == name].tolist() for name in used],
-            "edges": sides[find_pairs(sides[:, ::-1], sides) == NONE].tolist(),
+            "edges": borders_of(mechanism.triangles).tolist(),
             "bodies": [page.travelling(*each) for each in members],
         },
     }

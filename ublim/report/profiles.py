@@ -81,9 +81,7 @@ def _draw(ax: Axes, panel: Panel, units: dict[str, str]) -> None:
     greatest = max(values.max(), min(inside[1].max(initial=0), 2.5 * values.max()))
     ax.set(xlim=(1.08 * values.min(), 1.08 * greatest or 1), ylim=(low - margin, high + margin))
     place = "" if source is None or source.x is None else f" at x = {source.x:g}"
-    title = (
-        [f"{plain(used.name or 'water')}{place}", *[plain(source.name)]] if source else [plain(used.name or "water")]
-    )
+    title = [plain(used.name or "water") + place] + ([plain(source.name)] if source else [])
     ax.set_title(
         "\n".join(textwrap.shorten(each, 34) if " " in each else each[:34] for each in title),
         fontsize=9,

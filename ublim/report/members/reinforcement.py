@@ -1,8 +1,6 @@
 """Drawing reinforcement, with its free lengths and heads."""
 
 import numpy as np
-from matplotlib.collections import LineCollection
-from matplotlib.lines import Line2D
 
 from ublim.base.arrays import NONE, Floats
 from ublim.report.draw_section import Drawing
@@ -21,12 +19,8 @@ def draw_bars(drawing: Drawing) -> None:
     for label, lines in labels.items():
         drawing.lines(lines, _BARS, 1.6, label)
     if (free := (heads != starts).any(axis=1)).any():
-        dashes = (0, (4, 2))
         lines = list(np.stack([heads, starts], axis=1)[free])
-        ax.add_collection(LineCollection(lines, colors=_BARS, linewidths=0.9, linestyles=[dashes], zorder=6))
-        drawing.legend.append(
-            (Line2D([], [], color=_BARS, linewidth=0.9, linestyle=dashes), "free length, without bond")
-        )
+        drawing.lines(lines, _BARS, 0.9, "free length, without bond", (0, (4, 2)))
     if (headed := bars.holders != NONE).any():
         (mark,) = ax.plot(*heads[headed].T, "o", color=_BARS, markersize=4, zorder=8)
         drawing.legend.append((mark, "a head, fastened here"))
