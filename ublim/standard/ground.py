@@ -15,6 +15,7 @@ from ublim.standard.parts import (
     STIFF_CLAY,
     Soil,
     box,
+    loaded_footing,
     material_of,
     problem_of,
     require_positive,
@@ -40,9 +41,7 @@ def strip_footing(width: float = 2, soil: Soil = CLAY, roughness: float = 1, **t
         soil,
         box(-reach, -1.3 * radius - width / 2, reach, 0),
         tables,
-        analysis={"find": "load_factor", "on": ["column"]},
-        bodies=[{"name": "footing", "line": [(-width / 2, 0), (width / 2, 0)], "interface": {"roughness": roughness}}],
-        loads=[{"name": "column", "body": "footing", "force": (0, -1)}],
+        **loaded_footing([(-width / 2, 0), (width / 2, 0)], roughness),
     )
 
 

@@ -24,6 +24,14 @@ def problem_of(title: str, soil: Soil, outline: Any, tables: dict[str, Any], hol
     return Problem(**given | own | tables)
 
 
+def loaded_footing(line: list[tuple[float, float]], roughness: float, **more: float) -> dict[str, Any]:
+    return {
+        "analysis": {"find": "load_factor", "on": ["column"]},
+        "bodies": [{"name": "footing", "line": line, "interface": {"roughness": roughness}} | more],
+        "loads": [{"name": "column", "body": "footing", "force": (0, -1)}],
+    }
+
+
 def material_of(soil: Soil) -> Material:
     return soil if isinstance(soil, Material) else Material(**soil)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ublim.problem.problem import Problem
 from ublim.standard.ground import strip_footing
-from ublim.standard.parts import CLAY, Soil, box, problem_of, require_positive
+from ublim.standard.parts import CLAY, Soil, box, loaded_footing, problem_of, require_positive
 
 # Of the ground that a strip needs beside it: a round or a square footing fails over less.
 _SHORTER = 0.8
@@ -22,7 +22,7 @@ def circular_footing(diameter: float = 2, soil: Soil = CLAY, roughness: float = 
         box(0, -depth, _SHORTER * reach, 0),
         tables,
         space="axisymmetric",
-        **_loaded([(0, 0), (diameter / 2, 0)], roughness),
+        **loaded_footing([(0, 0), (diameter / 2, 0)], roughness),
     )
 
 
@@ -40,7 +40,7 @@ def rectangular_footing(
         tables,
         space="3d",
         extrusion={"length": float(f"{2 * outline[1][0] + length - width:.12g}")},
-        **_loaded([(-width / 2, 0), (width / 2, 0)], roughness, length=length),
+        **loaded_footing([(-width / 2, 0), (width / 2, 0)], roughness, length=length),
     )
 
 
@@ -57,11 +57,3 @@ def _extent(width: float, soil: Soil) -> tuple[float, float]:
     """How far the ground under a strip reaches from its middle, and down."""
     reach, depth = np.abs(strip_footing(width, soil).regions[0].polygon).max(axis=0).tolist()
     return reach, depth
-
-
-def _loaded(line: list[tuple[float, float]], roughness: float, **more: float) -> dict[str, Any]:
-    return {
-        "analysis": {"find": "load_factor", "on": ["column"]},
-        "bodies": [{"name": "footing", "line": line, "interface": {"roughness": roughness}} | more],
-        "loads": [{"name": "column", "body": "footing", "force": (0, -1)}],
-    }
