@@ -44,7 +44,7 @@ class Journal:
 
     def saved(self, job: Job) -> Run | None:
         """The run of this job, unless it failed, ran out of less time than it has now, or may have been misread."""
-        entry = self._entries.get(_key(job.values))
+        entry = self._entries.get(as_key(dict(job.values)))
         if entry is None:
             return None
         if entry["result_format"] == 1 and (was_misread(job.problem) or has_load_choices(job.problem)):
@@ -73,7 +73,7 @@ class Journal:
                 }
                 kept = {"fingerprint": entry["fingerprint"], "time_limit": float(entry["time_limit"])}
                 kept["result_format"] = entry.get("result_format", 1)
-                self._entries[_key(run["values"])] = kept | {"run": Run(**run)}
+                self._entries[as_key(dict(run["values"]))] = kept | {"run": Run(**run)}
             except (ValueError, KeyError, TypeError, AttributeError):
                 raise self._error(f"has a damaged {NAME}, at line {number}. {_REMEDY}") from None
         if changed:
@@ -123,9 +123,9 @@ def digest(data: object) -> str:
     return hashlib.sha256(json.dumps(data, default=lambda each: type(each).__name__).encode()).hexdigest()[:16]
 
 
-def _key(values: Mapping[str, Any]) -> str:
-    # 10 and 10.0 are the same value.
-    return json.dumps(json.loads(json.dumps(dict(values)), parse_int=float), sort_keys=True)
+def as_key(value: object) -> str:
+    """What tells it from other values: 10 and 10.0 are the same."""
+    return json.dumps(json.loads(json.dumps(value), parse_int=float), sort_keys=True)
 
 
 def _time_limit(job: Job) -> float:

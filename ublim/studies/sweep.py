@@ -18,7 +18,7 @@ from ublim.errors import InputError
 from ublim.problem.problem import Problem
 from ublim.section.build import build_sections
 from ublim.solving.solve import check_options, refuse_what_it_cannot
-from ublim.studies.journal import fingerprint
+from ublim.studies.journal import as_key, fingerprint
 from ublim.studies.run import Job, Run
 from ublim.studies.runner import Settings, open_study
 from ublim.studies.shortest import find_shortest
@@ -127,8 +127,7 @@ def _checked_grid(grid: Mapping[str, Iterable[Any]]) -> dict[str, tuple[Any, ...
             ) from None
         if not plain:
             raise InputError("has no values. Give at least one.", (key,))
-        spelt = [json.dumps(each, sort_keys=True) for each in json.loads(json.dumps(plain), parse_int=float)]
-        if len(set(spelt)) < len(spelt):
+        if len(set(map(as_key, plain))) < len(plain):
             raise InputError("has a value twice. Give each once.", (key,), plain)
         checked[key] = tuple(plain)
     limits.require_at_most(math.prod(map(len, checked.values())), limits.RUNS, "runs", ("grid",))
