@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ublim.notices.notice import Point, at, listed, note, warning
 
-_DIGITS = 10
+DIGITS = 10
 
 
 @note
@@ -98,7 +98,7 @@ def closed_at_crossings(layer: str | None, length: float) -> str:
 
 @warning
 def long_overshoot(layer: str | None, length: float, end: Point) -> str:
-    return f"{_crossing(layer, length)}, to {at(end, _DIGITS)}. Check that no area was left open there."
+    return f"{_crossing(layer, length)}, to {at(end, DIGITS)}. Check that no area was left open there."
 
 
 def _crossing(layer: str | None, length: float) -> str:
@@ -124,14 +124,14 @@ def loose_label(label: str, material: str) -> str:
 @warning
 def stray_line(start: Point, end: Point) -> str:
     return (
-        f"The line from {at(start, _DIGITS)} to {at(end, _DIGITS)} in the drawing parts no zones, and was left out. "
+        f"The line from {at(start, DIGITS)} to {at(end, DIGITS)} in the drawing parts no zones, and was left out. "
         "If it is a border, close it; if not, leave its layer out of geometry.layers."
     )
 
 
 @warning
 def mark_outside(material: str, place: Point) -> str:
-    return f"{material!r} is marked at {at(place, _DIGITS)}, where the drawing encloses no zone."
+    return f"{material!r} is marked at {at(place, DIGITS)}, where the drawing encloses no zone."
 
 
 @warning
@@ -141,7 +141,7 @@ def mark_not_used(material: str, cause: str) -> str:
 
 @warning
 def label_in_other_layer(label: str, place: Point, material: str) -> str:
-    return f"The label {label!r} at {at(place, _DIGITS)} lies in {material!r}. The layer was believed."
+    return f"The label {label!r} at {at(place, DIGITS)} lies in {material!r}. The layer was believed."
 
 
 @note
@@ -185,7 +185,7 @@ def mesh_of_one_material(material: str) -> str:
 
 @warning
 def elements_left_out(count: int, place: Point) -> str:
-    return f"{count:,} elements of the mesh, as at {at(place, _DIGITS)}, are in no physical surface, and were left out."
+    return f"{count:,} elements of the mesh, as at {at(place, DIGITS)}, are in no physical surface, and were left out."
 
 
 @note

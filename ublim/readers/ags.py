@@ -9,6 +9,7 @@ import numpy as np
 from ublim.base.arrays import Bools, Floats
 from ublim.errors import InputError
 from ublim.notices import of_site_data
+from ublim.notices.notice import listed
 from ublim.readers.columns import USE_AS_CONE
 from ublim.readers.headings import PORE_PRESSURE, STRENGTH, read_heading
 from ublim.readers.numbers import as_numbers, is_number, is_void
@@ -107,7 +108,7 @@ def _read_cone(groups: _Groups, request: Request, log: Log) -> list[str]:
         raise InputError("has no cone test (SCPT). For its vane or triaxial strengths, write profile in place of cone.")
     chosen = choose_boreholes(group.texts("LOCA_ID"), request.boreholes)
     group, pushes = group.at(chosen), groups.get("SCPG", _NO_GROUP).at(chosen)
-    log.told.append(f"borehole {', '.join(map(repr, chosen))}")
+    log.told.append(f"borehole {listed(chosen)}")
     log.values["depth"] = _numbers(group, "SCPT_DPTH", "length", request, log, "depths below the datum")
     # Some pushes of a hole may lack qt.
     corrected = group.has("SCPT_QT") and all(row.get("SCPT_QT") or not row.get("SCPT_RES") for row in group.rows[1:-1])
@@ -133,22 +134,20 @@ def _read_strengths(groups: _Groups, request: Request, log: Log) -> list[str]:
         name: each.where([any(map(row.get, TESTS[name][1:])) for row in each.rows]) for name, each in found.items()
     }
     present = [name for name, each in found.items() if each.rows]
-    listed = f"It has {', '.join(map(repr, present))}." if present else USE_AS_CONE * ("SCPT" in groups)
+    held = f"It has {listed(present)}." if present else USE_AS_CONE * ("SCPT" in groups)
     for name in set(request.tests) - set(present):
-        raise InputError(f"has no test {name!r} ({TESTS[name][0]}). {listed}".strip())
+        raise InputError(f"has no test {name!r} ({TESTS[name][0]}). {held}".strip())
     # A specimen that was consolidated in the laboratory does not have the strength of the ground.
     tests = list(request.tests) or [name for name in present if name != "consolidated_triaxial"]
     if not tests:
         raise InputError(
-            f"has no vane or unconsolidated triaxial strengths. {listed}{' Name it in test.' * bool(present)}"
+            f"has no vane or unconsolidated triaxial strengths. {held}{' Name it in test.' * bool(present)}"
         )
     chosen = choose_boreholes([hole for name in tests for hole in found[name].texts("LOCA_ID")], request.boreholes)
     tests = [name for name in tests if found[name].at(chosen).rows]
     if len(tests) > 1 and not request.tests:
-        raise InputError(
-            f"has the tests {', '.join(map(repr, tests))}. Choose: test = {tests[0]!r}, or a list to pool them."
-        )
-    log.told.append(f"borehole {', '.join(map(repr, chosen))}")
+        raise InputError(f"has the tests {listed(tests)}. Choose: test = {tests[0]!r}, or a list to pool them.")
+    log.told.append(f"borehole {listed(chosen)}")
     holes, depths, values = [], [], []
     for name in tests:
         group = _usable(name, found[name].at(chosen), groups, log)

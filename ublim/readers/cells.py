@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ublim.base import limits
 from ublim.errors import InputError
-from ublim.readers.numbers import Cell, is_number
+from ublim.readers.numbers import Cell, as_text, is_number
 from ublim.readers.text import decode
 
 UNCOMPUTED = "#FORMULA"
@@ -30,7 +30,7 @@ class Row(NamedTuple):
             remedy = (
                 "It has a formula that was never computed. Open the workbook in a spreadsheet program, and save it."
             )
-        shown = " | ".join(f"{each:g}" if isinstance(each, float) else each for each in self.cells)
+        shown = " | ".join(map(as_text, self.cells))
         return InputError(f"line {self.line} reads {shown[:60]!r}. {remedy}")
 
 

@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 
 from ublim.base.arrays import Floats
-from ublim.notices.notice import Notice
+from ublim.notices.notice import Notice, at
+from ublim.notices.of_drawings import DIGITS
 
 
 @dataclass(frozen=True)
@@ -37,4 +38,4 @@ def chains(ends: Floats) -> list[Floats]:
 
 
 def spell(point: Floats) -> str:
-    return f"[{point[0]:.10g}, {point[1]:.10g}]"
+    return at(point, DIGITS)

@@ -17,7 +17,7 @@ from ublim.base.arrays import Floats
 from ublim.base.shapes import as_pieces
 from ublim.errors import InputError, suggest
 from ublim.notices import of_drawings
-from ublim.notices.notice import Notice
+from ublim.notices.notice import Notice, listed
 from ublim.readers.drawing import Drawing
 from ublim.readers.dxf_file import Content, Layer, read_content
 from ublim.readers.loops import close_gaps, closed_areas, joined, with_lenses
@@ -156,10 +156,10 @@ def _soil(content: Content, wanted: Wanted, scale: float) -> _Sheet:
     if wanted.zones or (marked and not own) or (wanted.borders is not None and marked | own.keys()):
         return _by_marks(content, wanted, scale, labels)
     if not own:
-        listed = ", ".join(repr(each.name) for each in layers.values() if each.curves) or "none"
-        hidden = f" These are frozen or off: {', '.join(map(repr, content.hidden))}." * bool(content.hidden)
+        lined = listed(each.name for each in layers.values() if each.curves) or "none"
+        hidden = f" These are frozen or off: {listed(content.hidden)}." * bool(content.hidden)
         raise InputError(
-            f"has no layer, label or hatch named after a material. Its layers with lines: {listed}.{hidden} "
+            f"has no layer, label or hatch named after a material. Its layers with lines: {lined}.{hidden} "
             "Rename them; or write each zone's material in it; or give a point in each zone, in geometry.zones."
         )
     try:

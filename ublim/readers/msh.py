@@ -17,7 +17,7 @@ from ublim.base import limits
 from ublim.base.arrays import Floats, Ints
 from ublim.errors import InputError
 from ublim.notices import of_drawings
-from ublim.notices.notice import Notice
+from ublim.notices.notice import Notice, listed
 from ublim.readers.drawing import Drawing, chains, spell
 from ublim.readers.text import decode, marked_encoding
 
@@ -67,7 +67,8 @@ def read_msh(path: Path, materials: Sequence[str], scale: float | None) -> Drawi
     nodes = points[np.unique(np.concatenate([np.ravel(each) for each in faces.values()]))]
     if len(nodes) > _MOST_STARTING_NODES:
         notices.append(of_drawings.mesh_too_fine(_MOST_STARTING_NODES))
-    return Drawing(areas, curves, notices, marked, nodes=nodes[: 0 if len(nodes) > _MOST_STARTING_NODES else None])
+        nodes = nodes[:0]
+    return Drawing(areas, curves, notices, marked, nodes=nodes)
 
 
 def _by_material(
@@ -92,8 +93,8 @@ def _by_material(
         own = {by_name[name.casefold()] for name in names if name.casefold() in by_name}
         if len(own) != 1:
             raise InputError(
-                f"has an element at {spell(points[nodes].mean(axis=0))} in {' and '.join(map(repr, sorted(names)))}. "
-                f"Put each in one physical surface that is named after a material: {', '.join(map(repr, materials))}. "
+                f"has an element at {spell(points[nodes].mean(axis=0))} in {listed(sorted(names), ' and ')}. "
+                f"Put each in one physical surface that is named after a material: {listed(materials)}. "
                 "One without a name goes by its number."
             )
         faces[own.pop()].append(np.resize(nodes, 5) if len(nodes) == 4 else nodes[[0, 1, 2, 0, 0]])

@@ -21,12 +21,16 @@ _VOID = re.compile(r"|[-–—]+|nan|-9{3,}(?:[.,]\d*)?|-32768(?:[.,]0*)?", re.I
 RANGE = re.compile(r"([+-]?[\d.,]+) ?(?:-|–|—|to) ?([+-]?[\d.,]+)")
 
 
+def as_text(cell: Cell) -> str:
+    return f"{cell:g}" if isinstance(cell, float) else cell
+
+
 def is_number(cell: Cell) -> bool:
     return math.isfinite(cell) if isinstance(cell, float) else bool(_NUMBER.fullmatch(cell))
 
 
 def is_void(cell: Cell) -> bool:
-    return bool(_VOID.fullmatch(f"{cell:g}" if isinstance(cell, float) else cell))
+    return bool(_VOID.fullmatch(as_text(cell)))
 
 
 def as_numbers(columns: Sequence[Sequence[Cell]], delimiter: str, large: Sequence[bool]) -> list[Floats]:

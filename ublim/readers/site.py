@@ -7,7 +7,7 @@ from typing import Any
 
 from ublim.base.arrays import Floats
 from ublim.errors import InputError, suggest
-from ublim.notices.notice import Notice
+from ublim.notices.notice import Notice, listed
 from ublim.readers.headings import Heading
 from ublim.readers.units import Dimension, Unit, own_unit, unit_names
 
@@ -47,8 +47,8 @@ class Log:
 def choose_boreholes(present: Sequence[str], wanted: tuple[str, ...]) -> list[str]:
     names = list(dict.fromkeys(present))
     if not wanted and len(names) > 1:
-        listed = ", ".join(map(repr, names[:20])) + ", …" * (len(names) > 20)
-        raise InputError(f"has data from {listed}. Choose: borehole = {names[0]!r}, or a list to pool several.")
+        shown = listed(names[:20]) + ", …" * (len(names) > 20)
+        raise InputError(f"has data from {shown}. Choose: borehole = {names[0]!r}, or a list to pool several.")
     by_case = {name.casefold(): name for name in names} | {name: name for name in names}
     for name in wanted:
         if name not in by_case and name.casefold() not in by_case:

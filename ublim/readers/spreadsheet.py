@@ -4,9 +4,10 @@ import re
 from dataclasses import dataclass, replace
 
 from ublim.errors import InputError, suggest
+from ublim.notices.notice import listed
 from ublim.readers.cells import UNCOMPUTED, Row, Sheet, read_sheets
 from ublim.readers.headings import CONE, PORE_PRESSURE, STRENGTH, VERTICAL, Heading, read_heading
-from ublim.readers.numbers import RANGE, Cell, is_number
+from ublim.readers.numbers import RANGE, Cell, as_text, is_number
 
 VALUES = (STRENGTH, PORE_PRESSURE, "value")
 # Headings are looked for no further down than this.
@@ -48,7 +49,7 @@ def find_table(content: bytes, name: str | None, wanted: tuple[str, ...]) -> Tab
     possible = [each for each in filled if _may_hold(each, wanted)] if len(filled) > 1 else filled
     if len(filled) > 1 and len(possible) != 1:
         names = [each.name for each in possible or filled]
-        raise InputError(f"has numbers on the sheets {', '.join(map(repr, names))}. Choose one: sheet = {names[0]!r}.")
+        raise InputError(f"has numbers on the sheets {listed(names)}. Choose one: sheet = {names[0]!r}.")
     return _table(possible[0] if possible else max(sheets, key=lambda each: len(each.rows)))
 
 
@@ -125,7 +126,7 @@ def _holds_data(row: Row, first: Row) -> bool:
 
 
 def _aligned(cells: list[Cell], delimiter: str, used: list[int]) -> list[str]:
-    texts = [f"{each:g}" if isinstance(each, float) else each for each in cells]
+    texts = list(map(as_text, cells))
     return _split_spaces(texts, used) if delimiter == " " else texts
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ublim.errors import InputError
 from ublim.notices import of_site_data
+from ublim.notices.notice import listed
 from ublim.readers.cells import Row
 from ublim.readers.columns import PLACES, Choice, choose_columns
 from ublim.readers.headings import CONE, PORE_PRESSURE, STRENGTH, read_heading
@@ -110,7 +111,7 @@ def _of_boreholes(choice: Choice, request: Request, log: Log) -> list[Row]:
     for row in table.rows:
         names.append(text(row.at(column)) or names[-1])
     chosen = choose_boreholes(names[1:], request.boreholes)
-    log.told.append(f"borehole {', '.join(map(repr, chosen))}")
+    log.told.append(f"borehole {listed(chosen)}")
     log.are_tests = len(chosen) > 1
     return [row for row, name in zip(table.rows, names[1:], strict=True) if name in chosen]
 
