@@ -52,7 +52,7 @@ def of_status(
             case.verdict for case in each.real_cases if case.record.lower is not None or case.record.upper is not None
         ]
         if each.verdict == "undecided" and set(found) == {"passes"} and all(one.verdict != "fails" for one in design):
-            yield (of_solves.choices_left(each.name, len(found)))
+            yield of_solves.choices_left(each.name, len(found))
 
 
 def lone_bodies(problem: Problem, mechanism: Mechanism | None) -> list[str]:
@@ -66,18 +66,16 @@ def _why_slow(problem: Problem, worst: Worst) -> Iterator[Notice]:
         yield of_solves.soil_may_govern()
     varying = [problem.materials[name].cohesion for name in set(section.soils.names)]
     if any(map(_is_scattered, [*varying, problem.water and problem.water.pore_pressure])):
-        yield (of_solves.scatter())
+        yield of_solves.scatter()
     loose = section.soils.cohesionless[section.sides[:, 0]]
     faces = section.bare & loose & (section.inwards[:, 1] > -0.99)
     if faces.any() and worst.weakest.record.gap > _WIDE and not len(hopeless_edges(section).vertex):
         middles, flow = section.ends[faces].mean(axis=1), kept_flow(problem)
         # Where water leaves it, if it does.
         exits = np.empty((0, 2)) if flow is None else flow.exits[:, 6:]
-        yield (
-            of_ground.slow_on_bare_face(
-                section.frame.roughly(middles[norm(middles[:, None] - exits).min(axis=1, initial=2).argmin()]),
-                skin_advice(problem, section, section.lengths[faces].sum(), bool(section.surface[faces].any())),
-            )
+        yield of_ground.slow_on_bare_face(
+            section.frame.roughly(middles[norm(middles[:, None] - exits).min(axis=1, initial=2).argmin()]),
+            skin_advice(problem, section, section.lengths[faces].sum(), bool(section.surface[faces].any())),
         )
 
 
@@ -93,7 +91,7 @@ def _of_early_collapse(problem: Problem, status: Status, worst: Worst) -> Iterat
         moving = case.record.early_collapse
         assert moving is not None
         shown = Mechanism.of(case.section, moving)
-        yield (of_solves.held_up_by_loads(lone_bodies(problem, shown), status != "no_collapse"))
+        yield of_solves.held_up_by_loads(lone_bodies(problem, shown), status != "no_collapse")
     resisted = record.early_collapse is not None and record.early_collapse.balance.multiplied_work < 0
     if status == "unstable" and section.quantity == "load_factor" and resisted and not record.carries_nothing(section):
         yield of_solves.may_stand()
@@ -107,4 +105,4 @@ def _of_given_loads(status: Status, worst: Worst, given: Worst, upper_only: bool
     if given.verdict == "fails":
         yield of_solves.fails_as_given(given.bounds[1])
     elif given.verdict == "undecided" and ((lower or 0) >= 1 or (upper_only and given.bounds[1] is not None)):
-        yield (of_solves.undecided_as_given())
+        yield of_solves.undecided_as_given()

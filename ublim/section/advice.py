@@ -43,7 +43,7 @@ def foreseen(problem: Problem, section: Section) -> Iterator[Notice]:
     likely = growing | edges_fail(section, edges, 1, _LIKELY if safety else 1)
     edges = edges.take(likely & ~np.isin(edges.source, hopeless_edges(section).source))
     for first in np.unique(edges.source, return_index=True)[1][:3]:
-        yield (of_ground.edge_may_fail(*edge_data(problem, section, edges.source[first], edges.vertex[first])))
+        yield of_ground.edge_may_fail(*edge_data(problem, section, edges.source[first], edges.vertex[first]))
     zones = section.sides[:, 0]
     faces = np.flatnonzero(
         section.bare & (section.soils.typical_cohesion[zones] == 0) & (section.applied == 0).all(axis=1)
@@ -59,4 +59,4 @@ def foreseen(problem: Problem, section: Section) -> Iterator[Notice]:
         face = faces[factors.argmin()]
         start, end = section.frame.roughly(section.ends[face])
         advice = skin_advice(problem, section, section.lengths[faces].sum(), bool(section.surface[face]))
-        yield (of_ground.face_may_slide(start, end, factors.min(), advice))
+        yield of_ground.face_may_slide(start, end, factors.min(), advice)

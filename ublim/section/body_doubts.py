@@ -45,7 +45,7 @@ def _of_holds(problem: Problem, section: Section) -> Iterator[Notice]:
         if halved and (
             section.bodies.free[number, 2] or section.bodies.modes[number, section.bodies.free[number], 0].any()
         ):
-            yield (of_members.half_body_free(body.name))
+            yield of_members.half_body_free(body.name)
 
 
 def _acts_along(axis: Floats, load: Load, section: Section, body: int) -> bool:
@@ -68,7 +68,7 @@ def _of_gaps(reading: Reading, section: Section) -> Iterator[Notice]:
         )
         for index in np.flatnonzero(shapely.intersects(shape, rays))[:1]:
             gap = shape.distance(as_points(middles)[index]) * section.frame.length
-            yield (of_members.ground_misses_body(reading.place(middles[index]), body.name, gap))
+            yield of_members.ground_misses_body(reading.place(middles[index]), body.name, gap)
 
 
 def _of_reaction(reading: Reading, section: Section) -> Iterator[Notice]:

@@ -37,12 +37,7 @@ from ublim.section.site_doubts import site_notes
 from ublim.section.skin import cut_along, skin_band
 from ublim.section.soils import build_soils, davis_factor, least
 from ublim.section.solid_limits import refuse_gaps_in_supports, refuse_in_a_solid, refuse_wet_blocks
-from ublim.section.water_heads import (
-    cut_at_free_surface,
-    find_water_heads,
-    split_for_heads,
-    water_at_heads,
-)
+from ublim.section.water_heads import cut_at_free_surface, find_water_heads, split_for_heads, water_at_heads
 
 
 def build_sections(problem: Problem, format_1: bool = False) -> dict[str, Section]:

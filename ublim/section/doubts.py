@@ -83,7 +83,7 @@ def _of_materials(problem: Problem, section: Section) -> Iterator[Notice]:
         if callable(material.cohesion):
             yield of_ground.sampled_function(name)
         if material.is_non_associated:
-            yield (of_ground.non_associated(name))
+            yield of_ground.non_associated(name)
     if water is not None and callable(water.pore_pressure):
         yield of_ground.sampled_function(None)
     if problem.skin is not None and not section.soils.skin.any():
@@ -124,7 +124,7 @@ def _of_geometry(problem: Problem, section: Section) -> Iterator[Notice]:
         lines = [shapely.LineString(each) for each in section.bodies.outlines]
         parts = shapely.get_parts(shapely.union_all(shapely.buffer([*solid, *lines], HAIRLINE, quad_segs=1)))
         for part in sorted(parts, key=lambda each: each.area)[:-1][:1]:
-            yield (of_drawings.soil_apart(frame.roughly(shapely.get_coordinates(part.point_on_surface())[0])))
+            yield of_drawings.soil_apart(frame.roughly(shapely.get_coordinates(part.point_on_surface())[0]))
     for void in section.voids[~shapely.contains_xy(shapely.union_all(solid), *section.voids.T)]:
         yield of_ground.cavity(frame.exactly(void))
     edges = hopeless_edges(section)
@@ -158,7 +158,7 @@ def falling_cracks(section: Section) -> tuple[Floats, Ints]:
 
 def _of_cracks(section: Section) -> Iterator[Notice]:
     for point, zone in islice(zip(*falling_cracks(section), strict=True), 1):
-        yield (of_ground.crack_falls_in(section.frame.roughly(point), section.soils.names[zone]))
+        yield of_ground.crack_falls_in(section.frame.roughly(point), section.soils.names[zone])
 
 
 def _of_design(problem: Problem, section: Section) -> Iterator[Notice]:
@@ -184,4 +184,4 @@ def _of_design(problem: Problem, section: Section) -> Iterator[Notice]:
     if (problem.walls or problem.piles or problem.struts) and not any(sets):
         yield of_members.members_not_factored()
     if problem.design.approach == "DA2":
-        yield (of_solves.approach_2())
+        yield of_solves.approach_2()

@@ -20,10 +20,7 @@ from ublim.section.outline import Stretch, around, place, segments_under
 from ublim.section.reading import Reading
 from ublim.section.soils import cut_at_kinks
 from ublim.section.supports import base_under_bodies, default_supports, place_supports
-from ublim.section.water_heads import (
-    place_water_heads,
-    split_for_heads,
-)
+from ublim.section.water_heads import place_water_heads, split_for_heads
 from ublim.section.water_table import read_own_tables, read_table
 
 

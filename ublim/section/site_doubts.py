@@ -93,7 +93,7 @@ def _of_readings(used: Used, source: Source) -> Iterator[Notice]:
     sand = np.clip((used.variation.datum or 0) - np.reshape(source.sand, (-1, 2)), low, high)
     if np.ptp(sand, axis=1).sum() > _THIN * (high - low):
         top, base = sand[np.ptp(sand, axis=1).argmax()]
-        yield (of_site_data.cone_in_sand(np.ptp(sand, axis=1).sum(), top, base))
+        yield of_site_data.cone_in_sand(np.ptp(sand, axis=1).sum(), top, base)
     if source.top is not None and high - source.top > _THIN * (high - low):
         yield of_site_data.held_above(high, source.top)
     inside = readings[(readings[:, 0] >= low) & (readings[:, 0] <= high)]
@@ -106,4 +106,4 @@ def _of_readings(used: Used, source: Source) -> Iterator[Notice]:
         beyond = np.array([line[-1, 0] < low - _THIN * (high - low), line[0, 0] > high + _THIN * (high - low)])
         near = np.abs(own[:, :1] + [low, high]) < source.design_line.length / 2
         if (excess[(near & beyond).any(axis=1)] > 0).any():
-            yield (of_site_data.line_raised(high, low))
+            yield of_site_data.line_raised(high, low)

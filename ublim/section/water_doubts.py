@@ -44,7 +44,7 @@ def _of_units(problem: Problem, section: Section) -> Iterator[Notice]:
         and heaviest
         and not _LIGHTEST <= heaviest / water <= _HEAVIEST
     ):
-        yield (of_water.water_units(water, heaviest))
+        yield of_water.water_units(water, heaviest)
 
 
 def _of_level(problem: Problem, section: Section) -> Iterator[Notice]:
@@ -91,7 +91,7 @@ def _of_suction(problem: Problem, section: Section) -> Iterator[Notice]:
         zone = int(lowest.argmin())
         corners = shapely.get_coordinates(section.zones[zone])
         place = section.frame.roughly(corners[soils.pore[zone].at(corners).argmin()])
-        yield (of_water.suction(soils.names[zone], place))
+        yield of_water.suction(soils.names[zone], place)
 
 
 def _of_ru(problem: Problem, section: Section) -> Iterator[Notice]:
@@ -105,7 +105,7 @@ def _of_ru(problem: Problem, section: Section) -> Iterator[Notice]:
         for name in dict.fromkeys(soils.names):
             zones = [zone for zone, own in zip(section.zones, soils.names, strict=True) if own == name]
             if problem.materials[name].ru and shapely.area(shapely.intersection(zones, under)).sum() > SAME_POINT:
-                yield (of_water.ru_under_water(name))
+                yield of_water.ru_under_water(name)
 
 
 def _of_uplift(reading: Reading, section: Section) -> Iterator[Notice]:
@@ -117,13 +117,13 @@ def _of_uplift(reading: Reading, section: Section) -> Iterator[Notice]:
             across, up = section.ends[section.slit & (section.contacts.body == number)].reshape(-1, 2).T
             aside = np.abs(across - x)
             if aside.min() < SAME_POINT and aside.max() > 0.02 * np.ptp(up) and section.soils.greatest_pore:
-                yield (of_water.step_beside_wall(reading.body(number)))
+                yield of_water.step_beside_wall(reading.body(number))
         for body in (each for each in problem.bodies if each.polygon):
             corners = section.frame.to_local(body.polygon)
             (left, bottom), right = corners.min(axis=0), corners[:, 0].max()
             drained = (x - left if second > first else right - x) / (right - left)
             if 0.6 < drained < 1.001 and right - left > 0.1 * (max(first, second) - bottom) > 0:
-                yield (of_water.step_near_wet_face(body.name))
+                yield of_water.step_near_wet_face(body.name)
 
 
 def _of_dry_faces(section: Section) -> Iterator[Notice]:
@@ -135,8 +135,6 @@ def _of_dry_faces(section: Section) -> Iterator[Notice]:
     bursts = bursting_pressure(section, loading, segments, points) > 0
     lifts = section.surface[segments] & (soils.friction[section.sides[segments, 0]] > 0) & bool(len(section.water.dry))
     for worst in np.flatnonzero(bursts | (lifts & (unbalanced > 0.01 * soils.greatest_pore)))[:1]:
-        yield (
-            of_water.unbalanced_pore_pressure(
-                section.frame.roughly(points[worst]), pore[worst] * section.frame.stress, bursts[worst]
-            )
+        yield of_water.unbalanced_pore_pressure(
+            section.frame.roughly(points[worst]), pore[worst] * section.frame.stress, bursts[worst]
         )
