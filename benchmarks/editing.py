@@ -26,22 +26,29 @@ WATCH = """() => {
 }"""
 
 
+def pressed(page, key):
+    """The seconds that it took, or `None` if it left an error: such a model is checked too quickly."""
+    page.keyboard.press(key)
+    seconds = page.wait_for_function("() => window.taken").json_value()
+    return None if page.locator("#findings .error").count() else seconds
+
+
 def seconds_of(page, keys):
-    found = []
-    for key in keys * (EDITS // len(keys)):
-        page.keyboard.press(key)
-        found.append(page.wait_for_function("() => window.taken").json_value())
-        assert not page.locator("#findings .error").count(), "A model with an error is checked too quickly."
+    found = [pressed(page, key) for key in keys * (EDITS // len(keys))]
+    assert None not in found, "An edit left an error."
     return f"{statistics.median(found):.3f} ({max(found):.3f})"
 
 
 def measure(page):
     page.evaluate(WATCH)
     page.locator("#outline button", has_text=re.compile("^(ground|regions)")).last.click()
-    page.locator("#drawing .handle.chosen").evaluate_all(
-        "all => all.sort((a, b) => b.cy.baseVal.value - a.cy.baseVal.value)[0].focus()"
-    )
-    moved = seconds_of(page, ["ArrowDown", "ArrowUp"])
+    # Moving some points takes the ground from under a load.
+    for handle in page.locator("#drawing .handle.chosen").all():
+        handle.focus()
+        if pressed(page, "ArrowDown"):
+            break
+        pressed(page, "Control+z")
+    moved = seconds_of(page, ["ArrowUp", "ArrowDown"])
     page.locator("#outline button", has_text="materials").first.click()
     page.get_by_label("unit weight", exact=True).press("End")
     return moved, seconds_of(page, ["1", "Backspace"])

@@ -77,7 +77,9 @@ class Solves:
                     yield b"\n"
         finally:
             worker.kill()
-            self.warm_up()
+            # Its imports would slow a solve that has begun since.
+            if self._running is worker:
+                self.warm_up()
 
     def stop(self) -> None:
         """With the best bounds so far."""

@@ -49,7 +49,8 @@ def moving_view(problem: Problem, section: Section, mechanism: Mechanism) -> dic
         parts = (section.frame.to_user(shapely.get_coordinates(each)) for each in shapely.get_parts(np.asarray(lines)))
         return " ".join("M" + " ".join(map(str, page.place(each).ravel())) for each in parts if len(each))
 
-    ponds, table = ponds_in_view(section), table_in_view(section)[0] if len(section.water.table) else []
+    ponds = ponds_in_view(section)
+    table = table_in_view(section)[0] if len(section.water.table) else shapely.LineString()
     points, velocities, triangles, zones = in_zones(section, mechanism)
     names, colours = np.array(section.soils.names)[zones], soil_colours(problem)
     used = [name for name in colours if name in names]

@@ -95,7 +95,7 @@ class Soils:
                 typical[zone] = friction[zone] * curve.tension
                 if curve.is_blunt and not curve.tension:
                     typical[zone], cutoff[zone] = min(curve.unconfined_strength / 4, 1), 0
-        for zone in np.flatnonzero(self.curved | self.rigid):
+        for zone in np.flatnonzero(self.curved | self.rigid).tolist():
             cohesion[zone] = Spatial.uniform(typical[zone])
         return replace(
             self,

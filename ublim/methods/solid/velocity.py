@@ -61,9 +61,8 @@ class SolidVelocities:
         """For each tetrahedron, the dissipation less the work of the lower bound's effective `stress` (m, terms, 6)."""
         degree, faces = solid_degree(stress), np.repeat(self._joints, len(exponents(self.degree)))
         beside = stress.reshape(-1, 6)[bernstein.face_terms(self._joints, degree)].reshape(len(self._joints), -1, 6)
-        tensors = (weighted_means(exponents(self.degree), exponents(degree)) @ beside / SCALES).reshape(-1, 6)[
-            :, MATRIX
-        ]
+        on_joints = weighted_means(exponents(self.degree), exponents(degree)) @ beside
+        tensors = (on_joints / SCALES).reshape(-1, 6)[:, MATRIX]
         axes = axes_of(-self.part.solid.outwards[faces])
         in_soil = weighted_means(solid_exponents(self.degree - 1), solid_exponents(degree)) @ stress
         stresses = {
