@@ -187,6 +187,79 @@ def test_the_pore_pressures_of_a_seepage_analysis_bring_their_pond(load):
     assert found_at(problem, 12, 2)[1] == pytest.approx(50, rel=SAMPLED)
 
 
+def two_soils(upper_line, lower_line):
+    """A cut 5 high in the clay, which weighs 15 above its water and 20 below, on a layer of more soil."""
+    weights = tags(CohesionPrime=30, SlopeUseUnitWeightAboveWT="ConstantValue", DryWeight=15)
+    text = gsz_members(strength=weights, points=[*upper_line, *lower_line])["slope.xml"]
+    lines = "".join(tags(PiezometricSurface=tags(ID=n) + refers(2 * n, 2 * n + 1)) for n in (2, 3))
+    corners = '<Point ID="7" X="0" Y="5" /><Point ID="8" X="20" Y="10" />'
+    rock = tags(ID=2, Name="marl", SlopeModel="MohrCoulomb", StressStrain=tags(UnitWeight=21, CohesionPrime=90))
+    for old, new in {
+        "</Points>": f"{corners}</Points>",
+        "1,2,3,4,5,6</PointIDs></Region>": "7,4,8,6</PointIDs></Region>" + tags(Region=tags(ID=2, PointIDs="1,2,3,7")),
+        "</GeometryUsesMaterials>": '<GeometryUsesMaterial ID="Regions-2" Entry="2" /></GeometryUsesMaterials>',
+        "</Materials>": tags(Material=rock) + "</Materials>",
+        "</PiezometricSurfaces>": f"{lines}</PiezometricSurfaces>",
+        'UsesID="1" />': 'UsesID="2" /><MaterialUsesPiez ID="2" UsesID="3" />',
+    }.items():
+        text = text.replace(old, new)
+    return {"slope.xml": text}
+
+
+def test_a_soil_is_weighed_by_its_own_line(load):
+    problem = load(two_soils([(0, 9), (30, 3)], level(2)))
+    section = build_section(problem)
+    weight = section.overburden(section.frame.to_local([[5, 5]])) * section.frame.stress
+    assert weight == pytest.approx(2 * 15 + 3 * 20)
+    assert problem.origin.unresolved == ()
+
+
+def test_the_pond_of_another_soil_against_a_vertical_face_is_marked(load):
+    assert "water that stands on 'clay'" in load(two_soils(level(2), level(8))).origin.unresolved[0]
+
+
+def of_function(law, kind, points, settings, **keys):
+    function = tags(ID=1, Function=f"Spline({settings})")
+    function += tags(Points="".join(f'<Point X="{x}" Y="{y}" />' for x, y in points))
+    top = tags(Functions=tags(Material=tags(StressStrain=tags(**{f"{kind}s": tags(**{kind: function})}))))
+    return gsz_members(law, tags(**{f"{kind}Num": 1}, **keys), top=top)
+
+
+def cohesion_with_level(slope):
+    settings = f"InputParam=Y,SlopeBefore=0,SlopeAfter={slope}"
+    return of_function("MohrCoulombSpatial", "CohesionFn", [(0, 40), (8, 20)], settings, SlopeCohesionModel="Function")
+
+
+def test_a_function_keeps_its_slope_beyond_its_end(load):
+    problem = load(cohesion_with_level(0))
+    assert [found_at(problem, 5, y)[0] for y in (4, 9)] == pytest.approx([30, 20], rel=SAMPLED)
+    assert problem.origin.unresolved == ()
+    curved = load(of_function("ShearNormalFn", "StrengthFn", [(0, 10), (100, 60)], "SlopeAfter=0"))
+    assert curved.materials["clay"].envelope == ((0, 10), (100, 60), (200, 60))
+
+
+def test_a_result_of_an_earlier_state_is_not_compared(load):
+    solved = gsz_results(1.5, [(8, 10), (15, 6), (20, 5)]) | {"Wet/slope.xml": gsz_members()["slope.xml"]}
+    assert load(gsz_members() | solved).origin.results[0].factor == 1.5
+    origin = load(gsz_members(entry=tags(Seismic=tags(Horizontal=0.2))) | solved).origin
+    assert (origin.results, "changed after it gave 1.5" in origin.notes[0]) == ((), True)
+
+
+@pytest.mark.parametrize(
+    ("keys", "more", "expected"),
+    [
+        ("water: 0.5", {}, 0.5 * 40),
+        ("water: 0.3", {"settings": {"water": "ru"}}, 0.3 * 20 * 7),
+        ("wtable: 2", {"piezos": ["1 vertices: [10,11]"], "points": level(5)}, 20),
+        ("wtable: 2", {"piezos": ["1 vertices: [10,11]"], "points": level(5), "water_table": []}, 20),
+    ],
+)
+def test_slide_s_hu_ru_and_piezometric_lines_are_read_but_in_doubt(load, keys, more, expected):
+    problem = load(sli_text(f"type: 0 c: 8 phi: 25 {keys}", **more))
+    assert found_at(problem, 5, 3)[1] == pytest.approx(expected, rel=SAMPLED)
+    assert ["No stored slices bear that out" in each for each in problem.origin.unresolved] == [True]
+
+
 def anchored(**keys):
     product = {"ID": 1, "Name": "tie", "Spacing": 2, "BondLength": 3, "BondDiameter": 0.1, "PulloutResistance": 200}
     product |= {"TensileCapacity": 400, "PulloutReductionFactor": 2, "ReinforcementForceReductionFactor": 1.25} | keys
@@ -205,6 +278,7 @@ def test_an_anchor_keeps_its_reductions_and_gets_a_plate_at_the_face(load):
     assert bar.head.width > 0
     (nail,) = load(gsz_members(**anchored(Type="Nail", FofSDependent="true"))).reinforcement
     assert (nail.free_length, nail.divided) == (None, ("bond", "capacity"))
+    assert load(gsz_members(**anchored(Type="Geosynthetic"))).reinforcement[0].spacing is None
 
 
 def test_a_face_that_cannot_stand_between_the_heads_gets_a_facing(load):
@@ -272,6 +346,10 @@ def test_us_units(load, content):
         (gsz_members(entry=tags(Control=tags(DesignFactorID=2))), "partial factors"),
         (gsz_members(**anchored(ShearForce=50)), "shear force"),
         (gsz_members(**anchored(Type="Pile")), "'Pile'"),
+        (gsz_members(**anchored(BondDiameter="")), "no diameter"),
+        (cohesion_with_level("Calc"), "held constant"),
+        (sli_text("type: 0 c: 8 phi: 25 withru: 0.3"), "Ru of 0.3"),
+        (sli_text("type: 0 c: 8 phi: 25 wtable: 3"), "line that is not there"),
         (gsz_members(units="Imperial"), "units"),
         (gsz_members() | gsz_results(1.5, [(8, 10), (15, 6), (20, 5)], cohesion=10), "cohesion differs by 20%"),
         (sli_text("type: 0 c: 8 phi: 25 phib: 10"), "'phib'"),
@@ -299,6 +377,8 @@ def test_what_has_no_counterpart_is_marked(tmp_path, content, words):
         (stix_members(soils=[stix_soil(above="Cam")]), "'Cam'"),
         (gsz_members(version="8.16"), "format '8.16'"),
         (gsz_members("Bilinear"), "'Bilinear'"),
+        (gsz_members(""), "'clay' has no strength model"),
+        (stix_members(soils=[stix_soil(VolumetricWeightAbovePhreaticLevel="NaN")]), "no value for .* soil 'clay'"),
         (sli_text(settings={"version": "12.0"}), "format '12.0'"),
         (sli_text("type: 15"), "'anisotropic 15'"),
     ],

@@ -47,6 +47,9 @@ class Entry:
         except (ParseError, ValueError, LookupError, RecursionError):
             raise damaged(f"its member {name!r} is not valid XML") from None
 
+    def says_the_same(self, other: "Entry") -> bool:
+        return self._data == other._data
+
     def has(self, key: str) -> bool:
         return self._data.get(key) not in (None, "", "NaN", [], {})
 
@@ -108,7 +111,9 @@ def as_number(value: object, what: str) -> float:
             return float(value) if abs(float(value)) > _SMALLEST else 0.0
     except (ValueError, OverflowError):
         pass
-    raise damaged(f"{what} is {'missing' if value is None else 'no number'}")
+    if value is None:
+        raise InputError(f"has no value for {what}. Fill that in, in its program.")
+    raise damaged(f"{what} is no number")
 
 
 def by_key(entries: Iterable[Entry], key: str) -> dict[str, Entry]:

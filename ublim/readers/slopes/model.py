@@ -16,6 +16,7 @@ from ublim.readers.slopes.outlines import level_at, size_of, top_of
 
 DOWN = np.array([0.0, -1.0])
 WATER_WEIGHTS = {"SI": 9.807, "US": 62.4}
+PARTIAL_FACTORS = "Its partial factors are left out, though its program applies them. Give a [design]."
 
 
 @dataclass(frozen=True)

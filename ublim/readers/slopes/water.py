@@ -8,29 +8,23 @@ from shapely.geometry.base import BaseGeometry
 
 from ublim.base.arrays import Floats
 from ublim.readers.slopes.archive import damaged
-from ublim.readers.slopes.model import Model
-from ublim.readers.slopes.outlines import level_at, size_of, top_of
+from ublim.readers.slopes.model import Model, Soil
+from ublim.readers.slopes.outlines import level_at, parted, size_of
 from ublim.readers.slopes.sampling import Sampling
+
+_PLACES = 2000
 
 
 def add_tables(
-    model: Model,
-    tables: dict[str, Floats | None],
-    weight: float,
-    shares: dict[str, float | None],
-    main: Floats | None = None,
+    model: Model, tables: dict[str, Floats | None], weight: float, shares: dict[str, float | None], main: Floats | None
 ) -> None:
-    """Each soil has its own line, or is dry. Unless one is the `main` one, that is the line of the highest pond, or
-    else of the most soil. It sets the weights and the open water."""
-    used = [name for name, table in tables.items() if table is not None]
-    if main is None and used:
-        main = tables[max(used, key=lambda name: (_pond(model, name, tables[name]), model.soils[name].area.area))]
-    if main is None:
+    """Each soil has its own line, or is dry. The `main` one sets the weights and the open water."""
+    if main is None and all(each is None for each in tables.values()):
         return
-    model.water = {"unit_weight": weight, "table": main}
+    model.water = {"unit_weight": weight} | ({} if main is None else {"table": main})
     for name, table in tables.items():
         soil = model.soils[name]
-        if soil.keys.get("rigid") or (table is main and shares[name] == 1):
+        if soil.keys.get("rigid") or (table is main and (table is None or shares[name] == 1)):
             continue
         if table is None:
             soil.keys["ru"] = 0
@@ -38,21 +32,46 @@ def add_tables(
             soil.keys["water_table"] = table
         else:
             soil.keys["pore_pressure"] = _under_a_table(soil.area, table, weight, shares[name])
-        if table is not main and abs(_pond(model, name, table) - _pond(model, name, main)) > 1e-6 * model.ground.area:
-            model.unresolved.append(
-                f"The water that stands on {name!r} is that of [water], which is not its own. Check it."
-            )
+
+
+def table_of_ponds(model: Model, tables: dict[str, Floats | None]) -> Floats | None:
+    """Where each soil's line makes its pond: that of the highest one, or else of the most soil."""
+    ponds = {name: _pond(model, name, table) for name, table in tables.items()}
+    used = [name for name, table in tables.items() if table is not None]
+    main = tables[max(used, key=lambda name: (ponds[name], model.soils[name].area.area))] if used else None
+    model.unresolved += [
+        f"The water that stands on {name!r} is that of [water], which is not its own. Check it."
+        for name, pond in ponds.items()
+        if not model.soils[name].keys.get("rigid") and abs(pond - _pond(model, name, main)) > 1e-6 * model.ground.area
+    ]
+    return main
 
 
 def _pond(model: Model, name: str, table: Floats | None) -> float:
-    """The area of open water that a line would put on a soil."""
+    """The head of open water that a line would put on a soil, summed along its surface."""
     if table is None:
         return 0
-    own = top_of(model.soils[name].area)
-    x = np.linspace(own[0, 0], own[-1, 0], 1000)
-    surface = level_at(model.surface, x)
-    bare = level_at(own, x) > surface - 1e-6 * size_of(model.ground)
-    return float((np.maximum(level_at(table, x) - surface, 0) * bare).mean() * np.ptp(x))
+    surface = shapely.LineString(model.surface)
+    places = shapely.line_interpolate_point(surface, np.linspace(0, surface.length, _PLACES))
+    x, y = shapely.get_coordinates(places).T
+    bare = shapely.dwithin(model.soils[name].area, places, 1e-6 * size_of(model.ground))
+    return float((np.maximum(level_at(table, x) - y, 0) * bare).mean() * surface.length)
+
+
+def weigh_by_own_table(model: Model, name: str, table: Floats | None) -> None:
+    """A soil with two weights is parted along its own line, as a problem file weighs by the main one alone."""
+    soil = model.soils[name]
+    if "saturated_unit_weight" not in soil.keys or (table is not None and table is model.water.get("table")):
+        return
+    wet = soil.keys.pop("saturated_unit_weight")
+    if table is None:
+        model.doubts.append(f"{name!r} has no piezometric line, and so has its weight above the water throughout.")
+        return
+    above, below = parted(soil.area, table, model.ground)
+    if below.area:
+        model.soils[name] = Soil(below, soil.keys | {"unit_weight": wet})
+    if below.area and above.area:
+        model.add_soil(f"{name}, above the water", above, soil.keys, apart=True)
 
 
 def _under_a_table(area: BaseGeometry, table: Floats, weight: float, share: float | None) -> object:

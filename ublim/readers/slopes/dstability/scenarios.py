@@ -54,6 +54,8 @@ def read(content: bytes) -> Contents:
     written_by = _File(archive, "").member("projectinfo.json").text("ApplicationModified", "")
     file = _File(archive, " ".join(["D-Stability", *re.findall(r"\d{4}\.\d+", written_by)[:1]]))
     soils = by_key(file.member("soils.json").children("Soils"), "Id")
+    for each in soils.values():
+        each.where = f"the soil {each.text('Name', '')!r}"
     folder = cache(lambda name: by_key(file.in_folder(name), "Id"))
 
     def document(holder: Entry, key: str) -> Entry:

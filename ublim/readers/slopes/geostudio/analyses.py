@@ -15,9 +15,9 @@ from ublim.readers.slopes.entry import Entry, as_number, by_key, look_up
 from ublim.readers.slopes.geostudio.loads import Stability, add_loads, add_reinforcement
 from ublim.readers.slopes.geostudio.results import Results
 from ublim.readers.slopes.geostudio.soils import soil_keys
-from ublim.readers.slopes.model import WATER_WEIGHTS, Contents, Model, unknown_version
+from ublim.readers.slopes.model import PARTIAL_FACTORS, WATER_WEIGHTS, Contents, Model, unknown_version
 from ublim.readers.slopes.outlines import polygon, size_of, without_lenses
-from ublim.readers.slopes.water import add_tables, take_nodal_pressures
+from ublim.readers.slopes.water import add_tables, table_of_ponds, take_nodal_pressures, weigh_by_own_table
 
 # Settings of the search and of the solver, and tables that count only under their own kind of water.
 _IDLE = (
@@ -46,17 +46,35 @@ def read(content: bytes) -> Contents:
     return [(each.text("Name"), partial(_model, archive, root, each, others)) for each in slopes]
 
 
-def _model(archive: Archive, root: Entry, analysis: Entry, others: list[str]) -> Model:
-    def own(path: str) -> Entry:
-        return look_up(by_key(root.children(path), "AnalysisID"), analysis.text("ID"), f"the {path} of analysis")
+def _own(root: Entry, analysis: Entry, kind: str) -> Entry:
+    items = by_key(root.children(f"{kind}s/{kind}"), "AnalysisID")
+    return look_up(items, analysis.text("ID"), f"the {kind} of analysis")
 
-    context, stability = own("Contexts/Context"), Stability(own("StabilityItems/StabilityItem").child("Entry"))
+
+def _forces(root: Entry, analysis: Entry) -> list[Entry]:
+    """All that gives its loads, earthquake and reinforcement, which no stored slice puts to the test."""
+    entry = _own(root, analysis, "StabilityItem").child("Entry")
+    used = {each.text("Reinforcement") for each in entry.children("ReinforcementLines/ReinforcementLine")}
+    return [entry, *(each for each in root.children("Reinforcements/Reinforcement") if each.text("ID") in used)]
+
+
+def _is_stale(results: Results, root: Entry, analysis: Entry) -> bool:
+    solved = results.document()
+    if solved is None or solved.text("Version", "") != root.text("Version"):
+        return False
+    then, now = _forces(solved, analysis), _forces(root, analysis)
+    return len(then) != len(now) or not all(map(Entry.says_the_same, then, now))
+
+
+def _model(archive: Archive, root: Entry, analysis: Entry, others: list[str]) -> Model:
+    own = partial(_own, root, analysis)
+    context, stability = own("Context"), Stability(own("StabilityItem").child("Entry"))
     areas, idle = _areas(root, analysis, context)
     program = f"SLOPE/W {'.'.join(root.text('AppVersion', '').split('.')[:2])}".strip()
     model = Model(analysis.text("Name"), program, shapely.union_all(list(areas.values())))
     model.notes += [f"{idle} region(s) have no material in this analysis, and are left out."] * bool(idle)
     model.notes += [f"Analyses of other kinds are not imported: {', '.join(others)}."] * bool(others)
-    water = own("WaterItems/WaterItem").child("Entry")
+    water = own("WaterItem").child("Entry")
     weight = _read_units(model, root, water)
     materials, names = by_key(root.children("Materials/Material"), "ID"), {}
     for number, area in areas.items():
@@ -66,6 +84,8 @@ def _model(archive: Archive, root: Entry, analysis: Entry, others: list[str]) ->
         names[number] = model.add_soil(material.text("Name", ""), area, keys, apart=True)
     results = Results(archive, model.name)
     model.results = results.stored(method := analysis.text("Method", "unnamed method"))
+    if model.results and _is_stale(results, root, analysis):
+        model.notes.append(f"It was changed after it gave {model.results.pop().factor:.4f}, so that is not compared.")
     if model.results and not _OF_SLICES.search(method):
         model.notes.append(f"Its method, {method!r}, is no known method of slices, so its factor may mean otherwise.")
     if len(results.steps) > 1:
@@ -75,7 +95,7 @@ def _model(archive: Archive, root: Entry, analysis: Entry, others: list[str]) ->
     add_reinforcement(model, stability, root.children("Reinforcements/Reinforcement"))
     control = stability.entry.child("Control")
     if control.number("DesignFactorID", 0) > 0:
-        model.unresolved.append("Its partial factors are left out, though the stored factor has them. Give a [design].")
+        model.unresolved.append(PARTIAL_FACTORS)
     if control.flag("IsRapidDrawdown"):
         model.unresolved.append(
             "Its staged rapid drawdown is left out. Give the undrained strengths, and the lowered table."
@@ -127,17 +147,20 @@ def _add_water(
     model: Model, stability: Stability, way: str, weight: float, names: dict[str, str], results: Results
 ) -> None:
     entry = stability.entry
+    tables: dict[str, Floats | None] = dict.fromkeys(names.values())
     if way in ("PiezoSurface", "PiezoSurfaceBbar", "PiezoSurfaceRu"):
         surfaces = by_key(entry.children("PiezometricSurfaces/PiezometricSurface"), "ID")
         drawn = {key: stability.line(each, "a piezometric line") for key, each in surfaces.items()}
-        lines = {key: _closed(model, each) for key, each in drawn.items() if each is not None}
+        lines = {key: None if each is None else _closed(model, each) for key, each in drawn.items()}
         uses = by_key(entry.children("MaterialUsesPiezs/MaterialUsesPiez"), "ID")
-        tables = {name: lines.get(uses[key].text("UsesID", "")) if key in uses else None for key, name in names.items()}
-        if lines and not uses:
-            tables = dict.fromkeys(tables, next(iter(lines.values())))
+        for key in uses.keys() & names.keys():
+            if (number := uses[key].text("UsesID", "0")) != "0":
+                tables[names[key]] = look_up(lines, number, "the piezometric line")
+        if not uses and (whole := [each for each in lines.values() if each is not None]):
+            tables = dict.fromkeys(tables, whole[0])
             model.doubts_of_water.append("No material names a piezometric line, so all take the first.")
         share = None if entry.child("Control").flag("IsPiezPhreatic") else 1
-        add_tables(model, tables, weight, dict.fromkeys(tables, share))
+        add_tables(model, tables, weight, dict.fromkeys(tables, share), table_of_ponds(model, tables))
     elif way == "Ru":
         ratios = by_key(entry.children("MaterialUsesRuParams/MaterialUsesRuParam"), "ID")
         for key in ratios.keys() & names.keys():
@@ -148,6 +171,8 @@ def _add_water(
     elif way != "None" and (nodal := results.nodal_pressures()) is not None:
         take_nodal_pressures(model, *nodal, weight)
         return
+    for name, table in tables.items():
+        weigh_by_own_table(model, name, table)
     if way not in ("None", "PiezoSurface", "Ru"):
         what = "The rest of its" if way.startswith("PiezoSurface") else "Its"
         model.unresolved.append(f"{what} pore pressure, of the kind {way!r}, is left out. Give it under [water].")

@@ -49,7 +49,9 @@ def add_loads(model: Model, stability: Stability) -> None:
         trend, plunge = (math.radians(direction.number(*own)) for own in (("Trend", 0), ("Plunge", 90)))
         force = load.number("Value", 0) * np.array([math.cos(plunge) * math.cos(trend), -math.sin(plunge)])
         model.line_loads.append(LineLoad(name, stability.point(each.text("ID")), force))
-        if abs(math.cos(plunge)) > 1e-9:
+        if direction.has("Trend") and not direction.has("Plunge"):
+            model.unresolved.append(f"The {name} has a trend but no plunge, and is written as vertical. Check that.")
+        elif abs(math.cos(plunge)) > 1e-9:
             model.unresolved.append(f"The {name} leans, and a trend of 0 is read as to the right. Check its force.")
         model.unknown(name, load.unread())
     seismic = entry.child("Seismic")
@@ -92,6 +94,9 @@ def add_reinforcement(model: Model, stability: Stability, products: list[Entry])
         tensile = product.number("Tensile" if product.has("Tensile") else "TensileCapacity", 0)
         # Earlier releases have one capacity for the bar and its plate.
         plate = product.number("PlateCapacity", 0 if product.has("Tensile") else tensile)
+        if (spacing := product.number("Spacing", 1) or 1) != 1 and kind == "Geosynthetic":
+            model.assumed.append(f"{name!r} is read as a whole sheet, without its spacing of {spacing:g}.")
+            spacing = 1
         model.bars.append(
             Bar(
                 name,
@@ -100,12 +105,14 @@ def add_reinforcement(model: Model, stability: Stability, products: list[Entry])
                 _bond(model, product, kind, line) / (product.number("PulloutReductionFactor", 1) or 1),
                 at_face=plate / reduction * product.flag("FaceAnchorage", True),
                 bonded=product.number("BondLength", math.inf) if kind == "Anchor" else math.inf,
-                spacing=product.number("Spacing", 1) or 1,
+                spacing=spacing,
                 is_divided=product.flag("FofSDependent"),
             )
         )
         if kind == "Anchor" and not product.has("BondLength"):
             model.unresolved.append(f"{name!r} has no bond length, and is written as bonded all along. Check that.")
+        if kind != "Geosynthetic" and not product.number("BondDiameter", 0):
+            model.unresolved.append(f"{name!r} has no diameter, from which to find its bond. Check the one written.")
         if shear := product.number("Shear", 0) or product.number("ShearForce", 0):
             model.unresolved.append(
                 f"The shear force of {shear:g} in {name!r} is left out, as reinforcement takes tension alone. "

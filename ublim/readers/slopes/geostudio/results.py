@@ -65,6 +65,11 @@ class Results:
         slices = Slices((ends[:, :2] + ends[:, 2:]) / 2, np.abs(ends[:, 2] - ends[:, 0]), values)
         return [Stored(method, row.number("SlipFOS"), corners, slices)]
 
+    def document(self) -> Entry | None:
+        """The copy of the model that was solved."""
+        names = self.archive.names(".xml", self.critical[0].split("/")[0] + "/") if self.critical else []
+        return next((Entry.of_xml(name, self.archive.read(name)) for name in names if name.count("/") == 1), None)
+
     def nodal_pressures(self) -> tuple[Floats, Floats] | None:
         """The nodes, and their pore pressures at the critical step."""
         if self.critical is None or not (rows := self._table(f"{self.critical[0]}node.csv")):

@@ -8,7 +8,8 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from ublim.base.arrays import Floats
-from ublim.readers.slopes.entry import Entry, by_key, look_up
+from ublim.errors import InputError
+from ublim.readers.slopes.entry import Entry, as_number, by_key, look_up
 from ublim.readers.slopes.model import Model, unknown_model
 from ublim.readers.slopes.outlines import top_of
 from ublim.readers.slopes.sampling import Sampling, gaining_with_depth
@@ -38,19 +39,17 @@ class _Soil:
     own: Entry
     area: BaseGeometry
 
-    def curve(self, kind: str, key: str) -> tuple[Floats, str]:
-        """Its points, and what they are a function of."""
+    def curve(self, kind: str, key: str) -> tuple[Floats, dict[str, str]]:
+        """Its points, and its settings: what it is a function of, and its slope beyond each end."""
         path = "Material/Fn2Ds/Fn2D" if kind == "Fn2D" else f"Material/StressStrain/{kind}s/{kind}"
         found = look_up(by_key(self.functions.children(path), "ID"), self.own.text(key), "the function")
-        points, of = (
-            found.rows("Points/Point", "X", "Y", least=1),
-            re.search(r"InputParam=(\w+)", found.text("Function", "")),
-        )
+        points = found.rows("Points/Point", "X", "Y", least=1)
         if len(points) > 2:
             self.model.assumed.append(
                 f"The function of {self.name!r} runs straight between its points, and not as a spline."
             )
-        return points[np.argsort(points[:, 0], kind="stable")], of[1] if of else ""
+        settings = dict(re.findall(r"(\w+)=([^,)]+)", found.text("Function", "")))
+        return points[np.argsort(points[:, 0], kind="stable")], settings
 
     def with_depth(self, start: float, top: Floats | float) -> object:
         """Of a strength that grows from the `top`, which is a line or a level, up to any maximum."""
@@ -59,7 +58,10 @@ class _Soil:
 
 
 def soil_keys(model: Model, functions: Entry, material: Entry, area: BaseGeometry) -> dict[str, Any]:
-    name, law, own = material.text("Name", ""), material.text("SlopeModel", "none"), material.child("StressStrain")
+    name, law, own = material.text("Name", ""), material.text("SlopeModel", ""), material.child("StressStrain")
+    own.where = f"the material {name!r}"
+    if not law:
+        raise InputError(f"{own.where} has no strength model. Give it one in its program.")
     if law not in _KNOWN:
         raise unknown_model(name, law, _KNOWN)
     keys: dict[str, Any] = {"unit_weight": own.number("UnitWeight", 0 if law == "Bedrock" else None)}
@@ -85,7 +87,7 @@ def _strength(soil: _Soil, law: str) -> dict[str, Any]:
         soil.model.doubts.append(f"The strength of {soil.name!r} grows below its datum, and is constant above.")
         return {"cohesion": soil.with_depth(own.number("CDatum", 0), own.number("DatumElev", 0.0))}
     if law == "ShearNormalFn":
-        return {"envelope": soil.curve("StrengthFn", "StrengthFnNum")[0]}
+        return {"envelope": _envelope(*soil.curve("StrengthFn", "StrengthFnNum"))}
     if law == "SHANSEP":
         return {"shansep": _shansep(soil)}
     keys: dict[str, Any] = {"cohesion": own.number("CohesionPrime", 0), "friction_angle": own.number("PhiPrime", 0)}
@@ -97,10 +99,21 @@ def _strength(soil: _Soil, law: str) -> dict[str, Any]:
     return keys
 
 
-def _along_an_axis(soil: _Soil, points: Floats, axis: str) -> object:
-    if axis not in ("X", "Y"):
+def _envelope(points: Floats, settings: dict[str, str]) -> Floats:
+    """Unless it is given a slope of its own, it runs on as it ends."""
+    if (slope := settings.get("SlopeAfter", "Calc")) == "Calc":
+        return points
+    return np.vstack([points, points[-1] + np.ptp(points[:, 0]) * np.array([1, as_number(slope, "SlopeAfter")])])
+
+
+def _along_an_axis(soil: _Soil, points: Floats, settings: dict[str, str]) -> object:
+    if (axis := settings.get("InputParam", "")) not in ("X", "Y"):
         raise unknown_model(soil.name, f"a function of {axis}", _KNOWN)
     left, bottom, right, top = soil.area.bounds
+    low, high = (left, right) if axis == "X" else (bottom, top)
+    for key, is_short in (("SlopeBefore", points[0, 0] > low), ("SlopeAfter", points[-1, 0] < high)):
+        if is_short and settings.get(key) != "0":
+            soil.model.doubts.append(f"The cohesion of {soil.name!r} is held constant beyond its function's points.")
     kinks = [[[left, at], [right, at]] if axis == "Y" else [[at, bottom], [at, top]] for at in points[:, 0]]
     sampling = Sampling.over(soil.area, list(np.array(kinks)))
     return sampling.stated(np.interp(sampling.points[:, "XY".index(axis)], *points.T))

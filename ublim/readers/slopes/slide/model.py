@@ -7,10 +7,9 @@ import shapely
 
 from ublim.base.arrays import Floats
 from ublim.errors import InputError
-from ublim.notices.notice import listed
 from ublim.readers.slopes.archive import Archive, damaged
 from ublim.readers.slopes.entry import Entry, by_key, look_up
-from ublim.readers.slopes.model import Contents, Model, unknown_version
+from ublim.readers.slopes.model import PARTIAL_FACTORS, Contents, Model, unknown_version
 from ublim.readers.slopes.outlines import polygon, rightwards, spanning
 from ublim.readers.slopes.slide.loads import add_loads, add_supports
 from ublim.readers.slopes.slide.soils import soil_keys
@@ -21,7 +20,7 @@ from ublim.readers.text import decode
 # Sections for the search, for scatter, for seepage and design standards that are not chosen, or that repeat others.
 _IDLE = re.compile(
     r"search|analysis|surfaces|grids|centers|^slope|exterior|geometry info|stats|random|correlation|probab|^gwmesh"
-    r"|design standard|discharge|regions$|dist load group|strength f|^user defined|drawdown|pore pressures|piezos"
+    r"|design standard|discharge|regions$|dist load group|strength f|^user defined|drawdown|pore pressures"
 )
 # Settings of later releases that may bear on the answer, unlike the many of the solver and the display.
 _WEIGHTY = re.compile(r"seismic|water|pore|draw|excess|design|load|crack|stage2|advanced_options$|transient")
@@ -55,9 +54,9 @@ def _model(title: str, sections: Sections, settings: Entry, results: str) -> Mod
         raise InputError(f"has the units {units!r}, which are not known. Save it in metric or imperial ones.")
     model.units, model.results = "SI" if units == "metric" else "US", stored_results(results)
 
-    def line_in(name: str) -> Floats | None:
-        lines = [points_of(each, vertices) for each in sections.entries(name).values() if each.has("vertices")]
-        return rightwards(lines[0], f"the {name}") if lines and len(lines[0]) > 1 else None
+    def lines_in(name: str) -> list[Floats | None]:
+        lines = [points_of(each, vertices) for each in sections.listed(name) if each.has("vertices")]
+        return [rightwards(each, f"the {name}") if len(each) > 1 else None for each in lines] or [None]
 
     types, products = sections.entries("material types"), sections.entries("anchor types")
     names, soils = _names(sections, types, products), {}
@@ -66,19 +65,19 @@ def _model(title: str, sections: Sections, settings: Entry, results: str) -> Mod
         soil = look_up(types, key, "the material")
         keys = soil_keys(model, names[key], soil, rocks.get(key.removeprefix("soil")), area)
         soils[model.add_soil(names[key], area, keys, apart=True)] = soil
-    _add_water(model, settings, soils, line_in("water table"), bool(sections.lines("piezos")))
+    _add_water(model, settings, soils, lines_in("water table")[0], lines_in("piezos"))
     add_loads(model, sections.entries("forces"))
     add_supports(model, sections.entries("anchors"), products, names)
     horizontal = settings.number("seismic", 0)
     ways = {"left to right": ("left", "right"), "right to left": ("right", "left")}.get(settings.text("direction", ""))
     model.shake(horizontal, settings.number("seismicv", 0), ways and ways[horizontal > 0])
     water_in_crack = sections.settings("tension crack properties").text("type", "dry")
-    if (crack := line_in("tension crack")) is not None:
+    if (crack := lines_in("tension crack")[0]) is not None:
         model.crack_down_to(crack, float(water_in_crack == "filled"))
         if water_in_crack not in ("filled", "dry"):
             model.unresolved.append(f"The water in the tension crack, of the kind {water_in_crack!r}, is left out.")
     if settings.number("design_selection", 0):
-        model.unresolved.append("Its partial factors are left out, though the stored factor has them. Give a [design].")
+        model.unresolved.append(PARTIAL_FACTORS)
     if settings.flag("probability_analysis"):
         model.notes.append("The scatter of its parameters is left out.")
     model.unknown("its settings", [key for key in settings.unread(_SETTLED) if _WEIGHTY.search(key)])
@@ -94,30 +93,30 @@ def _names(sections: Sections, types: dict[str, Entry], products: dict[str, Entr
     return {key: name or key for key, name in zip([*types, *products], names, strict=False)}
 
 
-def _add_water(model: Model, settings: Entry, soils: dict[str, Entry], table: Floats | None, has_piezos: bool) -> None:
+def _add_water(
+    model: Model, settings: Entry, soils: dict[str, Entry], table: Floats | None, piezos: list[Floats | None]
+) -> None:
+    """A material's `water` is its Hu or its Ru, as the method is. Its `wtable` counts the table, then the piezos."""
     way, weight = settings.text("water", "none"), settings.number("gammaw")
     model.check_units(settings.text("units"), weight)
-    if odd := [name for name, soil in soils.items() if soil.text("water", "1") != "1"]:
-        model.doubts_of_water.append(f"The option 'water' of {listed(odd)} is not known, and is read as the usual one.")
     if way not in ("hu", "ru", "none"):
         model.unresolved.append(f"Its pore pressure, of the kind {way!r}, is left out. Give it under [water].")
-    if table is not None and len(spanning(table, model.ground)) > len(table):
-        model.assumed.append("The water table stops short of a side, and is run on level.")
-    table = None if table is None else spanning(table, model.ground)
-    wet = {name: way == "hu" and soil.text("wtable", "0") != "0" for name, soil in soils.items()}
-    shares = {name: None if soil.flag("hutype") else soil.number("hu", 1) for name, soil in soils.items()}
-    if table is not None:
-        add_tables(model, {name: table if wet[name] else None for name in soils}, weight, shares, table)
-    if odd := [name for name, soil in soils.items() if wet[name] and (shares[name] != 1 or soil.text("wtable") != "1")]:
-        model.doubts_of_water.append(f"The pore pressure of {listed(odd)} is that of the water table, times its Hu.")
-    if has_piezos and way == "hu":
-        model.unresolved.append("Its piezometric lines are left out. Give each material its own as its water_table.")
-    for name, soil in soils.items():
-        ratio, is_chosen = soil.number("ru", 0), way == "ru" or soil.flag("withru")
-        if ratio and wet[name] and table is not None:
-            if is_chosen:
-                model.unresolved.append(f"The Ru of {ratio:g} that {name!r} has beside its water table is left out.")
-        elif ratio:
+    drawn = {str(number): each for number, each in enumerate([table, *piezos], 1) if each is not None}
+    lines = {number: spanning(each, model.ground) for number, each in drawn.items()}
+    numbers = {name: soil.text("wtable", "0") if way == "hu" else "0" for name, soil in soils.items()}
+    if any(len(lines[each]) > len(drawn[each]) for each in drawn.keys() & {"1", *numbers.values()}):
+        model.assumed.append("A water table or piezometric line stops short of a side, and is run on level.")
+    shares = {name: None if soil.flag("hutype") else soil.number("water", 1) for name, soil in soils.items()}
+    add_tables(model, {name: lines.get(each) for name, each in numbers.items()}, weight, shares, lines.get("1"))
+    for name, number in numbers.items():
+        # Every material names the table from the start, even if none is drawn.
+        if number not in (*lines, "0", "1"):
+            model.unresolved.append(f"{name!r} names a piezometric line that is not there, and is written dry.")
+        elif number in lines and (number != "1" or shares[name] != 1):
+            line = "the water table" if number == "1" else f"piezometric line {int(number) - 1}"
+            model.doubts_of_water.append(f"The pore pressure of {name!r} is that of {line}, times its Hu.")
+        if way == "ru" and (ratio := soils[name].number("water", 0)):
             model.soils[name].keys["ru"] = ratio
-            if not is_chosen:
-                model.doubts_of_water.append(f"As {name!r} has no water table, its Ru of {ratio:g} is taken to count.")
+            model.doubts_of_water.append(f"The Ru of {name!r} is read as {ratio:g}.")
+        elif way != "ru" and (ratio := soils[name].number("withru", 0)):
+            model.unresolved.append(f"The Ru of {ratio:g} that {name!r} may have beside its other water is left out.")

@@ -20,7 +20,7 @@ _KNOWN = {
 _OTHERS = {"2": "no strength", "15": "anisotropic", "16": "generalized anisotropic", "18": "SHANSEP"}
 # Of seepage, of scatter, and of stages that are not switched on.
 _IDLE = """
-    name SK STYPE c phi dc ru hu hutype withru water wtable bbar stg2 mesh_size alternate_mat_index rd_cr rd_phir
+    name SK STYPE c phi dc hutype withru water wtable bbar stg2 mesh_size alternate_mat_index rd_cr rd_phir
     rd_type rd_undrained correlation_length_x correlation_length_y spatially_variable_material gw_aev gw_k_angle
     gw_k_ratio gw_ks gw_mode gw_mv gw_use_wc_for_phib gw_usemv gw_user_index gw_wc gw_wcr aniso_surface
 """.split()  # noqa: SIM905
@@ -32,7 +32,7 @@ def soil_keys(model: Model, name: str, soil: Entry, rock: Entry | None, area: Ba
     if (kind := soil.text("type")) not in _KNOWN:
         raise unknown_model(name, f"{_OTHERS.get(kind, 'type')} {kind}", list(_KNOWN.values()))
     keys: dict[str, Any] = {"unit_weight": soil.number("uw")}
-    if soil.has("uwbwt"):
+    if soil.number("uwbwt", 0):
         keys["saturated_unit_weight"] = soil.number("uwbwt")
     if kind == "0":
         keys |= {"cohesion": soil.number("c"), "friction_angle": soil.number("phi")}
