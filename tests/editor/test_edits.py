@@ -64,6 +64,28 @@ def test_an_edit_changes_nothing_else_in_the_text(change, before, after):
     assert edited(TEXT, [change]) == TEXT.replace(before, after)
 
 
+def test_what_refers_to_a_member_follows_its_name_but_never_to_another():
+    text = (EXAMPLES / "nailed_wall.toml").read_text() + '[[bodies]]\nname = "slab"\n'
+    renamed, doubled = (edited(text, [edit("set", "walls", 0, "name", value=each)]) for each in ("skin", "slab"))
+    assert renamed == text.replace('"facing"', '"skin"')
+    assert doubled == text.replace('name = "facing"', 'name = "slab"')
+
+
+def test_a_load_or_an_anchor_that_is_drawn_on_a_member_is_put_on_it():
+    text = drawn(drawn(TEXT, "Footing", (10, 10), (14, 10)), "Wall", (15, 10), (30, 2))
+    text = drawn(drawn(text, "Load", (10, 10), (12, 10)), "Load", (15, 10), (30, 2))
+    data = tomllib.loads(drawn(drawn(text, "Anchor", (20, 7.3333333), (10, 2)), "Anchor", (20, 7), (10, 1)))
+    assert data["loads"][1] == {"name": "load", "body": "footing", "force": "", "at": [11, 10]}
+    assert data["loads"][2] == {"name": "load_2", "body": "wall", "line": [[15, 10], [30, 2]]}
+    assert [each.get("head") for each in data["reinforcement"]] == ["wall", None]
+
+
+def test_one_comma_between_digits_is_not_guessed_to_part_a_point():
+    assert pasted_rows("8,5\n9,6") == [[8, 5], [9, 6]]
+    with pytest.raises(InputError, match="one number or two"):
+        pasted_rows("8,5")
+
+
 def test_a_material_is_renamed_where_it_is_used():
     text = edited(TEXT, [edit("rename", "materials", "clay", value="soft clay")])
     assert text == TEXT.replace('"clay"', '"soft clay"').replace(".clay]", '."soft clay"]')
@@ -95,7 +117,7 @@ def test_rows_that_are_in_doubt_are_refused(text):
 
 @pytest.mark.parametrize("tool", [each for each in TOOLS if each.table not in ("ground", "regions", "water")])
 def test_each_tool_adds_an_entry_and_makes_up_no_value(tool):
-    points = [[3, 10], [6, 10], [6, 12]][: tool.least]
+    points = [[3, 10], [6, 10], [6, 12]][: max(tool.least, 2)]
     entry = tomllib.loads(drawn(TEXT, tool.label, *points))[tool.table][-1]
     assert {key: each for key, each in entry.items() if key != "name"} == {tool.key: points}
 

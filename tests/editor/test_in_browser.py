@@ -257,3 +257,45 @@ def test_a_solve_is_stopped_and_neither_a_crash_nor_a_closed_tab_loses_an_edit(u
     wait_until_ended(running)
     assert tomllib.loads((tmp_path / "cut-unsaved.toml").read_text())["title"] == "Edited"
     assert (tmp_path / "cut.toml").read_text() == starter_file("cut")
+
+
+def test_nothing_that_is_typed_or_changed_is_passed_over(user, tmp_path):
+    (tmp_path / "clay.csv").write_text("depth,su\n0,30\n20,30\n")
+    (tmp_path / "cut.toml").write_text(
+        '[materials.soil]\nunit_weight = 18\ncohesion = { profile = "clay.csv", datum = 10 }\n'
+        '[design]\napproach = "DA3"\n'
+        '[ground]\nbase = -5\nsurface = [[0, 10], [15, 10], [30, 2], [45, 2]]\nlayers = [{ material = "soil" }]\n'
+    )
+    page, keys = user.start("cut.toml"), user.page.keyboard
+    user.settled()
+    page.locator("#outline button", has_text="materials").click()
+    for name, weight, pause in (("clay", 19, 0), ("stiff clay", 20, 300)):
+        page.fill("#own-name", name)
+        keys.press("Tab")
+        page.wait_for_timeout(pause)
+        keys.type(str(weight), delay=30)
+        assert {key: each["unit_weight"] for key, each in user.settled()["materials"].items()} == {name: weight}
+    page.fill("#own-name", "till")
+    keys.press("Control+s")
+    expect(page.locator("#saved")).to_have_text("Saved")
+    assert "[materials.till]" in (tmp_path / "cut.toml").read_text()
+
+    page.mouse.dblclick(*user.pixel(7, 10))
+    expect(user.handle(4)).to_be_visible()
+    user.press("Water")
+    user.type_lines("0 1", "9 9")
+    expect(page.locator("#drawing .snapped")).to_have_count(2)
+    keys.press("Control+z")
+    keys.type("45 0")
+    user.press("Solve")
+    expect(page.locator("#message")).to_contain_text("Finish or cancel")
+    user.press("Finish")
+    data = user.drawn()
+    assert (data["water"]["table"], data["ground"]["surface"][1]) == ([[0, 1], [45, 0]], [7, 10])
+
+    page.fill("#gap", "20")
+    user.press("Solve")
+    expect(page.locator("#answer")).to_have_text(re.compile("^The design check fails. The safety factor is"))
+    (tmp_path / "clay.csv").write_text("depth,su\n0,10\n20,10\n")
+    page.evaluate("dispatchEvent(new Event('focus'))")
+    expect(page.locator("#stale")).to_be_visible()

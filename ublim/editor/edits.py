@@ -3,7 +3,7 @@
 import json
 import re
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any, Literal
 
@@ -18,6 +18,12 @@ from ublim.files.toml_text import value_text
 from ublim.problem.file import parse
 
 _GONE = "removed by the editor"
+NAMED = ("loads", "bodies", "walls", "piles", "struts", "reinforcement")
+_OF_MATERIALS = ("regions.material", "ground.layers.material")
+_OF_NAMES = (
+    *("analysis.on", "loads.body", "restraints.on", "restraints.to"),
+    *("reinforcement.head", "reinforcement.head.on"),
+)
 
 
 class Edit(BaseModel):
@@ -50,14 +56,30 @@ def _said(data: dict[str, Any]) -> str:
 def _plain(edit: Edit, data: dict[str, Any]) -> list[Edit]:
     if edit.action == "type":
         return [Edit(action="set", path=edit.path, value=typed_value(str(edit.value)))]
-    if edit.action != "rename" or edit.path[0] != "materials":
-        return [edit]
-    users: list[tuple[Key, Any]] = [(("regions", index), each) for index, each in enumerate(data.get("regions", ()))]
-    users += [
-        (("ground", "layers", index), each) for index, each in enumerate(data.get("ground", {}).get("layers", ()))
-    ]
-    own = [path for path, each in users if each.get("material") == edit.path[-1]]
-    return [edit, *(Edit(action="set", path=(*path, "material"), value=edit.value) for path in own)]
+    users: list[Key] = []
+    if edit.action == "rename" and edit.path[0] == "materials":
+        users = _holding(data, edit.path[-1], _OF_MATERIALS)
+    elif edit.action == "set" and len(edit.path) == 3 and edit.path[0] in NAMED and edit.path[2] == "name":
+        names = [each.get("name") for table in NAMED for each in data.get(table, ())]
+        old = data[str(edit.path[0])][edit.path[1]].get("name")
+        # What refers to it must not come to mean another.
+        users = _holding(data, old, _OF_NAMES) if names.count(old) == 1 and edit.value not in names else []
+    return [edit, *(Edit(action="set", path=path, value=edit.value) for path in users)]
+
+
+def _holding(data: dict[str, Any], name: object, ways: Sequence[str]) -> list[Key]:
+    """The places at the ends of these `ways` that hold the name."""
+
+    def places(value: Any, path: Key, rest: list[str]) -> Iterator[Key]:
+        if isinstance(value, list):
+            for index, each in enumerate(value):
+                yield from places(each, (*path, index), rest)
+        elif rest and isinstance(value, dict) and rest[0] in value:
+            yield from places(value[rest[0]], (*path, rest[0]), rest[1:])
+        elif not rest and value == name:
+            yield path
+
+    return [path for way in ways for path in places(data, (), way.split("."))]
 
 
 def _apply(holder: Any, edit: Edit, is_plain: bool) -> None:

@@ -13,7 +13,7 @@ from ublim.problem.file import parse
 from ublim.report.html import data_address, report_page
 from ublim.report.pictures import pictures
 from ublim.report.text import plain
-from ublim.report.words import bounds, findings, headline
+from ublim.report.words import bounds, design_verdict, findings, headline
 from ublim.results.certificate import as_json
 from ublim.results.content import pack_fields
 from ublim.section.build import build_section
@@ -45,7 +45,10 @@ def solve_and_tell(request: dict[str, Any], stop: threading.Event, tell: Callabl
         tell({"kind": "failed", "finding": finding_of_error(error)})
         return
     tell({"kind": "motion", "motion": result.mechanism and motion_of(problem, section, result.mechanism)})
-    answer = {"headline": plain(headline(result)), "lines": list(map(plain, findings(result)))}
+    # A factor above 1 must not be read as a pass.
+    verdict = [design_verdict(result)] * bool(result.checks)
+    lines = [plain(each) for each in findings(result) if each not in verdict]
+    answer = {"headline": plain(" ".join([*verdict, headline(result)])), "lines": lines}
     said = [finding_of(each, data) for each in result.notices]
     tell({"kind": "answer", "lower": result.lower, "upper": result.upper, "findings": said} | answer)
     images = pictures(result)

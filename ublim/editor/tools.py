@@ -9,10 +9,14 @@ import numpy as np
 import shapely
 from pydantic import BaseModel, FiniteFloat
 
-from ublim.editor.edits import Edit
+from ublim.editor.edits import NAMED, Edit
 from ublim.errors import InputError, Key
 from ublim.problem.file import parse
+from ublim.problem.members.names import HOLDERS
 from ublim.readers.slopes.outlines import parted
+
+# Of a line's length: the page rounds a point that it snaps to one.
+_SNAPPED = 1e-6
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,7 @@ TOOLS = (
         "Layer", "ground", "top", "Draw the top of a layer across the ground, or give one point for a level.", least=1
     ),
     Tool("Water", "water", "table", "Draw the water table across the ground, or give one point for a level.", least=1),
-    Tool("Load", "loads", "line", "Draw the stretch of the ground that is loaded, with every corner on the way."),
+    Tool("Load", "loads", "line", "Draw the loaded stretch with all its corners, or one point for a force.", least=1),
     Tool("Footing", "bodies", "line", "Draw a rigid body without thickness, on the ground or in it."),
     Tool("Body", "bodies", "polygon", "Draw the corners of a rigid body.", least=3),
     Tool("Wall", "walls", "line", "Draw a wall that can bend."),
@@ -44,7 +48,6 @@ TOOLS = (
     Tool("Support", "supports", "line", "Draw a support on the outline. Once there is one, no other is assumed."),
     Tool("Region", "regions", "polygon", "Draw the corners of a region of soil.", least=3),
 )
-_NAMED = ("loads", "bodies", "walls", "piles", "struts", "reinforcement")
 
 
 class Drawn(BaseModel):
@@ -93,9 +96,11 @@ def _edits(tool: Tool, points: list[list[float]], data: dict[str, Any]) -> tuple
         ground = {"surface": points, "base": base, "layers": [{"material": material[1]}]}
         return [new_material, Edit(action="set", path=("ground",), value=ground)], material
     entries = data.get(tool.table, [])
-    entry: dict[str, Any] = {tool.key: points}
-    if tool.table in _NAMED:
-        taken = [each.get("name") for table in _NAMED for each in data.get(table, ())]
+    entry: dict[str, Any] = _load(points, data) if tool.table == "loads" else {tool.key: points}
+    if tool.table == "reinforcement" and (holder := _holder(points[:1], data)):
+        entry["head"] = holder[1]
+    if tool.table in NAMED:
+        taken = [each.get("name") for table in NAMED for each in data.get(table, ())]
         entry = {"name": _unused(tool.label.lower(), taken)} | entry
     place = (tool.table, len(entries))
     if tool.table != "regions":
@@ -103,6 +108,26 @@ def _edits(tool: Tool, points: list[list[float]], data: dict[str, Any]) -> tuple
     if "ground" in data:
         raise InputError("This model is made of a surface and layers: draw a layer.")
     return [new_material, Edit(action="insert", path=place, value={"material": material[1]} | entry)], material
+
+
+def _holder(points: list[list[float]], data: dict[str, Any]) -> tuple[str, str] | None:
+    """The table and the name of the one body, wall or pile that these points were snapped to."""
+    drawn, found = shapely.LineString([*points, points[-1]]), []
+    for table, entry in ((key, each) for key in HOLDERS for each in data.get(key, ())):
+        if isinstance(corners := entry.get("polygon", entry.get("line")), list):
+            shape = shapely.Polygon(corners) if "polygon" in entry else shapely.LineString(corners)
+            found += [(table, entry["name"])] * shape.buffer(_SNAPPED * shape.length).covers(drawn)
+    return found[0] if len(found) == 1 else None
+
+
+def _load(points: list[list[float]], data: dict[str, Any]) -> dict[str, Any]:
+    """A rigid body takes only a force. That is left blank, to be asked for."""
+    holder = _holder(points, data)
+    entry = {"body": holder[1]} if holder else {}
+    if len(points) > 1 and not (holder and holder[0] == "bodies"):
+        return entry | {"line": points}
+    middle = shapely.LineString(points).interpolate(0.5, normalized=True).coords[0] if points[1:] else points[0]
+    return entry | {"force": "", "at": np.round(middle, 8).tolist()}
 
 
 def _layer(layers: list[dict[str, Any]], points: list[list[float]], material: str) -> Edit:

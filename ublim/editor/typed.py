@@ -35,6 +35,8 @@ def _finite(value: object, text: str) -> object:
 def pasted_rows(text: str) -> list[list[float]]:
     """Rows of numbers, with or without a line of headings."""
     lines = [each.strip(" ") for each in text.replace("−", "-").splitlines() if each.strip()]
+    if len(lines) == 1 and re.fullmatch(r"[-+]?\d+,\d+", lines[0]):
+        raise InputError(f"{lines[0][:30]} may be one number or two. Put a space between x and y.")
     delimiter = next((each for each in ("\t", ";", ", ", " ") if lines and each in lines[-1]), ",")
     rows = [[cell.strip() for cell in (line.split() if delimiter == " " else line.split(delimiter))] for line in lines]
     if rows and not any(re.match(r"[-+.\d]", each) for each in rows[0]):

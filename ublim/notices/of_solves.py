@@ -142,7 +142,7 @@ def approach_2() -> str:
 def choices_left(combination: str, tried: int) -> str:
     return (
         f"{combination} passes with the {tried} choice(s) of load factors that were tried, the likeliest to fail among "
-        "them, but time ran out before all were shown to. Allow more, or say of some loads whether they are favourable."
+        "them, but the solve ended before the rest. Allow more time, or say of some loads whether they are favourable."
     )
 
 

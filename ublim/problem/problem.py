@@ -137,7 +137,7 @@ class Block(Table):
     """
 
     polygon: Annotated[_Corners, WrapValidator(or_name, json_schema_input_type=_Corners | str), SerializeAsAny()]
-    edges: tuple[Literal["straight", "curved"], ...] | None = None
+    edges: tuple[Literal["straight", "curved"], ...] | None = Field(default=None, json_schema_extra={"x-ordered": True})
 
 
 class Seismic(Table):

@@ -2,6 +2,7 @@
 
 import { ask, keep } from "./api.js";
 import { say } from "./dom.js";
+import { keyOf, startsWith } from "./paths.js";
 import { choose, state, tell } from "./state.js";
 
 /**
@@ -53,6 +54,7 @@ async function send(next) {
     return;
   }
   if (checked.text !== sent.text) remember(checked.text, next.run);
+  for (const each of next.edits ?? []) if (each.action === "rename") follow(each.path, String(each.value));
   checkedText = checked.text;
   const { findings, lines, model, unsaved } = checked;
   Object.assign(state, {
@@ -65,6 +67,19 @@ async function send(next) {
   });
   tell("checked");
   if (checked.chosen.length) choose(checked.chosen);
+}
+
+/** @type {(old: Path, name: string) => void} The choice, the focus and what has been typed since go with an entry's new name. */
+function follow(old, name) {
+  const renamed = [...old.slice(0, -1), name];
+  /** @param {Path} path */
+  const moved = (path) => (startsWith(path, old) ? [...renamed, ...path.slice(old.length)] : path);
+  state.chosen = moved(state.chosen);
+  for (const each of waiting.flatMap((own) => own.edits ?? [])) each.path = moved(each.path);
+  const focused = document.activeElement;
+  if (focused instanceof HTMLElement && focused.dataset.key) {
+    focused.dataset.key = focused.dataset.key.replace(keyOf(old).slice(0, -1), () => keyOf(renamed).slice(0, -1));
+  }
 }
 
 /** @type {(text: string, run?: string) => void} */
@@ -109,6 +124,8 @@ export async function begin(written) {
   tell("outcome");
 }
 
+// A file that the problem names may have been changed in another window.
+addEventListener("focus", () => state.written.name && change({}));
 // The library keeps all that it has checked, so only what is on its way could be lost.
 addEventListener("beforeunload", (event) => working && event.preventDefault());
 addEventListener("pagehide", () => working && keep(state.written));

@@ -52,6 +52,9 @@ export function refill(parent, children) {
   const old = parent.contains(document.activeElement) ? document.activeElement : null;
   const keyed = () => [...parent.querySelectorAll("[data-key]")];
   const scrolled = new Map(keyed().map((each) => [each.getAttribute("data-key"), each.scrollTop]));
+  const wasTyping = old instanceof HTMLElement && old.dataset.typing;
+  // It loses the focus, but has not been left.
+  if (wasTyping) delete old.dataset.typing;
   parent.replaceChildren(...children.flatMap((each) => each || []));
   for (const each of keyed()) {
     const key = each.getAttribute("data-key");
@@ -59,7 +62,7 @@ export function refill(parent, children) {
     if (key !== old?.getAttribute("data-key") || !(each instanceof HTMLElement || each instanceof SVGElement)) continue;
     each.focus({ preventScroll: true });
     if (old instanceof HTMLInputElement && each instanceof HTMLInputElement && old.type === "text") {
-      if (old.dataset.typing) Object.assign(each, { value: old.value }).dataset.typing = "yes";
+      if (wasTyping) Object.assign(each, { value: old.value }).dataset.typing = "yes";
       each.setSelectionRange(old.selectionStart, old.selectionEnd);
     }
   }
@@ -87,7 +90,12 @@ for (const end of ["pointerup", "pointercancel"]) {
  */
 export const afterClick = (action) => () => (isPressed ? postponed.add(action) : action());
 
+/** @param {KeyboardEvent} event With Ctrl, or with Command on a Mac. */
+export const isShortcut = (event) => (event.ctrlKey || event.metaKey) && !event.altKey;
+
 let hiding = 0;
+
+export const unsay = () => Object.assign(byId("message"), { hidden: true });
 
 /** @param {unknown} error */
 export function say(error) {
@@ -95,5 +103,5 @@ export function say(error) {
   box.textContent = error instanceof Error ? error.message : String(error);
   box.hidden = false;
   clearTimeout(hiding);
-  hiding = setTimeout(() => Object.assign(box, { hidden: true }), 10_000);
+  hiding = setTimeout(unsay, 10_000);
 }

@@ -3,7 +3,7 @@
 import { change } from "./changes.js";
 import { button, html } from "./dom.js";
 import { isSame, isTable, keyOf, spelt, startsWith } from "./paths.js";
-import { rowsField, typedInput } from "./rows.js";
+import { nameInput, rowsField, typedInput } from "./rows.js";
 import { alternatives, formOf, schemaOf } from "./schema.js";
 import { startSketch } from "./sketch.js";
 import { findings } from "./state.js";
@@ -108,14 +108,21 @@ function field(schema, value, path, isNeeded) {
   }
   const takesTable = forms.some((each) => each.type === "object");
   const takesRows = !drawn && forms[0]?.items && (items[0]?.type === "object" || items[0]?.type === "array");
-  const start = takesTable ? {} : items[0]?.type === "object" ? [{}] : [];
+  const start = takesTable ? tableWith(value, forms) : items[0]?.type === "object" ? [{}] : [];
   const isPlain =
     forms.some((each) => !["object", "array"].includes(each.type ?? "") || each.prefixItems) ||
     !(takesTable || takesRows || drawn);
-  const control = isPlain ? plainControl(schema, value, path, items[0]?.enum) : null;
+  const control = isPlain ? plainControl(schema, value, path, schema["x-ordered"] ? undefined : items[0]?.enum) : null;
   const expand = (takesTable || takesRows) && small(isPlain ? "…" : "Add", () => edit("set", path, start));
   const label = html("label", { for: keyOf(path) }, name);
   return [html("div", { class: "field" }, label, control, expand, draw), ...remarks(path, true)];
+}
+
+/** @type {(value: Value | undefined, forms: Schema[]) => Value} It stays, under the first key that takes its like. */
+function tableWith(value, forms) {
+  const keys = Object.entries(forms.find((each) => each.type === "object")?.properties ?? {});
+  const [key] = keys.find(([, each]) => alternatives(each).some((own) => own.type === typeof value)) ?? [];
+  return key === undefined || value === undefined ? {} : { [key]: value };
 }
 
 /** @type {(kind: string, path: Path) => void} */
@@ -148,12 +155,15 @@ function plainControl(schema, value, path, several) {
   const isText =
     forms.some((each) => each.type === "string") &&
     forms.every((each) => ["string", "object"].includes(each.type ?? ""));
-  const list = (isText || isNames) && !["name", "title"].includes(String(path.at(-1))) && "names";
-  return typedInput(path, { ...attributes, list, value: shown(value), placeholder: shown(schema.default) }, (text) => {
+  /** @type {(text: string) => Edit} */
+  const editFor = (text) => {
     if (!text.trim()) return { action: "remove", path };
     if (isNames) return { action: "set", path, value: text.split(/,\s+/) };
     return { action: isText ? "set" : "type", path, value: text };
-  });
+  };
+  const filled = { ...attributes, value: shown(value), placeholder: shown(schema.default) };
+  if (path.at(-1) === "name") return nameInput(filled, editFor);
+  return typedInput(path, { ...filled, list: (isText || isNames) && path.at(-1) !== "title" && "names" }, editFor);
 }
 
 /** @type {(choices: string[], value: unknown, path: Path) => HTMLElement} */
@@ -162,8 +172,6 @@ function checkboxes(choices, value, path) {
   const boxes = choices.map((each) =>
     html("input", { type: "checkbox", checked: isSet && value.includes(each), "data-key": keyOf([...path, each]) }),
   );
-  // Where the schema has no default, an empty box would claim to know it.
-  for (const box of boxes) box.indeterminate = !isSet;
   const group = html(
     "span",
     { class: "choices" },

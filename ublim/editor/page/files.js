@@ -3,6 +3,7 @@
 import { ask } from "./api.js";
 import { begin, change, settled } from "./changes.js";
 import { button, byId, html, inputById, refill, say } from "./dom.js";
+import { hasUnfinished, startSketch, UNFINISHED } from "./sketch.js";
 import { on, state } from "./state.js";
 
 const dialog = /** @type {HTMLDialogElement} */ (byId("start"));
@@ -61,6 +62,7 @@ async function open(choice) {
         ),
       );
     dialog.close();
+    startSketch(null);
     await begin(written);
   } catch (error) {
     dialog.querySelector(".error")?.replaceChildren(error instanceof Error ? error.message : "");
@@ -68,7 +70,9 @@ async function open(choice) {
 }
 
 export async function save() {
+  if (hasUnfinished()) return say(UNFINISHED);
   await settled();
+  if (name.value && !/\.toml$/i.test(name.value)) name.value += ".toml";
   // Under another name it is a new file, which must replace none.
   const version = name.value === state.written.name ? state.written.version : null;
   try {

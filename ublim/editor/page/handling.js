@@ -12,11 +12,14 @@ import { fit, onStage, pan, tidy, toSection, zoom } from "./view.js";
 const drawing = byId("drawing");
 /** In pixels: a pointer that goes no further has clicked. */
 const CLICK = 4;
+/** In milliseconds. */
+const DOUBLE = 500;
 /** @type {Record<string, Point>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 /** @type {{ start: Point, last: Point, hasMoved: boolean, drag?: (pixel: Point, isFree: boolean) => void } | null} */
 let press = null;
+/** @type {{ pixel: Point, time: number } | null} */ let lastClick = null;
 let moves = 0;
 
 /** @param {EventTarget | null} target */
@@ -116,7 +119,11 @@ drawing.addEventListener("pointerup", (event) => {
   const clicked = press && !press.hasMoved && !event.button;
   press = null;
   if (!clicked) return;
-  if (isSketching()) addPoint(aim(onStage(event), event.altKey));
+  const [pixel, last] = [onStage(event), lastClick];
+  lastClick = { pixel, time: event.timeStamp };
+  // The browser tells of no double click, as the first click has replaced what was under it.
+  if (last && event.timeStamp - last.time < DOUBLE && apart(pixel, last.pixel) <= CLICK) doubleClick(event);
+  else if (isSketching()) addPoint(aim(pixel, event.altKey));
   else if (!heldAt(event)) chooseSoilAt(event);
 });
 drawing.addEventListener("pointercancel", () => {
@@ -135,14 +142,16 @@ function chooseSoilAt(event) {
   if (soil?.dataset.soil && !onBadge) choose(["materials", soil.dataset.soil]);
 }
 
-drawing.addEventListener("dblclick", (event) => {
+/** @param {MouseEvent} event */
+function doubleClick(event) {
+  lastClick = null;
   if (isSketching()) return finish();
   const found = heldAt(event);
   if (!found || found.index !== undefined || !["line", "polygon"].includes(found.shape.kind)) return;
   const [piece] = nearestOn(lineOf(found.shape), onStage(event)).sort((a, b) => a.distance - b.distance);
   if (piece)
     change({ edits: [{ action: "insert", path: [...found.shape.path, piece.index + 1], value: piece.point }] });
-});
+}
 
 drawing.addEventListener(
   "wheel",

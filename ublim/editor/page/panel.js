@@ -3,6 +3,7 @@
 import { afterClick, button, byId, html, refill } from "./dom.js";
 import { edit, folded, remarks, tableFields, wordsOf } from "./fields.js";
 import { isSame, isTable, keyOf, valueAt } from "./paths.js";
+import { nameInput } from "./rows.js";
 import { alternatives, entryOf, formOf, holdsEntries, problemSchema, schemaOf } from "./schema.js";
 import { choose, findings, on, state } from "./state.js";
 
@@ -83,14 +84,8 @@ function outline() {
 
 /** @param {Path} entry */
 function nameField(entry) {
-  const input = html("input", { id: "own-name", value: String(entry[1]), "data-key": "own name" });
-  input.addEventListener("change", async () => {
-    if (!input.value || !input.isConnected) return;
-    await edit("rename", entry, input.value);
-    const renamed = [...entry.slice(0, 1), input.value];
-    choose(valueAt(state.data, entry) ? entry : renamed);
-  });
-  input.addEventListener("input", () => Object.assign(input.dataset, { typing: "yes" }));
+  const attributes = { id: "own-name", value: String(entry[1]), "data-key": "own name" };
+  const input = nameInput(attributes, (text) => ({ action: "rename", path: entry, value: text || entry[1] }));
   return html("div", { class: "field" }, html("label", { for: "own-name" }, "name"), input);
 }
 

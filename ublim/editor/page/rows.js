@@ -2,7 +2,7 @@
 
 import { ask } from "./api.js";
 import { change } from "./changes.js";
-import { button, html, say } from "./dom.js";
+import { button, html, isShortcut, say } from "./dom.js";
 import { keyOf, spelt, startsWith } from "./paths.js";
 import { findings } from "./state.js";
 
@@ -16,6 +16,25 @@ export function typedInput(path, attributes, editFor) {
   input.addEventListener("input", () => {
     input.dataset.typing = "yes";
     change({ run: keyOf(path), edits: [editFor(input.value)] });
+  });
+  return input;
+}
+
+/**
+ * Others refer to a name, so it changes once it is whole: on leaving, on Enter, or before a shortcut acts.
+ * @type {(attributes: import("./dom.js").Attributes, editFor: (text: string) => Edit) => HTMLInputElement}
+ */
+export function nameInput(attributes, editFor) {
+  const input = html("input", attributes);
+  const commit = () => {
+    if (!input.isConnected || !input.dataset.typing) return;
+    delete input.dataset.typing;
+    if (input.value !== input.defaultValue) change({ edits: [editFor(input.value)] });
+  };
+  input.addEventListener("input", () => Object.assign(input.dataset, { typing: "yes" }));
+  input.addEventListener("blur", commit);
+  input.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" || (isShortcut(event) && "szy".includes(event.key))) commit();
   });
   return input;
 }
@@ -60,16 +79,25 @@ export function rowsField(rows, path, headings) {
     { class: "rows", "data-key": `rows ${keyOf(path)}` },
     ...(isListed ? rows.map(line) : [`${rows.length} rows `, paste]),
   );
-  /** @param {string} text */
-  const replace = (text) =>
-    ask("rows", { text }).then((value) => change({ edits: [{ action: "set", path, value }] }), say);
+  /** @type {(text: string, row?: number) => unknown} One row takes the place of that on which it is pasted. */
+  const replace = (text, row = -1) =>
+    ask("rows", { text }).then((value) => {
+      const isOne = value.length === 1 && row >= 0;
+      return change({
+        edits: [{ action: "set", path: isOne ? [...path, row] : path, value: isOne ? value[0] : value }],
+      });
+    }, say);
   paste.addEventListener("change", () => replace(paste.value));
   box.addEventListener("paste", (event) => {
     const text = event.clipboardData?.getData("text").trim() ?? "";
     if (!/[\t\n]/.test(text)) return;
     event.preventDefault();
     if (event.target instanceof HTMLElement) delete event.target.dataset.typing;
-    replace(text);
+    const pastedOn = event.target instanceof Node ? event.target : null;
+    replace(
+      text,
+      [...box.querySelectorAll(".row")].findIndex((each) => each.contains(pastedOn)),
+    );
   });
   return box;
 }

@@ -2,7 +2,7 @@
 
 import { ask } from "./api.js";
 import { change } from "./changes.js";
-import { button, byId, inputById, say, svg } from "./dom.js";
+import { button, byId, inputById, say, svg, unsay } from "./dom.js";
 import { lineOf, shapes, snapped } from "./shapes.js";
 import { state, tell } from "./state.js";
 import { fit, pathOf, size, toScreen } from "./view.js";
@@ -15,6 +15,10 @@ let reading = Promise.resolve();
 
 export const isSketching = () => sketch !== null;
 
+/** It is on the screen, but not in the text. */
+export const hasUnfinished = () => sketch !== null && (sketch.points.length > 0 || typed.value !== "");
+export const UNFINISHED = "Finish or cancel what you are drawing first.";
+
 /** @type {(tool: Tool | null, end?: (points: Point[]) => unknown) => void} */
 export function startSketch(tool, end = () => {}) {
   sketch = tool && { tool, points: [], end };
@@ -23,6 +27,7 @@ export function startSketch(tool, end = () => {}) {
   byId("drawing").classList.toggle("sketching", tool !== null);
   for (const each of byId("tools").children) each.ariaPressed = String(each.textContent === tool?.label);
   typed.value = "";
+  unsay();
   if (tool) typed.focus();
   tell("view");
 }
@@ -47,13 +52,18 @@ export function addPoint(point) {
   else typed.focus();
 }
 
+export function takeBackPoint() {
+  sketch?.points.pop();
+  tell("view");
+}
+
 export async function finish() {
   if (!sketch) return;
   const { tool, points, end } = sketch;
   if (points.length < tool.least) return say(`That takes at least ${tool.least} point(s).`);
   startSketch(null);
   await end(points);
-  const empty = byId("form").querySelector("input[value='']");
+  const [empty] = ["[aria-invalid]", ""].flatMap((each) => byId("form").querySelector(`input[value='']${each}`) ?? []);
   (empty instanceof HTMLElement ? empty : byId("drawing")).focus();
 }
 
@@ -87,11 +97,20 @@ export function offerTools(tools) {
   }
 }
 
-byId("sketching").addEventListener("submit", (event) => {
-  event.preventDefault();
+/** @param {boolean} isLast A point that stands in the box is taken first. */
+function enter(isLast) {
   const text = typed.value.trim();
   typed.value = "";
-  reading = reading.then(() => (text ? addTyped(text) : finish())).catch(say);
+  const read = async () => {
+    if (text) await addTyped(text);
+    if (isLast || !text) await finish();
+  };
+  reading = reading.then(read).catch(say);
+}
+
+byId("sketching").addEventListener("submit", (event) => {
+  event.preventDefault();
+  enter(false);
 });
 typed.addEventListener("paste", (event) => {
   const text = event.clipboardData?.getData("text") ?? "";
@@ -99,11 +118,9 @@ typed.addEventListener("paste", (event) => {
   reading = reading.then(() => addTyped(text)).catch(say);
 });
 typed.addEventListener("keydown", (event) => {
-  if (event.key !== "Backspace" || typed.value) return;
-  sketch?.points.pop();
-  tell("view");
+  if (event.key === "Backspace" && !typed.value) takeBackPoint();
 });
-byId("finish").addEventListener("click", () => reading.then(finish));
+byId("finish").addEventListener("click", () => enter(true));
 byId("cancel").addEventListener("click", () => startSketch(null));
 addEventListener("keydown", (event) => {
   if (event.key !== "Escape" || !sketch) return;

@@ -4,6 +4,7 @@ import { ask, solveEvents } from "./api.js";
 import { settled } from "./changes.js";
 import { afterClick, button, byId, html, inputById, refill, say, svg } from "./dom.js";
 import { shownMotion } from "./mechanism.js";
+import { hasUnfinished, UNFINISHED } from "./sketch.js";
 import { isStale, on, state, tell } from "./state.js";
 import { screenPath } from "./view.js";
 
@@ -13,6 +14,7 @@ let solves = 0;
 
 export async function solveOrStop() {
   if (state.isSolving) return ask("stop").catch(say);
+  if (hasUnfinished()) return say(UNFINISHED);
   await settled();
   const error = state.findings.find((each) => each.level === "error");
   if (error) return say(`Mend this first: ${error.text}`);
@@ -27,13 +29,14 @@ export async function solveOrStop() {
     findings: null,
     pictures: {},
     report: null,
+    isDrawing: false,
   };
-  const [gap, limit] = [inputById("gap").valueAsNumber, inputById("limit").valueAsNumber];
+  const [gap, limit] = ["gap", "limit"].map((id) => (inputById(id).value ? Number(inputById(id).value) : undefined));
   const request = {
     ...state.written,
     method: inputById("method").value,
     gap,
-    time_limit: Number.isNaN(limit) ? undefined : limit,
+    time_limit: limit,
   };
   const own = ++solves;
   Object.assign(state, { outcome, isSolving: true });
@@ -49,6 +52,7 @@ export async function solveOrStop() {
     say(problem);
   }
   if (outcome.findings === null) outcome.headline = "The solve ended without an answer.";
+  outcome.isDrawing = false;
   if (own === solves) state.isSolving = false;
   tell("outcome");
 }
@@ -70,6 +74,7 @@ function take(outcome, event) {
     Object.assign(outcome, {
       headline: event.headline,
       lines: event.lines,
+      isDrawing: true,
       findings: event.findings,
       rounds: [...outcome.rounds, event],
     });
@@ -114,6 +119,7 @@ function show() {
   byId("stale").hidden = !isStale();
   if (byId("answer").textContent !== outcome?.headline) byId("answer").textContent = outcome?.headline ?? "";
   byId("moving").style.visibility = shownMotion() && !picture ? "visible" : "hidden";
+  byId("coming").hidden = !outcome?.isDrawing || !!outcome.report;
   byId("report").hidden = !outcome?.report;
   byId("report").textContent = isStale() ? "Download the stale report" : "Download report";
   refill(byId("bracket"), bracket(outcome?.rounds ?? []));

@@ -18,6 +18,7 @@ interface Schema {
   additionalProperties?: Schema | boolean;
   items?: Schema;
   prefixItems?: Schema[];
+  "x-ordered"?: boolean;
   "x-drawn"?: "line" | "polygon" | "point";
 }
 
@@ -134,4 +135,6 @@ interface Outcome {
   findings: Finding[] | null;
   pictures: Record<string, string>;
   report: string | null;
+  /** Whether the pictures and the report are still to come. */
+  isDrawing: boolean;
 }

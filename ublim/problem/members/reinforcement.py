@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from ublim.errors import InputError
 from ublim.problem.table import NonNegative, Positive, Straight, Table
@@ -43,7 +43,9 @@ class Reinforcement(Table):
     head: Annotated[Head, BeforeValidator(_by_name, json_schema_input_type=Head | str)] | None = None
     free_length: NonNegative | None = None
     spacing: Positive | None = None
-    divided: tuple[Literal["bond", "capacity"], ...] | None = None
+    divided: tuple[Literal["bond", "capacity"], ...] | None = Field(
+        default=None, json_schema_extra={"default": ["bond"]}
+    )
 
     def is_divided(self, key: str) -> bool:
         """By a safety factor on the soil."""
