@@ -93,15 +93,24 @@ export const afterClick = (action) => () => (isPressed ? postponed.add(action) :
 /** @param {KeyboardEvent} event With Ctrl, or with Command on a Mac. */
 export const isShortcut = (event) => (event.ctrlKey || event.metaKey) && !event.altKey;
 
-let hiding = 0;
+/** In milliseconds: a message stays at least as long as it takes to read, and at most so long. */
+const [SHORTEST, LONGEST] = [4000, 10_000];
+const said = { time: 0, hiding: 0 };
 
-export const unsay = () => Object.assign(byId("message"), { hidden: true });
+/** @param {number} after */
+function hide(after) {
+  clearTimeout(said.hiding);
+  const left = said.time + after - performance.now();
+  said.hiding = setTimeout(() => Object.assign(byId("message"), { hidden: true }), left);
+}
+
+export const unsay = () => hide(SHORTEST);
 
 /** @param {unknown} error */
 export function say(error) {
   const box = byId("message");
   box.textContent = error instanceof Error ? error.message : String(error);
   box.hidden = false;
-  clearTimeout(hiding);
-  hiding = setTimeout(unsay, 10_000);
+  said.time = performance.now();
+  hide(LONGEST);
 }

@@ -123,8 +123,10 @@ drawing.addEventListener("pointerup", (event) => {
   lastClick = { pixel, time: event.timeStamp };
   // The browser tells of no double click, as the first click has replaced what was under it.
   if (last && event.timeStamp - last.time < DOUBLE && apart(pixel, last.pixel) <= CLICK) doubleClick(event);
-  else if (isSketching()) addPoint(aim(pixel, event.altKey));
-  else if (!heldAt(event)) chooseSoilAt(event);
+  else if (isSketching()) {
+    addPoint(aim(pixel, event.altKey));
+    if (!isSketching()) lastClick = null;
+  } else if (!heldAt(event)) chooseSoilAt(event);
 });
 drawing.addEventListener("pointercancel", () => {
   press = null;
