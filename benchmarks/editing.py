@@ -48,7 +48,8 @@ def measure(page):
         if pressed(page, "ArrowDown"):
             break
         pressed(page, "Control+z")
-    moved = seconds_of(page, ["ArrowUp", "ArrowDown"])
+    # Not to and fro, as the last few solutions of seepage are kept.
+    moved = seconds_of(page, ["ArrowDown"] * 10 + ["ArrowUp"] * 10)
     page.locator("#outline button", has_text="materials").first.click()
     page.get_by_label("unit weight", exact=True).press("End")
     return moved, seconds_of(page, ["1", "Backspace"])
