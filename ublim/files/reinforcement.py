@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ublim.base.arrays import Floats, dot, norm
+from ublim.base.arrays import Floats, dot, norm, path_length
 from ublim.base.shapes import as_pieces
 from ublim.readers.slopes.model import Bar, Model
 from ublim.readers.slopes.outlines import size_of
@@ -117,5 +117,5 @@ def _facing(model: Model, name: str, line: Floats) -> dict[str, Any]:
         "is added to hold it: rough, weightless, too strong to bend, and with no hold at its toe. Give the real one."
     )
     heaviest = max(each.keys["unit_weight"] for each in model.soils.values())
-    moment = heaviest * float(norm(np.diff(line, axis=0)).sum()) ** 3
+    moment = heaviest * path_length(line) ** 3
     return {"name": name, "line": line, "plastic_moment": float(f"{moment:.1g}") or 1}

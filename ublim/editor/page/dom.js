@@ -90,9 +90,6 @@ for (const end of ["pointerup", "pointercancel"]) {
  */
 export const afterClick = (action) => () => (isPressed ? postponed.add(action) : action());
 
-/** @param {KeyboardEvent} event With Ctrl, or with Command on a Mac. */
-export const isShortcut = (event) => (event.ctrlKey || event.metaKey) && !event.altKey;
-
 /** In milliseconds: a message stays at least as long as it takes to read, and at most so long. */
 const [SHORTEST, LONGEST] = [4000, 10_000];
 const said = { time: 0, hiding: 0 };

@@ -3,7 +3,7 @@
 import * as api from "./api.js";
 import "./canvas.js";
 import { begin, canRedo, canUndo, redo, undo } from "./changes.js";
-import { byId, html, isShortcut, say, unsay } from "./dom.js";
+import { byId, html, say, unsay } from "./dom.js";
 import { offerStart, save } from "./files.js";
 import "./handling.js";
 import "./panel.js";
@@ -14,13 +14,17 @@ import "./source.js";
 import { on } from "./state.js";
 
 const takeBack = () => (isSketching() ? takeBackPoint() : undo());
-/** @type {Record<string, () => unknown>} */
+/** @type {Record<string, () => unknown>} With Ctrl, or with Command on a Mac. */
 const SHORTCUTS = { s: save, z: takeBack, Z: redo, y: redo, Enter: solveOrStop };
 
 addEventListener("keydown", (event) => {
-  const action = isShortcut(event) && SHORTCUTS[event.shiftKey ? event.key.toUpperCase() : event.key];
+  const action =
+    (event.ctrlKey || event.metaKey) &&
+    !event.altKey &&
+    SHORTCUTS[event.shiftKey ? event.key.toUpperCase() : event.key];
   if (!action || document.querySelector("dialog[open]")) return;
   event.preventDefault();
+  event.target?.dispatchEvent(new Event("shortcut"));
   // The field is then filled from the text again.
   if (event.target instanceof HTMLElement) delete event.target.dataset.typing;
   action();

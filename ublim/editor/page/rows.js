@@ -2,7 +2,7 @@
 
 import { ask } from "./api.js";
 import { change } from "./changes.js";
-import { button, html, isShortcut, say } from "./dom.js";
+import { button, html, say } from "./dom.js";
 import { keyOf, spelt, startsWith } from "./paths.js";
 import { findings } from "./state.js";
 
@@ -32,10 +32,8 @@ export function nameInput(attributes, editFor) {
     if (input.value !== input.defaultValue) change({ edits: [editFor(input.value)] });
   };
   input.addEventListener("input", () => Object.assign(input.dataset, { typing: "yes" }));
-  input.addEventListener("blur", commit);
-  input.addEventListener("keydown", (event) => {
-    if (event.key === "Enter" || (isShortcut(event) && "szy".includes(event.key))) commit();
-  });
+  for (const name of ["blur", "shortcut"]) input.addEventListener(name, commit);
+  input.addEventListener("keydown", (event) => event.key === "Enter" && commit());
   return input;
 }
 

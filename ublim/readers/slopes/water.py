@@ -36,26 +36,25 @@ def add_tables(
 
 def table_of_ponds(model: Model, tables: dict[str, Floats | None]) -> Floats | None:
     """Where each soil's line makes its pond: that of the highest one, or else of the most soil."""
-    ponds = {name: _pond(model, name, table) for name, table in tables.items()}
+    surface = shapely.LineString(model.surface)
+    places = shapely.line_interpolate_point(surface, np.linspace(0, surface.length, _PLACES))
+    near, points = 1e-6 * size_of(model.ground), shapely.get_coordinates(places)
+    bare = {name: points[shapely.dwithin(model.soils[name].area, places, near)] for name in tables}
+
+    def pond(name: str, table: Floats | None) -> float:
+        """The head of open water that a line would put on a soil, summed along its surface."""
+        x, y = bare[name].T
+        return 0 if table is None else float(np.maximum(level_at(table, x) - y, 0).sum() * surface.length / _PLACES)
+
+    ponds = {name: pond(name, table) for name, table in tables.items()}
     used = [name for name, table in tables.items() if table is not None]
     main = tables[max(used, key=lambda name: (ponds[name], model.soils[name].area.area))] if used else None
     model.unresolved += [
         f"The water that stands on {name!r} is that of [water], which is not its own. Check it."
-        for name, pond in ponds.items()
-        if not model.soils[name].keys.get("rigid") and abs(pond - _pond(model, name, main)) > 1e-6 * model.ground.area
+        for name, own in ponds.items()
+        if not model.soils[name].keys.get("rigid") and abs(own - pond(name, main)) > 1e-6 * model.ground.area
     ]
     return main
-
-
-def _pond(model: Model, name: str, table: Floats | None) -> float:
-    """The head of open water that a line would put on a soil, summed along its surface."""
-    if table is None:
-        return 0
-    surface = shapely.LineString(model.surface)
-    places = shapely.line_interpolate_point(surface, np.linspace(0, surface.length, _PLACES))
-    x, y = shapely.get_coordinates(places).T
-    bare = shapely.dwithin(model.soils[name].area, places, 1e-6 * size_of(model.ground))
-    return float((np.maximum(level_at(table, x) - y, 0) * bare).mean() * surface.length)
 
 
 def weigh_by_own_table(model: Model, name: str, table: Floats | None) -> None:
