@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from ublim.problem.varying import Variation
     from ublim.results.certificate import load_result
     from ublim.results.result import Interrupted, Result
+    from ublim.results.surface_failure import SurfaceFailure
     from ublim.solving.solve import solve
     from ublim.studies.envelope import Envelope, envelope
     from ublim.studies.random_clay import RandomField
@@ -83,6 +84,7 @@ __all__ = [
     "StructuralFactors",
     "Strut",
     "Support",
+    "SurfaceFailure",
     "Sweep",
     "UblimError",
     "Variation",
@@ -116,6 +118,7 @@ _MODULES = (
     "problem.problem",
     "problem.origin",
     "files.load",
+    "results.surface_failure",
     "results.result",
     "results.certificate",
     "solving.solve",

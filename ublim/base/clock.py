@@ -14,7 +14,7 @@ class Clock:
     def __init__(self, limit: float, asked: threading.Event | None = None) -> None:
         self._asked = asked or threading.Event()
         self._start = time.monotonic()
-        self._limit = limit
+        self.limit = limit
         self._stopped = threading.Event()
 
     @property
@@ -23,12 +23,16 @@ class Clock:
 
     @property
     def remaining(self) -> float:
-        return self._limit - self.elapsed
+        return self.limit - self.elapsed
 
     def stop(self) -> None:
         """Make the next `check` fail, in every thread."""
         self._stopped.set()
 
+    @property
+    def is_up(self) -> bool:
+        return self._stopped.is_set() or self._asked.is_set() or self.remaining <= 0
+
     def check(self) -> None:
-        if self._stopped.is_set() or self._asked.is_set() or self.remaining <= 0:
+        if self.is_up:
             raise OutOfTime

@@ -7,6 +7,7 @@ import ublim
 from ublim.base.folders import check_folder
 from ublim.cli.console import refuse, say
 from ublim.errors import InputError, VerificationError
+from ublim.notices import of_solves
 from ublim.notices.notice import texts
 from ublim.report.forces import force_lines
 from ublim.report.seepage_words import seepage_lines
@@ -32,7 +33,9 @@ def check(file: Path, model: str | None, out: Path) -> int:
     ]
     lines += seepage_lines(problem, discharge_of(problem))
     lines += force_lines(problem, section) + [f"Note: {each}" for each in section.notes]
-    lines += [f"Warning: {each}" for each in (*section.warnings, *texts(foreseen(problem, section), "warning"))]
+    ahead = foreseen(problem, section)
+    lines += [f"Note: {each}" for each in texts(ahead, "note")]
+    lines += [f"Warning: {each}" for each in (*section.warnings, *texts(ahead, "warning"))]
     say("\n".join(map(plain, lines)), sys.stdout)
     out.mkdir(parents=True, exist_ok=True)
     (out / "model.png").write_bytes(as_png(section_figure(problem)))
@@ -50,9 +53,16 @@ def verify(folder: Path) -> int:
     except VerificationError as error:
         say(plain(f"Rejected: {folder}: {error}"), sys.stderr)
         return 1
-    say(plain(f"Verified: {folder} proves what it says, from {len(result.proofs)} field(s)."), sys.stdout)
+    own = [each for each in (result, result.overall) if each is not None]
+    count = sum(len(each.proofs) for each in own)
+    differences = [each for one in own for each in one.notices if each.code == of_solves.reading_differs.__name__]
+    if differences:
+        say(plain(f"Verified for its stored section only: {folder}, from {count} field(s)."), sys.stdout)
+        say(plain(f"Differs: {folder}: {differences[0].text}"), sys.stderr)
+        return 1
+    say(plain(f"Verified: {folder} proves what it says, from {count} field(s)."), sys.stdout)
     say(result.summary(), sys.stdout)
-    bases = {"lower": result.lower_proof, "upper": result.upper_proof}
+    bases = {"lower": result.answer.lower_proof, "upper": result.answer.upper_proof}
     if any(bases.values()):
         say(f"Proof: {', '.join(f'{side} bound {basis}' for side, basis in bases.items() if basis)}.", sys.stdout)
     say(plain(f"Not checked: {'; '.join(unchecked)}."), sys.stdout)

@@ -38,6 +38,9 @@ StudyFolder = Annotated[
 Workers = Annotated[int | None, typer.Option(metavar="COUNT", help="Runs at once.  [default: one for each core]")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Restart = Annotated[bool, typer.Option("--restart", help="Set the folder's runs aside, and start again.")]
+NoOverall = Annotated[
+    bool, typer.Option("--no-overall", help="Solve only the model as stated, even if just its surface fails.")
+]
 _KINDS = (
     "footing, circle, rectangle, slope, cut, shaft, wall, tunnel, trapdoor, cantilever, anchored, braced, nailed, "
     "reinforced or piles."
@@ -74,6 +77,7 @@ def solve(
         bool, typer.Option("--thorough", help="With dlo or blocks: go on for the last digits.")
     ] = False,
     model: Model = None,
+    no_overall: NoOverall = False,
 ) -> None:
     """Solve a problem file.
 
@@ -91,7 +95,7 @@ def solve(
     from ublim.cli.solve import run
 
     out = out or _results_folder(file, model)
-    raise typer.Exit(run(file, model, method, gap, time_limit, solver, out, as_json, thorough))
+    raise typer.Exit(run(file, model, method, gap, time_limit, solver, out, as_json, thorough, not no_overall))
 
 
 def _results_folder(file: Path, model: str | None) -> Path:
@@ -146,11 +150,13 @@ def sweep(
     workers: Workers = None,
     scheduler: Scheduler = None,
     restart: Restart = False,
+    no_overall: NoOverall = False,
 ) -> None:
     """Solve for every combination of values, and draw a design chart."""
     from ublim.cli import studies
 
     runs = {"time_limit": time_limit, "solver": solver, "workers": workers, "scheduler": scheduler, "restart": restart}
+    runs["overall"] = not no_overall
     out = out or Path(f"{file.stem}-sweep")
     raise typer.Exit(studies.sweep(file, settings or [], method=method, gap=gap, out=out, **runs))
 
@@ -168,11 +174,13 @@ def envelope(
     workers: Workers = None,
     scheduler: Scheduler = None,
     restart: Restart = False,
+    no_overall: NoOverall = False,
 ) -> None:
     """Find the V-H and V-M failure envelopes of a footing."""
     from ublim.cli import studies
 
     runs = {"time_limit": time_limit, "solver": solver, "workers": workers, "scheduler": scheduler, "restart": restart}
+    runs["overall"] = not no_overall
     out = out or Path(f"{file.stem}-envelope")
     raise typer.Exit(studies.envelope(file, body=body, planes=plane, gap=gap, directions=directions, out=out, **runs))
 
@@ -199,11 +207,13 @@ def reliability(
     workers: Workers = None,
     scheduler: Scheduler = None,
     restart: Restart = False,
+    no_overall: NoOverall = False,
 ) -> None:
     """Bracket the probability of failure in spatially variable clay."""
     from ublim.cli import studies
 
     runs = {"time_limit": time_limit, "solver": solver, "workers": workers, "scheduler": scheduler, "restart": restart}
+    runs["overall"] = not no_overall
     field: dict[str, list[Any]] = {
         "cov": cov,
         "horizontal": horizontal,

@@ -75,9 +75,10 @@ def _run(file: Path, study: Callable[..., Any], options: dict[str, Any]) -> int:
                 f"Warning: {path.name} is open in another program, and out of date. See {stand_in(path).name}.",
                 sys.stderr,
             )
-    if any(run.lower is not None or run.upper is not None for run in result.runs):
+    answers = [run.answer for run in result.runs]
+    if any(run.lower is not None or run.upper is not None for run in answers):
         return 0
-    return 3 if all(run.status in ("no_collapse", "unstable") for run in result.runs) else 1
+    return 3 if all(run.status in ("no_collapse", "unstable") for run in answers) else 1
 
 
 @contextmanager
@@ -91,9 +92,10 @@ def _progress() -> Iterator[Callable[[ublim.Progress], None]]:
         def show(state: ublim.Progress) -> None:
             left = "" if state.seconds_left is None else f"{timedelta(seconds=round(state.seconds_left))} left"
             bar.update(task, completed=state.done, total=state.total, description=left)
-            if (run := state.run) is not None:
+            if state.run is not None:
+                run = state.run.answer
                 answer = run.status if run.lower is None and run.upper is None else bounds(run.lower, run.upper)
                 count = "" if console.is_terminal else f"{state.done}/{state.total}, {left}: "
-                console.print(f"{count}{label(run)}: {answer}")
+                console.print(f"{count}{label(run)}: {'overall, ' if state.run.overall else ''}{answer}")
 
         yield show

@@ -36,12 +36,14 @@ class Attempt:
     """A cvxpy solver with its settings. With `dual`, it is given the dual program instead.
 
     The cost is multiplied by `weight`. That leaves the optimum as it is, but not a solver's regularisation.
+    An attempt `after_failure` is made only if the one before it gave nothing.
     """
 
     solver: str
     options: dict[str, object] = field(default_factory=dict)
     dual: bool = False
     weight: float = 1
+    after_failure: bool = False
 
 
 @dataclass(frozen=True)

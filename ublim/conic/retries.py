@@ -13,6 +13,8 @@ _LARGE = 40_000
 _LAST_RESORT_SECONDS = 3
 _CLARABEL: dict[str, object] = {"direct_solve_method": "faer", "max_threads": 1}
 _ROUGH = {"iterative_refinement_enable": False, "tol_gap_rel": 1e-6, "tol_gap_abs": 1e-7, "tol_feas": 1e-7}
+# For a factorisation that breaks down, as it does beside soil with next to no strength.
+_DAMPED: dict[str, object] = {"static_regularization_constant": 1e-7}
 _EXACT_SIMPLEX: dict[str, object] = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 
 
@@ -66,9 +68,10 @@ class Solver:
             first_order = [Attempt("SCS", {"eps_abs": 1e-8, "eps_rel": 1e-8, "time_limit_secs": _LAST_RESORT_SECONDS})]
         attempts = [
             Attempt("CLARABEL", own | quick, weight=weight),
+            Attempt("CLARABEL", own | quick | _DAMPED, weight=weight, after_failure=True),
             Attempt("CLARABEL", own),
             Attempt("CLARABEL", own, dual=True, weight=weight),
-            Attempt("CLARABEL", own | {"equilibrate_enable": False, "static_regularization_constant": 1e-7}),
+            Attempt("CLARABEL", own | _DAMPED | {"equilibrate_enable": False}),
             *first_order,
         ]
         return self._solutions(program, attempts)
@@ -77,9 +80,12 @@ class Solver:
         if self.name is not None:
             own = [attempt for attempt in attempts if attempt.solver == self.name] or [Attempt(self.name)]
             attempts = own + [attempt for attempt in attempts if attempt.solver != self.name]
-        failure = ""
+        failure, has_failed = "", False
         for attempt in attempts:
+            if attempt.after_failure and not has_failed:
+                continue
             solution = workers.solve(program, attempt, self.clock)
+            has_failed = solution.status == "failed"
             if attempt.solver == self.name:
                 failure = "gave a solution that could not be used" if solution.status == "solved" else "failed"
                 failure += f" ({solution.reason})" * bool(solution.reason)

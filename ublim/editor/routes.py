@@ -56,6 +56,7 @@ class _Solve(BaseModel):
     method: str = "bracket"
     gap: float | None = None
     time_limit: float = 120
+    overall: bool = True
 
 
 @dataclass

@@ -16,6 +16,7 @@ from ublim.report.motion import in_zones
 from ublim.report.text import units_of
 from ublim.results.mechanism import Mechanism
 from ublim.section.flows import kept_flow
+from ublim.section.scope import outside_scope
 from ublim.section.section import Pressures, Section
 
 # Of the typical speed: a slip line that is slower is not shown.
@@ -46,6 +47,7 @@ def scene_of(problem: Problem, section: Section) -> dict[str, Any]:
             for name, area in areas.items()
         ],
         "skin": rings([shapely.union_all(zones[section.soils.skin])]) if section.soils.skin.any() else [],
+        "outside": [] if (outside := outside_scope(section)) is None else rings([outside]),
         "ponds": rings(ponds_in_view(section)),
         "free_surface": lines(flow.free_surface(section.ends[section.sides[:, 1] < 0])) if flow else [],
         "supports": [

@@ -69,12 +69,12 @@ def imported(path: Path, name: str, read: Callable[[], Model]) -> ImportedModel:
         error.reason = f"{name!r}: " * bool(name) + error.reason
         raise
     # Through its text, so that what is checked is what is written.
-    data, proposal, digest = parse("\n".join(tables_text(data))), [], None
+    data, digest = parse("\n".join(tables_text(data))), None
     try:
         problem = Problem(**data)
         section, digest = build_section(problem), digest_of(problem)
         check_slices(model, section)
-        proposal = hold_the_surface(model, problem, section, data)
+        hold_the_surface(model, section, data)
     except UblimError as error:
         model.unresolved += [f"As it is written, it is refused: {error}", *model.doubts, *model.doubts_of_water]
     results = [stored_data(each) for each in model.results if each.factor > 0]
@@ -83,5 +83,5 @@ def imported(path: Path, name: str, read: Callable[[], Model]) -> ImportedModel:
     origin = {key: each for key, each in (origin | {"results": results}).items() if each}
     head = {"format": 1, "title": name or path.stem, "units": data.pop("units"), "origin": origin}
     lines = comment(f"Imported from {model.program}. Solve it with: ublim solve FILE") + tables_text(head | data)
-    text = "\n".join(lines + proposal) + "\n"
+    text = "\n".join(lines) + "\n"
     return ImportedModel(name, text, Origin(**parse(text)["origin"]))

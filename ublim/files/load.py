@@ -16,10 +16,16 @@ def load(path: str | os.PathLike[str], *, model: str | int | None = None) -> Pro
 
     It may be a file of a slope program. Of several in that, `model` is the name of one, or its number from 1.
     """
+    problem = read_problem(path, model)
     with naming_file(path):
-        problem = from_data(data_of(Path(path), model), Path(path).parent)
         build_section(problem)
     return problem
+
+
+def read_problem(path: str | os.PathLike[str], model: str | int | None = None) -> Problem:
+    """Without the checks of its geometry, and so without solving any seepage. A solve does both, against its clock."""
+    with naming_file(path):
+        return from_data(data_of(Path(path), model), Path(path).parent)
 
 
 def data_of(path: Path, model: str | int | None = None) -> dict[str, Any]:

@@ -43,6 +43,8 @@ _COMMENTS = {
     "ru": "pore pressure as a share of the weight of the soil above",
     "consolidated": "it adds to the strength of SHANSEP clay",
     "divided": "what the safety factor divides",
+    "within": "failure is sought only in this range of x",
+    "skin_depth": "the overall answer passes over shallower slips",
     "depth": "the cohesion in it is chosen in the solve, unless it is given",
 }
 

@@ -6,16 +6,22 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
+from shapely.geometry.base import BaseGeometry
 
 from ublim.base.arrays import Floats, cross, dot, norm, path_length, turn_left
 from ublim.base.shapes import as_lines, as_pieces, as_points
 from ublim.files.reinforcement import reinforcement_data
+from ublim.files.search_limits import search_limits
 from ublim.problem.named_points import rings_of
 from ublim.readers.slopes.model import LineLoad, Model, Stored, Strip
 from ublim.readers.slopes.outlines import areas_of, edges_of, size_of
+from ublim.section.linework import SAME_POINT, components
 
 # Of the ground's size: a load that is nearer to the outline lies on it.
 _NEAR = 5e-5
+# Corners that are closer are one.
+_WELDED = 4 * SAME_POINT
 # Pieces whose tractions differ by less than this share are one load; one that varies along a piece becomes so many.
 _ALIKE, _STEPS = 0.01, 8
 # Of the ground's height.
@@ -29,15 +35,24 @@ def problem_data(model: Model) -> dict[str, Any]:
     loads += [each for load in model.line_loads for each in _concentrated(model, load)]
     regions = [
         {"material": name, "polygon": rings[0]} | ({"holes": rings[1:]} if rings[1:] else {})
-        for name, soil in model.soils.items()
-        for rings in map(rings_of, shapely.get_parts(areas_of(soil.area.simplify(1e-10 * size))))
+        for name, area in zip(model.soils, _welded([each.area for each in model.soils.values()], size), strict=True)
+        for rings in map(rings_of, shapely.get_parts(area))
     ]
     whole = {"materials": {name: each.keys for name, each in model.soils.items()}, "water": model.water}
     lists = {"loads": loads, "cracks": model.cracks, **reinforcement_data(model), "regions": regions}
-    data = {"units": model.units, **whole, "seismic": model.seismic, **lists}
+    data = {"units": model.units, "analysis": search_limits(model), **whole, "seismic": model.seismic, **lists}
     # To a thousandth of what counts as one point.
     rounded: dict[str, Any] = _rounded({key: each for key, each in data.items() if each}, 8 - int(np.log10(size)))
     return rounded
+
+
+def _welded(areas: list[BaseGeometry], size: float) -> list[BaseGeometry]:
+    """With corners that all but coincide made one. A line that passes close by a corner leaves such pairs."""
+    whole = np.array([areas_of(each.simplify(1e-10 * size)) for each in areas], dtype=object)
+    points = shapely.get_coordinates(whole)
+    cluster = components(len(points), KDTree(points).query_pairs(_WELDED * size, output_type="ndarray"))
+    joined = shapely.set_coordinates(whole.copy(), points[np.unique(cluster, return_index=True)[1]][cluster])
+    return [areas_of(shapely.make_valid(shapely.remove_repeated_points(each))) for each in joined]
 
 
 def stored_data(stored: Stored) -> dict[str, Any]:

@@ -4,19 +4,22 @@ from ublim.notices.notice import Point, at, listed, note, warning
 
 # A load's name, or else its number.
 LoadName = str | int
-# The depth of a skin to add; or "stronger" for one that is there, or "lining" where a skin does not reach.
+# The depth of a skin to add; or "stronger" for one that is there, "lining" where a skin does not reach, or
+# "overall" once the overall answer has one.
 SkinAdvice = float | str
 
 _SAMPLED = "is a function. The bounds hold if, in each triangle, it keeps as close to a plane as at 28 sample points."
 
 
-def _load(load: LoadName) -> str:
+def load_words(load: LoadName) -> str:
     return f"loads[{load}]" if isinstance(load, int) else f"the load {load!r}"
 
 
 def _skin(skin: SkinAdvice) -> str:
     if skin == "lining":
         return "A skin does not reach into a closed space: draw a lining there, as a body or a stronger soil."
+    if skin == "overall":
+        return "The overall answer passes over this failure, by a [skin] of its own."
     if skin == "stronger":
         return "If only deep failure matters, give the skin more cohesion or depth."
     return (
@@ -124,32 +127,32 @@ def crack_closes(place: Point) -> str:
 @warning
 def hopeless_edge(load: LoadName, place: Point, skin: SkinAdvice) -> str:
     return (
-        f"At {at(place)}, {_load(load)} ends abruptly on cohesionless soil, which carries nothing at that point. "
-        f"The exact answer is zero, and there is no lower bound. {_edge(skin)}"
+        f"At {at(place)}, {load_words(load)} ends abruptly on cohesionless soil, which carries nothing at that "
+        f"point. The exact answer is zero, and there is no lower bound. {_edge(skin)}"
     )
 
 
 @warning
 def edge_without_bound(load: LoadName, place: Point, skin: SkinAdvice) -> str:
     return (
-        f"At {at(place)}, {_load(load)} ends abruptly on soil whose power law has no tension. That edge fails first, "
-        f"and no lower bound can be found for it. {_edge(skin)}"
+        f"At {at(place)}, {load_words(load)} ends abruptly on soil whose power law has no tension. That edge fails "
+        f"first, and no lower bound can be found for it. {_edge(skin)}"
     )
 
 
 @warning
 def edge_may_fail(load: LoadName, place: Point, skin: SkinAdvice) -> str:
     return (
-        f"The edge of {_load(load)} at {at(place)} may fail before the ground does, and the answer would then tell "
-        f"only of that. {_edge(skin)}"
+        f"The edge of {load_words(load)} at {at(place)} may fail before the ground does, and the answer would then "
+        f"tell only of that. {_edge(skin)}"
     )
 
 
 @warning
 def edge_fails(load: LoadName, place: Point, skin: SkinAdvice) -> str:
     return (
-        f"What fails first is only the edge of {_load(load)}, at {at(place)}. The ground as a whole may be far safer. "
-        f"{_edge(skin)}"
+        f"What fails first is only the edge of {load_words(load)}, at {at(place)}. The ground as a whole may be far "
+        f"safer. {_edge(skin)}"
     )
 
 
@@ -172,8 +175,40 @@ def thin_layer_so_far(start: Point, end: Point, load: LoadName | None, skin: Ski
 
 
 def _layer(start: Point, end: Point, load: LoadName | None, skin: SkinAdvice) -> str:
-    under = "" if load is None else f", under {_load(load)}"
+    under = "" if load is None else f", under {load_words(load)}"
     return f"is only a thin layer at the surface, from {at(start)} to {at(end)}{under}. {_skin(skin)}"
+
+
+def surface_failure_words(kind: str, start: Point, end: Point, load: LoadName | None) -> str:
+    """What fails, and where."""
+    under = "" if load is None else f", under {load_words(load)}"
+    if kind == "edge" and load is not None:
+        return f"the ground gives way under the edge of {load_words(load)}, at {at(start)}"
+    if kind == "unsettled":
+        return f"the surface near {at(start)} could not be shown to hold"
+    what = "a thin layer slides" if kind == "layer" else "a small patch of ground slips"
+    return f"{what} from {at(start)} to {at(end)}{under}"
+
+
+@warning
+def surface_fails_first(kind: str, start: Point, end: Point, load: LoadName | None) -> str:
+    return (
+        f"In the model as stated, {surface_failure_words(kind, start, end, load)}. The bounds are those of that small "
+        "failure. The overall answer is for the ground as a whole, with its surface held by a skin."
+    )
+
+
+@warning
+def no_overall(cause: str) -> str:
+    return f"What fails first is only a small part of the surface, but no overall answer could be found: {cause}"
+
+
+@note
+def overall_follows() -> str:
+    return (
+        "If a small failure at the surface does come first, the solve goes on by itself to an overall answer, with a "
+        "skin that it chooses."
+    )
 
 
 @warning
@@ -190,6 +225,11 @@ def idle_skin() -> str:
 
 
 @note
+def survey_thinned(dropped: int, points: int, tolerance: float) -> str:
+    return f"{dropped} of the section's {points} points were dropped, which moves no line by more than {tolerance:.3g}."
+
+
+@note
 def skin_chosen() -> str:
     return "The skin's cohesion was chosen as about the least that keeps failure out of it."
 
@@ -199,6 +239,14 @@ def skin_share(depth: float, cohesion: float, of_dissipation: float, of_resistan
     return (
         f"The skin, {depth:g} deep with a cohesion of at least {cohesion:g}, has {of_dissipation:.1%} of the "
         f"dissipation, and roughly {of_resistance:.0%} of the resistance with friction."
+    )
+
+
+@note
+def skin_adds(share: float, without: float, is_bound: bool) -> str:
+    return (
+        f"The skin adds {'' if is_bound else 'about '}{share:.1%} to the answer: without it, the same mechanism gives "
+        f"{'at most' if is_bound else 'about'} {without:.{6 if is_bound else 3}g}."
     )
 
 

@@ -12,6 +12,14 @@ def seepage_field(pressure: float) -> str:
 
 
 @warning
+def seepage_hurried() -> str:
+    return (
+        "The seepage was solved on a coarse mesh, to leave time for the bounds. They are strict for the pore pressure "
+        "that it gave. Allow more time for a closer one."
+    )
+
+
+@warning
 def seepage_unsettled(percent: float) -> str:
     return (
         f"The discharge changed by {percent:.0f}% on the last, finer mesh, so it is not to be relied on. "

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ublim.notices.notice import listed, note, warning
+from ublim.notices.notice import Point, at, listed, note, warning
 
 
 def bodies_leave(bodies: Sequence[str]) -> str:
@@ -30,6 +30,25 @@ def interrupted() -> str:
 @warning
 def stalled(cause: str) -> str:
     return f"The analysis could go no further. {cause}".strip()
+
+
+_HOLDING_BACK = {
+    "no_strength": "That soil has no strength, so it can bear only an equal pressure from all sides",
+    "lifted": "The pore pressure there takes nearly all of the weight above, which leaves next to no strength",
+    "load_edge": "A load ends there, and the soil under its edge may fail by itself",
+    "surface": "The ground surface there may fail by itself, in a layer that is thinner than the mesh",
+    "member": "A member or a body presses on the soil there, which may fail around it",
+    "mesh": "Either the mesh is still too coarse there, or a small failure comes first that the mechanism misses",
+}
+
+
+@warning
+def held_back(place: Point, material: str, cause: str) -> str:
+    return (
+        f"The bracket is wide because the stress cannot be kept within the strength near {at(place)}, in "
+        f"{material!r}, which is ringed in the picture. {_HOLDING_BACK[cause]}. Check the model there, or allow more "
+        "time."
+    )
 
 
 @warning
@@ -155,6 +174,23 @@ def outdated() -> str:
 
 
 @warning
+def reading_differs(part: str, cause: str) -> str:
+    return (
+        f"This version reads the problem as another section than the one that was stored (it differs in: {part}). "
+        f"The bounds are proved for the stored section only, and not for the problem as it is read today. {cause} "
+        "Solve the problem again."
+    )
+
+
+@note
+def reading_differs_harmlessly(part: str) -> str:
+    return (
+        f"This version reads the problem as another section than the one that was stored (it differs in: {part}). "
+        "The fields prove the same bounds for both."
+    )
+
+
+@warning
 def one_load_factor() -> str:
     return (
         "This result is of format 1, whose design check tried each load at one factor only. "
@@ -173,6 +209,14 @@ def envelope_loads(body: str) -> str:
 @note
 def plane_left_out(plane: str, body: str, freedom: str) -> str:
     return f"There is no V-{plane[1]} envelope, as {body!r} is not free in {freedom}."
+
+
+@note
+def envelope_skin(depth: float, cohesion: float) -> str:
+    return (
+        f"Under V alone a small part of the surface fails first. The envelope is that of the ground as a whole, with a "
+        f"skin {depth:g} deep that has a cohesion of {cohesion:g}."
+    )
 
 
 @note

@@ -35,7 +35,9 @@ class Origin(Table):
 
 
 def digest_of(problem: "Problem") -> str:
-    """Of all that the program's own factor rests on. A skin only stands in for the limits of its search."""
-    data = problem.model_dump(exclude_defaults=True, exclude={"title", "origin", "skin", "imported"})
+    """Of all that the program's own factor rests on. A skin and a scope only stand in for the limits of its search."""
+    data = problem.model_dump(exclude_defaults=True, exclude={"title", "origin", "skin", "imported", "analysis"})
+    if question := problem.analysis.model_dump(exclude_defaults=True, include={"find", "on"}):
+        data["analysis"] = question
     text = json.dumps(data, sort_keys=True, default=lambda each: type(each).__name__)
     return hashlib.sha256(text.encode()).hexdigest()[:12]

@@ -6,6 +6,7 @@ In the section, x is to the right and y up. Angles are in degrees, and all else 
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import (
     Field,
     PlainValidator,
@@ -42,8 +43,10 @@ from ublim.problem.table import (
     Place,
     Point,
     Positive,
+    Ring,
     Table,
     as_number,
+    as_pair,
     one_or_two,
     or_name,
 )
@@ -58,12 +61,38 @@ LISTS = (
 )
 
 
+def _scope(value: object) -> object:
+    if not isinstance(value, list | tuple | np.ndarray):
+        raise ValueError("must be a range of x, as [from, to], or the corners of a polygon.")
+    if any(isinstance(each, list | tuple | np.ndarray) for each in value):
+        if len(value) < 3:
+            raise ValueError("has too few corners for a polygon. Give at least three; or a range of x, as [from, to].")
+        return tuple(tuple(map(as_number, as_pair(each))) for each in value)
+    start, end = map(as_number, as_pair(value, "[from, to]"))
+    if start >= end:
+        raise ValueError("is an empty range of x. Give the smaller x first.")
+    return start, end
+
+
+Scope = Annotated[
+    tuple[float, float] | tuple[tuple[float, float], ...],
+    PlainValidator(_scope, json_schema_input_type=tuple[float, float] | Ring),
+]
+
+
 class Analysis(Table):
     """What to find: the factor that divides the soil's strength, or else the capacities of the members in `on`;
-    that on the loads in `on`; or the force of that body."""
+    that on the loads in `on`; or the force of that body.
+
+    Failure is sought only `within` a range of x or a polygon, if one is given: the ground outside is rigid and at rest.
+    A failure at the surface that is shallower than `skin_depth` is passed over for the overall answer, whose skin is
+    that deep. Without it, the depth is chosen.
+    """
 
     find: Literal["safety_factor", "load_factor", "reaction"] = "safety_factor"
     on: tuple[str, ...] = ()
+    within: Scope | None = None
+    skin_depth: Positive | None = None
 
     @model_validator(mode="after")
     def _check_on(self) -> Self:
@@ -100,11 +129,13 @@ class Support(Table):
 class Skin(Table):
     """The soil within `depth` of the bare ground surface has at least this `cohesion`, so that deep failure is found.
 
-    Without a cohesion, about the least is chosen that keeps failure out of the skin.
+    Without a cohesion, about the least is chosen that keeps failure out of the skin. With a `tolerance`, the points of
+    a survey are dropped as far as that moves no line of the section further.
     """
 
     depth: Positive
     cohesion: Positive | None = None
+    tolerance: Positive | None = None
 
 
 class Crack(Table):

@@ -31,7 +31,7 @@ def as_number(value: object) -> float:
     return float(value)
 
 
-def as_pair(value: object, form: str = "[x, y]") -> object:
+def as_pair(value: object, form: str = "[x, y]") -> tuple[Any, ...]:
     if not isinstance(value, list | tuple | np.ndarray) or len(value) != 2:
         raise ValueError(f"must be two numbers. Write it as {form}.")
     return tuple(value)

@@ -8,7 +8,7 @@ from ublim.base import limits
 from ublim.errors import VerificationError
 from ublim.notices import of_solves
 from ublim.notices.notice import has
-from ublim.report.words import bounds, headline
+from ublim.report.words import bounds
 from ublim.results.certificate import FIELDS, SUMMARY, open_result, read_folder
 from ublim.results.content import LARGEST_BYTES
 from ublim.results.result import Result
@@ -22,7 +22,10 @@ def audit(folder: Path) -> tuple[Result, list[str]]:
     result = open_result(content, packed)
     if has(result.notices, of_solves.outdated):
         raise VerificationError(of_solves.outdated().text)
-    unchecked = ["its warnings, notes and history, in format 1" if result.format == 1 else "its times and options"]
+    unchecked = ["its history, in format 1" if result.format == 1 else "its times and options"]
+    unchecked.append("its warnings and notes, which are recorded text")
+    if result.surface_failure is not None:
+        unchecked.append("the place of the failure at the surface")
     if result.problem.seepage is not None:
         unchecked.append("that its stored pore pressure solves the seepage")
     if (folder / REPORT).is_file():
@@ -35,14 +38,16 @@ def audit(folder: Path) -> tuple[Result, list[str]]:
 
 
 def _is_report_of(page: str, result: Result, checksum: str) -> bool:
-    found = re.search(r'id="answer">(.*?)</p>', page)
-    answer = html.unescape(found[1]) if found else ""
-    if result.format > 1 or "ublim-result" in page:
-        return f'<meta name="ublim-result" content="{checksum}">' in page and answer == headline(result)
-    # That of format 1 has no checksum, and may have other words.
-    unbounded = result.lower is None and result.upper is None
-    return (
-        not re.search(r"between|at most|at least", answer)
-        if unbounded
-        else bounds(result.lower, result.upper) in answer
-    )
+    """Its words may be those of another version, so only its checksum and its bounds are compared."""
+    # That of format 1 has no checksum.
+    if (result.format > 1 or "ublim-result" in page) and f'<meta name="ublim-result" content="{checksum}">' not in page:
+        return False
+    return _states(page, "answer", result.answer) and (result.overall is None or _states(page, "surface", result))
+
+
+def _states(page: str, paragraph: str, result: Result) -> bool:
+    found = re.search(f'id="{paragraph}">(.*?)</p>', page)
+    words = html.unescape(found[1]) if found else ""
+    if result.lower is None and result.upper is None:
+        return not re.search(r"(between|at most|at least) -?\d", words)
+    return bounds(result.lower, result.upper) in words

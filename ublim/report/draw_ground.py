@@ -1,6 +1,7 @@
-"""Drawing what is in and on the ground: varying strength, the skin, cracks, soundings and earthquakes."""
+"""Drawing what is in and on the ground: varying strength, the skin, the scope, cracks, soundings and earthquakes."""
 
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import shapely
@@ -14,6 +15,7 @@ from ublim.report.draw_section import FIXED, INK, MULTIPLIED, Drawing
 from ublim.report.draw_water import WATER
 from ublim.report.text import plain
 from ublim.results.comparison import is_as_imported
+from ublim.section.scope import outside_scope
 from ublim.section.site_doubts import used_variations
 
 _STRENGTH = "#7a5c1e"
@@ -23,6 +25,7 @@ _STORED = "#d6218f"
 
 def draw_ground(drawing: Drawing) -> None:
     _skin(drawing)
+    _outside_scope(drawing)
     _cracks(drawing)
     _soundings(drawing)
     _earthquake(drawing)
@@ -73,6 +76,13 @@ def _skin(drawing: Drawing) -> None:
         cohesion = "chosen in the solve" if skin.cohesion is None else f"≥ {skin.cohesion:g} {drawing.units['stress']}"
         label = f"skin: {skin.depth:g} {drawing.units['length']} deep, c {cohesion}"
         drawing.legend.append((Patch(facecolor=(_STRENGTH, 0.35), edgecolor=_STRENGTH, linewidth=0.4), label))
+
+
+def _outside_scope(drawing: Drawing) -> None:
+    if (outside := outside_scope(drawing.section)) is not None:
+        style: dict[str, Any] = {"facecolor": (1, 1, 1, 0.55), "edgecolor": "#777777", "linewidth": 0.4, "hatch": "xx"}
+        drawing.ax.add_patch(PathPatch(drawing.path(outside), zorder=2.3, **style))
+        drawing.legend.append((Patch(**style), "outside analysis.within: rigid and at rest"))
 
 
 def _cracks(drawing: Drawing) -> None:

@@ -13,7 +13,8 @@ from matplotlib.transforms import ScaledTranslation
 from ublim.base.arrays import Floats
 from ublim.base.plotting import axes_or_new
 from ublim.errors import UblimError
-from ublim.notices.notice import texts
+from ublim.notices.notice import Point, texts
+from ublim.notices.of_solves import held_back
 from ublim.problem.problem import Problem
 from ublim.report.draw_fields import draw_flow, draw_stress
 from ublim.report.draw_ground import draw_contours, draw_ground
@@ -25,7 +26,7 @@ from ublim.report.forces import force_lines
 from ublim.report.members import draw_members
 from ublim.report.profiles import draw_profiles_beside
 from ublim.report.text import plain
-from ublim.report.words import headline
+from ublim.report.words import headline, surface_finding
 from ublim.results.mechanism import Mechanism
 from ublim.results.result import Result
 from ublim.results.stress import Stress
@@ -36,11 +37,12 @@ from ublim.section.section import Section
 _WIDTH_INCHES = 9.0
 # A mechanism smaller than this share of the model gets a second, closer view.
 _SMALL = 0.3
+_MARK = "#a01010"
 
 
 @dataclass(frozen=True)
 class _Subject:
-    """What a figure shows: a problem, with words, and whatever is painted on its section."""
+    """What a figure shows: a problem, with words, whatever is painted on its section, and named `marks`."""
 
     problem: Problem
     answer: str
@@ -48,6 +50,7 @@ class _Subject:
     mechanism: Mechanism | None = None
     stress: Stress | None = None
     forces: tuple[str, ...] = ()
+    marks: tuple[tuple[Point, str], ...] = ()
 
     @classmethod
     def of(cls, result: Result, stress: bool = False) -> "_Subject":
@@ -60,6 +63,11 @@ class _Subject:
             result.warnings,
             result.mechanism,
             result.stress if stress else None,
+            marks=tuple(
+                (each.data["place"], "where the lower bound is held back")
+                for each in result.notices
+                if each.code == held_back.__name__
+            ),
         )
 
 
@@ -73,6 +81,20 @@ def plot_result(result: Result, ax: Axes | None, stress: bool = False) -> Axes:
 
 def mechanism_figure(result: Result) -> Figure:
     return _figure(_Subject.of(result))
+
+
+def surface_figure(result: Result) -> Figure:
+    """Of the model as stated, beside an overall answer."""
+    assert result.surface_failure is not None
+    ends = np.array([result.surface_failure.start, result.surface_failure.end])
+    words = textwrap.fill(plain(surface_finding(result)), 95)
+    # A mesh may not resolve the failure of an edge, and then its mechanism is another one.
+    moving = None if result.mechanism is None else moving_extent(result.mechanism)
+    is_shown = moving is not None and np.ptp(moving, axis=0).max() > 0
+    if moving is not None and not np.ptp(ends, axis=0).any() and not result.surface_failure.depth:
+        is_shown = np.abs(moving - ends[0]).max() < _SMALL**2 * build_section(result.problem).frame.length
+    marks = ((ends.mean(axis=0), "the failure at the surface"),)
+    return _figure(_Subject(result.problem, words, (), result.mechanism if is_shown else None, marks=marks))
 
 
 def stress_figure(result: Result) -> Figure:
@@ -138,6 +160,9 @@ def _view(subject: _Subject, section: Section, ax: Axes, window: Floats | None) 
     drawing.axis()
     draw_members(drawing)
     drawing.loads()
+    for place, label in subject.marks:
+        (ring,) = ax.plot(*place, "o", markersize=20, markerfacecolor="none", color=_MARK, zorder=9)
+        drawing.legend.append((ring, label))
     if window is None:
         window = ax.dataLim.get_points() + np.array([[-0.02], [0.02]]) * span
     ax.set(xlim=window[:, 0], ylim=window[:, 1], aspect="equal")
@@ -167,7 +192,7 @@ def _caption(subject: _Subject, first: Drawing, last: Drawing) -> None:
         text.set_parse_math(False)
     warnings = [textwrap.fill(f"Warning: {plain(each)}", 135) for each in subject.warnings]
     above: Artist = legend
-    for lines, colour, font in ((list(subject.forces), INK, "monospace"), (warnings, "#a01010", "sans-serif")):
+    for lines, colour, font in ((list(subject.forces), INK, "monospace"), (warnings, _MARK, "sans-serif")):
         if lines:
             above = last.ax.annotate(
                 "\n".join(lines),

@@ -18,6 +18,7 @@ from ublim.results.result import Result
 
 _OPTIONAL = {
     "mechanism.vtu",
+    "surface.png",
     "stress.png",
     "stress.vtu",
     "convergence.png",
@@ -39,12 +40,12 @@ def save(result: Result, folder: str | os.PathLike[str]) -> list[Path]:
     """
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
-    images, fields = pictures(result), pack_fields(result)
+    images, fields, answer = pictures(result), pack_fields(result), result.answer
     writers = {
-        "mechanism.vtu": result.mechanism and partial(write_mechanism, result.mechanism),
-        "stress.vtu": result.stress and partial(write_stress, result.stress),
-        "joints.csv": partial(write_joints, result.joints) if result.joints else None,
-        "members.csv": partial(write_members, result.members) if result.members else None,
+        "mechanism.vtu": answer.mechanism and partial(write_mechanism, answer.mechanism),
+        "stress.vtu": answer.stress and partial(write_stress, answer.stress),
+        "joints.csv": partial(write_joints, answer.joints) if answer.joints else None,
+        "members.csv": partial(write_members, answer.members) if answer.members else None,
     }
     names = [REPORT, *images, *(name for name, write in writers.items() if write)]
     text, checksum = as_json(result, fields, names)

@@ -10,6 +10,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 import ublim
+from ublim.notices.notice import texts
 from ublim.problem.problem import LISTS
 from ublim.report import words
 from ublim.report.figures import mechanism_figure
@@ -34,7 +35,9 @@ _MOST_POINTS = 16
 _SAID = ("favourable", "structural", "consolidated")
 
 
-def report_page(result: Result, images: dict[str, bytes], checksum: str) -> str:
+def report_page(stated: Result, images: dict[str, bytes], checksum: str) -> str:
+    """All of it is about the answer, but for one finding and one picture of any failure at the surface."""
+    result = stated.answer
     environment = Environment(
         loader=PackageLoader("ublim.report", "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
@@ -51,6 +54,8 @@ def report_page(result: Result, images: dict[str, bytes], checksum: str) -> str:
         space=_SPACES[result.problem.space],
         bases=words.BASES,
         headline=words.headline(result),
+        surface=words.surface_finding(stated),
+        warnings=texts(words.shown_notices(stated), "warning"),
         explanation=words.explanation(result),
         design=words.design_verdict(result),
         design_needs=words.design_needs(result),
@@ -75,7 +80,7 @@ def report_page(result: Result, images: dict[str, bytes], checksum: str) -> str:
 
 def notebook_view(result: Result) -> str:
     text = escape(result.summary()).replace("\n", "<br>")
-    picture = data_address(as_png(mechanism_figure(result), 100))
+    picture = data_address(as_png(mechanism_figure(result.answer), 100))
     return f'<p>{text}</p><img alt="The mechanism" style="max-width:100%" src="{picture}">'
 
 

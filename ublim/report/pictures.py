@@ -14,7 +14,7 @@ from ublim.base.forks import side_by_side
 from ublim.report.blocks import hodograph_figure
 from ublim.report.convergence import convergence_figure
 from ublim.report.draw_solid import solid_figure
-from ublim.report.figures import mechanism_figure, seepage_figure, stress_figure
+from ublim.report.figures import mechanism_figure, seepage_figure, stress_figure, surface_figure
 from ublim.report.members.diagrams import has_diagrams, members_figure
 from ublim.report.profiles import profile_panels, profiles_figure
 from ublim.results.result import Result
@@ -22,10 +22,12 @@ from ublim.results.result import Result
 _DPI = 200
 
 
-def pictures(result: Result) -> dict[str, bytes]:
-    """Those that the result has, by file name."""
+def pictures(stated: Result) -> dict[str, bytes]:
+    """Those that the answer has, and that of any failure at the surface, by file name."""
+    result = stated.answer
     wanted = {
         "mechanism.png": (mechanism_figure, True),
+        "surface.png": (lambda _: surface_figure(stated), stated.overall),
         "solid.png": (solid_figure, result.mechanism and result.mechanism.solid),
         "hodograph.png": (hodograph_figure, result.joints),
         "members.png": (members_figure, has_diagrams(result)),

@@ -1,7 +1,10 @@
 """A result in an engineer's words."""
 
+from dataclasses import replace
+
 from ublim.notices import of_solves
-from ublim.notices.notice import at, has, listed
+from ublim.notices.notice import Notice, at, has, listed, texts
+from ublim.notices.of_ground import surface_fails_first, surface_failure_words
 from ublim.problem.problem import GRAVITY, SEISMIC, Problem
 from ublim.report.seepage_words import seepage_lines
 from ublim.report.text import plain, unit_of, units_of
@@ -18,6 +21,7 @@ BASES = {
     "allowance": "rests on the allowance of format 1 for its field's residuals, which is no theorem.",
 }
 
+_VERDICTS = {"passes": "passes", "fails": "fails", "undecided": "is undecided"}
 _OF_MEMBERS = {
     "no_collapse": f"No mechanism was found, even with the capacities of {{}} divided by {GREATEST_FACTOR:g}.",
     "unstable": f"It fails even with {1 / LEAST_FACTOR:g} times the capacities of {{}}. The picture shows how.",
@@ -59,6 +63,14 @@ def _lone_beams(result: Result) -> list[str]:
 
 
 def headline(result: Result) -> str:
+    """Of this very result. Whoever leads with the answer passes `result.answer`."""
+    if result.is_overall and result.lower is None and result.upper is None:
+        words = _headline(result)
+        return f"Overall, with its surface held by a skin: {words[0].lower()}{words[1:]}"
+    return _headline(result)
+
+
+def _headline(result: Result) -> str:
     if _needs_its_loads(result):
         return "The ground stands only if the multiplied loads are great enough."
     if result.status == "no_collapse":
@@ -74,17 +86,57 @@ def headline(result: Result) -> str:
         return "The ground collapses under the fixed loads alone." if alone else "The ground has already collapsed."
     if result.lower is None and result.upper is None:
         return "No bound could be verified."
-    unit = f" {units_of(result.problem)['force']}" * (result.quantity == "reaction")
-    name = "estimated " * result.is_estimate + (
-        divided(result) if result.quantity == "safety_factor" else result.quantity.replace("_", " ")
-    )
     but = ", but it fails under the loads as given" * _fails_as_given(result)
-    return f"The {name} is {bounds(result.lower, result.upper)}{unit}{but}."
+    return f"The {'overall ' if result.is_overall else ''}{_name(result)} is {_size(result)}{but}."
+
+
+def _name(result: Result) -> str:
+    name = divided(result) if result.quantity == "safety_factor" else result.quantity.replace("_", " ")
+    return f"estimated {name}" if result.is_estimate else name
+
+
+def _size(result: Result) -> str:
+    unit = f" {units_of(result.problem)['force']}" if result.quantity == "reaction" else ""
+    return bounds(result.lower, result.upper) + unit
+
+
+def surface_finding(result: Result) -> str:
+    """The failure at the surface that an overall answer passes over, in one sentence. Empty if there is none."""
+    if (failure := result.surface_failure) is None:
+        return ""
+    what = surface_failure_words(failure.kind, failure.start, failure.end, failure.load)
+    if result.lower is not None or result.upper is not None:
+        size = f"its {_name(result)} is {_size(result)}"
+    elif result.status == "unstable":
+        size = "that happens already under the fixed loads" if result.problem.analysis.on else "nothing holds it"
+    else:
+        size = f"no bound on its {_name(result)} was reached"
+    if failure.in_design:
+        return f"Without the skin the design check fails, as {what}; without partial factors too, {size}."
+    verdict = f", and the design check {_VERDICTS[result.verdict]}" if result.verdict else ""
+    if failure.kind == "unsettled":
+        return f"Without the skin, {what}, and for the model as stated {size.replace('its ', 'the ', 1)}{verdict}."
+    return f"Without the skin, the surface fails first: {what}, and {size}{verdict}."
+
+
+def shown_notices(result: Result) -> list[Notice]:
+    """Those of the answer, and any other warning of the model as stated that `surface_finding` does not cover."""
+    if result.overall is None:
+        return list(result.notices)
+    said = {each.code for each in result.overall.notices} | {surface_fails_first.__name__}
+    others = [
+        replace(each, text=f"Without the skin: {each.text}")
+        for each in result.notices
+        if each.level == "warning" and each.code not in said and each.data.get("skin") != "overall"
+    ]
+    return [*result.overall.notices, *others]
 
 
 def summary(result: Result) -> str:
-    lines = [result.problem.title, headline(result), *findings(result)]
-    lines += [f"Note: {note}" for note in result.notes] + [f"Warning: {warning}" for warning in result.warnings]
+    answer, notices = result.answer, shown_notices(result)
+    lines = [result.problem.title, headline(answer), surface_finding(result), *findings(answer)]
+    lines += [f"Note: {each}" for each in texts(notices, "note")]
+    lines += [f"Warning: {each}" for each in texts(notices, "warning")]
     return "\n".join(plain(line) for line in lines if line)
 
 
@@ -134,9 +186,10 @@ def worst_loads(result: Result, check: Check) -> str:
 
 
 def design_verdict(result: Result) -> str:
+    check = "The overall design check" if result.is_overall else "The design check"
     if result.verdict == "undecided":
-        return "The design check is undecided: the bounds are not clear of 1."
-    return f"The design check {result.verdict}{', by estimate' * result.is_estimate}."
+        return f"{check} is undecided: the bounds are not clear of 1."
+    return f"{check} {result.verdict}{', by estimate' * result.is_estimate}."
 
 
 def explanation(result: Result) -> list[str]:

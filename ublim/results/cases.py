@@ -32,6 +32,7 @@ class Worst:
     cases: list[Case]
     steps: list[Step] = field(default_factory=list)
     clear_of: float | None = None
+    is_overall: bool = False
 
     @property
     def weakest(self) -> Case:
@@ -51,15 +52,18 @@ class Worst:
     def bounds(self) -> tuple[float | None, float | None]:
         return self.weakest.record.lower, self.failing.record.upper
 
-    def run(self, gap: float, progress: Callable[[Step], None] | None, pause_at: float = math.inf) -> Status | None:
-        """Gives `None` if the clock has passed `pause_at`, and can then be called again."""
-        while waiting := [case for case in self.cases if case.status is None and not self._is_moot(case)]:
+    def run(self, gap: float) -> Status:
+        while (status := self.advance(gap, None)) is None:
+            pass
+        return status
+
+    def advance(self, gap: float, progress: Callable[[Step], None] | None) -> Status | None:
+        """One round, for the case that needs it most. Gives the status once no more are needed."""
+        if waiting := self._waiting:
             case = min(waiting, key=lambda each: (each.record.lower or -math.inf, len(each.record.steps)))
-            if case.record.clock.elapsed > pause_at:
-                return None
             case.status = next(case.rounds)
             lower, upper = self.bounds
-            self.steps.append(replace(case.record.steps[-1], lower=lower, upper=upper))
+            self.steps.append(replace(case.record.steps[-1], lower=lower, upper=upper, overall=self.is_overall))
             if progress is not None:
                 progress(self.steps[-1])
             if case.status == "unstable":
@@ -68,8 +72,14 @@ class Worst:
                 return "converged"
             if self.clear_of is not None and case.status != "no_collapse" and self.is_clear(self.clear_of):
                 return "converged"
+        if self._waiting:
+            return None
         statuses = {case.status for case in self.cases if not self._is_moot(case)}
         return "no_collapse" if statuses == {"no_collapse"} else "stalled" if "stalled" in statuses else "converged"
+
+    @property
+    def _waiting(self) -> list[Case]:
+        return [case for case in self.cases if case.status is None and not self._is_moot(case)]
 
     def decide(self, pause_at: float) -> None:
         """Refine the cases in turn until one is shown to be below 1, or all are above it or can get no closer."""

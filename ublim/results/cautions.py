@@ -11,6 +11,7 @@ from ublim.problem.problem import Problem
 from ublim.problem.varying import Variation, grid_table
 from ublim.results.cases import Worst
 from ublim.results.checks import Combined
+from ublim.results.held_back import held_back
 from ublim.results.mechanism import Mechanism
 from ublim.results.result import Account
 from ublim.section.advice import skin_advice
@@ -62,6 +63,8 @@ def lone_bodies(problem: Problem, mechanism: Mechanism | None) -> list[str]:
 
 def _why_slow(problem: Problem, worst: Worst) -> Iterator[Notice]:
     section = worst.failing.section
+    if worst.weakest.record.gap > _WIDE:
+        yield from held_back(worst.weakest)
     if section.on_members and worst.weakest.record.lower is None:
         yield of_solves.soil_may_govern()
     varying = [problem.materials[name].cohesion for name in set(section.soils.names)]

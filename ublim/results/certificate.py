@@ -9,27 +9,30 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+from shapely.errors import ShapelyError
 
 from ublim.base import limits
-from ublim.base.arrays import NONE
-from ublim.errors import InputError, MeshError, VerificationError
-from ublim.meshing.mesh import Mesh
+from ublim.errors import InputError, MeshError, UblimError, VerificationError
 from ublim.notices import of_solves
-from ublim.problem.problem import Problem
-from ublim.results.content import FUNCTION, LARGEST_BYTES, NEWER_KEYS, content_of, problem_of, proof_of, unpack_fields
+from ublim.problem.problem import Problem, Skin
+from ublim.results.content import FUNCTION, LARGEST_BYTES, OVERALL, SavedFields, content_of, problem_of, unpack_fields
+from ublim.results.earlier_formats import in_format, upgraded, with_warning_of_format_1, without_bounds
 from ublim.results.replay import derive
-from ublim.results.result import FORMAT, Check, Result, Sums, saying
-from ublim.results.seepage import restore_flow
-from ublim.section.format_1 import has_load_choices, was_misread
+from ublim.results.result import FORMAT, Result, saying
+from ublim.results.seepage import check_flow, restore_flow
+from ublim.results.stored_sections import first_difference, sections_of
+from ublim.results.surface_failure import SurfaceFailure
+from ublim.section.format_1 import was_misread
+from ublim.section.scenarios import Scenarios, read_scenarios
 
 SUMMARY = "result.json"
 FIELDS = re.compile(r"fields-[0-9a-f]{12}\.npz")
+_DAMAGE = (LookupError, TypeError, ValueError, AttributeError, OSError, EOFError, zipfile.BadZipFile, ShapelyError)
 
 
 def as_json(result: Result, fields: tuple[str, bytes], files: list[str]) -> tuple[str, str]:
     """The text of `result.json`, and its checksum."""
-    content = content_of(result, [fields[0], *files])
+    content = in_format(content_of(result, [fields[0], *files]), result.format)
     checksum = digest(content, fields[1])
     text = json.dumps(content | {"sha256": checksum}, indent=1)
     # A row of numbers on one line.
@@ -43,9 +46,10 @@ def digest(content: dict[str, Any], fields: bytes) -> str:
 
 
 def load_result(folder: str | os.PathLike[str]) -> Result:
-    """Open a saved result, and derive it again from its problem and fields.
+    """Open a saved result, and derive it again from its sections and fields. Its warnings and notes are as recorded.
 
     Raises `InputError` if the folder holds no result, and `VerificationError` if that does not prove what it says.
+    If its problem is read otherwise today, so that the bounds need not hold for that, it opens with a warning.
     One of format 1 whose model was misread opens with its problem and fields, but no bounds.
     """
     return open_result(*read_folder(Path(folder)))
@@ -74,11 +78,15 @@ def open_result(content: dict[str, Any], packed: bytes) -> Result:
     try:
         if digest(content, packed) != content["sha256"]:
             raise VerificationError("Its fields, problem or numbers have been changed since it was saved.")
-        problem, (*arrays, of_seepage) = problem_of(content), unpack_fields(packed, len(content["proofs"]))
-        restore_flow(problem, of_seepage)
-        if content["format"] == 1 and not content.keys() & set(NEWER_KEYS):
-            return _of_format_1(content, problem, arrays)
-        return derive(content, problem, arrays)
+        content = upgraded(content)
+        problem, (stated, of_overall) = problem_of(content), unpack_fields(packed, content)
+        result = _opened(content, problem, stated, content["format"])
+        if (overall := content[OVERALL]) is None:
+            return result
+        skinned = problem.model_copy(update={"skin": Skin(**overall["skin"])})
+        failure = SurfaceFailure.from_json(content["surface_failure"])
+        whole = replace(_opened(overall, skinned, of_overall, FORMAT), is_overall=True)
+        return replace(result, overall=whole, surface_failure=failure)
     except MeshError as error:
         raise VerificationError(str(error)) from None
     except InputError as error:
@@ -86,47 +94,39 @@ def open_result(content: dict[str, Any], packed: bytes) -> Result:
             reason = "Its problem holds a Python function, which cannot be saved. Give it as a grid."
             raise VerificationError(reason) from None
         raise VerificationError(f"Its problem is not sound: {error}") from None
-    except (LookupError, TypeError, ValueError, AttributeError, OSError, EOFError, zipfile.BadZipFile) as error:
+    except _DAMAGE as error:
         raise VerificationError(f"It is damaged or incomplete ({type(error).__name__}: {error}).") from None
 
 
-def _of_format_1(content: dict[str, Any], problem: Problem, arrays: list[dict[str, Any]]) -> Result:
+def _opened(content: dict[str, Any], problem: Problem, saved: SavedFields, number: int) -> Result:
+    """One result of a file in the format of this `number`."""
+    restore_flow(problem, saved.seepage)
+    if number == FORMAT:
+        stored = sections_of(saved.sections)
+        if stored.format_1:
+            raise VerificationError("Its sections claim the allowance of format 1.")
+        return _beside_todays_reading(derive(content, problem, stored, saved.proofs), stored, content, saved)
     try:
-        result = derive(content, problem, arrays)
+        check_flow(problem)
+        result = replace(derive(content, problem, read_scenarios(problem, number == 1), saved.proofs), format=number)
     except (VerificationError, MeshError, InputError):
-        if not was_misread(problem):
+        if number > 1 or not was_misread(problem):
             raise
-        return _outdated(content, problem, arrays)
-    if result.verdict == "passes" and has_load_choices(problem):
-        # Saved again, it has this warning already, by its words.
-        warning = of_solves.one_load_factor()
-        return replace(result, **saying([*(each for each in result.notices if each.text != warning.text), warning]))
-    return result
+        return without_bounds(content, problem, saved.proofs)
+    return with_warning_of_format_1(result) if number == 1 else result
 
 
-def _outdated(content: dict[str, Any], problem: Problem, arrays: list[dict[str, Any]]) -> Result:
-    """Its meshes need not fit the section any more, so they are given without their zones and segments."""
-    proofs = []
-    for entry, own in zip(content["proofs"], arrays, strict=True):
-        nowhere = np.full(own["triangles"].shape, NONE)
-        mesh = Mesh(own["points"], own["triangles"], nowhere[:, 0], nowhere.ravel(), nowhere[:0, 0])
-        proofs.append(proof_of(entry, mesh, own))
-    return Result(
-        quantity=problem.analysis.find,
-        method=content["method"],
-        lower=None,
-        upper=None,
-        status="stalled",
-        seconds=content["seconds"],
-        **saying([of_solves.outdated()]),
-        problem=problem,
-        mechanism=None,
-        stress=None,
-        joints=(),
-        free_coordinates=Sums({}),
-        checks=tuple(Check(each["name"], None, None, "undecided") for each in content["checks"]),
-        proofs=tuple(proofs),
-        history=(),
-        verification=Sums({}),
-        format=1,
-    )
+def _beside_todays_reading(result: Result, stored: Scenarios, content: dict[str, Any], saved: SavedFields) -> Result:
+    """With a notice if this version reads its problem as another section than the stored one."""
+    part: str | None = "all"
+    try:
+        check_flow(result.problem)
+        today = read_scenarios(result.problem)
+        if (part := first_difference(stored, today)) is not None:
+            derive(content, result.problem, today, saved.proofs)
+        found = [] if part is None else [of_solves.reading_differs_harmlessly(part)]
+    except (UblimError, *_DAMAGE) as error:
+        found = [of_solves.reading_differs(part or "all", str(error))]
+    # Saved again, it has the finding of that day among its recorded notices.
+    codes = (of_solves.reading_differs.__name__, of_solves.reading_differs_harmlessly.__name__)
+    return replace(result, **saying([*found, *(each for each in result.notices if each.code not in codes)]))

@@ -188,9 +188,9 @@ def _cover(lightest: Floats, choices: list[Choice], may_stand: Callable[[Factors
         yield from _cover(moved(split, corner, 1), [each for each in choices if each is not split], may_stand)
 
 
-def decide(combinations: list[Combined], probe: Prober | None) -> None:
+def decide(combinations: list[Combined], probe: Prober | None, may_go_on: Callable[[], bool]) -> None:
     """Advance the combinations in turn until each has its verdict, or can get no closer to one."""
     waiting = list(combinations)
-    while waiting:
+    while waiting and may_go_on():
         failed = any(each.case(each.worst).verdict == "fails" for each in combinations)
         waiting = [each for each in waiting if each.advance(probe, _FEW if failed or probe is None else math.inf)]

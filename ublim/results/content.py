@@ -4,7 +4,7 @@ import hashlib
 import io
 import json
 import zipfile
-from dataclasses import asdict, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -16,14 +16,15 @@ from ublim.meshing.mesh import Mesh
 from ublim.meshing.solid import Solid
 from ublim.problem.file import named_files
 from ublim.problem.problem import Problem
-from ublim.results.result import Result
+from ublim.results.result import FORMAT, Result
 from ublim.results.seepage import PREFIX, flow_arrays
+from ublim.results.stored_sections import sections_text
 from ublim.verify.fields import Proof, SlipLines, SolidStress, SolidVelocity, StressField, VelocityField
 
 FUNCTION = "a Python function"
 LARGEST_BYTES = 20 * limits.FILE_BYTES
-# The keys that format 1 does not have.
-NEWER_KEYS = ("lower_proof", "upper_proof", "as_given", "run", "notices")
+# The names of the overall result's arrays begin with this, and the sections have the other.
+OVERALL, SECTIONS = "overall", "sections"
 
 _KINDS: dict[str, Any] = {
     "stress": StressField,
@@ -35,11 +36,20 @@ _KINDS: dict[str, Any] = {
 
 
 def content_of(result: Result, files: list[str]) -> dict[str, Any]:
-    """All but the checksum."""
-    kinds, newer = {kind: name for name, kind in _KINDS.items()}, result.format > 1
-    content = {
-        "format": result.format,
-        "ublim_version": ublim.__version__,
+    """All but the checksum, in today's format."""
+    head = {"format": FORMAT, "ublim_version": ublim.__version__}
+    content = head | _claims(result) | {"files": files, "problem": _as_stated(result.problem)}
+    content["surface_failure"] = result.surface_failure and asdict(result.surface_failure)
+    if (overall := result.overall) is not None:
+        assert overall.skin is not None
+        content[OVERALL] = _claims(overall) | {"skin": overall.skin.model_dump(exclude_none=True)}
+    plain: dict[str, Any] = json.loads(json.dumps(content, allow_nan=False, default=lambda _: FUNCTION))
+    return plain
+
+
+def _claims(result: Result) -> dict[str, Any]:
+    kinds = {kind: name for name, kind in _KINDS.items()}
+    content: dict[str, Any] = {
         "title": result.problem.title,
         "quantity": result.quantity,
         "method": result.method,
@@ -52,10 +62,8 @@ def content_of(result: Result, files: list[str]) -> dict[str, Any]:
         "status": result.status,
         "verdict": result.verdict,
         "as_given": result.as_given,
-        "checks": [
-            {key: value for key, value in asdict(each).items() if newer or key != "load_factors"}
-            for each in result.checks
-        ],
+        "checks": [asdict(each) for each in result.checks],
+        OVERALL: None,
         "seconds": round(result.seconds, 3),
         "warnings": result.warnings,
         "notes": result.notes,
@@ -64,22 +72,18 @@ def content_of(result: Result, files: list[str]) -> dict[str, Any]:
         "free_coordinates": dict(result.free_coordinates),
         "run": asdict(result.run),
         "history": [asdict(step) for step in result.history],
-        "files": files,
         "proofs": [
             {"case": each.case, "role": each.role, "factor": each.factor, "kind": kinds[type(each.field)]}
-            | ({"proof": each.basis, "bound": each.bound} if newer else {})
+            | {"proof": each.basis, "bound": each.bound}
             | ({"load_factors": each.load_factors} if each.load_factors else {})
             for each in result.proofs
         ],
-        "problem": _as_stated(result.problem),
     }
     if result.problem.analysis.divided_members:
         content |= {key: [asdict(each) for each in getattr(result, key)] for key in ("needed", "needed_by_design")}
     if (seepage := result.seepage) is not None:
         content["seepage"] = asdict(seepage)
-    content = {key: value for key, value in content.items() if newer or key not in NEWER_KEYS}
-    plain: dict[str, Any] = json.loads(json.dumps(content, allow_nan=False, default=lambda _: FUNCTION))
-    return plain
+    return content
 
 
 def _as_stated(problem: Problem) -> dict[str, Any]:
@@ -100,37 +104,62 @@ def problem_of(content: dict[str, Any]) -> Problem:
         raise VerificationError(
             "Its problem names another file. A saved problem holds all its data, so none is opened."
         )
-    if content["format"] == 1:
-        # That format wrote `false` where nothing was said.
-        data = data | {"loads": [each | {"favourable": each.get("favourable") or None} for each in data["loads"]]}
     return Problem(**data)
 
 
 def pack_fields(result: Result) -> tuple[str, bytes]:
     """The file of arrays, and its name. That differs with the content, so that it never replaces an earlier one."""
-    arrays = flow_arrays(result.problem)
-    for number, proof in enumerate(result.proofs):
-        mesh = proof.field.mesh
-        parts = {**vars(proof.field), **proof.field.members, "points": mesh.points}
-        parts |= {"tetrahedra": mesh.tetrahedra} if isinstance(mesh, Solid) else {"triangles": mesh.triangles}
-        arrays |= {f"{number}.{name}": value for name, value in parts.items() if name not in ("mesh", "members")}
+    arrays = _arrays(result)
+    if result.overall is not None:
+        arrays |= {f"{OVERALL}.{name}": value for name, value in _arrays(result.overall).items()}
     buffer = io.BytesIO()
     np.savez(buffer, allow_pickle=False, **arrays)
     return f"fields-{hashlib.sha256(buffer.getvalue()).hexdigest()[:12]}.npz", buffer.getvalue()
 
 
-def unpack_fields(packed: bytes, count: int) -> list[dict[str, Any]]:
-    """The arrays of each proof, by name; and then those of the seepage."""
+def _arrays(result: Result) -> dict[str, Any]:
+    arrays = flow_arrays(result.problem)
+    if result.scenarios is not None and result.format == FORMAT:
+        arrays[SECTIONS] = np.frombuffer(sections_text(result.scenarios).encode(), np.uint8)
+    for number, proof in enumerate(result.proofs):
+        mesh = proof.field.mesh
+        parts = {**vars(proof.field), **proof.field.members, "points": mesh.points}
+        parts |= {"tetrahedra": mesh.tetrahedra} if isinstance(mesh, Solid) else {"triangles": mesh.triangles}
+        arrays |= {f"{number}.{name}": value for name, value in parts.items() if name not in ("mesh", "members")}
+    return arrays
+
+
+@dataclass(frozen=True)
+class SavedFields:
+    """The arrays of one result by their names: those of each of its `proofs`, and of its `seepage`. `sections` is the
+    text of those, which formats 1 and 2 do not have."""
+
+    proofs: list[dict[str, Any]]
+    seepage: dict[str, Any] = field(default_factory=dict)
+    sections: str = ""
+
+
+def unpack_fields(packed: bytes, content: dict[str, Any]) -> tuple[SavedFields, SavedFields]:
+    """Those of the model as stated, and those of the overall result, which are empty if there is none."""
     size = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(packed)).infolist())
     limits.require_at_most(size, LARGEST_BYTES, "bytes")
-    found: list[dict[str, Any]] = [{} for _ in range(count + 1)]
-    with np.load(io.BytesIO(packed), allow_pickle=False) as arrays:
-        for key in arrays.files:
-            number, _, name = key.partition(".")
-            if number != PREFIX and not 0 <= int(number) < count:
-                raise VerificationError("It holds a field that it does not list among its proofs.")
-            value = arrays[key]
-            found[count if number == PREFIX else int(number)][name] = float(value) if value.ndim == 0 else value
+    with np.load(io.BytesIO(packed), allow_pickle=False) as file:
+        arrays = dict(file)
+    prefix = f"{OVERALL}."
+    overall = {key.removeprefix(prefix): arrays.pop(key) for key in list(arrays) if key.startswith(prefix)}
+    counts = [len(each["proofs"]) if each else 0 for each in (content, content.get(OVERALL))]
+    return _sorted_out(arrays, counts[0]), _sorted_out(overall, counts[1])
+
+
+def _sorted_out(arrays: dict[str, Any], proofs: int) -> SavedFields:
+    sections = arrays.pop(SECTIONS).tobytes().decode() if SECTIONS in arrays else ""
+    found = SavedFields([{} for _ in range(proofs)], {}, sections)
+    for key, value in arrays.items():
+        number, _, name = key.partition(".")
+        if number != PREFIX and not 0 <= int(number) < proofs:
+            raise VerificationError("It holds a field that it does not list among its proofs.")
+        own = found.seepage if number == PREFIX else found.proofs[int(number)]
+        own[name] = float(value) if value.ndim == 0 else value
     return found
 
 

@@ -8,13 +8,15 @@ import shapely
 from ublim.base.arrays import NONE, Bools, Floats, cross, dot, norm, turn_left, velocity_at
 from ublim.base.shapes import as_lines, as_points
 from ublim.meshing.mesh import sides_of
-from ublim.methods.goal import local_strength
-from ublim.notices import of_ground, of_solves, of_spaces
+from ublim.notices import of_ground, of_scope, of_solves, of_spaces
 from ublim.notices.notice import Notice
 from ublim.problem.problem import Problem
+from ublim.results.cases import Case
 from ublim.results.extrapolation import beyond_tables
 from ublim.results.mechanism import Mechanism
+from ublim.results.skin_effect import skin_notices
 from ublim.results.solid import SolidField
+from ublim.results.surface_failure import AT_EDGE, IN_SKIN, MOVING, THIN, is_veneer
 from ublim.results.undivided import undivided_limits
 from ublim.section.advice import edge_data, load_name, skin_advice
 from ublim.section.doubts import falling_cracks
@@ -28,28 +30,28 @@ from ublim.verify.slip_lines import Blocks, motion_at, trace_lines
 from ublim.verify.stress import Standing
 from ublim.verify.velocity import Flow
 
-# The mechanism reaches a support if soil at this share of its typical speed comes within this share of its size.
-_MOVING, _NEAR = 0.03, 0.01
+# The mechanism reaches a support if soil that moves comes within this share of its size.
+_NEAR = 0.01
 # In degrees from the vertical: a supported edge at the far left or right that is flatter than this is the base.
 _FLATTEST_SIDE = 80
-# A mechanism is at a load's edge if it spans less than this share of the load; a layer is thin if no deeper than that.
-_LOCAL, _THIN = 0.3, 0.05
 # A mechanism is taken to be the true one if the lower bound is within this share of its own.
 _SETTLED = 0.02
-# A skin with more than this share of the resistance holds up more than the surface.
-_STRUCTURAL = 0.1
 
 
 @dataclass(frozen=True)
 class Findings:
     problem: Problem
-    section: Section
+    case: Case
     notices: list[Notice]
+
+    @property
+    def section(self) -> Section:
+        return self.case.section
 
     def of_mechanism(
         self, mechanism: Mechanism, shown: Blocks | Flow, upper: float | None, standing: Standing | None
     ) -> None:
-        moving = self.section.frame.to_local(mechanism.points[norm(mechanism.velocities) > _MOVING])
+        moving = self.section.frame.to_local(mechanism.points[norm(mechanism.velocities) > MOVING])
         settled = standing is None or upper is None or upper - standing.bound <= _SETTLED * abs(upper)
         shallow = self._at_an_edge(moving, upper) or self._in_a_layer(mechanism, moving, settled)
         if len(moving) and upper is not None and not shallow:
@@ -63,16 +65,7 @@ class Findings:
         if standing is not None:
             self.notices.extend(beyond_tables(self.problem, self.section, standing))
         if self.section.soils.skin.any():
-            self._of_skin(mechanism, self.section.on_soil(shown.balance.factor), shallow)
-
-    def _of_skin(self, mechanism: Mechanism, factor: float, shallow: bool) -> None:
-        """Friction dissipates nothing, so in sand the skin has all the dissipation however little it matters."""
-        skin, (own, total) = self.problem.skin, _skin_dissipation(self.section, mechanism)
-        assert skin is not None
-        resisting = own / ((total + _friction_work(self.section, mechanism) / factor) or 1)
-        self.notices.append(of_ground.skin_share(skin.depth, skin.cohesion or 0, own / (total or 1), resisting))
-        if resisting > _STRUCTURAL and not shallow:
-            self.notices.append(of_ground.rests_on_skin(resisting))
+            self.notices.extend(skin_notices(self.problem, self.case, mechanism, shown, upper, shallow))
 
     def _at_an_edge(self, moving: Floats, upper: float | None) -> bool:
         """Judged by the mechanism's size, and by Prandtl's formula, as a mesh may not resolve so small a failure."""
@@ -82,7 +75,7 @@ class Findings:
         if not len(edges.vertex) or not len(moving):
             return bool(len(hopeless.vertex))
         reach = np.array([norm(moving - point).max() for point in section.vertices[edges.vertex]])
-        failing = reach < _LOCAL * np.array([section.sources[each].length for each in edges.source])
+        failing = reach < AT_EDGE * np.array([section.sources[each].length for each in edges.source])
         if upper is not None and section.quantity != "reaction":
             factors = (1, 1.01 * section.on_soil(upper)) if section.quantity == "safety_factor" else (1.01 * upper, 1)
             failing |= edges_fail(section, edges, *factors)
@@ -101,7 +94,7 @@ class Findings:
             face = components(len(points), sides_of(number.reshape(-1, 3)))
             moving = points[face == np.bincount(face).argmax()]
         of_members = np.append(mechanism.body_velocities, mechanism.beam_velocities)
-        if not len(moving) or not section.bare.any() or np.abs(of_members).max(initial=0) > _MOVING:
+        if not len(moving) or not section.bare.any() or np.abs(of_members).max(initial=0) > MOVING:
             return False
         bare, size = np.flatnonzero(section.bare), float(norm(np.ptp(moving, axis=0)))
         (_, nearest), depths = shapely.STRtree(as_lines(section.ends[bare])).query_nearest(
@@ -110,17 +103,12 @@ class Findings:
         faces, skin = bare[np.unique(nearest)], self.problem.skin
         middles = section.ends[faces].mean(axis=1)
         burst = (bursting_pressure(section, section.fixed, faces, middles) > 0).any()
-        if mechanism.is_thin_layer and (burst or depths.max() > _THIN * size):
+        if mechanism.is_thin_layer and (burst or depths.max() > THIN * size):
             return True  # that, or the face of a crack, has a warning of its own
-        # A veneer on something firmer is thin by nature, and its failure is the one that was asked about.
-        names = np.array([*section.soils.names, ""])[section.sides]
-        firm = section.ends[(names[:, 0] != names[:, 1]) & ~section.bare]
-        beneath = (
-            len(shapely.STRtree(as_lines(firm)).query(as_points(moving), "dwithin", depths.max())[0]) > len(moving) / 2
-        )
-        thin = depths.max() < _THIN * size and not beneath and section.soils.friction[section.sides[faces, 0]].all()
+        thin = depths.max() < THIN * size and section.soils.friction[section.sides[faces, 0]].all()
+        thin = thin and not is_veneer(section, moving, depths.max())
         in_skin = (
-            skin is not None and section.soils.skin.any() and depths.max() < 0.9 * skin.depth / section.frame.length
+            skin is not None and section.soils.skin.any() and depths.max() < IN_SKIN * skin.depth / section.frame.length
         )
         if not (in_skin or mechanism.is_thin_layer or (thin and skin is None)):
             return False
@@ -141,10 +129,12 @@ class Findings:
     def _at_supports(self, mechanism: Mechanism, moving: Floats) -> None:
         """Where the mechanism meets the supports, the model's extent decides the answer."""
         section, contacts = self.section, self.section.contacts
-        supported = contacts.present & (contacts.body == NONE) & ~section.on_axis
+        supported = contacts.present & (contacts.body == NONE) & ~section.on_axis & ~section.scope_edge
         near = shapely.STRtree(as_points(moving)).query(
             as_lines(section.ends), "dwithin", _NEAR * np.ptp(moving, axis=0).max()
         )
+        for point in moving[near[1, section.scope_edge[near[0]]]][:1]:
+            self.notices.append(of_scope.reaches_scope(section.frame.roughly(point)))
         reached = supported & (np.bincount(near[0], minlength=len(supported)) > 0)
         upright, raked = far_sides(section, supported), far_sides(section, supported, _FLATTEST_SIDE)
         sides = {name: (upright if sign in upright else raked) == sign for sign, name in ((-1, "left"), (1, "right"))}
@@ -162,7 +152,7 @@ class Findings:
 
     def _at_the_ends(self, solid: SolidField) -> None:
         points, values = solid.at_ten_points()
-        moving = points[np.linalg.norm(values["velocity"], axis=2) > _MOVING, 2]
+        moving = points[np.linalg.norm(values["velocity"], axis=2) > MOVING, 2]
         if moving.max(initial=0) > (1 - _NEAR) * points[..., 2].max():
             self.notices.append(of_spaces.reaches_ends())
 
@@ -186,7 +176,7 @@ class Findings:
         )
         # Ground that dilates much heaves far faster than the body that drives it.
         driven = section.multiplied.on_bodies[bodies[bodies < section.bodies.stated]].any(axis=1)
-        if (np.append(*speeds) > 10 * _MOVING).any() or (speeds[0][driven] > _MOVING / 10).any():
+        if (np.append(*speeds) > 10 * MOVING).any() or (speeds[0][driven] > MOVING / 10).any():
             return True
         (left, right), x = np.sort(moving[:, 0])[[0, -1]], section.ends[..., 0]
         within = section.surface & (x.max(axis=1) >= left) & (x.min(axis=1) <= right)
@@ -210,7 +200,7 @@ class Findings:
         sides, velocities = np.flatnonzero(cracked), _on_sides(shown)
         closing = -cross(mesh.side_vectors[sides], velocities[sides] - velocities[mesh.opposites[sides]])
         moved = mesh.side_lengths[sides] @ norm(velocities[sides])
-        real = len(sides) and norm(velocities[sides]).max() > _MOVING * np.quantile(norm(velocities), 0.99)
+        real = len(sides) and norm(velocities[sides]).max() > MOVING * np.quantile(norm(velocities), 0.99)
         if real and np.maximum(closing, 0).sum() > 0.5 * moved:
             place = section.frame.roughly(mesh.points[mesh.sides[sides[closing.argmax()]]].mean(axis=0))
             self.notices.append(of_ground.crack_closes(place))
@@ -223,32 +213,3 @@ def _on_sides(shown: Blocks | Flow) -> Floats:
     mesh = shown.field.mesh
     beside = mesh.points[mesh.sides].mean(axis=1) + 1e-8 * turn_left(mesh.side_vectors)
     return velocity_at(motion_at(trace_lines(shown.field), shown.field.twists, beside), beside)
-
-
-def skin_share(section: Section, mechanism: Mechanism) -> float:
-    """Of all the dissipation."""
-    own, total = _skin_dissipation(section, mechanism)
-    return own / total if total > 0 else 0.0
-
-
-def _friction_work(section: Section, mechanism: Mechanism) -> float:
-    """Roughly: the effective overburden times tanφ, on all the shearing and slip. It only scales a warning."""
-    corners, lines = mechanism.points[mechanism.triangles], mechanism.slip_lines
-    slips = np.append(mechanism.shear_rates * mechanism.areas, mechanism.slip_speeds * shapely.length(as_lines(lines)))
-    points = section.frame.to_local(np.vstack([corners.mean(axis=1), lines[:, lines.shape[1] // 2]]))
-    zones = shapely.STRtree(section.zones).nearest(as_points(points))
-    cohesion, pore = section.soils.at(zones, points).T
-    return float(slips @ (local_strength(section, zones, points, cohesion, pore) - cohesion)) * section.frame.stress
-
-
-def _skin_dissipation(section: Section, mechanism: Mechanism) -> tuple[float, float]:
-    """That in the skin, and all."""
-    skin = shapely.union_all(np.array(section.zones)[section.soils.skin])
-    corners, lines = mechanism.points[mechanism.triangles], section.frame.to_local(mechanism.slip_lines)
-    in_soil = mechanism.dissipation * mechanism.areas
-    # A joint along the skin's underside slips in the soil below, which is the weaker.
-    inner = skin.buffer(-SAME_POINT / 10)
-    shares = shapely.contains_xy(inner, *np.moveaxis((lines[:, 1:] + lines[:, :-1]) / 2, -1, 0)).mean(axis=1)
-    own = in_soil @ shapely.contains_xy(skin, *section.frame.to_local(corners.mean(axis=1)).T)
-    total = in_soil.sum() + mechanism.slip_dissipation.sum()
-    return float(own + mechanism.slip_dissipation @ shares), float(total)

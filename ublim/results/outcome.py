@@ -5,25 +5,22 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from ublim.errors import VerificationError
-from ublim.notices import of_ground, of_solves
 from ublim.problem.problem import Problem
 from ublim.results.cases import Case, Worst
-from ublim.results.cautions import of_options, of_status
 from ublim.results.checks import Combined
-from ublim.results.comparison import compared
-from ublim.results.findings import Findings, skin_share
 from ublim.results.joints import Joint, of_rigid_flow, of_slip_lines
 from ublim.results.mechanism import Mechanism
 from ublim.results.member_forces import member_forces
 from ublim.results.result import Account, Check, Result, Sums, is_upper_only, saying
+from ublim.results.skin_effect import skin_share
 from ublim.results.stress import Stress
 from ublim.results.yields import find_yields
-from ublim.section.build import design_sections
-from ublim.section.choices import Factors, factor_ranges
+from ublim.section.choices import Factors
 from ublim.section.loading import as_given
+from ublim.section.scenarios import Scenarios
 from ublim.section.section import Section
 from ublim.verify.fields import Proof, degree_of
-from ublim.verify.record import Status, Verdict
+from ublim.verify.record import Record, Status, Verdict
 from ublim.verify.slip_lines import Blocks
 from ublim.verify.stress import Standing
 from ublim.verify.velocity import Flow
@@ -39,22 +36,24 @@ class Cases:
     while the loads as given are not.
     """
 
+    scenarios: Scenarios
     worst: Worst
     as_given: Worst
     design: list[Combined]
 
     @classmethod
-    def of(cls, problem: Problem, worst: Worst, for_given: Start, for_design: Start, format_1: bool = False) -> "Cases":
+    def of(cls, scenarios: Scenarios, for_question: Start, for_given: Start, for_design: Start) -> "Cases":
+        asked = [for_question(name, section) for name, section in scenarios.directions.items()]
         given = [
-            for_given(f"as given, {each.name}".strip(", "), as_given(each.section))
-            for each in worst.cases
-            if each.section.quantity == "load_factor" and each.section.stress_of(each.section.fixed) and not format_1
+            for_given(f"as given, {name}".strip(", "), as_given(section))
+            for name, section in scenarios.directions.items()
+            if section.quantity == "load_factor" and section.stress_of(section.fixed) and not section.format_1
         ]
-        design = []
-        for name, (section, factors) in design_sections(problem, format_1).items():
-            # In format 1 each load was tried at one factor.
-            design.append(Combined(name, section, factor_ranges(problem, factors)[:, [0, 1 - format_1]], for_design))
-        return cls(worst, Worst(given), design)
+        design = [
+            Combined(name, section, scenarios.load_ranges[name], for_design)
+            for name, section in scenarios.combinations.items()
+        ]
+        return cls(scenarios, Worst(asked), Worst(given), design)
 
     def with_factors(self) -> Iterator[tuple[Case, Factors]]:
         """All that prove something."""
@@ -66,6 +65,7 @@ class Cases:
 
 
 def make_result(problem: Problem, method: str, status: Status, cases: Cases, account: Account) -> Result:
+    """All that the fields prove. It has no warnings or notes yet."""
     if any(case.record.gap < 0 for case, _ in cases.with_factors()):
         raise VerificationError("The two bounds contradict each other, so neither is given. This is a fault in ublim.")
     worst, upper_only = cases.worst, is_upper_only(method, account.gap)
@@ -77,24 +77,16 @@ def make_result(problem: Problem, method: str, status: Status, cases: Cases, acc
         )
     (lower, upper), section, record, weakest = worst.bounds, worst.failing.section, worst.failing.record, worst.weakest
     finite = status not in ("no_collapse", "unstable")
-    shown = record.mechanism if finite else record.early_collapse or record.mechanism
+    shown = shown_mechanism(record, status)
     standing = weakest.record.standing if finite and method != "upper" else None
     given = _as_given(cases)
     mechanism, joints = mechanism_of(section, method, shown)
-    findings = Findings(problem, section, [*section.notices, *of_options(problem, method, account)])
-    findings.notices.extend(of_status(problem, status, worst, cases.as_given, cases.design, upper_only, account))
     sums = _sums(shown, standing)
     if mechanism is not None and shown is not None:
         mechanism = replace(mechanism, yields=find_yields(section, shown))
-        findings.of_mechanism(mechanism, shown, upper if finite else None, weakest.record.standing)
-        if worst.failing.name:
-            findings.notices.append(of_solves.earthquake_both_ways(worst.failing.name))
         if problem.skin is not None:
             sums["mechanism_skin_share"] = skin_share(section, mechanism)
-    if account.chose_skin:
-        findings.notices.append(of_ground.skin_chosen())
     lower, upper = lower if finite and method != "upper" else None, upper if finite and method != "lower" else None
-    findings.notices.extend(compared(problem, section, lower, upper, mechanism))
     # The lower bound holds only if that of every case does.
     bases = {case.record.standing.basis for case in worst.cases if case.record.standing}
     coordinates = [] if record.coordinates is None or not finite else record.coordinates.tolist()
@@ -111,7 +103,7 @@ def make_result(problem: Problem, method: str, status: Status, cases: Cases, acc
         upper_proof=None if upper is None or shown is None else shown.balance.basis(section),
         run=account,
         status=status,
-        **saying(findings.notices),
+        **saying(()),
         problem=problem,
         mechanism=mechanism,
         stress=None if standing is None else Stress.of(weakest.section, standing),
@@ -124,7 +116,14 @@ def make_result(problem: Problem, method: str, status: Status, cases: Cases, acc
         proofs=tuple(proof for each in cases.with_factors() for proof in _proofs(*each)),
         as_given=given,
         members=() if standing is None else member_forces(problem, weakest.section, standing.field),
+        scenarios=cases.scenarios,
+        is_overall=worst.is_overall,
     )
+
+
+def shown_mechanism(record: Record, status: Status) -> Blocks | Flow | None:
+    """That of the upper bound; or, where there is no finite answer, any that collapses under the fixed loads."""
+    return (record.early_collapse if status in ("no_collapse", "unstable") else None) or record.mechanism
 
 
 def _as_given(cases: Cases) -> Verdict | None:

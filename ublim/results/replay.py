@@ -1,4 +1,4 @@
-"""Deriving a result again from its problem and fields, and comparing every claim with what was saved."""
+"""Deriving a result again from its sections and fields, and comparing every claim with what was saved."""
 
 import math
 import re
@@ -11,14 +11,15 @@ import numpy as np
 from ublim.base.clock import Clock
 from ublim.errors import VerificationError
 from ublim.meshing.solid import Solid
-from ublim.notices.notice import RECORDED, Level, Notice
+from ublim.notices.notice import Notice
 from ublim.problem.problem import Problem
 from ublim.results.cases import Case, Worst
-from ublim.results.content import NEWER_KEYS, content_of, proof_of
+from ublim.results.content import OVERALL, content_of, proof_of
+from ublim.results.earlier_formats import claims_of_format_1, with_upper_of_format_1
 from ublim.results.outcome import Cases, make_result
 from ublim.results.result import METHODS, UPPER_ONLY, Account, Result, Sums, default_gap, is_upper_only, saying
-from ublim.section.build import build_sections
 from ublim.section.linework import SAME_POINT
+from ublim.section.scenarios import Scenarios
 from ublim.section.section import Section
 from ublim.verify.balance import upper_bound
 from ublim.verify.fields import Proof, SlipLines, SolidStress, StressField, VelocityField, degree_of
@@ -30,51 +31,66 @@ from ublim.verify.record import Record, Step
 _LAST_DIGIT = 1.1e-5
 # Of the loads or the work: sums of rounding errors, which differ from machine to machine.
 _NOISE = 1e-12
-# These tell how the solve went, or what was asked. No field can prove them.
-_ACCOUNT = ("ublim_version", "files", "seconds", "history", "run", "problem", "sha256")
-_OF_FORMAT_1 = ("title", "quantity", "lower", "upper", "gap_percent", "is_estimate", "verdict", "checks")
+# These tell how the solve went, what was asked, or what was said of it. No field can prove them.
+_RECORDED = (
+    *("format", "ublim_version", "files", "seconds", "history", "run", "problem", "sha256"),
+    *("warnings", "notes", "notices", "surface_failure", "skin"),
+)
 
 
-def derive(content: dict[str, Any], problem: Problem, arrays: list[dict[str, Any]]) -> Result:
-    """Raises `VerificationError` unless the result that the fields give is the one that was saved."""
-    status, method, format_1 = content["status"], content["method"], content["format"] == 1
-    if method not in METHODS or (format_1 and content.keys() & set(NEWER_KEYS)):
-        raise VerificationError("Its method or its format is none that it can have.")
-    cases, account = _replayed(content, problem, arrays), Account() if format_1 else Account(**content["run"])
+def derive(content: dict[str, Any], problem: Problem, scenarios: Scenarios, arrays: list[dict[str, Any]]) -> Result:
+    """Raises `VerificationError` unless the result that the fields give is the one that was saved.
+
+    The `content` is in today's format. Any overall result in it is left to be derived by itself.
+    """
+    status, method, format_1 = content["status"], content["method"], scenarios.format_1
+    if method not in METHODS:
+        raise VerificationError("Its method is none that it can have.")
+    cases, account = _replayed(content, scenarios, arrays), Account(**content["run"])
     steps = [Step(**each) for each in content["history"]]
     upper_only = is_upper_only(method, account.gap)
     # Collapse may have been shown by the slip lines that seed the blocks, or by the elements beside either.
     if status != "unstable" or method not in UPPER_ONLY or (method == "dlo" and upper_only):
         _check_method(method, upper_only, cases)
-    if not _proves_status(content, problem, cases.worst, account):
+    if not _proves_status(content, problem, cases, account):
         raise VerificationError(f"Its fields do not prove the status {status!r}.")
+    if not format_1 and not _is_a_history_of(steps, cases.worst, content["seconds"]):
+        raise VerificationError("Its history does not lead to its bounds.")
+    result = make_result(problem, method, status, cases, account)
     result = replace(
-        make_result(problem, method, status, cases, account),
-        format=content["format"],
+        result,
         seconds=content["seconds"],
         history=tuple(steps),
+        free_coordinates=Sums(_coordinates(content, result, cases.worst.failing)),
+        **saying(recorded_notices(content)),
     )
+    stated, found = content, content_of(result, [])
     if format_1:
-        result = _in_its_own_words(result, content)
-    elif not _is_a_history_of(steps, cases.worst, content["seconds"]):
-        raise VerificationError("Its history does not lead to its bounds.")
-    result = replace(result, free_coordinates=Sums(_coordinates(content, result, cases.worst.failing)))
-    found = content_of(result, [])
-    if "notices" not in content:  # they came after format 2, which has their words
-        found.pop("notices", None)
-    for key in _OF_FORMAT_1 if format_1 else sorted((content.keys() | found.keys()) - set(_ACCOUNT)):
-        _compare(key, content[key], found.get(key))
+        result = with_upper_of_format_1(result, content["upper"])
+        stated, found = (claims_of_format_1(each) for each in (content, content_of(result, [])))
+    for key in sorted((stated.keys() | found.keys()) - {*_RECORDED, OVERALL}):
+        _compare(key, stated[key], found.get(key))
     return result
 
 
-def _replayed(content: dict[str, Any], problem: Problem, arrays: list[dict[str, Any]]) -> Cases:
+def recorded_notices(content: dict[str, Any]) -> list[Notice]:
+    """The codes and data are listed in the order of the words."""
+    words = {level: content[f"{level}s"] for level in ("warning", "note")}
+    if sorted(each["level"] for each in content["notices"]) != sorted(key for key in words for _ in words[key]):
+        raise VerificationError("Its notices are not those of its warnings and notes.")
+    texts = {level: map(str, each) for level, each in words.items()}
+    return [
+        Notice(each["level"], str(each["code"]), next(texts[each["level"]]), dict(each["data"]))
+        for each in content["notices"]
+    ]
+
+
+def _replayed(content: dict[str, Any], scenarios: Scenarios, arrays: list[dict[str, Any]]) -> Cases:
     def unsolved(name: str, section: Section) -> Case:
         return Case(name, section, Record(Clock(math.inf)), iter(()))
 
-    format_1 = content["format"] == 1
-    worst = Worst([unsolved(*each) for each in build_sections(problem, format_1).items()])
-    cases = Cases.of(problem, worst, unsolved, unsolved, format_1)
-    named = {case.name: case for case in (*worst.cases, *cases.as_given.cases)}
+    cases = Cases.of(scenarios, unsolved, unsolved, unsolved)
+    named = {case.name: case for case in (*cases.worst.cases, *cases.as_given.cases)}
     combinations = {each.name: each for each in cases.design}
     for entry, own in zip(content["proofs"], arrays, strict=True):
         if (combined := combinations.get(entry["case"])) is not None:
@@ -121,7 +137,8 @@ def _makers(field: SlipLines | VelocityField) -> tuple[str, ...]:
     return ("blocks",) if degree_of(field.coefficients) == 1 else ("bracket", "upper", "lower")
 
 
-def _proves_status(content: dict[str, Any], problem: Problem, worst: Worst, account: Account) -> bool:
+def _proves_status(content: dict[str, Any], problem: Problem, cases: Cases, account: Account) -> bool:
+    worst = cases.worst
     status, upper_only, upper = content["status"], is_upper_only(content["method"], account.gap), worst.bounds[1]
     if status == "unstable":
         return any(case.record.has_collapsed(case.section, upper_only) for case in worst.cases)
@@ -130,7 +147,7 @@ def _proves_status(content: dict[str, Any], problem: Problem, worst: Worst, acco
         return upper is None and (
             stands or (upper_only and all(case.record.early_collapse is None for case in worst.cases))
         )
-    if content["format"] == 1:
+    if cases.scenarios.format_1:
         return status in ("converged", "time_limit", "stalled")
     gap = default_gap(problem) if account.gap is None else account.gap
     # Each side of the gap may be rounded another way.
@@ -158,7 +175,7 @@ def _is_a_history_of(steps: list[Step], worst: Worst, seconds: float) -> bool:
 def _coordinates(content: dict[str, Any], result: Result, case: Case) -> dict[str, float]:
     """Those of drawn blocks must put every corner on a node of the mechanism."""
     stated, problem, moving = content["free_coordinates"], result.problem, case.record.mechanism
-    if not stated or moving is None or result.format == 1:
+    if not stated or moving is None or case.section.format_1:
         return dict(stated)
     corners = [[stated.get(each, each) for each in corner] for block in problem.blocks for corner in block.polygon]
     offsets = case.section.frame.to_local(np.reshape(corners, (-1, 1, 2))) - moving.field.mesh.points
@@ -168,18 +185,6 @@ def _coordinates(content: dict[str, Any], result: Result, case: Case) -> dict[st
     ):
         raise VerificationError("Its free coordinates are not those of its mechanism.")
     return dict(stated)
-
-
-def _in_its_own_words(result: Result, content: dict[str, Any]) -> Result:
-    """Format 1 had other warnings and notes, which cannot be derived again."""
-    water = result.problem.water
-    if water and water.pore_pressure is not None and None not in (content["upper"], result.upper):
-        # It could lower a suction's plane further than need be, and so state less than its field proves.
-        result = replace(result, upper=max(float(content["upper"]), result.upper or 0))
-    levels: tuple[Level, ...] = ("warning", "note")
-    return replace(
-        result, **saying([Notice(level, RECORDED, text) for level in levels for text in content[f"{level}s"]])
-    )
 
 
 def _compare(place: str, stated: object, found: object) -> None:
@@ -192,13 +197,11 @@ def _compare(place: str, stated: object, found: object) -> None:
                 f"{place}[{index}]", *(each[index] if index < len(each) else "nothing" for each in (stated, found))
             )
     elif not _agree(place, stated, found):
-        raise VerificationError(f"It gives {place} = {stated!r:.200}, but its problem and fields give {found!r:.200}.")
+        raise VerificationError(f"It gives {place} = {stated!r:.200}, but its section and fields give {found!r:.200}.")
 
 
 def _agree(place: str, stated: object, found: object) -> bool:
     if isinstance(stated, int | float) and isinstance(found, float) and not isinstance(stated, bool):
-        near = {"gap_percent": 200 * _LAST_DIGIT, "verification": _NOISE, "notices": _NOISE}.get(
-            re.split(r"\W", place)[0], 0
-        )
+        near = {"gap_percent": 200 * _LAST_DIGIT, "verification": _NOISE}.get(re.split(r"\W", place)[0], 0)
         return math.isclose(stated, found, rel_tol=1e-3 if place.endswith("residual") else _LAST_DIGIT, abs_tol=near)
     return stated == found

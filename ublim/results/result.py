@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, TypedDict
 
 from ublim.notices.notice import Notice, texts
-from ublim.problem.problem import Problem
+from ublim.problem.problem import Problem, Skin
 from ublim.results.joints import Joint
 from ublim.results.mechanism import Mechanism
 from ublim.results.member_forces import MemberForces
 from ublim.results.needs import Need, find_needs
 from ublim.results.seepage import Discharge, discharge_of
 from ublim.results.stress import Stress
+from ublim.results.surface_failure import SurfaceFailure
+from ublim.section.scenarios import Scenarios
 from ublim.verify.fields import Basis, Proof
 from ublim.verify.record import Status, Step, Verdict, gap_percent, worst_of
 
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-FORMAT = 2
+FORMAT = 3
 METHODS, UPPER_ONLY = ("bracket", "upper", "lower", "dlo", "blocks"), ("dlo", "blocks")
 # In percent.
 DEFAULT_GAP, _SOLID_GAP = 1, 10
@@ -96,7 +98,11 @@ class Result:
     those of a design, and `proofs` the fields as verification saw them, which `save` stores. `as_given` tells, for a
     load factor, whether the ground stands under the loads as they were given. `lower_proof` and `upper_proof`
     tell on what each bound rests, and `format` is that of the saved result. `members` are the forces along each wall,
-    pile, strut and bar in the lower bound's field.
+    pile, strut and bar in the lower bound's field. `scenarios` are the sections that the proofs are for.
+
+    All that is of the model as stated. If its failure is a small one at the surface, `surface_failure` tells where,
+    and `overall` is a second result, for the ground as a whole: the same model with a skin. That one
+    `is_overall`.
     """
 
     quantity: Literal["safety_factor", "load_factor", "reaction"]
@@ -123,6 +129,20 @@ class Result:
     format: int = field(default=FORMAT, repr=False)
     notices: tuple[Notice, ...] = field(default=(), repr=False)
     members: tuple[MemberForces, ...] = field(default=(), repr=False)
+    scenarios: Scenarios | None = field(default=None, repr=False)
+    overall: "Result | None" = None
+    surface_failure: SurfaceFailure | None = field(default=None, repr=False)
+    is_overall: bool = field(default=False, repr=False)
+
+    @property
+    def answer(self) -> "Result":
+        """The overall result if there is one, and otherwise this one. Summaries and pictures lead with it."""
+        return self.overall or self
+
+    @property
+    def skin(self) -> Skin | None:
+        """The skin of the model that was solved, with its cohesion."""
+        return self.problem.skin
 
     @property
     def needed(self) -> tuple[Need, ...]:
@@ -168,22 +188,22 @@ class Result:
         return summary(self)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the section and its mechanism, on a new pyplot figure unless `ax` is given."""
+        """Draw the section and the answer's mechanism, on a new pyplot figure unless `ax` is given."""
         from ublim.report.figures import plot_result
 
-        return plot_result(self, ax)
+        return plot_result(self.answer, ax)
 
     def plot_stress(self, ax: "Axes | None" = None) -> "Axes":
         """Draw how much of the strength the lower bound's stress uses, and its principal directions."""
         from ublim.report.figures import plot_result
 
-        return plot_result(self, ax, stress=True)
+        return plot_result(self.answer, ax, stress=True)
 
     def plot_members(self) -> "Figure":
         """The diagrams of the forces along the members, as a figure of their own."""
         from ublim.report.members.diagrams import members_figure
 
-        return members_figure(self)
+        return members_figure(self.answer)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the report, the pictures and the certificate into a folder."""

@@ -75,8 +75,12 @@ def restore_flow(problem: Problem, arrays: dict[str, Any]) -> None:
     if (problem.seepage is None) != (not arrays):
         raise VerificationError("Its problem and its fields disagree on whether there is seepage.")
     if arrays:
-        flow = Flow(**arrays)
-        keep_flow(problem, flow)
+        keep_flow(problem, Flow(**arrays))
+
+
+def check_flow(problem: Problem) -> None:
+    """A restored seepage must cover the soil that it gives a pore pressure."""
+    if (flow := kept_flow(problem)) is not None:
         areas = cross(flow.corners[:, 1] - flow.corners[:, 0], flow.corners[:, 2] - flow.corners[:, 0]) / 2
         sound = np.isfinite(flow.depths).all() and (areas > 0).all()
         if not sound or abs(areas.sum() / build_section(problem).area - 1) > 1e-5:

@@ -9,6 +9,7 @@ from ublim.notices import of_ground
 from ublim.notices.notice import Notice
 from ublim.notices.of_ground import LoadName, SkinAdvice
 from ublim.problem.problem import Problem
+from ublim.section.scope import confined
 from ublim.section.section import Section
 from ublim.section.shallow import edges_fail, hopeless_edges, layer_stresses, local_edges, skin_depth
 
@@ -36,8 +37,15 @@ def edge_data(problem: Problem, section: Section, source: int, vertex: int) -> t
     return load_name(problem, load.number), section.frame.roughly(section.vertices[vertex]), advice
 
 
-def foreseen(problem: Problem, section: Section) -> Iterator[Notice]:
-    """Warnings of what a solve is likely to find. The solve itself warns only if it does."""
+def foreseen(problem: Problem, section: Section) -> list[Notice]:
+    """Warnings of what a solve is likely to find, and a note of what it then does. It warns only of what it finds."""
+    found = list(_likely_failures(problem, confined(section)))
+    if any(each.data.get("skin", "lining") != "lining" for each in (*found, *section.notices)):
+        found.append(of_ground.overall_follows())
+    return found
+
+
+def _likely_failures(problem: Problem, section: Section) -> Iterator[Notice]:
     edges, safety = local_edges(section), problem.analysis.divides_soil
     growing = np.array([section.sources[each].multiplied for each in edges.source], dtype=bool)
     likely = growing | edges_fail(section, edges, 1, _LIKELY if safety else 1)

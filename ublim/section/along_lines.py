@@ -1,7 +1,7 @@
 """A value that is given along lines across the section, and is linear on each vertical between them."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -41,9 +41,7 @@ class AlongLines:
 
     @property
     def spatial(self) -> Spatial:
-        return Lined(
-            self.at, self.stations, planes=partial(in_batches, lambda each: self.samples(each).planes()), lines=self
-        )
+        return Lined(self)
 
     @property
     def steps(self) -> Floats:
@@ -140,11 +138,22 @@ class AlongLines:
         return np.tile(side, 3), shares, np.concatenate([before, after, control])
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, eq=False)
 class Lined(Enclosed):
-    """One that is its `lines`, as they were given."""
+    """The value of some `lines`. Where they are taken from a total, it is an effective stress."""
 
     lines: AlongLines
+
+    def at(self, points: Floats) -> Floats:
+        return self.lines.at(points)
+
+    @property
+    def kinks_x(self) -> Floats:
+        return self.lines.stations if self.lines.total is None else self.lines.total.kinks_x
+
+    def planes(self, corners: Floats) -> tuple[Floats, Floats]:
+        planes = Samples.planes if self.lines.total is None else Samples.planes_of_stress
+        return in_batches(lambda each: planes(self.lines.samples(each)), corners)
 
 
 def _leap(left: Floats, right: Floats) -> float:

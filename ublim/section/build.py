@@ -8,9 +8,10 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ublim.base.arrays import NONE
+from ublim.base.clock import Clock
 from ublim.errors import naming_entries
 from ublim.problem.design import UNFACTORED, Combination, combinations
-from ublim.problem.problem import Analysis, Problem, Skin
+from ublim.problem.problem import Problem, Skin
 from ublim.section.air import Air
 from ublim.section.consolidation import Bearing
 from ublim.section.cutting import find_zones, split_faces
@@ -18,7 +19,7 @@ from ublim.section.deep_water import without_deep_water
 from ublim.section.doubts import doubts
 from ublim.section.extent import Extent
 from ublim.section.faces import Faces
-from ublim.section.flows import flow_of
+from ublim.section.flows import flow_of, kept_flow
 from ublim.section.frame import Frame
 from ublim.section.inclusions import Claims, inside_segments
 from ublim.section.loading import consolidating, factored, find_sources, loaded, with_reaction
@@ -31,6 +32,7 @@ from ublim.section.members.struts import place_struts
 from ublim.section.open_water import find_open_water, head_in_crack, with_cracks
 from ublim.section.plan import Plan, find_contacts, lay_out
 from ublim.section.reading import Reading
+from ublim.section.scope import confined, place_scope
 from ublim.section.section import Loading, Section, Soils
 from ublim.section.shallow import USUAL_FACTOR, least_skin_cohesion
 from ublim.section.site_doubts import site_notes
@@ -48,13 +50,19 @@ def build_sections(problem: Problem, format_1: bool = False) -> dict[str, Sectio
     return {way: _for_solving(build_section(problem, way, format_1=format_1)) for way in ("left", "right")}
 
 
+def without_skin_strength(problem: Problem, direction: str) -> Section:
+    """One of `build_sections`, cut along its skin so that the same meshes fit, but with the soil's own strength."""
+    return _for_solving(build_section(problem, direction or "left", skin_holds=False))
+
+
 def design_sections(problem: Problem, format_1: bool = False) -> dict[str, tuple[Section, Combination]]:
     """One for each combination of partial factors, with every load unfavourable that is not said to be otherwise."""
     if problem.design is None:
         return {}
     heavy = any(body.unit_weight for body in problem.bodies) or any(each.weight for each in problem.beams)
     # A body that was moved for a reaction is now left to its loads.
-    plain = problem.model_copy(update={"analysis": Analysis(on=problem.analysis.divided_members)})
+    question = {"find": "safety_factor", "on": problem.analysis.divided_members}
+    plain = problem.model_copy(update={"analysis": problem.analysis.model_copy(update=question)})
     return {
         name: (_for_solving(build_section(plain, factors=each, format_1=format_1)), each)
         for name, each in combinations(problem.design, heavy).items()
@@ -62,13 +70,17 @@ def design_sections(problem: Problem, format_1: bool = False) -> dict[str, tuple
 
 
 def _for_solving(section: Section) -> Section:
-    return section if section.format_1 else without_deep_water(section)
+    return section if section.format_1 else without_deep_water(confined(section))
 
 
 def build_section(
-    problem: Problem, way: str = "left", factors: Combination = UNFACTORED, format_1: bool = False
+    problem: Problem,
+    way: str = "left",
+    factors: Combination = UNFACTORED,
+    format_1: bool = False,
+    skin_holds: bool = True,
 ) -> Section:
-    """Check the geometry and place everything on it. Raises `InputError` for what does not fit.
+    """Check the geometry and place all on it, beyond any scope too. Raises `InputError` for what does not fit.
 
     With `format_1`, it is cut and scaled as the fields in results of that format need.
     """
@@ -81,15 +93,16 @@ def build_section(
         plan, band = lay_out(reading), None
         if problem.seepage is not None:
             plan = _with_flow(reading, plan)
-        if problem.skin is not None:
+        if problem.skin is not None and problem.skin.cohesion:
             plan, band = _with_skin(reading, plan, problem.skin)
-        section = _assemble(reading, plan, band, factors)
+        linework, scope = place_scope(reading, plan.linework)
+        section = _assemble(reading, replace(plan, linework=linework), band if skin_holds else None, factors)
         sway = -1 if ((problem.seismic.direction if problem.seismic else None) or way) == "left" else 1
         section = loaded(section, factored(problem, section.sources, factors, sway))
         if problem.analysis.find == "reaction":
             section = with_reaction(problem, section)
         soils = section.soils.weakened(factors.ground.friction, factors.ground.cohesion, factors.ground.undrained)
-        section = replace(section, soils=soils, format_1=format_1)
+        section = replace(section, soils=soils, format_1=format_1, scope=scope)
         found = doubts(reading, section)
         warnings, notes = ([each for each in found if each.level == level] for level in ("warning", "note"))
         return replace(section, notices=(*warnings, *reading.notices, *notes))
@@ -98,20 +111,42 @@ def build_section(
 def with_skin_for(problem: Problem, load_factor: float, factor: float) -> Problem:
     """With about the least cohesion in its skin that keeps failure out of it, at these factors on load and strength."""
     assert problem.skin is not None
-    needed = 0.0
-    for section in build_sections(problem.model_copy(update={"skin": None})).values():
-        depth = problem.skin.depth / section.frame.length
-        needed = max(needed, least_skin_cohesion(section, depth, load_factor, factor) * section.frame.stress)
-    needed /= min(map(davis_factor, problem.materials.values()))
+    cohesion = skin_cohesion(problem, without_skin(problem), load_factor, factor)
+    return problem.model_copy(update={"skin": problem.skin.model_copy(update={"cohesion": cohesion})})
+
+
+def without_skin(problem: Problem) -> list[Section]:
+    """The sections that a skin is sized on. They have its survey points, and so share its seepage."""
+    assert problem.skin is not None
+    # A skin that is weaker than any soil.
+    idle = problem.skin.model_copy(update={"cohesion": 0.0}) if problem.skin.tolerance else None
+    return list(build_sections(problem.model_copy(update={"skin": idle})).values())
+
+
+def skin_cohesion(problem: Problem, bare: list[Section], load_factor: float, factor: float, times: float = 1) -> float:
+    """So many `times` the least for the problem's skin, rounded up to two digits. `bare` is `without_skin`."""
+    assert problem.skin is not None
+    needed = max(
+        least_skin_cohesion(each, problem.skin.depth / each.frame.length, load_factor, factor) * each.frame.stress
+        for each in bare
+    )
+    needed *= times / min(map(davis_factor, problem.materials.values()))
     unit = 10.0 ** (math.floor(math.log10(needed)) - 1)
-    cohesion = float(f"{math.ceil(needed / unit) * unit:.3g}")
-    return problem.model_copy(update={"skin": Skin(depth=problem.skin.depth, cohesion=cohesion)})
+    return float(f"{math.ceil(needed / unit) * unit:.3g}")
 
 
-def _with_flow(reading: Reading, plan: Plan) -> Plan:
+def solve_seepage(problem: Problem, clock: Clock) -> None:
+    """In no more than its share of the time. The problem keeps the field for all its sections."""
+    if problem.seepage is not None and kept_flow(problem) is None:
+        with naming_entries(vars(problem)):
+            reading = Reading(problem, frame_of(problem))
+            _with_flow(reading, lay_out(reading), clock)
+
+
+def _with_flow(reading: Reading, plan: Plan, clock: Clock | None = None) -> Plan:
     """Where water can leave is known only once the supports are, so the section is first put together dry."""
     dry = loaded(_assemble(replace(reading, notices=[]), plan, None, UNFACTORED), ())
-    flow = flow_of(reading.problem, dry, find_water_heads(reading, plan.stretches, plan.linework))
+    flow = flow_of(reading.problem, dry, find_water_heads(reading, plan.stretches, plan.linework), clock)
     ground_water = replace(plan.ground_water, flow=flow, faces=dry.ends[dry.bare])
     return replace(plan, linework=cut_at_free_surface(plan.linework, flow), ground_water=ground_water)
 
@@ -196,8 +231,9 @@ def _assemble(reading: Reading, plan: Plan, band: BaseGeometry | None, factors: 
         multiplied=unloaded,
         applied=np.zeros(0),
         nodes=frame.to_local(np.reshape(problem.imported.nodes if problem.imported else (), (-1, 2))),
-        notices=(),
         extent=extent,
+        scope=None,
+        scope_edge=np.zeros(len(sides), bool),
     )
     refuse_loose_parts(reading, plan.shapes, linework, section)
     return replace(section, sources=find_sources(reading, section, stretches, linework, plan.shapes, head))

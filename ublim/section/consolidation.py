@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 
 from ublim.base.arrays import Bools, Floats, Ints
-from ublim.base.verticals import overburden
 from ublim.problem.strengths import Shansep
 from ublim.section.along_lines import AlongLines, Lined
+from ublim.section.distributions import Overburden
 from ublim.section.linework import ROUND_OFF
 from ublim.section.spatial import AtLeast, Enclosed, Spatial, in_batches
 
@@ -49,7 +49,7 @@ class Column:
     def total(self) -> Spatial:
         # It jumps under the edge of a load, so each corner's vertical is read on both sides.
         kinks = np.unique(np.unique(self.ends[..., 0])[:, None] + [-ROUND_OFF / 10, ROUND_OFF / 10])
-        return Spatial(partial(overburden, self.ends, self.steps, pressures=self.pressures), kinks, one_sided=True)
+        return Overburden(self.ends, self.steps, kinks, self.pressures)
 
     @cached_property
     def _less_lines(self) -> Callable[[AlongLines], AlongLines]:
@@ -57,48 +57,84 @@ class Column:
 
     def less(self, pore: Spatial) -> Spatial:
         """The vertical effective stress."""
-        total, kinks = self.total, self.total.kinks_x
-
-        def at(points: Floats) -> Floats:
-            return total.at(points) - pore.at(points)
-
-        def planes(corners: Floats) -> tuple[Floats, Floats]:
-            (low, high), (least, greatest) = total.envelope(corners), pore.envelope(corners)
-            return low - greatest, high - least
-
-        if isinstance(pore, Lined):
-            samples = self._less_lines(pore.lines).samples
-        elif isinstance(pore, Enclosed):
-            return Enclosed(at, kinks, planes=planes)
-        else:
-            samples = Spatial(at, np.union1d(kinks, pore.kinks_x), pore.kinks_y, pore.sampled, one_sided=True).samples
-        return Enclosed(at, kinks, planes=partial(in_batches, lambda each: samples(each).planes_of_stress()))
+        return Lined(self._less_lines(pore.lines)) if isinstance(pore, Lined) else EffectiveStress(self.total, pore)
 
 
-def undrained_strength(law: Shansep, effective: Spatial, yield_stress: Spatial | None) -> Spatial:
-    """It rises with the present and past stress and is concave, so it lies over its chords and under its tangents."""
-    exponent, pop = law.exponent or 0, law.pop or 0
-    ratio, is_linear = law.ratio * (law.ocr or 1) ** exponent, not pop and yield_stress is None
+@dataclass(frozen=True, eq=False)
+class EffectiveStress(Spatial):
+    """The `total` vertical stress, less the `pore` pressure."""
 
-    def strength(stress: Floats, past: Floats) -> Floats:
-        return np.asarray(ratio * stress if is_linear else ratio * stress ** (1 - exponent) * past**exponent)
+    total: Spatial
+    pore: Spatial
 
-    def at(points: Floats) -> Floats:
-        stress = np.maximum(effective.at(points), 0)
-        return strength(stress, stress + pop if yield_stress is None else np.maximum(yield_stress.at(points), stress))
+    def at(self, points: Floats) -> Floats:
+        return self.total.at(points) - self.pore.at(points)
 
-    def planes(corners: Floats) -> tuple[Floats, Floats]:
-        low, high = effective.envelope(corners)
+    @cached_property
+    def kinks_x(self) -> Floats:
+        return np.union1d(self.total.kinks_x, self.pore.kinks_x)
+
+    @property
+    def kinks_y(self) -> Floats:
+        return self.pore.kinks_y
+
+    @property
+    def sampled(self) -> bool:
+        return self.pore.sampled
+
+    @property
+    def one_sided(self) -> bool:
+        return True
+
+    def envelope(self, corners: Floats) -> tuple[Floats, Floats]:
+        if not self.pore.is_enclosed:
+            return in_batches(lambda each: self.samples(each).planes_of_stress(), corners)
+        (low, high), (least, greatest) = self.total.envelope(corners), self.pore.envelope(corners)
+        return low - greatest, high - least
+
+
+@dataclass(frozen=True, eq=False)
+class UndrainedStrength(Enclosed):
+    """`ratio` × σ′ × OCR^`exponent`. The past stress is the `yield_stress`, or else `pop` over the `effective` one.
+
+    It rises with the present and past stress and is concave, so it lies over its chords and under its tangents.
+    """
+
+    ratio: float
+    exponent: float
+    pop: float
+    effective: Spatial
+    yield_stress: Spatial | None
+
+    @property
+    def kinks_x(self) -> Floats:
+        return self.effective.kinks_x
+
+    def at(self, points: Floats) -> Floats:
+        stress = np.maximum(self.effective.at(points), 0)
+        past = stress + self.pop if self.yield_stress is None else np.maximum(self.yield_stress.at(points), stress)
+        return self._strength(stress, past)
+
+    def planes(self, corners: Floats) -> tuple[Floats, Floats]:
+        exponent, (low, high) = self.exponent, self.effective.envelope(corners)
         # Where the stress turns negative the strength is level, and so no longer over the chord.
         pressed = low.min(axis=1, keepdims=True) >= -ROUND_OFF * np.abs(high).max(axis=1, keepdims=True)
         low, high = np.maximum(low, 0), np.maximum(high, 0)
-        least, most = low + pop, high + pop
-        if yield_stress is not None:
-            under, over = np.maximum(yield_stress.envelope(corners), 0)
+        least, most = low + self.pop, high + self.pop
+        if self.yield_stress is not None:
+            under, over = np.maximum(self.yield_stress.envelope(corners), 0)
             least, most = np.where((under - low).sum(axis=1, keepdims=True) > 0, under, low), np.maximum(over, high)
         stress, past = (np.maximum(each.mean(axis=1, keepdims=True), 1e-30) for each in (high, most))
-        tangent = strength(stress, past) * ((1 - exponent) * high / stress + exponent * most / past)
-        return strength(low, least) * pressed, tangent
+        tangent = self._strength(stress, past) * ((1 - exponent) * high / stress + exponent * most / past)
+        return self._strength(low, least) * pressed, tangent
 
-    found = Enclosed(at, effective.kinks_x, planes=planes)
+    def _strength(self, stress: Floats, past: Floats) -> Floats:
+        if not self.pop and self.yield_stress is None:
+            return self.ratio * stress
+        return np.asarray(self.ratio * stress ** (1 - self.exponent) * past**self.exponent)
+
+
+def undrained_strength(law: Shansep, effective: Spatial, yield_stress: Spatial | None) -> Spatial:
+    exponent = law.exponent or 0
+    found = UndrainedStrength(law.ratio * (law.ocr or 1) ** exponent, exponent, law.pop or 0, effective, yield_stress)
     return AtLeast.of(found, law.minimum) if law.minimum else found

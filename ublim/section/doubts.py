@@ -19,6 +19,7 @@ from ublim.section.frame import Frame
 from ublim.section.linework import ROUND_OFF, SAME_POINT
 from ublim.section.members.bodies import HAIRLINE
 from ublim.section.reading import Reading
+from ublim.section.scope import confined, scope_notices
 from ublim.section.section import Section
 from ublim.section.seepage_doubts import seepage_doubts
 from ublim.section.shallow import hopeless_edges
@@ -42,6 +43,8 @@ def doubts(reading: Reading, section: Section) -> tuple[Notice, ...]:
         *seepage_doubts(reading, section),
         *space_doubts(problem, section),
         *_of_geometry(problem, section),
+        *_of_load_edges(problem, confined(section)),
+        *scope_notices(reading, section),
         *of_structures(reading, section),
         *_of_cracks(section),
         *of_bodies(reading, section),
@@ -127,6 +130,9 @@ def _of_geometry(problem: Problem, section: Section) -> Iterator[Notice]:
             yield of_drawings.soil_apart(frame.roughly(shapely.get_coordinates(part.point_on_surface())[0]))
     for void in section.voids[~shapely.contains_xy(shapely.union_all(solid), *section.voids.T)]:
         yield of_ground.cavity(frame.exactly(void))
+
+
+def _of_load_edges(problem: Problem, section: Section) -> Iterator[Notice]:
     edges = hopeless_edges(section)
     for first in np.unique(edges.source, return_index=True)[1][:3]:
         curve = section.soils.curves[section.sides[edges.loaded[first], 0]]

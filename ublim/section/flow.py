@@ -1,7 +1,7 @@
 """A solved field of seepage, and the pore pressure that it gives."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -9,7 +9,7 @@ import shapely
 from ublim.base.arrays import Bools, Floats, Frozen, Ints, barycentric
 from ublim.base.shapes import as_lines, as_points
 from ublim.section.linework import ROUND_OFF, SAME_POINT
-from ublim.section.spatial import Enclosed, Spatial
+from ublim.section.spatial import Enclosed
 
 # A plane that is held at a face may rise this steeply into the soil, in units of the weight of water.
 _STEEPEST = 20
@@ -25,7 +25,7 @@ class Flow(Frozen):
     model's size. `stream` (n,) is the stream function in the same units, and not a number where it is torn.
     `exits` (k, 8) has for each stretch by which water leaves: its lowest and highest points, its discharge, and its
     greatest gradient with the place of that. `changes` (2,) are those from a coarser mesh, in the discharge as a
-    share and in the pressure head as a length.
+    share and in the pressure head as a length. It `is_hurried` if a time limit cut its refinement short.
     """
 
     points: Floats
@@ -35,6 +35,7 @@ class Flow(Frozen):
     stream: Floats
     exits: Floats
     changes: Floats
+    is_hurried: bool = False
 
     @cached_property
     def depths(self) -> Floats:
@@ -49,13 +50,6 @@ class Flow(Frozen):
         """At a wall, each point takes the side on which its twin `beside` it lies."""
         found = self._locate(points if beside is None else beside)
         return np.asarray((barycentric(self.corners[found], points) * self.depths[self.triangles[found]]).sum(axis=1))
-
-    def pressure_head(self, faces: Floats) -> Spatial:
-        """Never negative. On the `faces` (k, 2, 2) its upper planes add nothing, which would burst a face of sand."""
-        return Enclosed(
-            lambda points: np.maximum(self.depths_at(points), 0),
-            planes=partial(self._planes, shapely.STRtree(as_lines(faces))),
-        )
 
     def free_surface(self, outline: Floats) -> list[shapely.LineString]:
         """The lines between wet and dry soil, without those along the `outline` (k, 2, 2)."""
@@ -87,7 +81,7 @@ class Flow(Frozen):
         found[outside] = self._boxes.nearest(spots[outside])
         return found
 
-    def _planes(self, faces: shapely.STRtree, corners: Floats) -> tuple[Floats, Floats]:
+    def planes(self, faces: shapely.STRtree, corners: Floats) -> tuple[Floats, Floats]:
         """Within a triangle the field is linear between the points where its edges end or leave that triangle."""
         flat, within = corners.reshape(-1, 2), corners + 3 * ROUND_OFF * (corners.mean(axis=1)[:, None] - corners)
         own = self.depths_at(flat, within.reshape(-1, 2)).reshape(-1, 3)
@@ -121,6 +115,27 @@ class Flow(Frozen):
         pair, share = np.tile(np.arange(len(edge)), 2)[inside], np.append(start, stop)[inside]
         near, far = self.depths[edges[edge[pair]]].T
         return triangle[pair], first[pair] + share[:, None] * (last - first)[pair], near + share * (far - near)
+
+
+@dataclass(frozen=True, eq=False)
+class PressureHead(Enclosed):
+    """The pressure head of a `flow`, which is never negative.
+
+    On the `faces` (k, 2, 2) its upper planes add nothing, which would burst a face of sand.
+    """
+
+    flow: Flow
+    faces: Floats
+
+    def at(self, points: Floats) -> Floats:
+        return np.maximum(self.flow.depths_at(points), 0)
+
+    def planes(self, corners: Floats) -> tuple[Floats, Floats]:
+        return self.flow.planes(self._face_tree, corners)
+
+    @cached_property
+    def _face_tree(self) -> shapely.STRtree:
+        return shapely.STRtree(as_lines(self.faces))
 
 
 def _boxes_of(shapes: Floats) -> np.ndarray:

@@ -2,18 +2,18 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
 import shapely
 
 from ublim.base.arrays import Bools, Floats
 from ublim.errors import Key
-from ublim.section.flow import Flow
+from ublim.section.distributions import DepthBelow
+from ublim.section.flow import Flow, PressureHead
 from ublim.section.reading import Reading
 from ublim.section.spatial import Spatial
 from ublim.section.variations import in_zone
-from ublim.section.water_table import WaterTable, depth_below, water_weight
+from ublim.section.water_table import WaterTable, water_weight
 
 
 @dataclass(frozen=True)
@@ -45,15 +45,14 @@ class GroundWater:
             return in_zone(soil.pore_pressure, key, reading.frame, zone, -math.inf, reading.mends)
         if material not in self.own and self.flow is not None:
             cohesive = isinstance(soil.cohesion, float) and soil.cohesion > 0 and soil.tension_cutoff is None
-            return self.flow.pressure_head(self.faces[:0] if cohesive else self.faces).times(weight)
+            return PressureHead(self.flow, self.faces[:0] if cohesive else self.faces).times(weight)
         if material not in self.own and water is not None and water.pore_pressure is not None:
             key = ("water", "pore_pressure")
             return in_zone(water.pore_pressure, key, reading.frame, zone, -math.inf, reading.mends)
         inside = shapely.get_coordinates(zone.point_on_surface())
         if table is None or not _are_under(table, inside)[0]:
             return Spatial.uniform(0)
-        run = table.run_at(inside[0, 0])
-        return Spatial(partial(depth_below, run), run[:, 0]).times(weight)
+        return DepthBelow(table.run_at(inside[0, 0])).times(weight)
 
 
 def _are_under(table: WaterTable, points: Floats) -> Bools:

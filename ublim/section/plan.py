@@ -20,6 +20,7 @@ from ublim.section.outline import Stretch, around, place, segments_under
 from ublim.section.reading import Reading
 from ublim.section.soils import cut_at_kinks
 from ublim.section.supports import base_under_bodies, default_supports, place_supports
+from ublim.section.thinning import thinned
 from ublim.section.water_heads import place_water_heads, split_for_heads
 from ublim.section.water_table import read_own_tables, read_table
 
@@ -42,6 +43,8 @@ class Plan:
 def lay_out(reading: Reading) -> Plan:
     problem, frame, notices = reading.problem, reading.frame, reading.notices
     drawn = node_regions(problem, frame, notices)
+    if problem.skin is not None and problem.skin.tolerance is not None:
+        drawn = thinned(reading, drawn, problem.skin.tolerance / frame.length)
     linework, stretches = insert(reading, drawn)
     shapes = Shapes([stretches[key] for key in reading.placed])
     bare = shapes.bare_faces(linework)

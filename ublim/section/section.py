@@ -214,6 +214,8 @@ class Section:
     `surface` marks the bare ground that is open to the sky, and `voids` has a point in each cavity.
     `fixed` and `multiplied` are the sums of the `sources`. `applied` (segments, 2 ends) is the size of the user's own
     tractions, without the water. `nodes` (n, 2) are those of the user's own mesh, if any.
+    Failure is sought only in the polygon `scope`, if there is one. Once the section has been confined to that,
+    `scope_edge` marks the segments along which it meets the ground outside.
     A reaction is found as the factor on a unit force along the body's velocity.
     """
 
@@ -240,8 +242,10 @@ class Section:
     multiplied: Loading
     applied: Floats
     nodes: Floats
-    notices: tuple[Notice, ...]
     extent: Extent
+    scope: shapely.Polygon | None
+    scope_edge: Bools
+    notices: tuple[Notice, ...] = ()
     # Whether a safety factor divides the members that are `named`, and leaves the soil as it is.
     on_members: bool = False
     space: Space = "plane"

@@ -23,6 +23,8 @@ def seepage_doubts(reading: Reading, section: Section) -> Iterator[Notice]:
             yield of_seepage.idle_permeability(name)
         return
     yield of_seepage.seepage_field(flow.changes[1] * section.water.unit_weight)
+    if flow.is_hurried:
+        yield of_seepage.seepage_hurried()
     if 100 * flow.changes[0] > _UNSETTLED:
         yield of_seepage.seepage_unsettled(100 * flow.changes[0])
     for index, head in enumerate(problem.seepage.heads):

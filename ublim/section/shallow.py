@@ -6,8 +6,10 @@ They give no bound. They foresee and name such failures, and size the skin that 
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, dot, norm, turn_left
+from ublim.base.shapes import as_lines
 from ublim.section.curves import Curve
 from ublim.section.linework import ROUND_OFF
 from ublim.section.section import Loading, Section
@@ -19,6 +21,8 @@ _MARGIN, _LEAST = 1.3, 0.05
 # A skin is made strong enough for this safety factor until a solve has shown more. On a steep face it never gets
 # more: there it would raise the answer, and so its own cohesion, without end.
 USUAL_FACTOR = 2
+# γH/c of a vertical cut in clay; and the depths of a skin, to each side, over which a face's height is taken.
+_CUT, _AROUND = 3.77, 2
 # In radians: the formula for an edge is that of straight ground.
 _STRAIGHT = 0.3
 # As a share of the greatest pore pressure: less is rounding.
@@ -154,11 +158,29 @@ def least_skin_cohesion(section: Section, depth: float, load_factor: float, fact
     at_edges = _cohesion_needed(section, edges, load_factor, factor) * (1 + 2 * slant)
     shear, pressure = layer_stresses(section, segments, depth, load_factor)
     in_layers = min(factor, USUAL_FACTOR) * shear - section.soils.friction[section.sides[segments, 0]] * pressure
+    # A short face, such as a ditch's bank, needs no more than a vertical cut of its height.
+    middles, loads = section.ends[segments].mean(axis=1), section.loading_at(load_factor)
+    weight = section.soils.unit_weight.max() * norm(loads.acceleration)
+    in_cuts = min(factor, USUAL_FACTOR) * weight * _rise_around(section, middles, _AROUND * depth) / _CUT
+    is_free = ~section.loaded[segments] & (pressure > 0) & (loads.acceleration[0] == 0)
+    in_layers = np.where(is_free, np.minimum(in_layers, in_cuts), in_layers)
     for curve, _, own in section.soils.curves_in(section.sides[segments, 0]):
         needed = np.interp(min(factor, USUAL_FACTOR) * shear[own], curve.trace.shear, curve.trace.pressure)
         in_layers[own] = _cohesion_for(curve, needed - curve.tension - pressure[own])
     least = _LEAST * depth * section.soils.unit_weight.max() or _LEAST
     return float(max(_MARGIN * np.append(at_edges, in_layers).max(initial=0), least))
+
+
+def _rise_around(section: Section, points: Floats, reach: float) -> Floats:
+    """The height between the lowest and the highest ground surface within this reach in x of each point."""
+    surface = shapely.multilinestrings(as_lines(section.ends[section.surface]))
+    boxes = shapely.box(*(points - [reach, 1]).T, *(points + np.array([reach, 1])).T)
+    return np.asarray(np.diff(shapely.bounds(shapely.intersection(surface, boxes))[:, 1::2])[:, 0])
+
+
+def relief(section: Section) -> float:
+    """The height from the lowest to the highest point of the ground surface."""
+    return float(np.ptp(section.ends[section.surface, :, 1])) if section.surface.any() else 0.0
 
 
 def skin_depth(section: Section, size: float) -> float:

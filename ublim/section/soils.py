@@ -14,6 +14,7 @@ from ublim.problem.materials import Material
 from ublim.section.consolidation import Bearing, Column, undrained_strength
 from ublim.section.curves import curve_of, friction_of, line_of
 from ublim.section.cutting import add_lines, add_vertices, zone_materials
+from ublim.section.distributions import Overburden
 from ublim.section.ground_water import GroundWater
 from ublim.section.linework import ROUND_OFF, Linework
 from ublim.section.reading import Reading
@@ -109,7 +110,7 @@ def build_soils(
     names = tuple(list(problem.materials)[index] for index in zone_materials(linework, sides, len(zones)))
     materials = [problem.materials[name] for name in names]
     inside = shapely.get_coordinates(shapely.point_on_surface(zones))
-    wet = ground_water.covers(inside)
+    wet, ends = ground_water.covers(inside), linework.ends
     weights = frame.length * np.array(
         [
             each.saturated_unit_weight if under and each.saturated_unit_weight is not None else each.unit_weight
@@ -123,15 +124,15 @@ def build_soils(
         ratio = materials[zone].ru
         if ratio is None:
             return ground_water.pore_pressure(reading, names[zone], zones[zone])
-        weight_above = partial(overburden, linework.ends, np.append(unit_weights, 0)[sides] @ [1, -1])
-        by_weight = Spatial(weight_above, np.unique(linework.vertices[:, 0]), one_sided=True)
+        steps = np.append(unit_weights, 0)[sides] @ [1, -1]
+        by_weight = Overburden(ends, steps, np.unique(linework.vertices[:, 0]))
         return by_weight.times(ratio) if ratio else Spatial.uniform(0)
 
     if any(each.shansep for each in materials):
         # Fresh fill has taken the place of water, or of air.
         water = wet * water_weight(problem) * frame.length
         settled = np.where([each.consolidated is False for each in materials], water, weights)
-        column = Column.of(linework.ends, sides, settled, bearing, partial(pore_in, settled))
+        column = Column.of(ends, sides, settled, bearing, partial(pore_in, settled))
     floor = (problem.skin.cohesion or 0) if problem.skin else 0
 
     cohesions, (skin, lifted) = [], np.zeros((2, len(zones)), bool)

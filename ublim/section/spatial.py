@@ -2,10 +2,12 @@
 
 The bounds stay strict on any mesh because each side is given the strength that errs its own way: the upper bound
 a cohesion that is nowhere too low and a pore pressure nowhere too high, and the lower bound the reverse.
+Each kind of value is plain data, so that a section can be saved with its result.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,32 +23,51 @@ _ROUNDING = 1e-9
 _KEPT = 0.75
 
 
-@dataclass(frozen=True)
-class Spatial:
-    """`at` gives the value at points (n, 2). It is bilinear between the lines x = `kinks_x` and y = `kinks_y`.
+class Spatial(ABC):
+    """A value at every point of a zone. Unless a kind says otherwise, it is bilinear between its kinks."""
 
-    If `sampled`, nothing is known of it, and it is taken to stay within what its samples show. If `one_sided`, it
-    may jump at the border of a zone. If `constant`, that is its value.
-    """
+    @abstractmethod
+    def at(self, points: Floats) -> Floats:
+        """The value at points (n, 2)."""
 
-    at: Callable[[Floats], Floats]
-    kinks_x: Floats = field(default_factory=lambda: np.empty(0))
-    kinks_y: Floats = field(default_factory=lambda: np.empty(0))
-    sampled: bool = False
-    one_sided: bool = False
-    constant: float | None = None
+    @property
+    def kinks_x(self) -> Floats:
+        """The x of the verticals along which the value kinks."""
+        return np.empty(0)
 
-    @classmethod
-    def uniform(cls, value: float) -> "Spatial":
-        return cls(lambda points: np.full(len(points), float(value)), constant=value)
+    @property
+    def kinks_y(self) -> Floats:
+        return np.empty(0)
+
+    @property
+    def constant(self) -> float | None:
+        """The value, if it is the same everywhere."""
+        return None
+
+    @property
+    def sampled(self) -> bool:
+        """Whether nothing is known of the value, so that it is taken to stay within what its samples show."""
+        return False
+
+    @property
+    def one_sided(self) -> bool:
+        """Whether the value may jump at the border of a zone."""
+        return False
+
+    @property
+    def is_enclosed(self) -> bool:
+        """Whether the value may have any shape, and has a way of its own to find its envelope."""
+        return False
+
+    @staticmethod
+    def uniform(value: float) -> "Spatial":
+        return Uniform(float(value))
 
     def times(self, factor: float) -> "Spatial":
-        constant = None if self.constant is None else self.constant * factor
-        return replace(self, at=lambda points: self.at(points) * factor, constant=constant)
+        return self if factor == 1 else Scaled(self, factor, 0)
 
     def plus(self, amount: float) -> "Spatial":
-        constant = None if self.constant is None else self.constant + amount
-        return replace(self, at=lambda points: self.at(points) + amount, constant=constant)
+        return Scaled(self, 1, amount)
 
     def envelope(self, corners: Floats) -> tuple[Floats, Floats]:
         """In each triangle, the corner values (m, 3) of a plane that is nowhere above it, and of one nowhere below."""
@@ -103,30 +124,78 @@ class Spatial:
         return triangle[pair][inside], weights[inside]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, eq=False)
+class Uniform(Spatial):
+    value: float
+
+    def at(self, points: Floats) -> Floats:
+        return np.full(len(points), float(self.value))
+
+    @property
+    def constant(self) -> float:
+        return self.value
+
+    def times(self, factor: float) -> Spatial:
+        return Uniform(self.value * factor)
+
+    def plus(self, amount: float) -> Spatial:
+        return Uniform(self.value + amount)
+
+
 class Enclosed(Spatial):
     """A value of any shape, which has a way of its own to find the `planes` of its envelope."""
 
-    planes: Callable[[Floats], tuple[Floats, Floats]]
+    @abstractmethod
+    def planes(self, corners: Floats) -> tuple[Floats, Floats]:
+        """The envelope in one or more triangles."""
 
-    def times(self, factor: float) -> Spatial:
-        return self._changed(lambda values: values * factor)
-
-    def plus(self, amount: float) -> Spatial:
-        return self._changed(lambda values: values + amount)
+    @property
+    def is_enclosed(self) -> bool:
+        return True
 
     def envelope(self, corners: Floats) -> tuple[Floats, Floats]:
         return self.planes(corners) if len(corners) else (np.empty((0, 3)),) * 2
 
-    def _changed(self, rising: Callable[[Floats], Floats]) -> Spatial:
-        def planes(corners: Floats) -> tuple[Floats, Floats]:
-            low, high = self.planes(corners)
-            return rising(low), rising(high)
 
-        return Enclosed(lambda points: rising(self.at(points)), self.kinks_x, self.kinks_y, planes=planes)
+@dataclass(frozen=True, eq=False)
+class Scaled(Spatial):
+    """Another value, `inner`, times a positive `factor`, plus an `amount`."""
+
+    inner: Spatial
+    factor: float
+    amount: float
+
+    def at(self, points: Floats) -> Floats:
+        return self.inner.at(points) * self.factor + self.amount
+
+    @property
+    def kinks_x(self) -> Floats:
+        return self.inner.kinks_x
+
+    @property
+    def kinks_y(self) -> Floats:
+        return self.inner.kinks_y
+
+    @property
+    def sampled(self) -> bool:
+        return self.inner.sampled
+
+    @property
+    def one_sided(self) -> bool:
+        return self.inner.one_sided
+
+    @property
+    def is_enclosed(self) -> bool:
+        return self.inner.is_enclosed
+
+    def envelope(self, corners: Floats) -> tuple[Floats, Floats]:
+        if not self.is_enclosed:
+            return super().envelope(corners)
+        low, high = self.inner.envelope(corners)
+        return low * self.factor + self.amount, high * self.factor + self.amount
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, eq=False)
 class AtLeast(Spatial):
     """Another value, `below`, raised to the `floor` wherever it is less."""
 
@@ -135,11 +204,14 @@ class AtLeast(Spatial):
 
     @staticmethod
     def of(below: Spatial, floor: float) -> Spatial:
-        if below.constant is not None:
-            return Spatial.uniform(max(below.constant, floor))
-        return AtLeast(
-            lambda points: np.maximum(below.at(points), floor), below.kinks_x, below.kinks_y, below=below, floor=floor
-        )
+        return AtLeast(below, floor) if below.constant is None else Spatial.uniform(max(below.constant, floor))
+
+    def at(self, points: Floats) -> Floats:
+        return np.maximum(self.below.at(points), self.floor)
+
+    @property
+    def kinks_x(self) -> Floats:
+        return self.below.kinks_x
 
     def times(self, factor: float) -> Spatial:
         return AtLeast.of(self.below.times(factor), self.floor * factor)
@@ -150,7 +222,7 @@ class AtLeast(Spatial):
     def envelope(self, corners: Floats) -> tuple[Floats, Floats]:
         """A plane under either of the two is under the greater; one over both at the corners is so throughout."""
         low, high = self.below.envelope(corners)
-        if isinstance(self.below, Enclosed | AtLeast):
+        if self.below.is_enclosed or isinstance(self.below, AtLeast):
             # So is any mean of the two. A corner without strength would be where the ground fails.
             short = np.maximum(self.floor - low.min(axis=1, keepdims=True), (1 - _KEPT) * self.floor)
             low = self.floor + (low - self.floor) * (1 - _KEPT) * self.floor / (short + 1e-300)

@@ -1,7 +1,8 @@
 """From a number, gradient, profile, grid, lines or function to its values in a zone, and the steps that part zones."""
 
 from collections.abc import Callable
-from functools import lru_cache, partial
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ublim.base.arrays import Bools, Floats
 from ublim.errors import InputError, Key
 from ublim.problem.varying import TYPED_SHORT, Variation, grid_table
 from ublim.section.along_lines import AlongLines
+from ublim.section.distributions import Gradient, Grid, Profile
 from ublim.section.frame import Frame
 from ublim.section.linework import ROUND_OFF, SAME_POINT
 from ublim.section.spatial import Spatial
@@ -78,7 +80,7 @@ def in_zone(
     if isinstance(given, int | float):
         return Spatial.uniform(given)
     if not isinstance(given, Variation):
-        return Spatial(partial(_call, given, key, frame, least), sampled=True)
+        return UserFunction(given, key, frame, least)
     corners = shapely.get_coordinates(zone)
 
     def own_rows(axis: int, known: Floats, name: str) -> Bools:
@@ -99,11 +101,11 @@ def in_zone(
     if given.profile is not None:
         levels, values = _profile(given, frame, with_ramps)
         own = own_rows(1, levels, "profile")
-        return Spatial(lambda points: np.interp(points[:, 1], levels[own], values[own]), kinks_y=levels[own])
+        return Profile(levels[own], values[own])
     if given.grid is not None:
         x, y, table = _grid(given, frame, with_ramps)
         columns, rows = own_rows(0, x, "grid"), own_rows(1, y, "grid")
-        return Spatial(partial(_bilinear, x[columns], y[rows], table[columns][:, rows]), x[columns], y[rows])
+        return Grid(x[columns], y[rows], table[columns][:, rows])
     if given.lines is not None:
         lines = _lines(given, frame)
         # Between two corners of the soil, a corner of the last line may rise into it.
@@ -120,7 +122,7 @@ def in_zone(
             raise InputError(reason, (*key, "lines"))
         return lines.spatial
     value, gradient, datum = given.value or 0, given.gradient or 0, (given.datum or 0) - frame.origin[1]
-    linear = Spatial(lambda points: value + gradient * (datum - frame.length * points[:, 1]))
+    linear = Gradient(value, gradient, datum, frame.length)
     at_corners = linear.at(corners)
     if at_corners.min() < least - ROUND_OFF * np.abs(at_corners).max():
         place = frame.spell(corners[at_corners.argmin()])
@@ -174,25 +176,28 @@ def _steps(levels: Floats, values: Floats, with_ramps: bool) -> Floats:
     return np.unique(np.concatenate([levels[:-1][gaps == 0], levels[ramps], levels[ramps + 1]]))
 
 
-def _bilinear(x: Floats, y: Floats, table: Floats, points: Floats) -> Floats:
-    def cell(known: Floats, wanted: Floats) -> tuple[Any, Floats]:
-        first = np.clip(np.searchsorted(known, wanted, side="right") - 1, 0, len(known) - 2)
-        return first, np.clip((wanted - known[first]) / (known[first + 1] - known[first]), 0, 1)
+@dataclass(frozen=True, eq=False)
+class UserFunction(Spatial):
+    """A `function` of the user's, written for arrays or for single numbers. It must give `least` or more."""
 
-    (column, across), (row, up) = cell(x, points[:, 0]), cell(y, points[:, 1])
-    left, right = (table[each, row] + up * (table[each, row + 1] - table[each, row]) for each in (column, column + 1))
-    return np.asarray(left + across * (right - left))
+    function: Callable[..., Any]
+    key: Key
+    frame: Frame
+    least: float
 
+    @property
+    def sampled(self) -> bool:
+        return True
 
-def _call(function: Callable[..., Any], key: Key, frame: Frame, least: float, points: Floats) -> Floats:
-    """A function of the user's, written for arrays or for single numbers."""
-    x, y = frame.to_user(points).T
-    try:
-        values = np.broadcast_to(np.asarray(function(x, y), dtype=float), x.shape)
-    except (TypeError, ValueError):
-        values = np.array([function(*each) for each in zip(x.tolist(), y.tolist(), strict=True)], dtype=float)
-    slack = ROUND_OFF * np.abs(values[np.isfinite(values)]).max(initial=1)
-    for bad in np.flatnonzero(~np.isfinite(values) | (values < least - slack))[:1]:
-        remedy = "It must give a finite number" + (", 0 or more." if least == 0 else ".")
-        raise InputError(f"the function gives {values[bad]:.4g} at {frame.spell(points[bad])}. {remedy}", key)
-    return values
+    def at(self, points: Floats) -> Floats:
+        function, (x, y) = self.function, self.frame.to_user(points).T
+        try:
+            values = np.broadcast_to(np.asarray(function(x, y), dtype=float), x.shape)
+        except (TypeError, ValueError):
+            values = np.array([function(*each) for each in zip(x.tolist(), y.tolist(), strict=True)], dtype=float)
+        slack = ROUND_OFF * np.abs(values[np.isfinite(values)]).max(initial=1)
+        for bad in np.flatnonzero(~np.isfinite(values) | (values < self.least - slack))[:1]:
+            remedy = "It must give a finite number" + (", 0 or more." if self.least == 0 else ".")
+            place = self.frame.spell(points[bad])
+            raise InputError(f"the function gives {values[bad]:.4g} at {place}. {remedy}", self.key)
+        return values

@@ -12,6 +12,7 @@ from ublim.base.shapes import as_lines, as_pieces, as_points
 from ublim.errors import InputError, Key
 from ublim.notices import of_water
 from ublim.problem.problem import Problem
+from ublim.section.distributions import DepthBelow
 from ublim.section.faces import Faces
 from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework, distances_along
 from ublim.section.members.bodies import Shapes
@@ -49,7 +50,7 @@ class WaterTable:
         """Of points (k, n, 2) below the table. At a step, each row takes the side on which its x in `beside` lies."""
         run, depths = np.searchsorted(self.corners[self.steps, 0], beside), np.zeros(points.shape[:2])
         for number in np.unique(run):
-            depths[run == number] = depth_below(self._runs[number], points[run == number])
+            depths[run == number] = DepthBelow(self._runs[number]).at(points[run == number])
         return depths
 
     def extended(self, reach: float) -> Floats:
@@ -58,10 +59,6 @@ class WaterTable:
 
 def water_weight(problem: Problem) -> float:
     return (problem.water.unit_weight if problem.water else None) or _WATER_WEIGHTS[problem.units]
-
-
-def depth_below(run: Floats, points: Floats) -> Floats:
-    return np.asarray(np.interp(points[..., 0], run[:, 0], run[:, 1]) - points[..., 1])
 
 
 def rounding(linework: Linework) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ublim.base.arrays import Floats
+from ublim.base.clock import Clock
 from ublim.errors import InputError
 from ublim.meshing.sizes import Grading, Sizes, uniform_size
 from ublim.meshing.triangulate import triangulate
@@ -21,10 +22,12 @@ _RETRIES = (1, 0.95, 1.05, 0.9)
 _SHRINKS, _SHORTEST = 6, 2e-5
 # The share of the even size, and its growth with distance: at the free surface, and at the ends of an exit.
 _AT_SURFACE, _AT_EXIT = (0.12, 0.2), (0.03, 0.1)
+# No finer mesh is begun once this share of a time limit has gone.
+_OF_THE_TIME = 0.25
 
 
-def find_flow(section: Section, conditions: Conditions) -> Flow:
-    """Raises `InputError` if it does not converge."""
+def find_flow(section: Section, conditions: Conditions, clock: Clock | None = None) -> Flow:
+    """Raises `InputError` if it does not converge. Against a `clock`, it stops refining in time for the solve."""
     # Meshed in the space in which most of the soil is isotropic.
     areas, ratios = shapely.area(section.zones), np.log(conditions.permeability) @ [-0.5, 0.5]
     ratio = float(np.exp(np.clip(np.average(ratios, weights=areas), -3, 3)))
@@ -42,6 +45,8 @@ def find_flow(section: Section, conditions: Conditions) -> Flow:
 
     states = [solved(Sizes(np.zeros((1, 2)), np.array([uniform_size(squeezed, _NODES[0])])), None)]
     for nodes in _NODES:
+        if clock is not None and len(states) > 1 and (clock.is_up or clock.elapsed > _OF_THE_TIME * clock.limit):
+            return replace(states[-1].finished(states[-2]), is_hurried=True)
         states.append(solved(_sizes(states[-1], scale, nodes, uniform_size(squeezed, nodes // 2)), states[-1].flow))
     return states[-1].finished(states[-2])
 

@@ -33,7 +33,7 @@ def sweep_chart(problem: Problem, grid: Grid, runs: Sequence[Run]) -> bytes:
     title = "Each band holds the true answer" + f"; the first {_MOST_PANELS} of {len(groups)} panels" * (
         len(groups) > _MOST_PANELS
     )
-    if not any(run.gap_percent is not None for run in runs):
+    if not any(run.answer.gap_percent is not None for run in runs):
         title = "One bound alone: ▲ lower, ▼ upper"
     figure, axes = _panels(problem, title, min(len(groups), _MOST_PANELS), share=True)
     for ax, (name, own) in zip(axes, groups.items(), strict=False):
@@ -44,6 +44,7 @@ def sweep_chart(problem: Problem, grid: Grid, runs: Sequence[Run]) -> bytes:
 
 def draw_bands(ax: Axes, problem: Problem, grid: Grid, runs: Sequence[Run]) -> Axes:
     along, *others = _varying(grid)
+    quantity, runs = _quantity(problem, runs), [run.answer for run in runs]
     numeric = all(type(each) in (int, float) for each in grid[along])
     places = {spell(each): float(each if numeric else index) for index, each in enumerate(grid[along])}
     groups = _grouped(runs, others, with_keys=len(others) > 1)
@@ -81,7 +82,7 @@ def draw_bands(ax: Axes, problem: Problem, grid: Grid, runs: Sequence[Run]) -> A
         legend.set_title(plain(others[0]) * (len(others) == 1))
         for text in (*legend.get_texts(), legend.get_title()):
             text.set_parse_math(False)
-    return _finish(ax, along + "   (× no bound; see its row)" * bool(missing), _quantity(problem))
+    return _finish(ax, along + "   (× no bound; see its row)" * bool(missing), quantity)
 
 
 def envelope_chart(problem: Problem, planes: Mapping[str, tuple[Floats, Floats]]) -> bytes:
@@ -108,6 +109,7 @@ def reliability_chart(problem: Problem, runs: Sequence[Run], title: str) -> byte
 
 
 def draw_distribution(ax: Axes, problem: Problem, runs: Sequence[Run]) -> Axes:
+    quantity, runs = _quantity(problem, runs), [run.answer for run in runs]
     ends = {"unstable": (-np.inf, -np.inf), "no_collapse": (np.inf, np.inf)}
     brackets = np.array([ends.get(run.status, (run.lower, run.upper)) for run in runs], dtype=float)
     brackets = np.sort(np.where(np.isnan(brackets), [-np.inf, np.inf], brackets), axis=0)
@@ -121,7 +123,7 @@ def draw_distribution(ax: Axes, problem: Problem, runs: Sequence[Run]) -> Axes:
     ax.axvline(1, color=INK, linewidth=0.8, linestyle="--", label="failure")
     ax.set(xlim=factors[[0, -1]], ylim=(-1, 101))
     ax.legend(loc="best", framealpha=0.7, fontsize=9)
-    return _finish(ax, _quantity(problem), f"share of the {len(runs)} samples below it (%)")
+    return _finish(ax, quantity, f"share of the {len(runs)} samples below it (%)")
 
 
 def _varying(grid: Grid) -> list[str]:
@@ -136,11 +138,12 @@ def _grouped(runs: Sequence[Run], keys: Sequence[str], with_keys: bool = True) -
     return groups
 
 
-def _quantity(problem: Problem) -> str:
+def _quantity(problem: Problem, runs: Sequence[Run]) -> str:
     find = problem.analysis.find
     estimate = "estimated " * problem.has_non_associated_soil
     on = " on the members" * bool(problem.analysis.divided_members)
-    return estimate + find.replace("_", " ") + on + f" ({units_of(problem)['force']})" * (find == "reaction")
+    overall = "overall " if any(run.overall for run in runs) else ""
+    return overall + estimate + find.replace("_", " ") + on + f" ({units_of(problem)['force']})" * (find == "reaction")
 
 
 def _panels(problem: Problem, title: str, count: int, share: bool = False) -> tuple[Figure, list[Axes]]:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ublim.base.plotting import axes_or_new
 from ublim.errors import InputError, require_whole, suggest
+from ublim.notices import of_solves
 from ublim.problem.problem import Problem
 from ublim.report.text import plain, units_of
 from ublim.report.words import bounds
@@ -21,6 +22,7 @@ from ublim.section.build import build_sections
 from ublim.solving.solve import check_options
 from ublim.studies import table
 from ublim.studies.footing import KEYS, Footing, as_loads, body_number, chosen_planes, without_loads
+from ublim.studies.journal import overall_identity
 from ublim.studies.rays import RAYS_AT_FIRST, Polygons, first_rays, next_rays, polygons_of
 from ublim.studies.run import Run
 from ublim.studies.runner import Runner, Settings, open_study
@@ -47,7 +49,7 @@ class Envelope:
     resumed: int
 
     def summary(self) -> str:
-        units, first = units_of(self.problem), self.runs[0]
+        units, first = units_of(self.problem), self.runs[0].answer
         capacity = f"Under V alone {self.body!r} carries {bounds(first.lower, first.upper)} {units['force']}."
         nothing = f"There is no envelope: the run under V alone ended as {first.status!r}, with no capacity above 0."
         lines = [self.problem.title, capacity if self.planes else nothing]
@@ -81,6 +83,7 @@ def envelope(
     directions: int = 48,
     time_limit: float = 120,
     solver: str | None = None,
+    overall: bool = True,
     **settings: Unpack[Settings],
 ) -> Envelope:
     """Find the envelopes of a `body` to within `gap` percent, with at most so many `directions` in each plane.
@@ -92,13 +95,18 @@ def envelope(
     problem, notes = problem_of(problem), list[str]()
     number = body_number(problem, body)
     chosen = chosen_planes(problem, number, planes, notes)
-    options = {"gap": _RUNS_SHARE * gap, "time_limit": time_limit, "solver": solver}
+    options = {"gap": _RUNS_SHARE * gap, "time_limit": time_limit, "solver": solver, "overall": overall}
     footing = Footing(without_loads(problem, number, notes), number, options)
     vertical = footing.job("V", 0, np.array([1.0, 0, 0]))
     build_sections(vertical.problem)
     identity = {"kind": "envelope", "problem": vertical.fingerprint, "gap": gap, "solver": solver}
-    with open_study(identity, KEYS, **settings) as runner:
-        (first,) = runner.run(lambda: [vertical])
+    with open_study(identity | overall_identity(overall), KEYS, **settings) as runner:
+        first = runner.run(lambda: [vertical])[0].answer
+        # The polygons are those of one model, so every ray has the first run's skin, or none.
+        data = footing.data if first.skin is None else footing.data | {"skin": dict(first.skin)}
+        footing = Footing(data, number, options | {"overall": False})
+        if first.skin is not None:
+            notes.append(of_solves.envelope_skin(first.skin["depth"], first.skin["cohesion"]).text)
         found = (
             _refine(runner, footing, first.lower, chosen, gap, directions) if first.lower and first.lower > 0 else {}
         )
@@ -119,7 +127,7 @@ def _refine(
         runner.run(partial(iter, jobs))
         found = {}
         for name in planes:
-            own = [run for run in runner.runs if run.values["plane"] in ("V", name)]
+            own = [run.answer for run in runner.runs if run.values["plane"] in ("V", name)]
             found[name] = polygons_of(own, name, footing.number, origin)
             rays[name] = next_rays(found[name], own, name, gap)[: most - len(own)]
     return found

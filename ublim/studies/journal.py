@@ -43,7 +43,7 @@ class Journal:
             self._append(head)
 
     def saved(self, job: Job) -> Run | None:
-        """The run of this job, unless it failed, ran out of less time than it has now, or may have been misread."""
+        """The run of this job, unless it failed, lacked time, was misread, or lacks an overall run."""
         entry = self._entries.get(as_key(dict(job.values)))
         if entry is None:
             return None
@@ -52,8 +52,10 @@ class Journal:
         if entry["fingerprint"] != job.fingerprint:
             raise self._error(f"holds runs of a problem that has since changed. {_REMEDY}")
         run: Run = entry["run"]
-        again = run.status == "failed" or (run.status == "time_limit" and entry["time_limit"] < _time_limit(job))
-        return None if again else run
+        again = run.status == "failed" or (run.answer.status == "time_limit" and entry["time_limit"] < _time_limit(job))
+        # Results before format 3 had no overall answer, and only advised a skin.
+        advised = entry["result_format"] < 3 and any("If only deep failure matters" in each for each in run.warnings)
+        return None if again or (advised and job.options.get("overall")) else run
 
     def add(self, job: Job, run: Run) -> None:
         head = {"fingerprint": job.fingerprint, "time_limit": _time_limit(job), "result_format": RESULT_FORMAT}
@@ -66,14 +68,9 @@ class Journal:
                 if number == 1:
                     changed = [name for name in head if entry.get(name) != head[name]]
                     continue
-                run = entry["run"]
-                run |= {
-                    "warnings": tuple(run["warnings"]),
-                    "body_velocities": tuple(map(tuple, run["body_velocities"])),
-                }
                 kept = {"fingerprint": entry["fingerprint"], "time_limit": float(entry["time_limit"])}
                 kept["result_format"] = entry.get("result_format", 1)
-                self._entries[as_key(dict(run["values"]))] = kept | {"run": Run(**run)}
+                self._entries[as_key(dict(entry["run"]["values"]))] = kept | {"run": _run_of(entry["run"])}
             except (ValueError, KeyError, TypeError, AttributeError):
                 raise self._error(f"has a damaged {NAME}, at line {number}. {_REMEDY}") from None
         if changed:
@@ -88,6 +85,12 @@ class Journal:
 
     def _error(self, reason: str) -> InputError:
         return InputError(reason, ("out",), str(self._path and self._path.parent))
+
+
+def _run_of(saved: dict[str, Any]) -> Run:
+    tuples = {"warnings": tuple(saved["warnings"]), "body_velocities": tuple(map(tuple, saved["body_velocities"]))}
+    given: dict[str, Any] = saved | tuples | {"overall": _run_of(saved["overall"]) if saved.get("overall") else None}
+    return Run(**given)
 
 
 def fingerprint(problem: Problem) -> str:
@@ -117,6 +120,11 @@ def fingerprint(problem: Problem) -> str:
                 points = np.vstack([points[shapely.contains_xy(outline, *points.T)], region.polygon])
                 samples.append(values_at(function, points, least=-np.inf).astype(np.float32).tolist())
     return digest([data, samples])
+
+
+def overall_identity(overall: bool) -> dict[str, bool | None]:
+    """A study that was saved without this key has the usual choice."""
+    return {"choice_of_overall_answers": None if overall else False}
 
 
 def digest(data: object) -> str:

@@ -18,7 +18,7 @@ from ublim.problem.problem import Problem
 from ublim.report.text import plain
 from ublim.section.build import build_sections
 from ublim.solving.solve import check_options
-from ublim.studies.journal import fingerprint
+from ublim.studies.journal import fingerprint, overall_identity
 from ublim.studies.random_clay import RandomField, check_fields, sample
 from ublim.studies.run import Job, Run
 from ublim.studies.runner import Settings, open_study
@@ -46,7 +46,7 @@ class Reliability:
 
     @property
     def counts(self) -> dict[str, int]:
-        found = Counter(run.verdict or "undecided" for run in self.runs)
+        found = Counter(run.answer.verdict or "undecided" for run in self.runs)
         return {verdict: found[verdict] for verdict in ("fails", "undecided", "passes")}
 
     @property
@@ -96,6 +96,7 @@ def reliability(
     gap: float | None = None,
     time_limit: float = 120,
     solver: str | None = None,
+    overall: bool = True,
     **settings: Unpack[Settings],
 ) -> Reliability:
     """Find how likely the safety factor or load factor is to be under 1, with a random field on each named material.
@@ -119,12 +120,14 @@ def reliability(
 
     mark = fingerprint(problem)
     options = {"gap": gap, "time_limit": time_limit, "solver": solver, "clear_of": None if refine_all else 1}
+    options["overall"] = overall
 
     def jobs() -> Iterator[Job]:
         return (Job({"sample": n}, mark, problem, options, partial(sample, checked, seed, n)) for n in range(samples))
 
     identity = {"kind": "reliability", "problem": mark, "seed": int(seed), "gap": gap, "solver": solver}
     identity |= {"random_field": {name: each.model_dump() for name, each in checked.items()}, "refinement": refine_all}
+    identity |= overall_identity(overall)
     with open_study(identity, ["sample"], **settings) as runner:
         result = Reliability(tuple(runner.run(jobs)), problem, checked, int(seed), tuple(notes), runner.resumed)
         figures = {"probability": result.probability, "interval": result.interval, "samples": int(samples)}

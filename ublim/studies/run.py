@@ -1,7 +1,7 @@
 """One run of a study: what is asked, and the row that comes back."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from ublim.problem.problem import Problem
@@ -14,6 +14,9 @@ class Run:
 
     A run that gave no result has the status "failed" and a `reason`. `verdict` is that of a design check, or of a
     sample against 1. `body_velocities` are those of the upper bound's mechanism.
+
+    All that is of the model as stated. If its failure is a small one at the surface, `overall` is the run for the
+    ground as a whole. That one has the `skin` that was added, by the keys of a problem file.
     """
 
     values: Mapping[str, Any]
@@ -25,6 +28,13 @@ class Run:
     reason: str = ""
     warnings: tuple[str, ...] = ()
     body_velocities: tuple[tuple[float, ...], ...] = ()
+    overall: "Run | None" = None
+    skin: Mapping[str, float] | None = None
+
+    @property
+    def answer(self) -> "Run":
+        """The overall run if there is one, and otherwise this one. Charts and summaries go by it."""
+        return self if self.overall is None else replace(self.overall, values=self.values)
 
     @property
     def gap_percent(self) -> float | None:

@@ -35,7 +35,7 @@ def find_shortest(
     test = "passes the design check" if problem.design else "has a safety factor of 1 or more"
     found = []
     for row in (sorted(each, key=lengths.__getitem__) for each in rows.tolist()):
-        verdicts = [_verdict(problem, runs[each]) for each in row]
+        verdicts = [_verdict(problem, runs[each].answer) for each in row]
         if "passes" not in verdicts:
             found.append(Shortest(None, f"No length is shown to pass, up to that with {label(runs[row[-1]])}."))
             continue

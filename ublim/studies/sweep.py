@@ -18,7 +18,7 @@ from ublim.errors import InputError
 from ublim.problem.problem import Problem
 from ublim.section.build import build_sections
 from ublim.solving.solve import check_options, refuse_what_it_cannot
-from ublim.studies.journal import as_key, fingerprint
+from ublim.studies.journal import as_key, fingerprint, overall_identity
 from ublim.studies.run import Job, Run
 from ublim.studies.runner import Settings, open_study
 from ublim.studies.shortest import find_shortest
@@ -67,6 +67,7 @@ def sweep(
     gap: float | None = None,
     time_limit: float = 120,
     solver: str | None = None,
+    overall: bool = True,
     **settings: Unpack[Settings],
 ) -> Sweep:
     """Solve for every combination of the values in `grid`, such as `{"materials.clay.cohesion": [10, 20]}`.
@@ -75,7 +76,7 @@ def sweep(
     Raises `InputError` before any run starts if any of them is not sound.
     """
     check_options(method, gap, time_limit, None if settings.get("scheduler") else solver)
-    options = {"method": method, "gap": gap, "time_limit": time_limit, "solver": solver}
+    options = {"method": method, "gap": gap, "time_limit": time_limit, "solver": solver, "overall": overall}
     source, checked = source_of(problem), _checked_grid(grid)
 
     def points() -> Iterator[dict[str, Any]]:
@@ -86,8 +87,8 @@ def sweep(
     def jobs() -> Iterator[Job]:
         return (Job(each, mark, source.make(each), options) for each, mark in zip(points(), prints, strict=True))
 
-    identity = {"kind": "sweep", "problem": source.identity, "set_of_keys": sorted(checked)} | options
-    del identity["time_limit"]
+    identity: dict[str, Any] = {"kind": "sweep", "problem": source.identity, "set_of_keys": sorted(checked)}
+    identity |= {"method": method, "gap": gap, "solver": solver} | overall_identity(overall)
     with open_study(identity, list(checked), **settings) as runner:
         result = Sweep(checked, tuple(runner.run(jobs)), source.make(next(points())), runner.resumed, lengths)
         runner.write("chart.png", lambda: _chart(result))

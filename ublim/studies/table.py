@@ -12,21 +12,33 @@ from ublim.studies.run import Run
 
 NAME = "results.csv"
 _HEADINGS = ("lower", "upper", "status", "gap_percent", "verdict", "seconds", "reason", "warnings")
+_OF_OVERALL = (*(f"overall_{each}" for each in (*_HEADINGS[:5], "warnings")), "skin_depth", "skin_cohesion")
 
 
 def heading(keys: Sequence[str]) -> bytes:
-    return lines([[*keys, *_HEADINGS]])
+    return lines([[*keys, *_HEADINGS, *_OF_OVERALL]])
 
 
 def rows(runs: Iterable[Run], keys: Sequence[str]) -> bytes:
     return lines(
         [
             *(run.values[key] for key in keys),
-            *(run.lower, run.upper, run.status, run.gap_percent and round(run.gap_percent, 4), run.verdict),
+            *_bracket(run),
             *(round(run.seconds, 2), run.reason, " ".join(run.warnings)),
+            *_overall_cells(run.overall),
         ]
         for run in runs
     )
+
+
+def _bracket(run: Run) -> list[object]:
+    return [run.lower, run.upper, run.status, run.gap_percent and round(run.gap_percent, 4), run.verdict]
+
+
+def _overall_cells(run: Run | None) -> list[object]:
+    if run is None or run.skin is None:
+        return [None] * len(_OF_OVERALL)
+    return [*_bracket(run), " ".join(run.warnings), run.skin["depth"], run.skin["cohesion"]]
 
 
 def lines(table: Iterable[Sequence[object]]) -> bytes:

@@ -24,9 +24,15 @@ def label(run: Run) -> str:
 
 def tally(runs: Sequence[Run], resumed: int) -> list[str]:
     """A line of counts, then each distinct failure and warning."""
+    surface_first, runs = sum(run.overall is not None for run in runs), [run.answer for run in runs]
     counts: Counter[str] = Counter(run.status for run in runs)
     endings = ", ".join(f"{counts[status]} {words}" for status, words in _ENDINGS.items() if counts[status])
     lines = [f"{_runs(len(runs))}: {endings}." + f" {resumed} had been saved before." * bool(resumed)]
+    if surface_first:
+        lines.append(
+            f"In {_runs(surface_first)} a small part of the surface fails first. The overall answer is used there, "
+            "with a skin; results.csv has both."
+        )
     remarks: dict[tuple[str, str], list[Run]] = {}
     for run in runs:
         for remark in [("Failure", run.reason)] * bool(run.reason) + [("Warning", each) for each in run.warnings]:

@@ -21,20 +21,27 @@ def perform(pickled: bytes) -> Run:
     except Exception as error:  # the user's own functions may raise anything
         reason = str(error) if isinstance(error, UblimError) else f"{type(error).__name__}: {error}"
         return Run({}, "failed", seconds=time.monotonic() - start, reason=reason)
-    unbounded = result.lower is None and result.upper is None and result.status in ("time_limit", "stalled")
+    return _run_of(result, time.monotonic() - start, is_sample=job.vary is not None)
+
+
+def _run_of(result: Result, seconds: float, is_sample: bool) -> Run:
+    answer = result.answer
+    unbounded = answer.lower is None and answer.upper is None and answer.status in ("time_limit", "stalled")
     moving = result.mechanism is not None and result.upper is not None
     return Run(
         values={},
         status=result.status,
         lower=result.lower,
         upper=result.upper,
-        verdict=_against_one(result) if job.vary else result.verdict,
-        seconds=time.monotonic() - start,
+        verdict=_against_one(result) if is_sample else result.verdict,
+        seconds=seconds,
         reason="No bound could be verified." * unbounded,
         warnings=result.warnings,
         body_velocities=tuple(map(tuple, result.mechanism.body_velocities.tolist()))
         if result.mechanism and moving
         else (),
+        overall=None if result.overall is None else _run_of(result.overall, seconds, is_sample),
+        skin=result.skin.model_dump(exclude_none=True) if result.is_overall and result.skin else None,
     )
 
 

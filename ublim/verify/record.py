@@ -30,13 +30,17 @@ _SHORT_SECONDS, _WIDE, _SETTLED = 15, 5, 1
 
 @dataclass(frozen=True)
 class Step:
-    """The best verified bounds after one round, and the size of that round's mesh."""
+    """The best verified bounds after one round, and the size of that round's mesh.
+
+    They are those of the model as stated, or else of the `overall` one.
+    """
 
     seconds: float
     nodes: int
     triangles: int
     lower: float | None
     upper: float | None
+    overall: bool = False
 
 
 @dataclass
@@ -54,6 +58,8 @@ class Record:
     last_failure: str = ""
     # The best values of the free coordinates of drawn blocks.
     coordinates: Floats | None = None
+    # The place at which the last mesh's stress fell furthest short of the upper bound, if the bracket was wide.
+    held_back: Floats | None = None
 
     def offer_upper(self, bound: float, mechanism: Blocks | Flow) -> None:
         if self.upper is None or bound < self.upper:

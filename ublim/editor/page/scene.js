@@ -51,6 +51,7 @@ export function symbols(scene) {
   const derived = (kind, d) => svg("path", { class: `derived ${kind}`, d });
   return [
     derived("outline", pathOf(scene.soils.flatMap((soil) => soil.rings))),
+    svg("path", { class: "outside", d: pathOf(scene.outside), "pointer-events": "none" }),
     svg("path", { class: "skin", d: pathOf(scene.skin), "pointer-events": "none" }),
     derived("water", diagram(scene.water, greatest)),
     derived("pore", diagram(scene.pore, greatest)),

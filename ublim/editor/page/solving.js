@@ -37,6 +37,7 @@ export async function solveOrStop() {
     method: inputById("method").value,
     gap,
     time_limit: limit,
+    overall: inputById("overall").checked,
   };
   const own = ++solves;
   Object.assign(state, { outcome, isSolving: true });
@@ -82,7 +83,9 @@ function take(outcome, event) {
 
 /** @param {Bounds[]} rounds */
 function bracket(rounds) {
-  const both = rounds.flatMap(({ lower, upper }) => (lower === null || upper === null ? [] : [{ lower, upper }]));
+  const both = rounds
+    .filter((each) => each.overall === rounds.at(-1)?.overall)
+    .flatMap(({ lower, upper }) => (lower === null || upper === null ? [] : [{ lower, upper }]));
   const [first] = both;
   if (!first || both.length < 2) return [];
   /** @type {(value: number, index: number) => Point} */

@@ -68,6 +68,7 @@ interface Scene {
   units: Record<"length" | "stress" | "weight" | "force" | "moment", string>;
   soils: { name: string; colour: string; rings: Point[][]; inside: Point }[];
   skin: Point[][];
+  outside: Point[][];
   ponds: Point[][];
   free_surface: Point[][];
   supports: { ends: [Point, Point]; outwards: Point; rough: boolean }[];
@@ -106,6 +107,7 @@ interface Motion {
 }
 
 interface Bounds {
+  overall: boolean;
   lower: number | null;
   upper: number | null;
 }

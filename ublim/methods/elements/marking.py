@@ -8,6 +8,7 @@ from ublim.meshing.fans import Fans
 from ublim.meshing.mesh import Mesh
 from ublim.meshing.sizes import Grading
 from ublim.methods.elements import bernstein
+from ublim.methods.elements.shortfall import Shortfall
 from ublim.methods.elements.sides import Sides, Trial
 from ublim.methods.elements.stress import StressElements
 from ublim.methods.elements.velocity import VelocityElements
@@ -40,14 +41,18 @@ def next_mesh(
     growth: float,
     angle: float,
     gain: float,
+    shortfall: Shortfall | None = None,
 ) -> Mesh:
     """A mesh that evens out the triangles' shares of the gap, with `growth` times as many, and rays `angle` apart.
 
-    `gain` is the upper bound's last improvement, as a share of the gap.
+    `gain` is the upper bound's last improvement, as a share of the gap. A `shortfall` takes the place of the
+    lower bound's flow.
     """
     mesh = sides.velocities.mesh
     of_gap, of_flow = _shares(sides, lower, upper)
     weight = np.clip(1 - 2 * gain, _LEAST_FLOW, _MOST_FLOW)
+    if shortfall is not None:
+        of_flow, weight = shortfall.shares, _MOST_FLOW
     shares = (1 - weight) * of_gap + weight * of_flow + 1e-6 / len(of_gap)
     share, area, count = (_at_nodes(mesh, each) for each in (shares, mesh.areas, np.ones(len(shares))))
     # What the surface's detail needs must stay, and tells little of how many more triangles the mechanism needs.

@@ -14,6 +14,7 @@ from ublim.meshing.triangulate import triangulate
 from ublim.methods.elements.marking import next_mesh
 from ublim.methods.elements.polygons import Guide
 from ublim.methods.elements.round import elements_of
+from ublim.methods.elements.shortfall import find_shortfall
 from ublim.methods.elements.sides import Sides
 from ublim.methods.elements.steering import confirm, estimates_of, next_factors, outcome_of, reachable_gap, verdict
 from ublim.methods.elements.strong import Cap
@@ -21,7 +22,6 @@ from ublim.methods.elements.thin_layers import bursts, thin_layers
 from ublim.methods.goal import Goal
 from ublim.section.section import Section
 from ublim.section.shallow import hopeless_edges
-from ublim.section.spatial import Enclosed
 from ublim.verify.balance import round_up, upper_bound
 from ublim.verify.mesh import check_mesh
 from ublim.verify.record import GREATEST_FACTOR, Record, Status
@@ -51,6 +51,8 @@ _MOST_TRIANGLES = 40_000
 _PATIENCE = 4
 # A solve that only has to show that the ground stands may stop this far short.
 _ROUGH = 0.01
+# A lower bound is stuck under this share of the upper: on a safety factor, and on a load.
+_STUCK, _STUCK_LOAD = 0.88, 0.4
 
 
 def bracket_rounds(
@@ -62,7 +64,10 @@ def bracket_rounds(
     mesh = starting_mesh(section, fans, detail, nodes, rays)
     degree = _degree(section, mesh)
     # Where a load ends on bare sand, no refinement will bring a lower bound.
-    patience = 1 if len(hopeless_edges(section).vertex) else _PATIENCE
+    hopeless = hopeless_edges(section)
+    patience = 1 if len(hopeless.vertex) else _PATIENCE
+    # But for that of no load at all, if that load is multiplied.
+    can_stand = all(section.sources[each].multiplied for each in hopeless.source)
     factors, idle = (1.0, 1.0), 0.0
     cap, guide, (moving, carrying) = Cap.of(section), Guide(section), elements_of(section)
     earlier: tuple[float, float] | None = None
@@ -78,10 +83,13 @@ def bracket_rounds(
         velocities = moving(section, mesh, degree, fans.nodes(mesh), rigid=cap.blocks, guide=guide)
         elements = velocities, carrying(cap.weakened, mesh, degree - 1, guide)
         sides = Sides(*elements, solver, record, slack=_SOLVERS_SHARE * min(gap, 1) / 100, least_load=record.lower or 0)
-        # The stress takes the longer to solve, so its assembly must not share the interpreter with the other's.
-        sides.stresses.program(Goal("margin"))
-        futures = pool.submit(sides.lower, factors[0]), pool.submit(sides.upper, factors[1], record.lower is None)
-        lower, upper = map(outcome_of, futures)
+        if can_stand:
+            # The stress takes the longer to solve, so its assembly must not share the interpreter with the other's.
+            sides.stresses.program(Goal("margin"))
+            futures = pool.submit(sides.lower, factors[0]), pool.submit(sides.upper, factors[1], record.lower is None)
+            lower, upper = map(outcome_of, futures)
+        else:
+            lower, upper = None, sides.upper(factors[1], True)
         if section.quantity == "safety_factor":
             lower, upper = confirm(sides, lower, upper, gap, pool)
         estimates, reachable = (
@@ -89,6 +97,10 @@ def bracket_rounds(
             min(reachable_gap(section, lower, upper), record.gap),
         )
         record.end_round(len(mesh.points), len(mesh.triangles))
+        shortfall = None
+        if can_stand and _is_stuck(section, record, gap) and record.upper is not None:
+            shortfall = find_shortfall(sides.stresses, record.upper, solver)
+        record.held_back = None if shortfall is None else mesh.corners[shortfall.lacks.argmax()].mean(axis=0)
         spent = record.clock.elapsed - started
         record.spent.append(sum(record.spent[-1:]) + spent)
 
@@ -123,9 +135,17 @@ def bracket_rounds(
             cap = cap.after(mesh.zones, sides.stresses.flow_shares(lower.outcome))
             field = sides.stresses.field(lower.outcome, lower.goal)
             guide = Guide(section, field, section.on_soil(lower.goal.factor), max(reachable / growth, gap))
-        mesh = next_mesh(sides, fans, detail, lower, upper, growth, rays, gain)
+        mesh = next_mesh(sides, fans, detail, lower, upper, growth, rays, gain, shortfall)
         if section.quantity == "safety_factor":
             factors = next_factors(factors, lower, upper, gap, within_reach=reachable / growth < 1.15 * gap)
+
+
+def _is_stuck(section: Section, record: Record, gap: float) -> bool:
+    """Whether the lower bound is far below the upper, as it is when a few places hold it back."""
+    if record.upper is None or record.upper <= 0 or section.on_members or record.gap <= gap:
+        return False
+    # A load on sand starts wide, and closes by itself.
+    return (record.lower or 0) < (_STUCK if section.quantity == "safety_factor" else _STUCK_LOAD) * record.upper
 
 
 def first_mesh(section: Section) -> Mesh:
@@ -145,7 +165,7 @@ def try_to_stand(section: Section, mesh: Mesh, factor: float, solver: Solver, re
 
 def _degree(section: Section, mesh: Mesh) -> int:
     # Strength that follows a surveyed surface is bounded by a plane in each triangle, which no degree improves.
-    is_surveyed = any(each.kinks_x.size > _MANY_KINKS for each in section.soils.cohesion if isinstance(each, Enclosed))
+    is_surveyed = any(each.kinks_x.size > _MANY_KINKS for each in section.soils.cohesion if each.is_enclosed)
     size = math.inf if is_surveyed else len(mesh.triangles)
     return next(degree for most, degree in _DEGREES if size <= most)
 

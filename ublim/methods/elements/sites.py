@@ -134,7 +134,8 @@ def _curved_criterion(section: Section, polygon: Polygon, cutoff: float, strengt
 def materials_of(section: Section) -> Ints:
     """A number for each zone, which zones share if they have one criterion."""
     soils = section.soils
-    keys = np.column_stack([np.unique(soils.names, return_inverse=True)[1], soils.skin, soils.suction, soils.curved])
+    names = np.unique(soils.names, return_inverse=True)[1]
+    keys = np.column_stack([names, soils.skin, soils.suction, soils.curved, soils.rigid])
     return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
 
 

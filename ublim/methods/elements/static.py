@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, hstack, vstack
 
-from ublim.base.arrays import Floats
+from ublim.base.arrays import NONE, Floats
 from ublim.conic.program import Program, Solution
 from ublim.conic.repair import repaired
 from ublim.methods.elements.criteria import Criterion, at_each_site
@@ -79,6 +79,34 @@ class StaticProgram:
         ):
             rows[cones] = np.repeat(rows[cones].reshape(-1, size).max(axis=1), size)
         return rows, columns
+
+    def shortfall(self, weights: Floats, load_factor: float) -> Program:
+        """The least strength that the triangles lack at this scaled load factor, each by its own of the `weights`.
+
+        Its first unknowns are that lack in each triangle, as a share of its strength. A margin shows only the worst.
+        """
+        lacks, count = [], len(weights)
+        for sites, criterion in zip(self.sites, self._criteria, strict=True):
+            given = (yardstick(self.goal, criterion) * (sites.triangle != NONE)[:, None]).astype(float)
+            lacks.append((given, np.broadcast_to(sites.triangle[:, None], given.shape)))
+        ceiling, whole = np.zeros(int(self.ceiling is not None)), self.program
+        given, triangle = (
+            in_rows(self._criteria, list(each), len(self.loads), ceiling) for each in zip(*lacks, strict=True)
+        )
+        rows, scales = np.flatnonzero(given), self._scales[0]
+        helped = csr_array(
+            (given[rows] / scales[rows], (rows, triangle[rows].astype(np.intp))), shape=(len(given), count)
+        )
+        matrix = csr_array(hstack([helped, whole.matrix[:, 1:]]))
+        offset = whole.offset - load_factor * np.pad(self.loads[:, 1], (0, len(given) - len(self.loads))) / scales
+        zeros = whole.zeros
+        return replace(
+            whole,
+            cost=np.pad(weights, (0, matrix.shape[1] - count)),
+            matrix=csr_array(vstack([matrix[:zeros], eye_array(count, matrix.shape[1]), matrix[zeros:]])),
+            offset=np.insert(offset, zeros, np.zeros(count)),
+            nonnegatives=whole.nonnegatives + count,
+        )
 
     def repaired(self, outcome: Outcome) -> Outcome:
         """In equilibrium and within its limits to rounding, if that can be done. Half of a margin is left to spend."""

@@ -85,7 +85,8 @@ class Model:
 
     `notes` do not bear on the answer. What is `assumed` does, but is the nearest counterpart; what is `unresolved` has
     none. `doubts` are readings of the format that only the stored slices can confirm: by their strength, or by their
-    pore pressure if they are `doubts_of_water`.
+    pore pressure if they are `doubts_of_water`. The program's search keeps to the range of x in `reach`, and passes
+    over slips that are shallower than `least_depth`.
     """
 
     name: str
@@ -105,6 +106,8 @@ class Model:
     doubts: list[str] = field(default_factory=list)
     doubts_of_water: list[str] = field(default_factory=list)
     unresolved: list[str] = field(default_factory=list)
+    reach: tuple[float, float] | None = None
+    least_depth: float = 0
 
     def __post_init__(self) -> None:
         if not self.ground.area:
@@ -123,6 +126,12 @@ class Model:
     def unknown(self, what: str, keys: Sequence[str]) -> None:
         if keys:
             self.unresolved.append(f"Not known, and left out of {what}: {listed(keys)}.")
+
+    def has_slips_between(self, left: float, right: float) -> bool:
+        """Whether there are stored slip surfaces, and all lie in this range of x."""
+        x = np.concatenate([np.empty(0), *(each.surface[:, 0] for each in self.results if len(each.surface))])
+        miss = 1e-3 * size_of(self.ground)
+        return bool(len(x) and left - miss <= x.min() and x.max() <= right + miss)
 
     def check_units(self, stated: str, water_weight: float, agree: bool = True) -> None:
         if not agree or abs(water_weight / WATER_WEIGHTS[self.units] - 1) > 0.1:

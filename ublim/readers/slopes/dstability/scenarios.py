@@ -10,6 +10,7 @@ from ublim.errors import InputError
 from ublim.readers.slopes.archive import Archive, damaged
 from ublim.readers.slopes.dstability.history import History, unknown_in_state
 from ublim.readers.slopes.dstability.loads import add_loads, add_reinforcement
+from ublim.readers.slopes.dstability.search import add_search_limits
 from ublim.readers.slopes.dstability.soils import add_soils
 from ublim.readers.slopes.dstability.stage import LABELS, Stage
 from ublim.readers.slopes.entry import Entry, by_key, look_up
@@ -121,6 +122,7 @@ def _model(name: str, program: str, stages: list[Stage], kind: str, runs: list[_
             _add_result(model, run)
         if run.kind == kind == "Design" and (factor := run.settings.number("ModelFactorMean", 1)) != 1:
             model.notes.append(f"The model factor of {factor:g} is not applied here.")
+    add_search_limits(model, [run.settings for run in runs if run.kind == kind])
     for each in stages:
         model.unknown("a stage", each.entry.unread([*LABELS, *_FOLDERS, *_IDLE]))
         model.unknown("the waternet", each.waternet.unread([*LABELS, "UnitWeightWater", "ReferenceLines"]))

@@ -91,6 +91,7 @@ def _model(archive: Archive, root: Entry, analysis: Entry, others: list[str]) ->
     if len(results.steps) > 1:
         model.notes.append(f"Of its {len(results.steps)} steps in time, this is the one with the least stored factor.")
     _add_water(model, stability, water.child("ResultInputInfo").text("Option", "None"), weight, names, results)
+    model.reach = _reach(model, stability.entry.child("SlipSurface"))
     add_loads(model, stability)
     add_reinforcement(model, stability, root.children("Reinforcements/Reinforcement"))
     control = stability.entry.child("Control")
@@ -108,6 +109,19 @@ def _model(archive: Archive, root: Entry, analysis: Entry, others: list[str]) ->
     if analysis.child("SampleSettings").has("Type"):
         model.notes.append("The scatter of its parameters is left out.")
     return model
+
+
+def _reach(model: Model, search: Entry) -> tuple[float, float] | None:
+    """Ranges of entry and exit stay in the file when another search is chosen, so only a stored slip shows them in use.
+
+    A coordinate of zero is left out of the file.
+    """
+    ranges, limits = search.child("EntryExit"), search.child("Limit")
+    ends = [f"{side}Side{end}Pt" for side in ("Left", "Right") for end in ("Left", "Right")]
+    x = [ranges.child(each).number("X", 0) for each in ends if ranges.has(each)]
+    if len(x) > 1 and model.has_slips_between(min(x), max(x)):
+        return min(x), max(x)
+    return (limits.number("XLeft", 0), limits.number("XRight", 0)) if search.has("Limit") else None
 
 
 def _geometry(root: Entry, analysis: Entry) -> Entry:

@@ -24,6 +24,7 @@ _IDLE = re.compile(
 )
 # Settings of later releases that may bear on the answer, unlike the many of the solver and the display.
 _WEIGHTY = re.compile(r"seismic|water|pore|draw|excess|design|load|crack|stage2|advanced_options$|transient")
+_LIMITS = ("x1", "x2", "x3", "x4")
 _SETTLED = ("stage_names", "use_date_for_stages", "maxnegporepressure", "apply_support_to_interslice")
 
 
@@ -66,6 +67,9 @@ def _model(title: str, sections: Sections, settings: Entry, results: str) -> Mod
         keys = soil_keys(model, names[key], soil, rocks.get(key.removeprefix("soil")), area)
         soils[model.add_soil(names[key], area, keys, apart=True)] = soil
     _add_water(model, settings, soils, lines_in("water table")[0], lines_in("piezos"))
+    # A second pair of limits parts the entries from the exits.
+    limits = [each.number(key) for each in sections.listed("slope limits") for key in _LIMITS if each.has(key)]
+    model.reach = (min(limits), max(limits)) if limits else None
     add_loads(model, sections.entries("forces"))
     add_supports(model, sections.entries("anchors"), products, names)
     horizontal = settings.number("seismic", 0)

@@ -1,0 +1,43 @@
+"""The warnings and notes of a solve. They are recorded with its result, and never derived again."""
+
+from dataclasses import replace
+
+from ublim.notices import of_ground, of_solves
+from ublim.notices.notice import CATALOGUE, Notice
+from ublim.results.cautions import of_options, of_status
+from ublim.results.comparison import compared
+from ublim.results.findings import Findings
+from ublim.results.outcome import Cases, shown_mechanism
+from ublim.results.result import Result, is_upper_only, saying
+
+
+def with_notices(result: Result, cases: Cases, obstacle: str = "") -> Result:
+    """The `obstacle` is what kept the solve from an overall answer."""
+    problem, worst, account, status = result.problem, cases.worst, result.run, result.status
+    case, upper_only = worst.failing, is_upper_only(result.method, account.gap)
+    notices = [*case.section.notices, *of_options(problem, result.method, account)]
+    # Beside an overall answer, nobody waits for the last digits of the failure at the surface.
+    ending = "converged" if result.overall is not None and status in ("stalled", "time_limit") else status
+    notices += of_status(problem, ending, worst, cases.as_given, cases.design, upper_only, account)
+    if result.mechanism is not None and (shown := shown_mechanism(case.record, status)) is not None:
+        upper = None if status in ("no_collapse", "unstable") else worst.bounds[1]
+        Findings(problem, case, notices).of_mechanism(result.mechanism, shown, upper, worst.weakest.record.standing)
+        if case.name:
+            notices.append(of_solves.earthquake_both_ways(case.name))
+    if account.chose_skin:
+        notices.append(of_ground.skin_chosen())
+    if result.overall is None:
+        notices += [of_ground.no_overall(obstacle)] if obstacle else []
+        notices += compared(problem, case.section, result.lower, result.upper, result.mechanism)
+        return replace(result, **saying(notices))
+    notices = [_with_advice_taken(each) for each in notices]
+    failure = result.surface_failure
+    assert failure is not None
+    notices.append(of_ground.surface_fails_first(failure.kind, failure.start, failure.end, failure.load))
+    return replace(result, **saying(notices))
+
+
+def _with_advice_taken(notice: Notice) -> Notice:
+    """One that advises a skin says instead that the overall answer has one."""
+    advises = notice.data.get("skin", "lining") != "lining"
+    return CATALOGUE[notice.code](**{**notice.data, "skin": "overall"}) if advises else notice
