@@ -13,6 +13,8 @@ _AGREES = 2
 _QUANTITIES = ("weight", "pore pressure", "cohesion", "friction")
 # Of the model's size: on a border between soils, the program may have taken either.
 _BORDER = 2e-4
+# Of the model's size: a head of water that is within the rounding of its lines.
+_LEAST_HEAD = 5e-5
 
 
 def check_slices(model: Model, section: Section) -> None:
@@ -69,6 +71,8 @@ def _misses(slices: Slices, section: Section, model: Model) -> dict[str, float]:
     for name, (own, counted) in ours.items():
         stored = theirs.get(name, np.nan * own)
         counted = counted & np.isfinite(stored) & (slices.widths > 0)
+        if name == "pore pressure":
+            own = np.where(np.abs(own - stored) < _LEAST_HEAD * frame.length * section.water.unit_weight, stored, own)
         # A value that is next to nothing is judged beside the stress.
         least = 0.02 * (1 if name == "friction" else stress)
         if (np.maximum(own, stored)[counted] > 0.01 * least).any():

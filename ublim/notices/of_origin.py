@@ -30,8 +30,8 @@ def stored_above(program: str, method: str, factor: float, percent: float, dista
         "": "Its search may have missed that mechanism.",
     }
     return (
-        f"{_own(program, method, factor)} is {percent:.2g}% above the upper bound. A mechanism has been verified that "
-        f"fails sooner, so for this model that factor is too high. {causes[distance]}"
+        f"{_own(program, method, factor)} is {_percent(percent)} above the upper bound. A mechanism has been "
+        f"verified that fails sooner, so for this model that factor is too high. {causes[distance]}"
         + " What the import assumed or added may also lower the bounds: check that first."
         * assumes
     )
@@ -45,8 +45,8 @@ def stored_within(program: str, method: str, factor: float) -> str:
 @note
 def stored_below(program: str, method: str, factor: float, percent: float) -> str:
     return (
-        f"{_own(program, method, factor)} is {percent:.2g}% below the lower bound. A factor by slices is no bound: it "
-        "assumes the forces between them, and may err either way."
+        f"{_own(program, method, factor)} is {_percent(percent)} below the lower bound. A factor by slices is no "
+        "bound: it assumes the forces between them, and may err either way."
         + " For so large a difference, check too what the import assumed."
         * (percent > 5)
     )
@@ -64,3 +64,7 @@ def shallower_than_stored(program: str, depth: float, has_skin: bool) -> str:
 @note
 def changed_since_import(program: str) -> str:
     return f"The model or the question has been changed since the import, so {program}'s own factor is not compared."
+
+
+def _percent(value: float) -> str:
+    return f"{value:.2g}%" if value < 10 else f"{value:.0f}%"

@@ -39,7 +39,7 @@ def skin_notices(
     assert skin is not None
     resistance = total + _friction_work(section, mechanism) / section.on_soil(shown.balance.factor)
     share = own / (resistance or 1)
-    yield of_ground.skin_share(skin.depth, skin.cohesion or 0, own / (total or 1), share)
+    adds = []
     if upper is not None and upper > 0 and not section.on_members:
         with suppress(VerificationError):
             bare = without_skin_strength(problem, case.name)
@@ -53,7 +53,9 @@ def skin_notices(
             else:
                 without, is_bound = upper_bound(bare, balance), True
                 share = max(1 - without / upper, 0)
-            yield of_ground.skin_adds(share, without, is_bound)
+            adds.append(of_ground.skin_adds(share, without, is_bound))
+    yield of_ground.skin_share(skin.depth, skin.cohesion or 0, own / (total or 1), share)
+    yield from adds
     if share > _STRUCTURAL and not is_shallow:
         yield of_ground.rests_on_skin(share)
 

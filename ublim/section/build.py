@@ -123,14 +123,20 @@ def without_skin(problem: Problem) -> list[Section]:
     return list(build_sections(problem.model_copy(update={"skin": idle})).values())
 
 
-def skin_cohesion(problem: Problem, bare: list[Section], load_factor: float, factor: float, times: float = 1) -> float:
-    """So many `times` the least for the problem's skin, rounded up to two digits. `bare` is `without_skin`."""
+def skin_cohesion(
+    problem: Problem, bare: list[Section], load_factor: float, factor: float, in_layers: bool = True
+) -> float:
+    """The least for the problem's skin, rounded up to two digits. `bare` is `without_skin`.
+
+    Unless `in_layers`, only the edges of the loads are considered.
+    """
     assert problem.skin is not None
+    depth = problem.skin.depth
     needed = max(
-        least_skin_cohesion(each, problem.skin.depth / each.frame.length, load_factor, factor) * each.frame.stress
+        least_skin_cohesion(each, depth / each.frame.length, load_factor, factor, in_layers) * each.frame.stress
         for each in bare
     )
-    needed *= times / min(map(davis_factor, problem.materials.values()))
+    needed /= min(map(davis_factor, problem.materials.values()))
     unit = 10.0 ** (math.floor(math.log10(needed)) - 1)
     return float(f"{math.ceil(needed / unit) * unit:.3g}")
 

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ublim.base.arrays import NONE, Floats, Ints, find_pairs, norm, turn_left
+from ublim.base.arrays import NONE, Floats, Ints, cross, find_pairs, norm, turn_left
 from ublim.base.shapes import as_lines, as_points
 from ublim.section.faces import Faces
 from ublim.section.linework import SAME_POINT, Linework, merge_points, ring_edges, split_at_vertices
@@ -12,8 +12,7 @@ from ublim.section.linework import SAME_POINT, Linework, merge_points, ring_edge
 def add_vertices(linework: Linework, points: Floats) -> Linework:
     """Split the segments at those of the `points` (n, 2) that lie on them."""
     vertices = merge_points(np.vstack([linework.vertices, points]))[0]
-    segments, parent, _ = split_at_vertices(vertices, linework.segments)
-    return _tidy(vertices, segments, linework.materials[parent])
+    return _tidy(vertices, *_split(linework, vertices))
 
 
 def split_faces(faces: Faces, points: Floats) -> Faces:
@@ -44,8 +43,8 @@ def add_lines(linework: Linework, ends: Floats, material: int | None = None) -> 
     pieces, inside = pieces[piece[chosen]], of_zone[zone[chosen]]
     # Only now are the old segments split, so that a part that was left out leaves no vertices behind.
     used = np.union1d(np.arange(len(linework.vertices)), pieces)
-    segments, parent, _ = split_at_vertices(points[used], linework.segments)
-    materials = np.vstack([linework.materials[parent], np.column_stack([inside, inside])])
+    segments, materials = _split(linework, points[used])
+    materials = np.vstack([materials, np.column_stack([inside, inside])])
     return _tidy(points[used], np.vstack([segments, np.searchsorted(used, pieces)]), materials)
 
 
@@ -80,6 +79,27 @@ def zone_materials(linework: Linework, sides: Ints, zones: int) -> Ints:
     found = np.zeros(zones, dtype=np.intp)
     found[sides[sides != NONE]] = linework.materials[sides != NONE]
     return found
+
+
+def _split(linework: Linework, vertices: Floats) -> tuple[Ints, Ints]:
+    """The segments and their materials, split at `vertices`, which begin with the linework's own.
+
+    A vertex near the tip of a thin wedge splits both of its sides. The tip then closes up into one segment.
+    """
+    segments, parent, _ = split_at_vertices(vertices, linework.segments)
+    materials, kept = linework.materials[parent], np.ones(len(segments), bool)
+    _, first, pair = np.unique(np.sort(segments, axis=1), axis=0, return_index=True, return_inverse=True)
+    for second in np.flatnonzero(first[pair.ravel()] != np.arange(len(segments))):
+        own = first[pair.ravel()[second]]
+        other = materials[second] if segments[second, 0] == segments[own, 0] else materials[second, ::-1]
+        start, end = linework.ends[parent[own]]
+        is_left = cross(end - start, linework.ends[parent[second]].mean(axis=0) - start) > 0
+        materials[own] = (other[0], materials[own, 1]) if is_left else (materials[own, 0], other[1])
+        kept[second] = False
+    turned = materials[:, :1] == NONE
+    segments, materials = (np.where(turned, each[:, ::-1], each) for each in (segments, materials))
+    kept &= materials[:, 0] != NONE
+    return segments[kept], materials[kept]
 
 
 def _tidy(vertices: Floats, segments: Ints, materials: Ints) -> Linework:

@@ -84,6 +84,11 @@ class Soils:
         """The zones whose strength is friction alone."""
         return np.asarray((self.typical_cohesion == 0) & (self.friction > 0))
 
+    @property
+    def frictionless(self) -> Bools:
+        """The zones whose strength does not depend on the stress."""
+        return np.asarray((self.friction == 0) & ~self.curved)
+
     def in_units_of(self, stress: float) -> "Soils":
         curves, friction = self._curves_scaled(1 / stress, 1 / stress), self.friction.copy()
         cohesion, typical = [each.times(1 / stress) for each in self.cohesion], self.typical_cohesion / stress

@@ -149,8 +149,13 @@ def bursting_pressure(section: Section, loading: Loading, segments: Ints, points
     return np.asarray(excess - _TRACE * soils.greatest_pore)
 
 
-def least_skin_cohesion(section: Section, depth: float, load_factor: float, factor: float) -> float:
-    """About the least with which no edge and no layer fails within this depth of the surface. `section` has no skin."""
+def least_skin_cohesion(
+    section: Section, depth: float, load_factor: float, factor: float, layers: bool = True
+) -> float:
+    """About the least with which no edge fails within this depth of the surface, nor any of the `layers`.
+
+    The `section` has no skin.
+    """
     edges, segments = load_edges(section), np.flatnonzero(section.surface)
     edges = edges.take(section.surface[edges.loaded])
     # On a slope or at a crest, the fan under an edge is narrower and carries less.
@@ -168,7 +173,7 @@ def least_skin_cohesion(section: Section, depth: float, load_factor: float, fact
         needed = np.interp(min(factor, USUAL_FACTOR) * shear[own], curve.trace.shear, curve.trace.pressure)
         in_layers[own] = _cohesion_for(curve, needed - curve.tension - pressure[own])
     least = _LEAST * depth * section.soils.unit_weight.max() or _LEAST
-    return float(max(_MARGIN * np.append(at_edges, in_layers).max(initial=0), least))
+    return float(max(_MARGIN * np.append(at_edges, in_layers if layers else []).max(initial=0), least))
 
 
 def _rise_around(section: Section, points: Floats, reach: float) -> Floats:

@@ -124,9 +124,9 @@ class ModelSolve:
         try:
             self.ended = self.worst.advance(self.context.gap, partial(self.context.after_round, self.worst))
         except MeshError as error:
+            self.worst.weakest.record.last_failure, self.ended = str(error), "stalled"
             if not self.worst.steps:
                 raise
-            self.worst.weakest.record.last_failure, self.ended = str(error), "stalled"
         self.seconds += clock.elapsed - started
 
     def refine_while(self, wanted: Callable[[], bool]) -> None:

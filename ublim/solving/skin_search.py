@@ -3,6 +3,7 @@
 Each skin that is tried is solved for real, so the rounds of the one that stays are not lost.
 """
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,20 +12,28 @@ from ublim.problem.problem import Problem, Skin
 from ublim.results.mechanism import Mechanism
 from ublim.results.skin_effect import resisting_share
 from ublim.results.surface_failure import IN_SKIN, SurfaceFailure, find_surface_failure, unsettled_surface
-from ublim.section.build import skin_cohesion, without_skin
+from ublim.section.build import skin_cohesion, solve_seepage, without_skin
 from ublim.section.section import Section
-from ublim.section.shallow import USUAL_FACTOR, relief, skin_depth
+from ublim.section.shallow import relief, skin_depth
 from ublim.solving.model_solve import ModelSolve, SolveContext
 
-_MOST_TRIALS = 7
+_MOST_TRIALS = 9
 # No other skin is tried once this share of the time has gone.
 _OF_THE_TIME = 0.5
 # In percent: a bracket this close shows that the skin holds.
 SETTLED_GAP = 5
-# An answer that exceeds the one that its skin was made for by more than this may be the skin's own.
+# A skin is made stronger if the edges of the loads need this many times its cohesion.
 _OUTGROWN = 1.15
-# A skin is made weaker if it has more than this share of the resistance, and that share of its cohesion would do.
-_NOTICEABLE, _ENOUGH = 0.02, 0.75
+# A safety factor to size the first skin for. It also covers the partial factors of a design check.
+_LIKELY_FACTOR = 1.6
+# A skin is made weaker if it has more than this share of the resistance, and that share of its cohesion may do.
+_NOTICEABLE, _ENOUGH = 0.025, 0.65
+# What its cohesion is then divided by, and the share of the time after which none is made weaker.
+_WEAKER, _WEAKENING_TIME = 2.5, 0.25
+# A weaker skin is given up if after so many rounds its bracket is still wider than this, in percent.
+_PATIENCE, _SLOW = 3, 15
+# Or if at first its lower bound, as a share of the upper, is under this share of what it was with the stronger one.
+_WIDER = 0.92
 # What a skin that does not hold is multiplied by: its cohesion, and its depth.
 _STRONGER, _DEEPER = 1.8, 1.5
 # As shares of the ground's relief: the depth of a first skin and of any, at most; and how far a survey may be thinned.
@@ -53,6 +62,8 @@ def overall_skin(problem: Problem, section: Section, failure: SurfaceFailure) ->
 class SkinSearch:
     """For a `problem` whose skin has no cohesion yet. That of an overall model may be deepened too.
 
+    Formulas give a skin that holds, but often far more than is needed. So it is weakened while it adds much to the
+    answer, and if failure then moves into it, the search goes back to the last that held.
     `trials` are the models that were begun, and `least` is a cohesion that is known not to be enough.
     """
 
@@ -63,8 +74,10 @@ class SkinSearch:
     trials: list[ModelSolve] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self._guess: float = USUAL_FACTOR if self.problem.analysis.divides_soil else 1
+        self._guess: float = _LIKELY_FACTOR if self.problem.analysis.divides_soil else 1
         self._bare: list[Section] = []
+        # The weakest that kept failure out of its skin, while a weaker one is tried.
+        self._held: ModelSolve | None = None
 
     @property
     def model(self) -> ModelSolve | None:
@@ -75,16 +88,22 @@ class SkinSearch:
         """Until a skin holds, with a rough bracket."""
         clock, skin = self.context.clock, self.problem.skin
         assert skin is not None
+        solve_seepage(self.problem, clock)
         self._bare = without_skin(self.problem)
         following: Skin | None = self._sized(skin.depth, self._guess)
         while following is not None:
-            problem, following = self.problem.model_copy(update={"skin": following}), None
-            self.trials.append(model := ModelSolve(self.context, problem, self.is_overall))
-            while following is None and len(self.trials) < _MOST_TRIALS and clock.elapsed < _OF_THE_TIME * clock.limit:
-                model.refine()
-                following = self._better_skin(model)
-                if model.ended is not None or model.gap < SETTLED_GAP:
+            model, following = self._trial_of(following), None
+            while model.ended is None and following is None and (not model.worst.steps or model.gap >= SETTLED_GAP):
+                if clock.elapsed > _OF_THE_TIME * clock.limit and self._held in (None, model):
                     break
+                model.refine()
+                following = self._better_skin(model) if len(self.trials) < _MOST_TRIALS else None
+        return self.trials[-1]
+
+    def _trial_of(self, skin: Skin) -> ModelSolve:
+        earlier = next((each for each in self.trials if each.problem.skin == skin), None)
+        problem = self.problem.model_copy(update={"skin": skin})
+        self.trials.append(earlier or ModelSolve(self.context, problem, self.is_overall))
         return self.trials[-1]
 
     def _better_skin(self, model: ModelSolve) -> Skin | None:
@@ -93,7 +112,12 @@ class SkinSearch:
         analysis = self.problem.analysis
         follows_answer = analysis.find != "reaction" and not analysis.divided_members and (answer or 0) > 0
         failure = find_surface_failure(model.problem, case) or unsettled_surface(model.worst.weakest)
-        if failure is not None and (failure.depth < IN_SKIN * skin.depth):
+        if self._held not in (None, model) and (failure is not None or self._is_too_weak(model)):
+            assert self._held is not None
+            self.least = skin.cohesion
+            return self._weakened(self._held) or self._held.problem.skin
+        self._held = None if failure is not None else self._held
+        if failure is not None and failure.depth < IN_SKIN * skin.depth:
             self.least = skin.cohesion
             self._guess = max(self._guess, answer or 0) if follows_answer else self._guess
             return self._sized(skin.depth, self._guess)
@@ -101,32 +125,67 @@ class SkinSearch:
             depth = _rounded(max(_DEEPER * skin.depth, 1.2 * failure.depth))
             if depth <= _GREATEST_DEPTH * relief(case.section) * case.section.frame.length:
                 return self._sized(depth, self._guess)
-        if not follows_answer or answer is None or case.record.mechanism is None:
+        if not follows_answer or answer is None or failure is not None or len(model.worst.steps) > 1:
             return None
-        resized, moving = self._sized(skin.depth, answer), case.record.mechanism
-        assert resized.cohesion is not None
-        is_weak = answer > _OUTGROWN * self._guess and resized.cohesion > skin.cohesion
-        is_strong = resized.cohesion < _ENOUGH * skin.cohesion and (
-            resisting_share(case.section, Mechanism.of(case.section, moving), moving.balance.factor) > _NOTICEABLE
-        )
-        if not is_weak and not (is_strong and failure is None):
+        # A coarse mesh cannot show the failure of a load's edge, so the formula for that must keep up with the answer.
+        if (edges := self._for_edges(skin.depth, answer)) > _OUTGROWN * skin.cohesion and self._held is None:
+            self._guess = answer
+            return skin.model_copy(update={"cohesion": edges})
+        if (weaker := self._weakened(model)) is not None:
+            self._held = model
+        return weaker
+
+    def _is_too_weak(self, model: ModelSolve) -> bool:
+        """Whether the answer has come to rest on a skin that was weakened, or its lower bound to stick there."""
+        assert self._held is not None
+        if len(model.worst.steps) > 1:
+            return len(model.worst.steps) >= _PATIENCE and model.gap > _SLOW
+        first, before = model.worst.steps[0], self._held.worst.steps[0]
+        if first.upper is None or before.upper is None:
+            return True
+        # If the mechanism is still the same, the answer loses no more than the skin gave.
+        has_fallen = first.upper < before.upper * (1 - _share_of(self._held) - _NOTICEABLE)
+        is_stuck = (first.lower or 0) / first.upper < _WIDER * (before.lower or 0) / before.upper
+        return has_fallen or is_stuck or _share_of(model) > _share_of(self._held)
+
+    def _weakened(self, model: ModelSolve) -> Skin | None:
+        """The next to try after a skin that holds, if it adds enough to the answer to be worth the time."""
+        clock, skin, answer = self.context.clock, model.problem.skin, model.worst.bounds[1]
+        assert skin is not None and skin.cohesion is not None
+        if answer is None or clock.elapsed > _WEAKENING_TIME * clock.limit or _share_of(model) < _NOTICEABLE:
             return None
-        self._guess = answer
-        return resized
+        step = max(skin.cohesion / _WEAKER, math.sqrt(self.least * skin.cohesion))
+        cohesion = _rounded(max(step, self._for_edges(skin.depth, answer)))
+        return skin.model_copy(update={"cohesion": cohesion}) if cohesion < _ENOUGH * skin.cohesion else None
 
     def _sized(self, depth: float, answer: float) -> Skin:
-        """A skin of this depth that should hold at this answer, and under a design's factors."""
+        """A skin of this depth that should hold at this answer."""
         assert self.problem.skin is not None
-        skin = self.problem.skin.model_copy(update={"depth": depth})
-        problem = self.problem.model_copy(update={"skin": skin})
+        cohesion = max(self._by_formulas(depth, answer, in_layers=True), _rounded(_STRONGER * self.least))
+        return self.problem.skin.model_copy(update={"depth": depth, "cohesion": cohesion})
+
+    def _for_edges(self, depth: float, answer: float) -> float:
+        return self._by_formulas(depth, answer, in_layers=self.problem.design is not None)
+
+    def _by_formulas(self, depth: float, answer: float, in_layers: bool) -> float:
+        """The cohesion that holds at this answer, and under a design's factors."""
+        assert self.problem.skin is not None
+        problem = self.problem.model_copy(update={"skin": self.problem.skin.model_copy(update={"depth": depth})})
         factors = [(1.0, answer) if problem.analysis.divides_soil else (answer, 1.0)]
-        factors += [(1, USUAL_FACTOR)] if problem.design is not None else []
-        cohesion = max(skin_cohesion(problem, self._bare, *each) for each in factors)
-        return skin.model_copy(update={"cohesion": max(cohesion, _rounded(_STRONGER * self.least))})
+        factors += [(1, _LIKELY_FACTOR)] if problem.design is not None else []
+        return max(skin_cohesion(problem, self._bare, *each, in_layers) for each in factors)
+
+
+def _share_of(model: ModelSolve) -> float:
+    """The skin's, of all the resistance to the model's mechanism."""
+    case = model.worst.failing
+    if (moving := case.record.mechanism) is None:
+        return 0
+    return resisting_share(case.section, Mechanism.of(case.section, moving), moving.balance.factor)
 
 
 def _count_of_bounds(model: ModelSolve) -> int:
-    return 2 if model.ended else sum(each is not None for each in model.worst.bounds)
+    return 2 if model.ended and model.worst.steps else sum(each is not None for each in model.worst.bounds)
 
 
 def _rounded(value: float) -> float:

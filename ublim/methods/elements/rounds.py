@@ -53,6 +53,8 @@ _PATIENCE = 4
 _ROUGH = 0.01
 # A lower bound is stuck under this share of the upper: on a safety factor, and on a load.
 _STUCK, _STUCK_LOAD = 0.88, 0.4
+# Once the places that held it back have been refined, it is first tried at this share of the upper bound.
+_MENDED = 0.88
 
 
 def bracket_rounds(
@@ -97,10 +99,6 @@ def bracket_rounds(
             min(reachable_gap(section, lower, upper), record.gap),
         )
         record.end_round(len(mesh.points), len(mesh.triangles))
-        shortfall = None
-        if can_stand and _is_stuck(section, record, gap) and record.upper is not None:
-            shortfall = find_shortfall(sides.stresses, record.upper, solver)
-        record.held_back = None if shortfall is None else mesh.corners[shortfall.lacks.argmax()].mean(axis=0)
         spent = record.clock.elapsed - started
         record.spent.append(sum(record.spent[-1:]) + spent)
 
@@ -117,6 +115,10 @@ def bracket_rounds(
             return
         yield None
 
+        shortfall = None
+        if can_stand and _is_stuck(section, record, estimates) and record.upper is not None:
+            shortfall = find_shortfall(sides.stresses, record.upper, solver)
+        record.held_back = None if shortfall is None else mesh.corners[shortfall.lacks.argmax()].mean(axis=0)
         # The gap falls about in proportion to the number of triangles, and the time grows a little faster.
         affordable = (0.85 * max(record.clock.remaining, 0) / spent) ** 0.75
         aim = gap * (_AIM if len(mesh.triangles) < _LARGE else _AIM_IF_LARGE)
@@ -138,14 +140,19 @@ def bracket_rounds(
         mesh = next_mesh(sides, fans, detail, lower, upper, growth, rays, gain, shortfall)
         if section.quantity == "safety_factor":
             factors = next_factors(factors, lower, upper, gap, within_reach=reachable / growth < 1.15 * gap)
+            if shortfall is not None and record.upper is not None:
+                # The new mesh was made to stand at far more than the last.
+                factors = max(factors[0], _MENDED * min(record.upper, factors[1])), factors[1]
 
 
-def _is_stuck(section: Section, record: Record, gap: float) -> bool:
+def _is_stuck(section: Section, record: Record, estimates: tuple[float, float] | None) -> bool:
     """Whether the lower bound is far below the upper, as it is when a few places hold it back."""
-    if record.upper is None or record.upper <= 0 or section.on_members or record.gap <= gap:
+    if record.upper is None or record.upper <= 0 or section.on_members:
         return False
+    lower, upper = estimates or (0, record.upper)
     # A load on sand starts wide, and closes by itself.
-    return (record.lower or 0) < (_STUCK if section.quantity == "safety_factor" else _STUCK_LOAD) * record.upper
+    share = _STUCK if section.quantity == "safety_factor" else _STUCK_LOAD
+    return max(record.lower or 0, lower) < share * min(record.upper, upper)
 
 
 def first_mesh(section: Section) -> Mesh:

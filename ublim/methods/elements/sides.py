@@ -24,6 +24,10 @@ from ublim.verify.record import CEILING, LEAST_FACTOR, Record, next_factor
 # Newton's step is trusted once it changes the factor by less than this.
 _CLOSE = 0.08
 _MOST_STEPS = 10
+# A lower bound under this share of the upper is worth less than a better mesh.
+USELESS = 0.2
+# A margin that is negative by more than this is that of soil with no strength, which no factor would help.
+_NO_STRENGTH = 100
 # A solve that only has to show that the ground stands aims this far above its factor.
 _CLEARANCE = 1.003
 # A margin that took all of a member's capacity would leave its forces no room at all.
@@ -136,7 +140,7 @@ class Sides(Generic[V, S]):
 
     def lower(self, factor: float) -> Trial | None:
         if self.section.quantity == "safety_factor":
-            return self._reduce_strength(self._lower, factor)
+            return self._reduce_strength(self._lower, factor, USELESS)
         goal = Goal("load_factor")
         return (
             self._or_none(self._lower, goal)
@@ -155,8 +159,9 @@ class Sides(Generic[V, S]):
             self.record.last_failure = f"The solver ended as {reason}."
             return None
 
-    def _reduce_strength(self, solve: Callable[[Goal], Trial], factor: float) -> Trial | None:
-        trial, stands, failing = None, 0.0, None
+    def _reduce_strength(self, solve: Callable[[Goal], Trial], factor: float, useless: float = 0) -> Trial | None:
+        """The search is given up below the share `useless` of the upper bound, or else of the first `factor`."""
+        trial, stands, failing, first = None, 0.0, None, factor
         for _ in range(_MOST_STEPS):
             if (latest := self._or_none(solve, Goal("margin", round_up(factor)))) is None:
                 break
@@ -168,7 +173,9 @@ class Sides(Generic[V, S]):
                 trial = replace(failing, estimate=math.sqrt(stands * failing.goal.factor))
             if abs(trial.estimate / factor - 1) < _CLOSE:
                 break
-            factor = trial.estimate
+            factor = trial.estimate if latest.outcome.objective > -_NO_STRENGTH else LEAST_FACTOR
+            if factor < useless * (self.record.upper or first):
+                break
         return trial
 
     def _upper(self, goal: Goal) -> Trial:

@@ -45,6 +45,9 @@ class Sorter:
         triangle = np.repeat(np.arange(len(mesh.triangles)), len(points) // len(mesh.triangles))
         zones, (cohesion, pore) = mesh.zones[triangle], self.ground.at(triangle, points)
         strength = local_strength(section, zones, self._inside(triangle, points), cohesion, pore)
+        if not self.strong:
+            # Where clay has no strength, no stress could keep a margin of it, and that would cap the margin at zero.
+            strength = np.where(section.soils.frictionless[zones], cohesion, strength)
 
         def criterion(own: Ints) -> Callable[[float], Criterion]:
             zone = zones[own[0]]

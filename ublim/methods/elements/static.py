@@ -25,6 +25,8 @@ from ublim.methods.goal import Goal
 
 # In units of the typical strength.
 _LEAST_STRENGTH, _STRONG = 0.05, 5
+# The most that is kept back from a clay's strength, in shaves of that strength.
+_MOST_OF_CLAY = 50
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,8 @@ class StaticProgram:
         """
         lacks, count = [], len(weights)
         for sites, criterion in zip(self.sites, self._criteria, strict=True):
-            given = (yardstick(self.goal, criterion) * (sites.triangle != NONE)[:, None]).astype(float)
+            least = _LEAST_STRENGTH * is_limit(criterion) * (sites.kind == "soil")
+            given = np.maximum(yardstick(self.goal, criterion), least) * (sites.triangle != NONE)[:, None]
             lacks.append((given, np.broadcast_to(sites.triangle[:, None], given.shape)))
         ceiling, whole = np.zeros(int(self.ceiling is not None)), self.program
         given, triangle = (
@@ -174,4 +177,7 @@ def _room_kept(sites: Sites, criterion: Criterion) -> Floats:
         return criterion.yardstick
     limits = np.maximum(criterion.yardstick, criterion.cost * is_limit(criterion))
     # The solver's error does not shrink with the strength, as that does towards a cohesionless surface.
-    return np.maximum(limits, _LEAST_STRENGTH * (limits > 0) * (sites.kind == "soil"))
+    least = _LEAST_STRENGTH * (limits > 0) * (sites.kind == "soil")
+    # But clay cannot make up for what is kept back by a greater pressure, so it must keep most of its strength.
+    is_clay = np.abs(criterion.cost - criterion.yardstick).max(axis=1, keepdims=True) == 0
+    return np.maximum(limits, np.where(is_clay, np.minimum(least, _MOST_OF_CLAY * limits), least))

@@ -4,7 +4,7 @@ import math
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from ublim.methods.elements.sides import S, Sides, Trial, V
+from ublim.methods.elements.sides import USELESS, S, Sides, Trial, V
 from ublim.methods.goal import Goal
 from ublim.section.section import Section
 from ublim.verify.record import LEAST_FACTOR, Record, Status, gap_percent
@@ -70,7 +70,8 @@ def confirm(
         below = above = None
         if lower is not None:
             aim = min(lower.estimate, (upper or lower).estimate)
-            if (record.lower or 0) < aim * (1 - 2 * room) and aim > LEAST_FACTOR:
+            is_useful = aim > max(LEAST_FACTOR, USELESS * (upper or lower).estimate)
+            if is_useful and (record.lower or 0) < aim * (1 - 2 * room):
                 below = pool.submit(sides.lower, aim * (1 - room))
         if upper is not None and (record.upper or math.inf) > upper.estimate * (1 + 2 * room):
             # With the lower end settled, the mechanism may have all the room that is left, to pay for its breaches.
