@@ -69,6 +69,18 @@ def slope(material, **tables):
     return one_soil([(20, 20), (70, 20), (70, 35), (50, 35), (30, 25), (20, 25)], material, **tables)
 
 
+FILL = [(-10, 3), (0, 3), (7.5, 0), (-10, 0)]
+
+
+def embankment(cohesion=0, **tables):
+    """Sand on clay. Its traffic ends on the sand, whose face slides at a safety factor of tan 34° / 0.4 = 1.686."""
+    return ublim.Problem(
+        materials={"fill": soil(cohesion, 34, 19), "clay": soil(22, 0, 18)},
+        regions=[{"material": "fill", "polygon": FILL}, {"material": "clay", "polygon": box(-10, -3, 14, 0)}],
+        **{"loads": [{"name": "traffic", "line": [(-6, 3), (-1, 3)], "pressure": 20}]} | tables,
+    )
+
+
 def awkward():
     """Two layers with an overhang, a cavity, T-junctions, a sloping load and a footing."""
     return ublim.Problem(

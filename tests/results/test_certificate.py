@@ -18,7 +18,6 @@ from problems import box, changed, one_soil, soil, squeezed_block, vertical_cut
 import ublim
 from ublim.report import folder as result_folder
 from ublim.results.certificate import digest
-from ublim.section import build
 from ublim.section.build import build_section
 from ublim.verify.stress import verify_stress
 
@@ -184,15 +183,16 @@ def edits(path, value):
 
 
 def test_every_claim_that_is_changed_is_rejected_with_the_checksum_mended(rich, tmp_path, monkeypatch):
-    # The problem is the same each time.
-    for name in ("replay.build_sections", "outcome.design_sections"):
-        sections = getattr(build, name.partition(".")[2])(ublim.load_result(rich).problem)
-        monkeypatch.setattr(f"ublim.results.{name}", lambda *_, sections=sections: sections)
+    # The problem and its stored sections are the same each time.
+    scenarios = ublim.load_result(rich).scenarios
+    for name in ("read_scenarios", "sections_of"):
+        monkeypatch.setattr(f"ublim.results.certificate.{name}", lambda *_: scenarios)
+    monkeypatch.setattr("ublim.results.certificate.first_difference", lambda *_: None)
     original, packed = json.loads((rich / "result.json").read_text()), next(rich.glob("fields-*")).read_bytes()
     assert all(original[key] for key in ("warnings", "notes", "checks", "is_estimate", "as_given"))
     folder, accepted, count = Path(shutil.copytree(rich, tmp_path / "copy")), [], 0
-    # These say what was asked and how long it took. The problem's own numbers are changed in the test above.
-    no_claims = ("sha256", "ublim_version", "files", "seconds", "run", "problem")
+    # These say what was asked, how long it took and what was said. The problem's numbers are changed in the test above.
+    no_claims = ("sha256", "ublim_version", "files", "seconds", "run", "problem", "warnings", "notes", "notices")
     for path in leaves({key: value for key, value in original.items() if key not in no_claims}):
         if path[0] == "history" and path[-1] not in ("lower", "upper"):
             continue
@@ -206,10 +206,35 @@ def test_every_claim_that_is_changed_is_rejected_with_the_checksum_mended(rich, 
     assert (accepted, count > 100) == ([], True)
 
 
+def test_a_result_outlives_a_change_to_the_words_of_its_notices(rich, monkeypatch):
+    recorded = ublim.load_result(rich).warnings
+    monkeypatch.setattr("ublim.section.build.doubts", lambda *_: ())
+    assert ublim.load_result(rich).warnings == recorded != ()
+
+
+def test_a_problem_that_is_read_otherwise_today_is_said_to_differ(command, rich, tmp_path):
+    folder = Path(shutil.copytree(rich, tmp_path / "copy"))
+    (folder / "report.html").unlink()
+    rewrite(folder, lambda content, _: content["problem"]["materials"]["clay"].update(cohesion=9), forge=True)
+    result, done = ublim.load_result(folder), command("verify", folder)
+    assert (result.lower, result.notices[0].code) == (ublim.load_result(rich).lower, "reading_differs")
+    assert (done.exit_code, done.stdout[:36], done.stderr[:7]) == (1, "Verified for its stored section only", "Differs")
+
+
+def test_a_change_to_the_stored_section_is_rejected(rich, tmp_path):
+    def weaker(content, arrays):
+        for name in [each for each in arrays if not each[0].isdigit() and arrays[each].dtype.kind == "f"]:
+            arrays[name] = arrays[name] * 0.9
+
+    rewrite(folder := Path(shutil.copytree(rich, tmp_path / "copy")), weaker, forge=True)
+    with pytest.raises(ublim.VerificationError):
+        ublim.load_result(folder)
+
+
 def test_any_other_change_parts_a_result_from_its_report(command, rich, tmp_path):
     done = command("verify", rich)
     assert (done.exit_code, "Proof: lower bound exact" in done.stdout) == (0, True)
-    assert "Not checked: its times and options; report.html, but for its answer; convergence.png;" in done.stdout
+    assert "Not checked: its times and options; its warnings and notes, which are recorded text; report" in done.stdout
     folder = Path(shutil.copytree(rich, tmp_path / "copy"))
     rewrite(folder, lambda content, _: content.update(seconds=content["seconds"] + 1), forge=True)
     assert "report.html belongs to another result" in command("verify", folder).stderr

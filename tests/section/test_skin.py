@@ -5,21 +5,11 @@ import re
 import numpy as np
 import pytest
 import shapely
-from problems import box, changed, one_soil, soil
+from problems import FILL, box, changed, embankment, one_soil, soil
 
 import ublim
 from ublim.section.advice import foreseen
 from ublim.section.build import build_section
-
-FILL = [(-10, 3), (0, 3), (7.5, 0), (-10, 0)]
-
-
-def embankment(cohesion=0, **tables):
-    return ublim.Problem(
-        materials={"fill": soil(cohesion, 34, 19), "clay": soil(22, 0, 18)},
-        regions=[{"material": "fill", "polygon": FILL}, {"material": "clay", "polygon": box(-10, -3, 14, 0)}],
-        **{"loads": [{"name": "traffic", "line": [(-6, 3), (-1, 3)], "pressure": 20}]} | tables,
-    )
 
 
 def skin_of(problem):
@@ -77,15 +67,15 @@ def test_the_advice_on_a_loads_edge_leads_to_the_deep_failure(tmp_path):
 @pytest.mark.parametrize("method", ["bracket", "dlo"])
 def test_the_edge_of_a_load_is_named_before_and_after_the_solve(method, two_rounds):
     problem = embankment(cohesion=0.5)
-    assert "edge of the load 'traffic'" in next(foreseen(problem, build_section(problem))).text
-    warnings = ublim.solve(problem, method, clear_of=5).warnings
+    assert "edge of the load 'traffic'" in foreseen(problem, build_section(problem))[0].text
+    warnings = ublim.solve(problem, method, clear_of=5, overall=False).warnings
     assert re.search(r"only the edge of the load 'traffic', at \[-[16], 3\].*\[skin\]", " ".join(warnings))
     assert not list(foreseen(embankment(8), build_section(embankment(8))))
 
 
 def test_a_thin_layer_is_foreseen_and_a_surcharge_beside_a_load_holds_its_edge():
     problem = embankment(loads=[])
-    assert "thin layer at a safety factor of about 1.69" in next(foreseen(problem, build_section(problem))).text
+    assert "thin layer at a safety factor of about 1.69" in foreseen(problem, build_section(problem))[0].text
     loads = [{"line": [(-9, 0), (9, 0)], "pressure": 10}, {"line": [(-1, 0), (1, 0)], "pressure": 20}]
     assert not build_section(one_soil(box(-9, -5, 9, 0), soil(0, 30, 18), loads=loads)).warnings
 

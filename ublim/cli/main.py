@@ -260,11 +260,14 @@ def validate(
     write: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Also write validation.md and its figures.")
     ] = None,
+    slopes: Annotated[
+        bool, typer.Option("--slopes", help="Also solve 28 problems of the Slide2 verification manual.")
+    ] = False,
 ) -> None:
     """Recompute published results, beside the general solver's. Exits with 1 if any fails."""
     from ublim.cli.validate import run
 
-    raise typer.Exit(run(full, write))
+    raise typer.Exit(run(full, write, slopes))
 
 
 @app.command()

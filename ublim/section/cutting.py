@@ -95,10 +95,9 @@ def _split(linework: Linework, vertices: Floats) -> tuple[Ints, Ints]:
         start, end = linework.ends[parent[own]]
         is_left = cross(end - start, linework.ends[parent[second]].mean(axis=0) - start) > 0
         materials[own] = (other[0], materials[own, 1]) if is_left else (materials[own, 0], other[1])
-        kept[second] = False
-    turned = materials[:, :1] == NONE
-    segments, materials = (np.where(turned, each[:, ::-1], each) for each in (segments, materials))
-    kept &= materials[:, 0] != NONE
+        if materials[own, 0] == NONE:
+            segments[own], materials[own] = segments[own, ::-1].copy(), materials[own, ::-1].copy()
+        kept[second], kept[own] = False, materials[own, 0] != NONE
     return segments[kept], materials[kept]
 
 

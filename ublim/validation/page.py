@@ -6,7 +6,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from ublim.classical import fang_hirst, hansen, lift_off
-from ublim.validation import curves, seepage, structures
+from ublim.validation import curves, seepage, slopes, structures
 from ublim.validation.rows import Row
 
 HEADINGS = ("Case", "Paper", "Closed form", "General solver", "Verdict")
@@ -14,7 +14,7 @@ _REMARKS = {structures.TOPIC: structures.DIFFERENCES, seepage.TOPIC: seepage.SOU
 
 _INTRODUCTION = """# Validation
 
-Written by `ublim validate --write docs`; do not edit. The closed forms are in [`ublim.classical`](python.md).
+Written by `ublim validate --slopes --write docs`; do not edit. The closed forms are in [`ublim.classical`](python.md).
 The general solver is run to a 2% gap on the same problem. A closed form that is an upper bound holds only if it is
 no lower than the verified lower bound.
 
@@ -39,21 +39,24 @@ def is_notable(row: Row) -> bool:
     return row.topic != "Table 2" or row.general is not None or bool(row.remark) or not row.holds
 
 
-def write_page(rows: Sequence[Row], folder: Path) -> None:
+def write_page(rows: Sequence[Row], folder: Path, slope_rows: Sequence[slopes.SlopeRow] = ()) -> None:
     (folder / "images").mkdir(parents=True, exist_ok=True)
     lines = [_INTRODUCTION.format(entries=sum(row.topic == "Table 2" for row in rows))]
     for topic in dict.fromkeys(row.topic for row in rows):
-        table = [
-            HEADINGS,
-            ("---",) * len(HEADINGS),
-            *(cells(row) for row in rows if row.topic == topic and is_notable(row)),
-        ]
-        lines += [f"## {topic}", "", *(f"| {' | '.join(each)} |" for each in table), ""]
+        own = [cells(row) for row in rows if row.topic == topic and is_notable(row)]
+        lines += [f"## {topic}", "", *_table(HEADINGS, own)]
         lines += [_REMARKS[topic]] if topic in _REMARKS else []
         for name, draw in _FIGURES.get(topic, {}).items():
             draw().savefig(folder / "images" / f"{name}.png", dpi=110)
             lines += [f"![{name.replace('_', ' ')}](images/{name}.png)", ""]
+    if slope_rows:
+        table = _table(slopes.HEADINGS, [each.cells for each in slope_rows])
+        lines += [f"## {slopes.TOPIC}", "", slopes.INTRODUCTION, *table]
     (folder / "validation.md").write_text("\n".join(lines), encoding="utf-8")
+
+
+def _table(headings: tuple[str, ...], rows: list[tuple[str, ...]]) -> list[str]:
+    return [*(f"| {' | '.join(each)} |" for each in (headings, ("---",) * len(headings), *rows)), ""]
 
 
 def _panels(height: float, *draws: Callable[..., object]) -> Figure:
