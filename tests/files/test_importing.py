@@ -72,11 +72,13 @@ def test_the_stored_factor_is_set_beside_the_bounds_until_the_model_is_changed(t
     assert codes(ublim.solve(changed(problem, seismic={"kv": 0.1}), gap=30)) == ["changed_since_import"]
 
 
-def test_a_skin_is_proposed_for_a_shallow_slip_and_added_for_a_load_that_nothing_can_carry(tmp_path):
+def test_a_shallow_slip_is_left_to_the_overall_answer_and_a_skin_added_for_a_load_that_nothing_can_carry(tmp_path):
     sand = gsz_members(strength=tags(PhiPrime=32), water="None") | gsz_results(1.6, DEEP, cohesion=0)
     found = ublim.import_model(path := written(tmp_path, sand))
-    assert "# [skin]" in found.text
-    assert codes(ublim.solve(ublim.load(path), gap=20)) == ["stored_above", "shallower_than_stored"]
+    assert "[skin]" not in found.text
+    alone, result = (ublim.solve(ublim.load(path), gap=5, overall=each) for each in (False, True))
+    assert codes(alone) == ["stored_above", "shallower_than_stored"]
+    assert (codes(result), len(codes(result.overall)) > 0) == ([], True)
     loaded = sli_text("type: 0 c: 0 phi: 32", forces=["1 type: 0 x1: 6 y1: 10 x2: 3 y2: 10 angle: 270 load: 20"])
     problem = ublim.load(written(tmp_path, loaded))
     assert (problem.skin.depth, "[skin]" in problem.origin.assumed[0]) == (0.4, True)

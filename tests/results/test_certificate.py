@@ -223,11 +223,14 @@ def test_a_problem_that_is_read_otherwise_today_is_said_to_differ(command, rich,
 
 def test_a_change_to_the_stored_section_is_rejected(rich, tmp_path):
     def weaker(content, arrays):
-        for name in [each for each in arrays if not each[0].isdigit() and arrays[each].dtype.kind == "f"]:
-            arrays[name] = arrays[name] * 0.9
+        records = json.loads(arrays["sections"].tobytes())
+        for fields in (each["fields"] for each in records if each["kind"] == "Soils"):
+            friction = records[fields["friction"]["record"]]
+            friction["values"] = [0.9 * each for each in friction["values"]]
+        arrays["sections"] = np.frombuffer(json.dumps(records).encode(), np.uint8)
 
     rewrite(folder := Path(shutil.copytree(rich, tmp_path / "copy")), weaker, forge=True)
-    with pytest.raises(ublim.VerificationError):
+    with pytest.raises(ublim.VerificationError, match="exceeds the strength"):
         ublim.load_result(folder)
 
 

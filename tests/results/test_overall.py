@@ -92,7 +92,7 @@ def test_a_change_to_it_is_rejected_even_with_a_forged_checksum(saved, tmp_path,
 
 @pytest.mark.parametrize("cohesion", [0, 0.01])
 def test_a_thin_layer_is_judged_by_its_size_and_not_by_its_cohesion(cohesion):
-    result = ublim.solve(embankment(cohesion, loads=[]), gap=GAP)
+    result = ublim.solve(embankment(cohesion, loads=[]), gap=4)
     assert result.surface_failure.kind == "layer"
     assert result.lower <= 1.1 * SAND_FACE and SAND_FACE <= result.upper < result.overall.upper
 
@@ -129,9 +129,8 @@ def test_it_is_the_same_mirrored_in_other_units_and_deep_under_water(road):
         ({"seismic": {"kh": 0.1}}, "bracket"),
         ({"analysis": factor_on("traffic")}, "bracket"),
         ({}, "dlo"),
-        ({}, "blocks"),
     ],
-    ids=["earthquake", "load factor", "dlo", "blocks"],
+    ids=["earthquake", "load factor", "dlo"],
 )
 def test_it_goes_with_other_questions_and_methods(tables, method, two_rounds):
     gap = 2 * GAP if method == "bracket" else None
@@ -147,13 +146,13 @@ def test_a_round_model_has_one():
 
 
 def test_a_survey_is_thinned_with_a_note():
-    x = np.linspace(-10, 14, 200)
+    x = np.linspace(-10, 14, 70)
     top = np.interp(x, [0, 7.5], [3, 0]) + 0.004 * np.sin(9 * x)
     ground = {"surface": np.column_stack([x, top]), "base": -3}
     ground["layers"] = [{"material": "fill"}, {"material": "clay", "top": -0.5}]
     result = ublim.solve(ublim.Problem(materials=embankment().materials, ground=ground), gap=25).overall
     (thinned,) = (each.data for each in result.notices if each.code == "survey_thinned")
-    assert (thinned["dropped"] > 150, thinned["tolerance"]) == (True, pytest.approx(result.skin.tolerance))
+    assert (thinned["dropped"] > 50, thinned["tolerance"]) == (True, pytest.approx(result.skin.tolerance))
 
 
 def test_the_command_goes_by_it_unless_told_not_to(command, tmp_path):

@@ -340,4 +340,4 @@ def test_daviss_reduction_gives_an_estimate():
     result = solve(slope(soil(0, 35, 19) | {"dilation_angle": 0}))
     assert_holds(result, math.sin(math.radians(35)) / 0.5)
     assert result.is_estimate
-    assert "The estimated safety factor" in result.summary()
+    assert "estimated safety factor is" in result.summary()

@@ -36,13 +36,14 @@ def test_a_polygon_and_rigid_ground_around_it(method, two_rounds):
     assert_agree((result.lower or 0, result.upper), bracket(on_rock))
     # The mechanisms of dlo and blocks are to be within a few percent of the truth.
     assert result.upper < 1.12 * bracket(on_rock)[0]
-    assert "reaches_scope" in codes(result)
 
 
 def test_the_other_face_is_found_and_the_result_comes_back(tmp_path, no_pictures):
     material = soil(10, 25, 19)
-    left, right = (ublim.solve(one_soil(DAM, material, analysis=each), gap=8) for each in ({}, {"within": (2, 40)}))
+    scopes = {}, {"within": (7.5, 40)}, {"within": (16, 40)}
+    left, right, narrow = (ublim.solve(one_soil(DAM, material, analysis=each), gap=8) for each in scopes)
     assert left.upper < right.lower
+    assert "reaches_scope" in codes(narrow)
     assert ("confined_to" in codes(right), "reaches_scope" in codes(right)) == (True, False)
     right.save(tmp_path)
     assert ublim.load_result(tmp_path).summary() == right.summary()

@@ -88,11 +88,11 @@ def surface_figure(result: Result) -> Figure:
     assert result.surface_failure is not None
     ends = np.array([result.surface_failure.start, result.surface_failure.end])
     words = textwrap.fill(plain(surface_finding(result)), 95)
-    # A mesh may not resolve the failure of an edge, and then its mechanism is another one.
-    moving = None if result.mechanism is None else moving_extent(result.mechanism)
-    is_shown = moving is not None and np.ptp(moving, axis=0).max() > 0
-    if moving is not None and not np.ptp(ends, axis=0).any() and not result.surface_failure.depth:
-        is_shown = np.abs(moving - ends[0]).max() < _SMALL**2 * build_section(result.problem).frame.length
+    # A failure that a formula foresees may be too small for the mesh, whose mechanism is then another one.
+    moving = ends if result.mechanism is None else moving_extent(result.mechanism)
+    reach = max(float(np.ptp(ends, axis=0).max()), _SMALL**2 * build_section(result.problem).frame.length)
+    is_thin = result.mechanism is not None and result.mechanism.is_thin_layer and result.surface_failure.kind == "layer"
+    is_shown = is_thin or np.abs(moving - ends.mean(axis=0)).max() < reach
     marks = ((ends.mean(axis=0), "the failure at the surface"),)
     return _figure(_Subject(result.problem, words, (), result.mechanism if is_shown else None, marks=marks))
 

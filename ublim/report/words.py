@@ -116,7 +116,9 @@ def surface_finding(result: Result) -> str:
     verdict = f", and the design check {_VERDICTS[result.verdict]}" if result.verdict else ""
     if failure.kind == "unsettled":
         return f"Without the skin, {what}, and for the model as stated {size.replace('its ', 'the ', 1)}{verdict}."
-    return f"Without the skin, the surface fails first: {what}, and {size}{verdict}."
+    overall = result.answer.lower or result.answer.upper
+    is_first = result.upper is None or overall is None or result.upper < overall
+    return f"Without the skin, the surface {'fails' if is_first else 'may fail'} first: {what}, and {size}{verdict}."
 
 
 def shown_notices(result: Result) -> list[Notice]:

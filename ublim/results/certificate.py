@@ -82,6 +82,8 @@ def open_result(content: dict[str, Any], packed: bytes) -> Result:
         problem, (stated, of_overall) = problem_of(content), unpack_fields(packed, content)
         result = _opened(content, problem, stated, content["format"])
         if (overall := content[OVERALL]) is None:
+            if content.get("surface_failure") is not None:
+                raise VerificationError("It names a failure at the surface, but has no overall answer.")
             return result
         skinned = problem.model_copy(update={"skin": Skin(**overall["skin"])})
         failure = SurfaceFailure.from_json(content["surface_failure"])

@@ -14,7 +14,7 @@ from ublim.section.section import Section
 from ublim.section.shallow import load_edges
 
 # As a share of the model's height: what is this near the place may be the cause.
-_NEAR = 0.04
+_NEAR = 0.08
 # Soil is lifted if the pore pressure is more than this share of the weight above.
 _LIFTED = 0.9
 

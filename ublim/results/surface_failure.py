@@ -16,7 +16,7 @@ from ublim.results.mechanism import Mechanism
 from ublim.section.advice import load_name
 from ublim.section.linework import components, merge_points
 from ublim.section.section import Section
-from ublim.section.shallow import Edges, edges_fail, hopeless_edges, local_edges, relief
+from ublim.section.shallow import Edges, edges_fail, hopeless_edges, layer_stresses, local_edges, relief
 
 Kind = Literal["layer", "edge", "patch", "unsettled"]
 
@@ -27,12 +27,14 @@ MOVING = 0.03
 AT_EDGE, THIN = 0.3, 0.05
 # As shares of the ground's relief: the depth of a layer; and the height, depth and length of a patch.
 _LAYER_DEPTH, _PATCH_HEIGHT, _PATCH_DEPTH, _PATCH_LENGTH = 0.06, 0.35, 0.22, 1.2
+# A layer no deeper than this share of its length is endless, but for ends that raise its strength by this factor.
+_SLENDER, _ENDS = 0.025, 1.01
 # The failure of a whole load is its bearing capacity, unless the load is narrower than this share of the relief.
 _NARROW_LOAD = 0.1
 # A mechanism lies in a skin if it is no deeper than this share of it.
 IN_SKIN = 0.9
 # Until so many rounds have passed, a surface that holds the lower bound back may only need a finer mesh.
-_ROUNDS_HELD = 3
+_ROUNDS_HELD, _ROUNDS_WITHOUT_BOUND = 4, 2
 
 
 @dataclass(frozen=True)
@@ -74,13 +76,14 @@ def find_surface_failure(problem: Problem, case: Case) -> SurfaceFailure | None:
     # A mesh may not resolve the failure of an edge, which Prandtl's formula foresees.
     edges, upper = local_edges(section), record.upper
     factors = (1, section.on_soil(upper)) if section.quantity == "safety_factor" else (upper, 1)
-    return _at_edges(problem, section, edges.take(edges_fail(section, edges, *factors)))
+    return _at_edges(problem, section, edges.take(edges_fail(section, edges, *factors))) or _in_layer(section, *factors)
 
 
 def unsettled_surface(case: Case) -> SurfaceFailure | None:
     """If it is the very surface that holds the lower bound back."""
     section, held_back = case.section, case.record.held_back
-    if held_back is None or len(case.record.steps) < _ROUNDS_HELD or not section.surface.any():
+    rounds = _ROUNDS_HELD if case.record.lower else _ROUNDS_WITHOUT_BOUND
+    if held_back is None or len(case.record.steps) < rounds or not section.surface.any():
         return None
     if _depths(section, held_back[None])[0] > _LAYER_DEPTH * _size(section):
         return None
@@ -106,6 +109,25 @@ def _at_edges(problem: Problem, section: Section, edges: Edges) -> SurfaceFailur
         place = _pair(section.frame.roughly(section.vertices[edges.vertex[first]]))
         return SurfaceFailure("edge", place, place, 0, load_name(problem, section.sources[edges.source[first]].number))
     return None
+
+
+def _in_layer(section: Section, load_factor: float, factor: float) -> SurfaceFailure | None:
+    """Nor may it resolve a thin layer in sand with a token cohesion, which slides like an endless slope."""
+    soils, faces = section.soils, np.flatnonzero(section.surface & (section.soils.friction[section.sides[:, 0]] > 0))
+    zones, depths = (
+        section.sides[faces, 0],
+        np.minimum(_SLENDER * section.lengths[faces], _LAYER_DEPTH * relief(section)),
+    )
+    under = section.ends[faces].mean(axis=1) + depths[:, None] * section.inwards[faces]
+    shear, pressure = layer_stresses(section, faces, depths, load_factor)
+    excess = factor * shear - _ENDS * soils.strength(zones, soils.at(zones, under)[:, 0], np.maximum(pressure, 0))
+    is_free = ~section.loaded[faces] & shapely.contains_xy(np.array(section.zones)[zones], *under.T)
+    sliding = np.flatnonzero(is_free & (excess > 0) & (soils.typical_cohesion[zones] > 0))
+    if not len(sliding):
+        return None
+    worst = sliding[(excess / np.maximum(shear, 1e-30))[sliding].argmax()]
+    start, end = sorted(_pair(section.frame.roughly(each)) for each in section.ends[faces[worst]])
+    return SurfaceFailure("layer", start, end, float(depths[worst] * section.frame.length))
 
 
 def _of_mechanism(problem: Problem, section: Section, mechanism: Mechanism) -> SurfaceFailure | None:

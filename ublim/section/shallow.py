@@ -129,13 +129,16 @@ def edges_fail(section: Section, edges: Edges, load_factor: float, factor: float
     return np.asarray(straight & (_cohesion_needed(section, edges, load_factor, factor) > _cohesion_at(section, edges)))
 
 
-def layer_stresses(section: Section, segments: Ints, depth: float, load_factor: float) -> tuple[Floats, Floats]:
+def layer_stresses(
+    section: Section, segments: Ints, depth: float | Floats, load_factor: float
+) -> tuple[Floats, Floats]:
     """The shear stress and effective pressure on a plane this far under each segment, as in an endless slope."""
     loading, inwards, zones = section.loading_at(load_factor), section.inwards[segments], section.sides[segments, 0]
+    down = np.reshape(depth, (-1, 1))
     force = (
-        loading.tractions[segments].mean(axis=1) + depth * section.soils.unit_weight[zones, None] * loading.acceleration
+        loading.tractions[segments].mean(axis=1) + down * section.soils.unit_weight[zones, None] * loading.acceleration
     )
-    pore = section.soils.at(zones, section.ends[segments].mean(axis=1) + depth * inwards)[:, 1]
+    pore = section.soils.at(zones, section.ends[segments].mean(axis=1) + down * inwards)[:, 1]
     return np.abs(dot(force, turn_left(inwards))), dot(force, inwards) - loading.water * pore
 
 

@@ -1,5 +1,6 @@
 """The model as stated, and then the ground as a whole if what fails first is only a small part of its surface."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -17,6 +18,8 @@ from ublim.solving.skin_search import SETTLED_GAP, SkinSearch, overall_skin
 _STATED_SHARE, _STATED_SECONDS = 0.12, 10
 # In percent: after that, it goes on only if its bracket is this close, and so is likely to close.
 _PROMISING = 8
+# In percent: a bracket this close shows that its mechanism is the one that comes first.
+_SETTLED = 2
 
 
 @dataclass
@@ -52,6 +55,7 @@ class Solving:
     def result(self, account: Account) -> Result:
         stated = self.stated or (self.own_search and self.own_search.model) or self._unsolved()
         overall = self.overall_search.model if self.overall_search and self._still_fails_small(stated) else None
+        overall = None if overall and _adds_nothing(stated, overall) else overall
         whole = with_notices(overall.result(account), overall.cases) if overall else None
         if whole is None or (whole.status in ("stalled", "time_limit") and (whole.lower, whole.upper) == (None, None)):
             return with_notices(stated.result(account), stated.cases, self.obstacle)
@@ -104,7 +108,7 @@ class Solving:
         stated.decide(lambda: clock.elapsed < until)
         if stated.ended is None or self._still_fails_small(stated):
             overall.refine_while(lambda: True)
-        stated.refine_while(lambda: stated.gap < _PROMISING)
+        stated.refine_while(lambda: stated.gap < _PROMISING or self.context.upper_only)
 
     def _unsolved(self) -> ModelSolve:
         """For a solve that was stopped before it had a model."""
@@ -112,3 +116,10 @@ class Solving:
         if problem.skin is not None and problem.skin.cohesion is None:
             problem = with_skin_for(problem, 1, USUAL_FACTOR if problem.analysis.divides_soil else 1)
         return ModelSolve(self.context, problem)
+
+
+def _adds_nothing(stated: ModelSolve, overall: ModelSolve) -> bool:
+    """A rough bracket that was asked for may hold both failures, and then it does not show which comes first."""
+    upper, lower = stated.worst.bounds[1], overall.worst.bounds[0]
+    is_rough = stated.ended == "converged" and _SETTLED < stated.gap < math.inf
+    return is_rough and not overall.cases.design and upper is not None and lower is not None and lower <= upper

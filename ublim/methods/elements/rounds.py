@@ -113,12 +113,16 @@ def bracket_rounds(
         if idle > patience:
             yield "stalled"
             return
-        yield None
-
+        # A first bracket must not wait for this, but later ones are judged by it.
+        if len(record.steps) == 1:
+            yield None
         shortfall = None
         if can_stand and _is_stuck(section, record, estimates) and record.upper is not None:
             shortfall = find_shortfall(sides.stresses, record.upper, solver)
         record.held_back = None if shortfall is None else mesh.corners[shortfall.lacks.argmax()].mean(axis=0)
+        if len(record.steps) > 1:
+            yield None
+
         # The gap falls about in proportion to the number of triangles, and the time grows a little faster.
         affordable = (0.85 * max(record.clock.remaining, 0) / spent) ** 0.75
         aim = gap * (_AIM if len(mesh.triangles) < _LARGE else _AIM_IF_LARGE)
