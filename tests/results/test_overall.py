@@ -92,7 +92,9 @@ def test_a_change_to_it_is_rejected_even_with_a_forged_checksum(saved, tmp_path,
 
 @pytest.mark.parametrize("cohesion", [0, 0.01])
 def test_a_thin_layer_is_judged_by_its_size_and_not_by_its_cohesion(cohesion):
-    result = ublim.solve(embankment(cohesion, loads=[]), gap=4)
+    result = ublim.solve(
+        changed(embankment(loads=[]), materials={"fill": soil(cohesion, 34, 19), "clay": soil(30, 0, 18)}), gap=4
+    )
     assert result.surface_failure.kind == "layer"
     assert result.lower <= 1.1 * SAND_FACE and SAND_FACE <= result.upper < result.overall.upper
 

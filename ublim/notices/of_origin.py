@@ -53,6 +53,14 @@ def stored_below(program: str, method: str, factor: float, percent: float) -> st
 
 
 @warning
+def stored_in_skin(program: str, method: str, factor: float) -> str:
+    return (
+        f"{_own(program, method, factor)} is that of a slip which is no deeper than the skin. It is a failure at the "
+        "surface, which these bounds pass over, so the two cannot be compared."
+    )
+
+
+@warning
 def shallower_than_stored(program: str, depth: float, has_skin: bool) -> str:
     remedy = "deepen or strengthen the [skin]" if has_skin else f"add a [skin] with depth = {depth:g}"
     return (

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.transforms import ScaledTranslation
 
@@ -161,8 +162,8 @@ def _view(subject: _Subject, section: Section, ax: Axes, window: Floats | None) 
     draw_members(drawing)
     drawing.loads()
     for place, label in subject.marks:
-        (ring,) = ax.plot(*place, "o", markersize=20, markerfacecolor="none", color=_MARK, zorder=9)
-        drawing.legend.append((ring, label))
+        ax.plot(*place, "o", markersize=20, markerfacecolor="none", color=_MARK, zorder=9)
+        drawing.legend.append((Line2D([], [], marker="o", markerfacecolor="none", color=_MARK, linewidth=0), label))
     if window is None:
         window = ax.dataLim.get_points() + np.array([[-0.02], [0.02]]) * span
     ax.set(xlim=window[:, 0], ylim=window[:, 1], aspect="equal")

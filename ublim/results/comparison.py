@@ -41,17 +41,29 @@ def compared(
             percent = 100 * (each.factor / upper - 1)
             assumes = bool(problem.origin.assumed)
             yield of_origin.stored_above(program, each.method, each.factor, percent, _distance(each, moving), assumes)
+        elif lower is not None and each.factor < lower and _lies_in_skin(problem, section, each):
+            yield of_origin.stored_in_skin(program, each.method, each.factor)
         elif lower is not None and each.factor < lower:
             yield of_origin.stored_below(program, each.method, each.factor, 100 * (1 - each.factor / lower))
         elif (lower, upper) != (None, None):
             yield of_origin.stored_within(program, each.method, each.factor)
     least = min(problem.origin.results, key=lambda each: each.factor)
     if len(moving) and least.surface and section.surface.any() and (upper or lower or 0) < least.factor:
-        ground = shapely.multilinestrings(as_lines(section.frame.to_user(section.ends[section.surface])))
-        ours, theirs = (shapely.distance(ground, as_points(np.array(each))).max() for each in (moving, least.surface))
+        ours, theirs = _depth(section, moving), _depth(section, np.array(least.surface))
         if ours < _SHALLOW * theirs:
             depth = max(skin_depth(section, 1), float(f"{min(1.5 * ours, _SHALLOW * theirs):.1g}"))
             yield of_origin.shallower_than_stored(program, depth, problem.skin is not None)
+
+
+def _depth(section: Section, points: Floats) -> float:
+    ground = shapely.multilinestrings(as_lines(section.frame.to_user(section.ends[section.surface])))
+    return float(shapely.distance(ground, as_points(points)).max())
+
+
+def _lies_in_skin(problem: Problem, section: Section, stored: StoredResult) -> bool:
+    if problem.skin is None or not stored.surface or not section.surface.any():
+        return False
+    return _depth(section, np.array(stored.surface)) < problem.skin.depth
 
 
 def _distance(stored: StoredResult, moving: Floats) -> str:

@@ -16,6 +16,8 @@ from ublim.solving.skin_search import SETTLED_GAP, SkinSearch, overall_skin
 
 # The model as stated gets this share of the time, and no more seconds than that, before the overall one is finished.
 _STATED_SHARE, _STATED_SECONDS = 0.12, 10
+# A further round may take this many times as long as all before it.
+_NEXT_ROUND = 4
 # In percent: after that, it goes on only if its bracket is this close, and so is likely to close.
 _PROMISING = 8
 # In percent: a bracket this close shows that its mechanism is the one that comes first.
@@ -55,10 +57,13 @@ class Solving:
     def result(self, account: Account) -> Result:
         stated = self.stated or (self.own_search and self.own_search.model) or self._unsolved()
         overall = self.overall_search.model if self.overall_search and self._still_fails_small(stated) else None
-        overall = None if overall and _adds_nothing(stated, overall) else overall
         whole = with_notices(overall.result(account), overall.cases) if overall else None
         if whole is None or (whole.status in ("stalled", "time_limit") and (whole.lower, whole.upper) == (None, None)):
             return with_notices(stated.result(account), stated.cases, self.obstacle)
+        if _may_be_no_safer(stated, whole):
+            alone = with_notices(stated.result(account), stated.cases)
+            if not any(each.level == "warning" and "skin" in each.data for each in alone.notices):
+                return alone
         found = replace(stated.result(account, is_given_up=True), overall=whole, surface_failure=self.failure)
         return with_notices(found, stated.cases)
 
@@ -102,7 +107,7 @@ class Solving:
         overall.decide()
         allowed = min(_STATED_SHARE * clock.limit, _STATED_SECONDS)
         with suppress(MeshError):
-            while stated.ended is None and (not stated.worst.steps or 2 * stated.seconds < allowed):
+            while stated.ended is None and (not stated.worst.steps or _NEXT_ROUND * stated.seconds < allowed):
                 stated.refine()
         until = clock.elapsed + allowed
         stated.decide(lambda: clock.elapsed < until)
@@ -118,8 +123,7 @@ class Solving:
         return ModelSolve(self.context, problem)
 
 
-def _adds_nothing(stated: ModelSolve, overall: ModelSolve) -> bool:
+def _may_be_no_safer(stated: ModelSolve, whole: Result) -> bool:
     """A rough bracket that was asked for may hold both failures, and then it does not show which comes first."""
-    upper, lower = stated.worst.bounds[1], overall.worst.bounds[0]
-    is_rough = stated.ended == "converged" and _SETTLED < stated.gap < math.inf
-    return is_rough and not overall.cases.design and upper is not None and lower is not None and lower <= upper
+    upper, is_rough = stated.worst.bounds[1], stated.ended == "converged" and _SETTLED < stated.gap < math.inf
+    return is_rough and not whole.checks and upper is not None and whole.lower is not None and whole.lower <= upper

@@ -28,6 +28,8 @@ _OUTGROWN = 1.15
 _LIKELY_FACTOR = 1.6
 # A skin is made weaker if it has more than this share of the resistance, and that share of its cohesion may do.
 _NOTICEABLE, _ENOUGH = 0.025, 0.65
+# A share of the answer, or of the resistance, that is much for a skin.
+_MUCH = 0.1
 # What its cohesion is then divided by, and the share of the time after which none is made weaker.
 _WEAKER, _WEAKENING_TIME = 2.5, 0.25
 # A weaker skin is given up if after so many rounds its bracket is still wider than this, in percent.
@@ -143,10 +145,10 @@ class SkinSearch:
         first, before = model.worst.steps[0], self._held.worst.steps[0]
         if first.upper is None or before.upper is None:
             return True
-        # If the mechanism is still the same, the answer loses no more than the skin gave.
-        has_fallen = first.upper < before.upper * (1 - _share_of(self._held) - _NOTICEABLE)
+        # An answer that loses far more than the skin gave is that of the skin itself, as over ground with no strength.
+        has_fallen = first.upper < before.upper * (1 - _share_of(self._held) - _MUCH)
         is_stuck = (first.lower or 0) / first.upper < _WIDER * (before.lower or 0) / before.upper
-        return has_fallen or is_stuck or _share_of(model) > _share_of(self._held)
+        return has_fallen or is_stuck or _share_of(model) > max(_share_of(self._held), _MUCH)
 
     def _weakened(self, model: ModelSolve) -> Skin | None:
         """The next to try after a skin that holds, if it adds enough to the answer to be worth the time."""

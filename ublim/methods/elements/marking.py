@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ublim.base.arrays import Floats, norm
+from ublim.base.arrays import Bools, Floats, norm
 from ublim.meshing.adapt import Metric, adapt
 from ublim.meshing.fans import Fans
 from ublim.meshing.mesh import Mesh
@@ -29,6 +29,8 @@ _IDLE_FAN = 0.01
 _GREATEST_STRETCH = 6
 # A mesh with this many times the triangles wanted is made again, with longer needles.
 _GREATEST_OVERSHOOT, _MOST_TRIES = 1.5, 3
+# Then too, a node that needs no refinement is no finer than its neighbours by more than this, over so many edges.
+_STEEPEST, _MOST_EASINGS = 2, 12
 _EQUILATERAL = np.sqrt(3) / 4
 
 
@@ -83,10 +85,20 @@ def next_mesh(
         metric = Metric(mesh, np.column_stack([-2 * np.log(size * longer), stretch / longer[:, None]]))
         adapted = adapt(sides.section, opened, metric, fans.points)
         overshoot = len(adapted.triangles) / (total / 3 + len(opened.triangles) - len(mesh.triangles))
-        if overshoot < _GREATEST_OVERSHOOT or longer.max() == 1:
+        eased = _eased(mesh, size, ~held & (wanted < count))
+        if overshoot < _GREATEST_OVERSHOOT or (longer.max() == 1 and (eased == size).all()):
             break
-        needle *= overshoot
+        needle, size = needle * overshoot, eased
     return fans.opened(fans.shortened(adapted, halvings), angles)
+
+
+def _eased(mesh: Mesh, size: Floats, idle: Bools) -> Floats:
+    """Without the tiny sizes that a sliver forces on `idle` nodes, which would otherwise spread round by round."""
+    for _ in range(_MOST_EASINGS):
+        beside = np.zeros(len(size))
+        np.maximum.at(beside, mesh.triangles, size[mesh.triangles].max(axis=1, keepdims=True))
+        size = np.where(idle, np.maximum(size, beside / _STEEPEST), size)
+    return size
 
 
 def _shares(

@@ -51,6 +51,8 @@ _MOST_TRIANGLES = 40_000
 _PATIENCE = 4
 # A solve that only has to show that the ground stands may stop this far short.
 _ROUGH = 0.01
+# After a round of so many seconds the next is far off, so a bracket of this many percent is proved if it can be.
+_SLOW_SECONDS, _USABLE = 8, 5
 # A lower bound is stuck under this share of the upper: on a safety factor, and on a load.
 _STUCK, _STUCK_LOAD = 0.88, 0.4
 # Once the places that held it back have been refined, it is first tried at this share of the upper bound.
@@ -93,7 +95,9 @@ def bracket_rounds(
         else:
             lower, upper = None, sides.upper(factors[1], True)
         if section.quantity == "safety_factor":
-            lower, upper = confirm(sides, lower, upper, gap, pool)
+            is_slow = record.clock.elapsed - started > _SLOW_SECONDS
+            aim = _USABLE if is_slow and gap < reachable_gap(section, lower, upper) < _USABLE else gap
+            lower, upper = confirm(sides, lower, upper, aim, pool)
         estimates, reachable = (
             estimates_of(section, lower, upper),
             min(reachable_gap(section, lower, upper), record.gap),

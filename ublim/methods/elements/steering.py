@@ -10,6 +10,10 @@ from ublim.section.section import Section
 from ublim.verify.record import LEAST_FACTOR, Record, Status, gap_percent
 
 _MOST_CONFIRMATIONS = 3
+# On a mesh that cannot reach the gap, a field is first sought this share beyond the estimate, and then further.
+_ROOM = 0.008
+# A gap in percent, and the share by which the upper bound may then exceed its estimate.
+_FAR, _ROUGH = 50, 0.1
 
 T = TypeVar("T")
 
@@ -62,18 +66,20 @@ def confirm(
     Each solve sharpens its estimate too. Newton's step overshoots where another mechanism takes over.
     """
     record = sides.record
-    for _ in range(_MOST_CONFIRMATIONS):
+    for attempt in range(_MOST_CONFIRMATIONS):
         reachable = reachable_gap(sides.section, lower, upper)
         if record.gap <= gap or (reachable >= gap and math.isfinite(record.gap)):
             break
-        room = max(gap - max(reachable, 0), 0.02 * gap) / 100 / 4 if reachable < gap else 0.005
+        room = max(gap - max(reachable, 0), 0.02 * gap) / 100 / 4 if reachable < gap else _ROOM * 3**attempt
         below = above = None
         if lower is not None:
             aim = min(lower.estimate, (upper or lower).estimate)
             is_useful = aim > max(LEAST_FACTOR, USELESS * (upper or lower).estimate)
             if is_useful and (record.lower or 0) < aim * (1 - 2 * room):
                 below = pool.submit(sides.lower, aim * (1 - room))
-        if upper is not None and (record.upper or math.inf) > upper.estimate * (1 + 2 * room):
+        # Beside a lower bound that is far off, a rough upper one will do.
+        enough = 2 * room if reachable < _FAR else _ROUGH
+        if upper is not None and (record.upper or math.inf) > upper.estimate * (1 + enough):
             # With the lower end settled, the mechanism may have all the room that is left, to pay for its breaches.
             widest = (record.lower or 0) * (1 + 0.995 * gap / 100) * (below is None)
             above = pool.submit(sides.upper, max(upper.estimate * (1 + room), widest))
