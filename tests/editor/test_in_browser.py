@@ -299,3 +299,27 @@ def test_nothing_that_is_typed_or_changed_is_passed_over(user, tmp_path):
     (tmp_path / "clay.csv").write_text("depth,su\n0,10\n20,10\n")
     page.evaluate("dispatchEvent(new Event('focus'))")
     expect(page.locator("#stale")).to_be_visible()
+
+
+def test_the_overall_answer_leads_and_a_scope_is_typed_or_drawn(user, tmp_path, small_pictures):
+    manual = (Path(__file__).parents[2] / "docs/overall.md").read_text(encoding="utf-8")
+    (tmp_path / "road.toml").write_text(re.search(r"```toml\n(.*?)```", manual, re.DOTALL)[1], encoding="utf-8")
+    page = user.start("road.toml")
+    user.settled()
+    user.press("Add")
+    page.get_by_label("within", exact=True).press_sequentially("-9, 13")
+    assert user.settled()["analysis"]["within"] == [-9, 13]
+    expect(page.locator("path.outside")).to_have_attribute("d", re.compile("M"))
+
+    page.fill("#gap", "20")
+    user.press("Solve")
+    assert user.bracket().startswith("The overall safety factor")
+    expect(page.locator("#findings")).to_contain_text("In the model as stated, the surface fails first")
+    page.get_by_label("Overall", exact=True).uncheck()
+    user.press("Solve")
+    expect(page.locator("#answer")).to_have_text(re.compile("The safety factor is at most"))
+
+    user.press("Draw analysis.within")
+    user.type_lines("-9 5", "-9 -2", "13 -2", "13 5", "")
+    assert user.drawn()["analysis"]["within"] == [[-9, 5], [-9, -2], [13, -2], [13, 5]]
+    expect(page.get_by_role("button", name="analysis.within, point 4:")).to_be_visible()

@@ -1,6 +1,7 @@
 """Importing, and solving what was imported; and files that are damaged or hostile."""
 
 import contextlib
+import json
 import random
 import re
 import tomllib
@@ -154,3 +155,15 @@ def test_a_mutated_file_is_read_or_refused(tmp_path, kind, request):
         with contextlib.suppress(ublim.InputError):
             read += "materials" in tomllib.loads(ublim.import_model(path, 1).text)
     assert 0 < read < count
+
+
+def test_the_limits_of_a_search_become_the_scope_and_the_skins_depth(tmp_path):
+    """They are widened by half of the slope's height of 5."""
+    members, name = stix_members(), "calculationsettings/Deterministic.json"
+    search = {"SlipPlaneA": xz([(8, 10), (20, 5)]), "SlipPlaneB": xz([(6, 10), (21, 5)])}
+    search["SlipPlaneConstraints"] = {"IsSizeConstraintsEnabled": True, "MinimumSlipPlaneDepth": 1.5}
+    members[name] = json.dumps(json.loads(members[name]) | {"AnalysisType": "SpencerGenetic", "SpencerGenetic": search})
+    analysis = ublim.load(written(tmp_path, members)).analysis
+    assert (analysis.within, analysis.skin_depth) == (pytest.approx((3.5, 23.5)), 1.5)
+    slide = ublim.load(written(tmp_path, sli_text(slope_limits=["x1: 6 y1: 10 x2: 21 y2: 5"])))
+    assert slide.analysis.within == pytest.approx((3.5, 23.5))

@@ -223,3 +223,27 @@ def test_newtons_step_finds_the_factor_at_which_a_footing_slides():
     result = ublim.solve(problem)
     assert result.lower <= 0.5 * (5 * 2 + 100 * math.tan(math.radians(35))) / 28 <= result.upper
     assert (result.status, len(result.history)) == ("converged", 1)
+
+
+def test_a_sliver_at_the_side_does_not_use_up_the_mesh():
+    """The layers and the water table stop a third of a millimetre short of the side."""
+    end = 43.20668
+    layers = [{"material": "fill"}, {"material": "sand", "top": [(0, -0.544), (end, -0.644)]}]
+    layers.append({"material": "clay", "top": [(0, -1.611), (end, -1.711)]})
+    result = ublim.solve(
+        ublim.Problem(
+            materials={"fill": soil(1, 30.8, 17.2), "sand": soil(0.01, 35.7, 18.3), "clay": soil(16.3, 0, 16.5)},
+            ground={
+                "surface": [(0, 0), (16.448, 0), (26.605, 4.195), (43.207, 4.195)],
+                "base": -5.195,
+                "layers": layers,
+            },
+            water={"table": [(0, -0.5), (16.448, -0.5), (33.817, 1.411), (end, 1.411)]},
+            loads=[{"line": [(27.605, 4.195), (33.817, 4.195)], "pressure": 14.6}],
+        ),
+        gap=3,
+        time_limit=60,
+    )
+    sizes = [each.triangles for each in result.history]
+    # A round adds at most 3.6 times as many, and may overshoot that by half.
+    assert (result.status, max(np.divide(sizes[1:], sizes[:-1])) < 5.4, sizes[-1] < 1500) == ("converged", True, True)

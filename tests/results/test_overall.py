@@ -65,7 +65,7 @@ def test_what_the_skin_adds_is_an_upper_bound_without_it():
 def test_the_summary_and_the_report_lead_with_it_and_name_the_surface_failure(road, saved):
     first, second = road.summary().splitlines()[:2]
     assert first.startswith("The overall safety factor is between")
-    assert re.match(r"Without the skin, the surface fails first: .* the load 'traffic', at \[-[16], 3\]", second)
+    assert re.match(r"In the model as stated, the surface fails first: .* the load 'traffic', at \[-[16], 3\]", second)
     page = (saved / "report.html").read_text(encoding="utf-8")
     assert page.index(first) < page.index("the surface fails first") < page.index("The overall design check passes")
     assert (saved / "surface.png").is_file()
@@ -139,6 +139,17 @@ def test_it_goes_with_other_questions_and_methods(tables, method, two_rounds):
     overall = ublim.solve(embankment(**tables), method, gap=gap).overall
     stated = ublim.solve(embankment(skin=overall.skin, **tables), gap=2 * GAP, overall=False)
     assert_agree((overall.lower or 0, overall.upper), bounds(stated))
+
+
+def test_a_patch_without_strength_is_passed_over():
+    """A ditch in a zone with c = φ = 0, as dike models have where the ground is lifted."""
+    ditch = [(24, 0), (26, 0), (27, -0.5), (30, -0.5), (30, -1), (24, -1)]
+    ground = [(0, -6), (30, -6), (30, -1), (24, -1), (24, 0), (18, 0), (10, 4), (0, 4)]
+    regions = [{"material": "dike", "polygon": ground}, {"material": "lifted", "polygon": ditch}]
+    problem = ublim.Problem(materials={"dike": soil(10, 30, 18), "lifted": soil(0, 0, 18)}, regions=regions)
+    result = ublim.solve(problem, gap=GAP)
+    assert (result.surface_failure.kind, result.surface_failure.start[0] > 23) == ("patch", True)
+    assert_agree(bounds(result.overall), bounds(ublim.solve(changed(problem, analysis={"within": (0, 24)}), gap=GAP)))
 
 
 def test_a_round_model_has_one():

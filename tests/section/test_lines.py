@@ -8,7 +8,9 @@ import ublim
 from ublim.methods.elements.rounds import first_mesh
 from ublim.section.along_lines import AlongLines
 from ublim.section.build import build_section
+from ublim.section.cutting import add_vertices, find_zones
 from ublim.section.ground import Ground
+from ublim.section.linework import Linework
 
 # Planes are read a billionth of a triangle inside it.
 ROUNDING = 1e-6
@@ -80,3 +82,13 @@ def test_a_value_is_linear_on_verticals_and_holds_above_the_first_line():
 def test_mistakes_are_named(keys, words):
     with pytest.raises(ublim.InputError, match=words):
         build_section(one_soil(box(0, 0, 9, 5), keys))
+
+
+def test_a_point_near_the_tip_of_a_thin_wedge_closes_the_tip():
+    """It lies on one side of the wedge, and within the tolerance of the other."""
+    corners = np.array([(0, 0), (0.4, 0), (0.4, 0.004), (0.4, 0.2), (0, 0.2), (0, -0.2), (0.4, -0.2)])
+    segments = np.array([(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (4, 0), (0, 5), (5, 6), (6, 1)])
+    materials = np.array([(1, 0), (2, 1), (1, -1), (2, -1), (2, -1), (2, -1), (0, -1), (0, -1), (0, -1)])
+    cut = add_vertices(Linework(corners, segments, materials), np.array([(5e-5, 0)]))
+    (tip,) = np.flatnonzero(cut.ends[..., 0].max(axis=1) == 5e-5)
+    assert (cut.materials[tip].tolist(), len(find_zones(cut)[0])) == ([2, 0], 3)

@@ -232,3 +232,10 @@ def test_water_may_run_over_a_wall_only_to_ground_of_its_own_head(left, beyond):
     else:
         with pytest.raises(ublim.InputError, match="runs over the top"):
             build_section(problem)
+
+
+def test_a_time_limit_leaves_out_the_finer_meshes_and_says_so():
+    problem = dam(length=9.37)
+    hurried = ublim.solve(problem, time_limit=1e-3)
+    assert "seepage_hurried" in [each.code for each in hurried.notices]
+    assert "seepage_hurried" not in [each.code for each in ublim.solve(problem, gap=50).notices]

@@ -62,7 +62,7 @@ def stored_in_skin(program: str, method: str, factor: float) -> str:
 
 @warning
 def shallower_than_stored(program: str, depth: float, has_skin: bool) -> str:
-    remedy = "deepen or strengthen the [skin]" if has_skin else f"add a [skin] with depth = {depth:g}"
+    remedy = "give a deeper [skin] or analysis.skin_depth" if has_skin else f"add a [skin] with depth = {depth:g}"
     return (
         f"The mechanism is far shallower than {program}'s slip surface. Slice programs pass over such slips by the "
         f"limits of their search. To compare the deep failure, {remedy}."

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ublim.notices import of_solves
 from ublim.notices.notice import Notice, at, has, listed, texts
-from ublim.notices.of_ground import surface_fails_first, surface_failure_words
+from ublim.notices.of_ground import hopeless_edge, surface_fails_first, surface_failure_words
 from ublim.problem.problem import GRAVITY, SEISMIC, Problem
 from ublim.report.seepage_words import seepage_lines
 from ublim.report.text import plain, unit_of, units_of
@@ -105,20 +105,26 @@ def surface_finding(result: Result) -> str:
     if (failure := result.surface_failure) is None:
         return ""
     what = surface_failure_words(failure.kind, failure.start, failure.end, failure.load)
-    if result.lower is not None or result.upper is not None:
+    if has(result.notices, hopeless_edge) and result.lower is None and result.upper is not None:
+        # No mesh reaches so small a failure, and the bound may be that of another.
+        by = ", by a thin layer that slides" if result.mechanism and result.mechanism.is_thin_layer else ""
+        size = f"its {_name(result)} is zero in theory ({_size(result)} is verified{by})"
+    elif result.lower is not None or result.upper is not None:
         size = f"its {_name(result)} is {_size(result)}"
     elif result.status == "unstable":
         size = "that happens already under the fixed loads" if result.problem.analysis.on else "nothing holds it"
     else:
         size = f"no bound on its {_name(result)} was reached"
     if failure.in_design:
-        return f"Without the skin the design check fails, as {what}; without partial factors too, {size}."
+        return f"In the model as stated the design check fails, as {what}; without partial factors {size}."
     verdict = f", and the design check {_VERDICTS[result.verdict]}" if result.verdict else ""
     if failure.kind == "unsettled":
-        return f"Without the skin, {what}, and for the model as stated {size.replace('its ', 'the ', 1)}{verdict}."
+        return f"In the model as stated, {what}, and {size.replace('its ', 'the ', 1)}{verdict}."
     overall = result.answer.lower or result.answer.upper
-    is_first = result.upper is None or overall is None or result.upper < overall
-    return f"Without the skin, the surface {'fails' if is_first else 'may fail'} first: {what}, and {size}{verdict}."
+    is_first = has(result.notices, hopeless_edge) or result.upper is None or overall is None or result.upper < overall
+    return (
+        f"In the model as stated, the surface {'fails' if is_first else 'may fail'} first: {what}, and {size}{verdict}."
+    )
 
 
 def shown_notices(result: Result) -> list[Notice]:
@@ -127,7 +133,7 @@ def shown_notices(result: Result) -> list[Notice]:
         return list(result.notices)
     said = {each.code for each in result.overall.notices} | {surface_fails_first.__name__}
     others = [
-        replace(each, text=f"Without the skin: {each.text}")
+        replace(each, text=f"In the model as stated: {each.text}")
         for each in result.notices
         if each.level == "warning" and each.code not in said and each.data.get("skin") != "overall"
     ]
@@ -237,6 +243,12 @@ def explanation(result: Result) -> list[str]:
         is_curved = any(each.curve_key for each in result.problem.materials.values())
         what = "shear strength, at each normal stress," if is_curved else "strength, c and tan(phi),"
         lines = [f"It divides the {what} of all soils and interfaces{bond}; the loads stay as given."]
+    if result.is_overall and result.skin is not None:
+        units = units_of(result.problem)
+        lines.append(
+            f"It is for the ground as a whole, with its surface held by a skin: a cohesion of at least "
+            f"{result.skin.cohesion:g} {units['stress']} to a depth of {result.skin.depth:g} {units['length']}."
+        )
     if not pushed and result.upper is not None and result.upper < 1:
         what = "it" if result.problem.beams or result.problem.analysis.divided_members else "the ground"
         lines.append(f"It is below 1, so {what} fails under the loads as given.")
@@ -248,7 +260,8 @@ def explanation(result: Result) -> list[str]:
         settled = "It is zero, as nearly as can be computed" if result.status == "converged" else "It may be zero"
         lines.append(f"{settled}, so the gap between the bounds has no meaning as a percentage.")
     else:
-        lines.append(f"The bounds are {result.gap_percent:.2g}% apart. The lower one is on the safe side.")
+        but = ", but for what the skin adds" if result.is_overall else ""
+        lines.append(f"The bounds are {result.gap_percent:.2g}% apart. The lower one is on the safe side{but}.")
     return lines
 
 

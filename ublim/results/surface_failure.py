@@ -14,7 +14,7 @@ from ublim.problem.problem import Problem
 from ublim.results.cases import Case
 from ublim.results.mechanism import Mechanism
 from ublim.section.advice import load_name
-from ublim.section.linework import components, merge_points
+from ublim.section.linework import SAME_POINT, components, merge_points
 from ublim.section.section import Section
 from ublim.section.shallow import Edges, edges_fail, hopeless_edges, layer_stresses, local_edges, relief
 
@@ -27,6 +27,8 @@ MOVING = 0.03
 AT_EDGE, THIN = 0.3, 0.05
 # As shares of the ground's relief: the depth of a layer; and the height, depth and length of a patch.
 _LAYER_DEPTH, _PATCH_HEIGHT, _PATCH_DEPTH, _PATCH_LENGTH = 0.06, 0.35, 0.22, 1.2
+# Ground with under this share of the typical strength is a patch however long it is, up to that share of the relief.
+_NEXT_TO_NONE, _FLUID_HEIGHT = 0.01, 0.5
 # A layer no deeper than this share of its length is endless, but for ends that raise its strength by this factor.
 _SLENDER, _ENDS = 0.025, 1.01
 # The failure of a whole load is its bearing capacity, unless the load is narrower than this share of the relief.
@@ -154,6 +156,7 @@ def _of_mechanism(problem: Problem, section: Section, mechanism: Mechanism) -> S
         depth < min(_LAYER_DEPTH * rise, 2 * THIN * length) and not is_veneer(section, moving, depth)
     )
     is_patch = height < _PATCH_HEIGHT * rise and depth < _PATCH_DEPTH * rise and length < _PATCH_LENGTH * rise
+    is_patch |= height < _FLUID_HEIGHT * rise and _has_no_strength(section, moving)
     in_skin = IN_SKIN * problem.skin.depth if problem.skin and section.soils.skin.any() else 0
     passed_over = max(problem.analysis.skin_depth or 0, in_skin)
     bears = any(each.multiplied or each.length > _NARROW_LOAD * rise for each in carried)
@@ -163,6 +166,12 @@ def _of_mechanism(problem: Problem, section: Section, mechanism: Mechanism) -> S
     start, end = (_pair(frame.roughly(moving[each])) for each in (along.argmin(), along.argmax()))
     kind: Kind = "layer" if is_layer or depth < 2 * THIN * length else "patch"
     return SurfaceFailure(kind, start, end, depth * frame.length, loads[0] if loads else None)
+
+
+def _has_no_strength(section: Section, moving: Floats) -> bool:
+    weak = section.soils.frictionless & (section.soils.typical_cohesion < _NEXT_TO_NONE)
+    inside = shapely.dwithin(shapely.union_all(np.array(section.zones)[weak]), as_points(moving), SAME_POINT)
+    return bool(np.mean(inside) > 0.9)
 
 
 def _moving_part(section: Section, mechanism: Mechanism) -> Floats:

@@ -21,7 +21,10 @@ export function alternatives(schema) {
 /** @type {(schema: Schema, value: Value | undefined) => Schema | undefined} That of a list or a table. */
 export function formOf(schema, value) {
   const type = Array.isArray(value) ? "array" : isTable(value) ? "object" : null;
-  return alternatives(schema).find((each) => each.type === type);
+  const forms = alternatives(schema).filter((each) => each.type === type);
+  // A pair of numbers and a list of points are both lists.
+  const isNested = Array.isArray(value) && Array.isArray(value[0]);
+  return (isNested && forms.find((each) => each["x-drawn"] && !each.prefixItems)) || forms[0];
 }
 
 /** @type {(form: Schema, key: string | number) => Schema} */

@@ -86,12 +86,13 @@ function bracket(rounds) {
   const both = rounds
     .filter((each) => each.overall === rounds.at(-1)?.overall)
     .flatMap(({ lower, upper }) => (lower === null || upper === null ? [] : [{ lower, upper }]));
-  const [first] = both;
-  if (!first || both.length < 2) return [];
+  if (both.length < 2) return [];
+  const least = Math.min(...both.map((each) => each.lower));
+  const most = Math.max(...both.map((each) => each.upper));
   /** @type {(value: number, index: number) => Point} */
   const placed = (value, index) => [
     2 + (146 * index) / (both.length - 1),
-    32 - (30 * (value - first.lower)) / (first.upper - first.lower || 1),
+    32 - (30 * (value - least)) / (most - least || 1),
   ];
   const band = [
     ...both.map((each, index) => placed(each.upper, index)),

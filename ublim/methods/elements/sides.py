@@ -26,7 +26,7 @@ _CLOSE = 0.08
 _MOST_STEPS = 10
 # A lower bound under this share of the upper is worth less than a better mesh.
 USELESS = 0.2
-# A margin that is negative by more than this is that of soil with no strength, which no factor would help.
+# A margin that is negative by more than this is that of soil with no strength, so the factor falls in longer steps.
 _NO_STRENGTH = 100
 # A solve that only has to show that the ground stands aims this far above its factor.
 _CLEARANCE = 1.003
@@ -173,7 +173,7 @@ class Sides(Generic[V, S]):
                 trial = replace(failing, estimate=math.sqrt(stands * failing.goal.factor))
             if abs(trial.estimate / factor - 1) < _CLOSE:
                 break
-            factor = trial.estimate if latest.outcome.objective > -_NO_STRENGTH else LEAST_FACTOR
+            factor = trial.estimate if latest.outcome.objective > -_NO_STRENGTH else max(factor / 16, LEAST_FACTOR)
             if factor < useless * (self.record.upper or first):
                 break
         return trial
