@@ -265,7 +265,9 @@ class Sides(Generic[V, S]):
                 else:
                     yield Trial(goal, outcome, next_factor(goal.factor, outcome.objective, _shear_work(goal, outcome)))
             # One claim that there is no solution may be a numerical accident; two are believed.
-            elif solution.status != "failed" and claims.count(solution.status) == 2 and "solved" not in claims:
+            elif solution.status != "failed" and claims.count(solution.status) == 2:
+                if "solved" in claims:
+                    return
                 raise NoSolution(solution.status)
 
 

@@ -79,7 +79,8 @@ def confirm(
                 below = pool.submit(sides.lower, aim * (1 - room))
         # Beside a lower bound that is far off, a rough upper one will do.
         enough = 2 * room if reachable < _FAR else _ROUGH
-        if upper is not None and (record.upper or math.inf) > upper.estimate * (1 + enough):
+        is_tried = upper is None or (upper.goal.factor <= LEAST_FACTOR and record.upper is not None)
+        if upper is not None and not is_tried and (record.upper or math.inf) > upper.estimate * (1 + enough):
             # With the lower end settled, the mechanism may have all the room that is left, to pay for its breaches.
             widest = (record.lower or 0) * (1 + 0.995 * gap / 100) * (below is None)
             above = pool.submit(sides.upper, max(upper.estimate * (1 + room), widest))
