@@ -69,6 +69,7 @@ def test_the_summary_and_the_report_lead_with_it_and_name_the_surface_failure(ro
     page = (saved / "report.html").read_text(encoding="utf-8")
     assert page.index(first) < page.index("the surface fails first") < page.index("The overall design check passes")
     assert (saved / "surface.png").is_file()
+    assert "also slides in a thin layer, at a safety factor of about 1.69" in road.summary()
 
 
 def test_it_is_saved_and_verified_like_any_result(command, road, saved):
@@ -150,6 +151,16 @@ def test_a_patch_without_strength_is_passed_over():
     result = ublim.solve(problem, gap=GAP)
     assert (result.surface_failure.kind, result.surface_failure.start[0] > 23) == ("patch", True)
     assert_agree(bounds(result.overall), bounds(ublim.solve(changed(problem, analysis={"within": (0, 24)}), gap=GAP)))
+
+
+def test_a_cut_at_the_foot_of_a_high_hill_is_not_small_unless_skin_depth_says_so():
+    ground = [(-15, -8), (120, -8), (120, 20), (100, 20), (20, 4), (0.5, 4), (0, 0), (-15, 0)]
+    results = [
+        ublim.solve(one_soil(ground, soil(5, 25, 19), analysis={"skin_depth": depth}), gap=2 * GAP)
+        for depth in (None, 0.5, 3.5)
+    ]
+    assert [each.answer.upper < 1 for each in results] == [True, True, False]
+    assert "does not stand by itself" in results[2].summary()
 
 
 def test_a_round_model_has_one():

@@ -70,6 +70,8 @@ def test_what_it_leaves_out_or_cuts_through_is_named():
     assert any("'crane'" in each for each in build_section(problem).notes)
     with pytest.raises(ublim.InputError, match="leaves out 'crane'"):
         build_section(changed(problem, analysis=factor_on("crane") | {"within": (20, 55)}))
+    with pytest.raises(ublim.InputError, match="that 'pad' rests on"):
+        build_section(changed(problem, bodies=[{"name": "pad", "line": [(54, 35), (56, 35)]}]))
     assert "idle_scope" in codes(build_section(changed(problem, analysis={"within": (0, 99)})))
 
 

@@ -199,6 +199,38 @@ def surface_fails_first(kind: str, start: Point, end: Point, load: LoadName | No
 
 
 @warning
+def face_cannot_stand(start: Point, end: Point) -> str:
+    return (
+        f"The face from {at(start)} to {at(end)} does not stand by itself. The overall answer holds only if a real "
+        "facing, turf or revetment does what the skin does there."
+    )
+
+
+@warning
+def face_slides_too(start: Point, end: Point, factor: float) -> str:
+    return (
+        f"The face from {at(start)} to {at(end)} also slides in a thin layer, at a safety factor of about "
+        f"{factor:.2f} as an endless slope. The overall answer passes over that too."
+    )
+
+
+@warning
+def skin_replaced(stated_depth: float, depth: float, cohesion: float) -> str:
+    return (
+        f"The [skin] that is {stated_depth:g} deep does not keep that failure out. The overall answer has another in "
+        f"its place, {depth:g} deep with a cohesion of {cohesion:g}."
+    )
+
+
+@warning
+def deep_skin(depth: float) -> str:
+    return (
+        f"analysis.skin_depth is {depth:g}, which is over half of the ground's relief. The overall answer may then "
+        "pass over the failure of the whole slope."
+    )
+
+
+@warning
 def no_overall(cause: str) -> str:
     return f"What fails first is only a small part of the surface, but no overall answer could be found: {cause}"
 
@@ -237,16 +269,17 @@ def skin_chosen() -> str:
 @note
 def skin_share(depth: float, cohesion: float, of_dissipation: float, of_resistance: float) -> str:
     return (
-        f"The skin, {depth:g} deep with a cohesion of at least {cohesion:g}, has {of_dissipation:.1%} of the "
-        f"dissipation, and roughly {of_resistance:.0%} of the resistance with friction."
+        f"The skin, {depth:g} deep with a cohesion of at least {cohesion:g}, gives roughly {of_resistance:.0%} of the "
+        f"resistance. It has {of_dissipation:.1%} of the dissipation, in which friction has no part."
     )
 
 
 @note
 def skin_adds(share: float, without: float, is_bound: bool) -> str:
     return (
-        f"The skin adds {'' if is_bound else 'about '}{share:.1%} to the answer: without it, the same mechanism gives "
-        f"{'at most' if is_bound else 'about'} {without:.{6 if is_bound else 3}g}."
+        f"Without the skin, the same mechanism gives {'at most' if is_bound else 'about'} "
+        f"{without:.{6 if is_bound else 3}g}, which is {share:.1%} less. Shallower slips, which the skin keeps out, "
+        "give less still."
     )
 
 

@@ -22,6 +22,10 @@ BASES = {
 }
 
 _VERDICTS = {"passes": "passes", "fails": "fails", "undecided": "is undecided"}
+# The warnings that `surface_finding` stands for.
+_IN_THE_FINDING = {
+    each.__name__ for each in (surface_fails_first, of_solves.fails_as_given, of_solves.undecided_as_given)
+}
 _OF_MEMBERS = {
     "no_collapse": f"No mechanism was found, even with the capacities of {{}} divided by {GREATEST_FACTOR:g}.",
     "unstable": f"It fails even with {1 / LEAST_FACTOR:g} times the capacities of {{}}. The picture shows how.",
@@ -118,6 +122,8 @@ def surface_finding(result: Result) -> str:
     if failure.in_design:
         return f"In the model as stated the design check fails, as {what}; without partial factors {size}."
     verdict = f", and the design check {_VERDICTS[result.verdict]}" if result.verdict else ""
+    if result.as_given == "fails" and (result.upper or 0) >= 1:
+        verdict += ", and it fails already under the loads as given"
     if failure.kind == "unsettled":
         return f"In the model as stated, {what}, and {size.replace('its ', 'the ', 1)}{verdict}."
     overall = result.answer.lower or result.answer.upper
@@ -131,9 +137,9 @@ def shown_notices(result: Result) -> list[Notice]:
     """Those of the answer, and any other warning of the model as stated that `surface_finding` does not cover."""
     if result.overall is None:
         return list(result.notices)
-    said = {each.code for each in result.overall.notices} | {surface_fails_first.__name__}
+    said = {each.code for each in result.overall.notices} | _IN_THE_FINDING
     others = [
-        replace(each, text=f"In the model as stated: {each.text}")
+        replace(each, text=f"In the model as stated, {each.text[0].lower()}{each.text[1:]}")
         for each in result.notices
         if each.level == "warning" and each.code not in said and each.data.get("skin") != "overall"
     ]

@@ -1,5 +1,6 @@
 """The warnings and notes of a solve. They are recorded with its result, and never derived again."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ublim.notices import of_ground, of_solves
@@ -9,6 +10,8 @@ from ublim.results.comparison import compared
 from ublim.results.findings import Findings
 from ublim.results.outcome import Cases, shown_mechanism
 from ublim.results.result import Result, is_upper_only, saying
+from ublim.results.surface_failure import METRES, MINOR_HEIGHT, SurfaceFailure, worst_layer
+from ublim.section.section import Section
 
 
 def with_notices(result: Result, cases: Cases, obstacle: str = "") -> Result:
@@ -34,7 +37,21 @@ def with_notices(result: Result, cases: Cases, obstacle: str = "") -> Result:
     failure = result.surface_failure
     assert failure is not None
     notices.append(of_ground.surface_fails_first(failure.kind, failure.start, failure.end, failure.load))
-    return replace(result, **saying(notices))
+    return replace(result, **saying([*notices, *_passed_over(result, failure, case.section)]))
+
+
+def _passed_over(result: Result, failure: SurfaceFailure, section: Section) -> Iterator[Notice]:
+    """What the overall answer leaves out, beyond the one small failure that is named."""
+    if result.skin is not None and result.answer.skin is not None:
+        yield of_ground.skin_replaced(result.skin.depth, result.answer.skin.depth, result.answer.skin.cohesion or 0)
+    height = abs(failure.start[1] - failure.end[1])
+    is_below_one = result.quantity == "safety_factor" and (result.upper or 1) < 1
+    if height * METRES[result.problem.units] > MINOR_HEIGHT and (is_below_one or result.status == "unstable"):
+        yield of_ground.face_cannot_stand(failure.start, failure.end)
+    if failure.kind == "edge" and result.problem.analysis.divides_soil:
+        layer, factor = worst_layer(section, 1, ~section.soils.rigid)
+        if layer is not None and factor < (result.answer.upper or 0):
+            yield of_ground.face_slides_too(layer.start, layer.end, factor)
 
 
 def _with_advice_taken(notice: Notice) -> Notice:

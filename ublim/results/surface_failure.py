@@ -6,7 +6,7 @@ from typing import Any, Literal, Self, get_args
 import numpy as np
 import shapely
 
-from ublim.base.arrays import Floats, norm
+from ublim.base.arrays import Bools, Floats, norm
 from ublim.base.shapes import as_lines, as_points
 from ublim.meshing.mesh import sides_of
 from ublim.notices.of_ground import LoadName
@@ -27,6 +27,10 @@ MOVING = 0.03
 AT_EDGE, THIN = 0.3, 0.05
 # As shares of the ground's relief: the depth of a layer; and the height, depth and length of a patch.
 _LAYER_DEPTH, _PATCH_HEIGHT, _PATCH_DEPTH, _PATCH_LENGTH = 0.06, 0.35, 0.22, 1.2
+# In metres: a patch that is both deeper and higher than this is not small, unless it is of sand. That has a cohesion of
+# under the last share of its weight times its depth.
+_MINOR_DEPTH, MINOR_HEIGHT, _TOKEN = 1.2, 2.0, 0.02
+METRES = {"SI": 1.0, "US": 0.3048}
 # Ground with under this share of the typical strength is a patch however long it is, up to that share of the relief.
 _NEXT_TO_NONE, _FLUID_HEIGHT = 0.01, 0.5
 # A layer no deeper than this share of its length is endless, but for ends that raise its strength by this factor.
@@ -78,7 +82,11 @@ def find_surface_failure(problem: Problem, case: Case) -> SurfaceFailure | None:
     # A mesh may not resolve the failure of an edge, which Prandtl's formula foresees.
     edges, upper = local_edges(section), record.upper
     factors = (1, section.on_soil(upper)) if section.quantity == "safety_factor" else (upper, 1)
-    return _at_edges(problem, section, edges.take(edges_fail(section, edges, *factors))) or _in_layer(section, *factors)
+    if found := _at_edges(problem, section, edges.take(edges_fail(section, edges, *factors))):
+        return found
+    # Nor a thin layer in sand with a token cohesion. One without any is among the mechanisms that are tried.
+    layer, factor = worst_layer(section, factors[0], section.soils.typical_cohesion > 0)
+    return layer if _ENDS * factor < factors[1] else None
 
 
 def unsettled_surface(case: Case) -> SurfaceFailure | None:
@@ -113,23 +121,21 @@ def _at_edges(problem: Problem, section: Section, edges: Edges) -> SurfaceFailur
     return None
 
 
-def _in_layer(section: Section, load_factor: float, factor: float) -> SurfaceFailure | None:
-    """Nor may it resolve a thin layer in sand with a token cohesion, which slides like an endless slope."""
-    soils, faces = section.soils, np.flatnonzero(section.surface & (section.soils.friction[section.sides[:, 0]] > 0))
-    zones, depths = (
-        section.sides[faces, 0],
-        np.minimum(_SLENDER * section.lengths[faces], _LAYER_DEPTH * relief(section)),
-    )
+def worst_layer(section: Section, load_factor: float, zones: Bools) -> tuple[SurfaceFailure | None, float]:
+    """The thin layer on an unloaded face of these zones that slides first, with its factor as an endless slope."""
+    soils, own = section.soils, section.sides[:, 0]
+    faces = np.flatnonzero(section.surface & ~section.loaded & (zones & (soils.friction > 0))[own])
+    depths = np.minimum(_SLENDER * section.lengths[faces], _LAYER_DEPTH * relief(section))
     under = section.ends[faces].mean(axis=1) + depths[:, None] * section.inwards[faces]
     shear, pressure = layer_stresses(section, faces, depths, load_factor)
-    excess = factor * shear - _ENDS * soils.strength(zones, soils.at(zones, under)[:, 0], np.maximum(pressure, 0))
-    is_free = ~section.loaded[faces] & shapely.contains_xy(np.array(section.zones)[zones], *under.T)
-    sliding = np.flatnonzero(is_free & (excess > 0) & (soils.typical_cohesion[zones] > 0))
-    if not len(sliding):
-        return None
-    worst = sliding[(excess / np.maximum(shear, 1e-30))[sliding].argmax()]
+    strength = soils.strength(own[faces], soils.at(own[faces], under)[:, 0], np.maximum(pressure, 0))
+    counts = (shear > 0) & shapely.contains_xy(np.array(section.zones)[own[faces]], *under.T)
+    if not counts.any():
+        return None, np.inf
+    factors = np.divide(strength, shear, np.full(len(faces), np.inf), where=counts)
+    worst = factors.argmin()
     start, end = sorted(_pair(section.frame.roughly(each)) for each in section.ends[faces[worst]])
-    return SurfaceFailure("layer", start, end, float(depths[worst] * section.frame.length))
+    return SurfaceFailure("layer", start, end, float(depths[worst] * section.frame.length)), float(factors[worst])
 
 
 def _of_mechanism(problem: Problem, section: Section, mechanism: Mechanism) -> SurfaceFailure | None:
@@ -156,16 +162,28 @@ def _of_mechanism(problem: Problem, section: Section, mechanism: Mechanism) -> S
         depth < min(_LAYER_DEPTH * rise, 2 * THIN * length) and not is_veneer(section, moving, depth)
     )
     is_patch = height < _PATCH_HEIGHT * rise and depth < _PATCH_DEPTH * rise and length < _PATCH_LENGTH * rise
-    is_patch |= height < _FLUID_HEIGHT * rise and _has_no_strength(section, moving)
-    in_skin = IN_SKIN * problem.skin.depth if problem.skin and section.soils.skin.any() else 0
-    passed_over = max(problem.analysis.skin_depth or 0, in_skin)
+    # However high the hill behind it, a cut or a bank of some size that falls is the failure that was asked about.
+    metres = frame.length * METRES[problem.units]
+    is_minor = depth * metres < _MINOR_DEPTH or height * metres < MINOR_HEIGHT or _is_loose(section, moving, depth)
     bears = any(each.multiplied or each.length > _NARROW_LOAD * rise for each in carried)
-    if not (is_layer or depth * frame.length < passed_over or (is_patch and not bears)):
+    is_small = is_layer or (is_patch and is_minor and not bears)
+    if problem.analysis.skin_depth is not None:
+        is_small = depth * frame.length < problem.analysis.skin_depth
+    in_skin = IN_SKIN * problem.skin.depth if problem.skin and section.soils.skin.any() else 0
+    is_fluid = height < _FLUID_HEIGHT * rise and _has_no_strength(section, moving)
+    if not (is_small or is_fluid or depth * frame.length < in_skin):
         return None
     along = moving[:, int(height > width)]
     start, end = (_pair(frame.roughly(moving[each])) for each in (along.argmin(), along.argmax()))
-    kind: Kind = "layer" if is_layer or depth < 2 * THIN * length else "patch"
+    kind: Kind = "layer" if is_layer or depth < 2 * THIN * length or height > rise / 2 else "patch"
     return SurfaceFailure(kind, start, end, depth * frame.length, loads[0] if loads else None)
+
+
+def _is_loose(section: Section, moving: Floats, depth: float) -> bool:
+    """Whether it is sand, with no cohesion to speak of beside the weight of what moves."""
+    soils, zones = section.soils, shapely.STRtree(section.zones).nearest(as_points(moving))
+    is_token = soils.typical_cohesion[zones] < _TOKEN * soils.unit_weight[zones] * depth
+    return bool(np.mean(is_token & (soils.friction[zones] > 0) & ~soils.curved[zones]) > 0.9)
 
 
 def _has_no_strength(section: Section, moving: Floats) -> bool:

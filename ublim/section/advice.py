@@ -11,7 +11,7 @@ from ublim.notices.of_ground import LoadName, SkinAdvice
 from ublim.problem.problem import Problem
 from ublim.section.scope import confined
 from ublim.section.section import Section
-from ublim.section.shallow import edges_fail, hopeless_edges, layer_stresses, local_edges, skin_depth
+from ublim.section.shallow import edges_fail, hopeless_edges, layer_stresses, local_edges, relief, skin_depth
 
 # A shallow failure at a safety factor below this is likely to come before a deep one.
 _LIKELY = 2
@@ -43,6 +43,12 @@ def foreseen(problem: Problem, section: Section) -> list[Notice]:
     if any(each.data.get("skin", "lining") != "lining" for each in (*found, *section.notices)):
         found.append(of_ground.overall_follows())
     return found
+
+
+def of_skin_depth(problem: Problem, section: Section) -> Iterator[Notice]:
+    depth = problem.analysis.skin_depth
+    if depth is not None and section.surface.any() and depth > relief(section) * section.frame.length / 2 > 0:
+        yield of_ground.deep_skin(depth)
 
 
 def _likely_failures(problem: Problem, section: Section) -> Iterator[Notice]:

@@ -11,7 +11,7 @@ from ublim.notices import of_drawings, of_ground, of_members, of_origin, of_solv
 from ublim.notices.notice import Notice
 from ublim.problem.design import MemberFactors
 from ublim.problem.problem import Problem
-from ublim.section.advice import edge_data, load_name
+from ublim.section.advice import edge_data, load_name, of_skin_depth
 from ublim.section.body_doubts import of_bodies
 from ublim.section.curve_doubts import curve_doubts
 from ublim.section.curves import line_of
@@ -44,6 +44,7 @@ def doubts(reading: Reading, section: Section) -> tuple[Notice, ...]:
         *space_doubts(problem, section),
         *_of_geometry(problem, section),
         *_of_load_edges(problem, confined(section)),
+        *of_skin_depth(problem, confined(section)),
         *scope_notices(reading, section),
         *of_structures(reading, section),
         *_of_cracks(section),

@@ -139,6 +139,9 @@ def scope_notices(reading: Reading, section: Section) -> Iterator[Notice]:
     if outside or at_rest:
         yield of_scope.outside_scope([problem.loads[each].name or each for each in sorted(outside)], at_rest)
     for holder in np.flatnonzero(_touching(section, ~inside) & ~still).tolist():
+        if holder < section.bodies.stated and section.bodies.free[holder].any():
+            reason = f"cuts through the ground that {names[holder]!r} rests on, which would hold it fast. Widen it."
+            raise InputError(reason, _KEY, problem.analysis.within)
         yield of_scope.member_leaves_scope(names[holder])
 
 

@@ -1,6 +1,5 @@
 """The model as stated, and then the ground as a whole if what fails first is only a small part of its surface."""
 
-import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -8,7 +7,7 @@ from ublim.errors import InputError, MeshError
 from ublim.problem.spaces import check_space
 from ublim.results.remarks import with_notices
 from ublim.results.result import Account, Result
-from ublim.results.surface_failure import SurfaceFailure, find_surface_failure, unsettled_surface
+from ublim.results.surface_failure import SurfaceFailure, find_surface_failure, unsettled_surface, worst_layer
 from ublim.section.build import with_skin_for
 from ublim.section.shallow import USUAL_FACTOR
 from ublim.solving.model_solve import ModelSolve, SolveContext
@@ -20,8 +19,8 @@ _STATED_SHARE, _STATED_SECONDS = 0.12, 10
 _NEXT_ROUND = 4
 # In percent: after that, it goes on only if its bracket is this close, and so is likely to close.
 _PROMISING = 8
-# In percent: a bracket this close shows that its mechanism is the one that comes first.
-_SETTLED = 2
+# A failure within this share of the lower bound is the one that comes first.
+_SETTLED = 0.02
 
 
 @dataclass
@@ -125,5 +124,8 @@ class Solving:
 
 def _may_be_no_safer(stated: ModelSolve, whole: Result) -> bool:
     """A rough bracket that was asked for may hold both failures, and then it does not show which comes first."""
-    upper, is_rough = stated.worst.bounds[1], stated.ended == "converged" and _SETTLED < stated.gap < math.inf
-    return is_rough and not whole.checks and upper is not None and whole.lower is not None and whole.lower <= upper
+    (lower, upper), section = stated.worst.bounds, stated.worst.failing.section
+    if stated.ended != "converged" or lower is None or upper is None or whole.lower is None or whole.checks:
+        return False
+    in_layer = worst_layer(section, 1, ~section.soils.rigid)[1] if stated.problem.analysis.divides_soil else upper
+    return min(upper, in_layer) > lower * (1 + _SETTLED) and whole.lower <= upper

@@ -35,6 +35,8 @@ def sweep_chart(problem: Problem, grid: Grid, runs: Sequence[Run]) -> bytes:
     )
     if not any(run.answer.gap_percent is not None for run in runs):
         title = "One bound alone: ▲ lower, ▼ upper"
+    if any(run.overall for run in runs):
+        title += "\nWhere the surface fails sooner, that is the overall answer, with a skin"
     figure, axes = _panels(problem, title, min(len(groups), _MOST_PANELS), share=True)
     for ax, (name, own) in zip(axes, groups.items(), strict=False):
         draw_bands(ax, problem, {key: grid[key] for key in _varying(grid)[:2]}, own)
