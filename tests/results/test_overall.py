@@ -97,7 +97,9 @@ def test_a_thin_layer_is_judged_by_its_size_and_not_by_its_cohesion(cohesion):
         changed(embankment(loads=[]), materials={"fill": soil(cohesion, 34, 19), "clay": soil(30, 0, 18)}), gap=4
     )
     assert result.surface_failure.kind == "layer"
-    assert result.lower <= 1.1 * SAND_FACE and SAND_FACE <= result.upper < result.overall.upper
+    assert result.lower < result.overall.lower
+    # The token cohesion adds under 2% to the endless slope's factor.
+    assert_agree(bounds(result), (SAND_FACE, 1.02 * SAND_FACE))
 
 
 @pytest.mark.parametrize(
@@ -161,6 +163,16 @@ def test_a_cut_at_the_foot_of_a_high_hill_is_not_small_unless_skin_depth_says_so
     ]
     assert [each.answer.upper < 1 for each in results] == [True, True, False]
     assert "does not stand by itself" in results[2].summary()
+
+
+def test_the_skin_for_a_hill_of_sand_does_not_hold_up_a_cut_at_its_foot():
+    """The sand slides at tan 30° / 0.8 = 0.72, and the cut soon after."""
+    surface = [(-15, 0), (0, 0), (0.5, 4), (20, 4), (40, 20), (60, 20)]
+    ground = {"surface": surface, "base": -8, "layers": [{"material": "sand"}, {"material": "clay", "top": 4}]}
+    problem = ublim.Problem(materials={"sand": soil(0, 30, 19), "clay": soil(7, 25, 19)}, ground=ground)
+    cut = ublim.solve(changed(problem, analysis={"within": (-15, 12)}), gap=5)
+    # The skin may still add a little.
+    assert ublim.solve(problem, gap=5).overall.lower < 1.05 * cut.upper
 
 
 def test_a_round_model_has_one():

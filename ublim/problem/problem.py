@@ -130,12 +130,13 @@ class Skin(Table):
     """The soil within `depth` of the bare ground surface has at least this `cohesion`, so that deep failure is found.
 
     Without a cohesion, about the least is chosen that keeps failure out of the skin. With a `tolerance`, the points of
-    a survey are dropped as far as that moves no line of the section further.
+    a survey are dropped as far as that moves no line of the section further. The materials in `leave_out` get no skin.
     """
 
     depth: Positive
     cohesion: Positive | None = None
     tolerance: Positive | None = None
+    leave_out: tuple[str, ...] | None = None
 
 
 class Crack(Table):
@@ -371,6 +372,9 @@ class Problem(Table):
             if region.material not in self.materials:
                 reason = f"unknown material. {suggest(region.material, self.materials)}"
                 raise InputError(reason, ("regions", index, "material"), region.material)
+        for name in (self.skin and self.skin.leave_out) or ():
+            if name not in self.materials:
+                raise InputError(f"unknown material. {suggest(name, self.materials)}", ("skin", "leave_out"), name)
         for index, load in enumerate(self.loads):
             if load.name in (GRAVITY, SEISMIC):
                 raise InputError("this name is reserved. Choose another.", ("loads", index, "name"), load.name)

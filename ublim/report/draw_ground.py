@@ -75,6 +75,7 @@ def _skin(drawing: Drawing) -> None:
         )
         cohesion = "chosen in the solve" if skin.cohesion is None else f"≥ {skin.cohesion:g} {drawing.units['stress']}"
         label = f"skin: {skin.depth:g} {drawing.units['length']} deep, c {cohesion}"
+        label += f", but not in {plain(', '.join(skin.leave_out))}" if skin.leave_out else ""
         drawing.legend.append((Patch(facecolor=(_STRENGTH, 0.35), edgecolor=_STRENGTH, linewidth=0.4), label))
 
 

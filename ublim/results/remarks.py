@@ -10,8 +10,9 @@ from ublim.results.comparison import compared
 from ublim.results.findings import Findings
 from ublim.results.outcome import Cases, shown_mechanism
 from ublim.results.result import Result, is_upper_only, saying
-from ublim.results.surface_failure import METRES, MINOR_HEIGHT, SurfaceFailure, worst_layer
+from ublim.results.surface_failure import SurfaceFailure, worst_layer
 from ublim.section.section import Section
+from ublim.section.shallow import MINOR_HEIGHT
 
 
 def with_notices(result: Result, cases: Cases, obstacle: str = "") -> Result:
@@ -46,7 +47,7 @@ def _passed_over(result: Result, failure: SurfaceFailure, section: Section) -> I
         yield of_ground.skin_replaced(result.skin.depth, result.answer.skin.depth, result.answer.skin.cohesion or 0)
     height = abs(failure.start[1] - failure.end[1])
     is_below_one = result.quantity == "safety_factor" and (result.upper or 1) < 1
-    if height * METRES[result.problem.units] > MINOR_HEIGHT and (is_below_one or result.status == "unstable"):
+    if height > MINOR_HEIGHT[result.problem.units] and (is_below_one or result.status == "unstable"):
         yield of_ground.face_cannot_stand(failure.start, failure.end)
     if failure.kind == "edge" and result.problem.analysis.divides_soil:
         layer, factor = worst_layer(section, 1, ~section.soils.rigid)

@@ -16,7 +16,16 @@ from ublim.results.mechanism import Mechanism
 from ublim.section.advice import load_name
 from ublim.section.linework import SAME_POINT, components, merge_points
 from ublim.section.section import Section
-from ublim.section.shallow import Edges, edges_fail, hopeless_edges, layer_stresses, local_edges, relief
+from ublim.section.shallow import (
+    MINOR_HEIGHT,
+    TOKEN,
+    Edges,
+    edges_fail,
+    hopeless_edges,
+    layer_stresses,
+    local_edges,
+    relief,
+)
 
 Kind = Literal["layer", "edge", "patch", "unsettled"]
 
@@ -27,10 +36,8 @@ MOVING = 0.03
 AT_EDGE, THIN = 0.3, 0.05
 # As shares of the ground's relief: the depth of a layer; and the height, depth and length of a patch.
 _LAYER_DEPTH, _PATCH_HEIGHT, _PATCH_DEPTH, _PATCH_LENGTH = 0.06, 0.35, 0.22, 1.2
-# In metres: a patch that is both deeper and higher than this is not small, unless it is of sand. That has a cohesion of
-# under the last share of its weight times its depth.
-_MINOR_DEPTH, MINOR_HEIGHT, _TOKEN = 1.2, 2.0, 0.02
-METRES = {"SI": 1.0, "US": 0.3048}
+# A patch of cohesive soil is not small if it is over the minor height, and deeper than this share of that.
+_MINOR_DEPTH = 0.6
 # Ground with under this share of the typical strength is a patch however long it is, up to that share of the relief.
 _NEXT_TO_NONE, _FLUID_HEIGHT = 0.01, 0.5
 # A layer no deeper than this share of its length is endless, but for ends that raise its strength by this factor.
@@ -66,8 +73,11 @@ class SurfaceFailure:
         return replace(cls(**data), start=_pair(data["start"]), end=_pair(data["end"]))
 
 
-def find_surface_failure(problem: Problem, case: Case) -> SurfaceFailure | None:
-    """From what is known of the case so far. A load that ends on soil with no strength needs no solve."""
+def find_surface_failure(problem: Problem, case: Case, is_skin_meant: bool = True) -> SurfaceFailure | None:
+    """From what is known of the case so far. A load that ends on soil with no strength needs no solve.
+
+    If the problem's skin `is_skin_meant` by the engineer, any failure within it counts, and not only a minor one.
+    """
     section, record = case.section, case.record
     if not section.surface.any():
         return None
@@ -75,7 +85,7 @@ def find_surface_failure(problem: Problem, case: Case) -> SurfaceFailure | None:
         return found
     unheld = record.has_collapsed(section, upper_only=False)
     shown = (record.early_collapse if unheld else None) or record.mechanism
-    if shown is not None and (found := _of_mechanism(problem, section, Mechanism.of(section, shown))):
+    if shown is not None and (found := _of_mechanism(problem, section, Mechanism.of(section, shown), is_skin_meant)):
         return found
     if record.upper is None or section.quantity == "reaction" or unheld:
         return None
@@ -138,7 +148,9 @@ def worst_layer(section: Section, load_factor: float, zones: Bools) -> tuple[Sur
     return SurfaceFailure("layer", start, end, float(depths[worst] * section.frame.length)), float(factors[worst])
 
 
-def _of_mechanism(problem: Problem, section: Section, mechanism: Mechanism) -> SurfaceFailure | None:
+def _of_mechanism(
+    problem: Problem, section: Section, mechanism: Mechanism, is_skin_meant: bool
+) -> SurfaceFailure | None:
     if np.abs(np.append(mechanism.body_velocities, mechanism.beam_velocities)).max(initial=0) > MOVING:
         return None
     moving = _moving_part(section, mechanism)
@@ -163,13 +175,14 @@ def _of_mechanism(problem: Problem, section: Section, mechanism: Mechanism) -> S
     )
     is_patch = height < _PATCH_HEIGHT * rise and depth < _PATCH_DEPTH * rise and length < _PATCH_LENGTH * rise
     # However high the hill behind it, a cut or a bank of some size that falls is the failure that was asked about.
-    metres = frame.length * METRES[problem.units]
-    is_minor = depth * metres < _MINOR_DEPTH or height * metres < MINOR_HEIGHT or _is_loose(section, moving, depth)
+    minor = MINOR_HEIGHT[problem.units] / frame.length
+    is_minor = depth < _MINOR_DEPTH * minor or height < minor or _is_loose(problem, section, moving, depth)
     bears = any(each.multiplied or each.length > _NARROW_LOAD * rise for each in carried)
     is_small = is_layer or (is_patch and is_minor and not bears)
     if problem.analysis.skin_depth is not None:
         is_small = depth * frame.length < problem.analysis.skin_depth
     in_skin = IN_SKIN * problem.skin.depth if problem.skin and section.soils.skin.any() else 0
+    in_skin = in_skin if is_minor or is_skin_meant else 0
     is_fluid = height < _FLUID_HEIGHT * rise and _has_no_strength(section, moving)
     if not (is_small or is_fluid or depth * frame.length < in_skin):
         return None
@@ -179,16 +192,26 @@ def _of_mechanism(problem: Problem, section: Section, mechanism: Mechanism) -> S
     return SurfaceFailure(kind, start, end, depth * frame.length, loads[0] if loads else None)
 
 
-def _is_loose(section: Section, moving: Floats, depth: float) -> bool:
-    """Whether it is sand, with no cohesion to speak of beside the weight of what moves."""
-    soils, zones = section.soils, shapely.STRtree(section.zones).nearest(as_points(moving))
-    is_token = soils.typical_cohesion[zones] < _TOKEN * soils.unit_weight[zones] * depth
-    return bool(np.mean(is_token & (soils.friction[zones] > 0) & ~soils.curved[zones]) > 0.9)
+def _is_loose(problem: Problem, section: Section, moving: Floats, depth: float) -> bool:
+    """Whether it is sand, with no cohesion of its own to speak of beside the weight of what moves."""
+    token = TOKEN * depth * section.frame.length
+    sands = [
+        name
+        for name, each in problem.materials.items()
+        if each.friction_angle and isinstance(each.cohesion, int | float) and each.cohesion <= token * each.unit_weight
+    ]
+    names = np.array(section.soils.names)[shapely.STRtree(section.zones).nearest(as_points(moving))]
+    return bool(np.isin(names, sands).mean() > 0.9)
+
+
+def without_strength(section: Section) -> Bools:
+    """The zones that have next to none."""
+    return section.soils.frictionless & (section.soils.typical_cohesion < _NEXT_TO_NONE)
 
 
 def _has_no_strength(section: Section, moving: Floats) -> bool:
-    weak = section.soils.frictionless & (section.soils.typical_cohesion < _NEXT_TO_NONE)
-    inside = shapely.dwithin(shapely.union_all(np.array(section.zones)[weak]), as_points(moving), SAME_POINT)
+    weak = shapely.union_all(np.array(section.zones)[without_strength(section)])
+    inside = shapely.dwithin(weak, as_points(moving), SAME_POINT)
     return bool(np.mean(inside) > 0.9)
 
 

@@ -131,9 +131,10 @@ def skin_cohesion(
     Unless `in_layers`, only the edges of the loads are considered.
     """
     assert problem.skin is not None
-    depth = problem.skin.depth
+    depth, left_out = problem.skin.depth / bare[0].frame.length, problem.skin.leave_out or ()
     needed = max(
-        least_skin_cohesion(each, depth / each.frame.length, load_factor, factor, in_layers) * each.frame.stress
+        least_skin_cohesion(each, depth, load_factor, factor, in_layers, ~np.isin(each.soils.names, left_out))
+        * each.frame.stress
         for each in bare
     )
     needed /= min(map(davis_factor, problem.materials.values()))
@@ -164,7 +165,7 @@ def _with_skin(reading: Reading, plan: Plan, skin: Skin) -> tuple[Plan, BaseGeom
     materials, weak = reading.problem.materials, set()
     for name, cohesion, zone in zip(plain.soils.names, plain.soils.cohesion, plain.zones, strict=True):
         own = least(cohesion, zone) * plain.frame.stress / davis_factor(materials[name])
-        if band.intersects(zone) and own < (skin.cohesion or 0) * (1 - 1e-9):
+        if name not in (skin.leave_out or ()) and band.intersects(zone) and own < (skin.cohesion or 0) * (1 - 1e-9):
             weak.add(list(materials).index(name))
     return replace(plan, linework=cut_along(plan.linework, band, sorted(weak))), band
 

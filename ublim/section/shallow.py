@@ -11,7 +11,7 @@ import shapely
 from ublim.base.arrays import NONE, Bools, Columns, Floats, Ints, dot, norm, turn_left
 from ublim.base.shapes import as_lines
 from ublim.section.curves import Curve
-from ublim.section.linework import ROUND_OFF
+from ublim.section.linework import ROUND_OFF, components
 from ublim.section.section import Loading, Section
 
 # An edge is weaker than the load as a whole if the strength has grown so many times, a quarter of its length down.
@@ -23,6 +23,12 @@ _MARGIN, _LEAST = 1.3, 0.05
 USUAL_FACTOR = 2
 # γH/c of a vertical cut in clay; and the depths of a skin, to each side, over which a face's height is taken.
 _CUT, _AROUND = 3.77, 2
+# In each system's unit of length: a face that is higher than this is no mere bump, step or ditch.
+MINOR_HEIGHT = {"SI": 2.0, "US": 6.5}
+# A cohesion under this share of the soil's weight times the size of a slip is a token one.
+TOKEN = 0.02
+# The cosine of the slope from which a face is a cut.
+_STEEP = 0.71
 # In radians: the formula for an edge is that of straight ground.
 _STRAIGHT = 0.3
 # As a share of the greatest pore pressure: less is rounding.
@@ -153,14 +159,14 @@ def bursting_pressure(section: Section, loading: Loading, segments: Ints, points
 
 
 def least_skin_cohesion(
-    section: Section, depth: float, load_factor: float, factor: float, layers: bool = True
+    section: Section, depth: float, load_factor: float, factor: float, layers: bool, zones: Bools
 ) -> float:
-    """About the least with which no edge fails within this depth of the surface, nor any of the `layers`.
+    """About the least with which no edge fails within this depth of the surface of these `zones`, nor any `layers`.
 
     The `section` has no skin.
     """
-    edges, segments = load_edges(section), np.flatnonzero(section.surface)
-    edges = edges.take(section.surface[edges.loaded])
+    edges, segments = load_edges(section), np.flatnonzero(section.surface & zones[section.sides[:, 0]])
+    edges = edges.take(np.isin(edges.loaded, segments))
     # On a slope or at a crest, the fan under an edge is narrower and carries less.
     slant = np.maximum(*(np.abs(section.inwards[each, 0]) for each in (edges.loaded, edges.other)))
     at_edges = _cohesion_needed(section, edges, load_factor, factor) * (1 + 2 * slant)
@@ -169,7 +175,8 @@ def least_skin_cohesion(
     # A short face, such as a ditch's bank, needs no more than a vertical cut of its height.
     middles, loads = section.ends[segments].mean(axis=1), section.loading_at(load_factor)
     weight = section.soils.unit_weight.max() * norm(loads.acceleration)
-    in_cuts = min(factor, USUAL_FACTOR) * weight * _rise_around(section, middles, _AROUND * depth) / _CUT
+    rise = _rise_around(section, middles, _AROUND * depth)
+    in_cuts = min(factor, USUAL_FACTOR) * weight * rise / _CUT
     is_free = ~section.loaded[segments] & (pressure > 0) & (loads.acceleration[0] == 0)
     in_layers = np.where(is_free, np.minimum(in_layers, in_cuts), in_layers)
     for curve, _, own in section.soils.curves_in(section.sides[segments, 0]):
@@ -177,6 +184,16 @@ def least_skin_cohesion(
         in_layers[own] = _cohesion_for(curve, needed - curve.tension - pressure[own])
     least = _LEAST * depth * section.soils.unit_weight.max() or _LEAST
     return float(max(_MARGIN * np.append(at_edges, in_layers if layers else []).max(initial=0), least))
+
+
+def cut_materials(section: Section, minor_height: float) -> set[str]:
+    """Those with a cohesion of their own that stand in a steep face of more than this height."""
+    steep = np.flatnonzero(section.surface & (section.inwards[:, 1] > -_STEEP))
+    zones, ends = section.sides[steep, 0], section.segments[steep]
+    face = components(len(section.vertices), ends)[ends[:, 0]]
+    height = np.bincount(face, np.ptp(section.ends[steep, :, 1], axis=1))[face]
+    is_cohesive = section.soils.typical_cohesion[zones] > TOKEN * section.soils.unit_weight[zones] * height
+    return {section.soils.names[each] for each in zones[is_cohesive & (height > minor_height)]}
 
 
 def _rise_around(section: Section, points: Floats, reach: float) -> Floats:

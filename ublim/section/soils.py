@@ -151,7 +151,8 @@ def build_soils(
             cohesion = undrained_strength(material.shansep, effective, yield_stress)
             lifted[index] = effective.at(inside[[index]])[0] <= 0
         in_band = band is not None and not material.rigid and band.intersection(zone).area > zone.area / 2
-        if in_band and least(cohesion, zone) < floor:
+        is_left_out = problem.skin is not None and name in (problem.skin.leave_out or ())
+        if in_band and not is_left_out and least(cohesion, zone) < floor:
             cohesion, skin[index] = AtLeast.of(cohesion, floor), True
             curves.setdefault((name, True), curve and curve.with_cohesion(floor))
         cohesions.append(cohesion.times(davis_factor(material)))

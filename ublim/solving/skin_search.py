@@ -4,17 +4,26 @@ Each skin that is tried is solved for real, so the rounds of the one that stays 
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
+import shapely
 
+from ublim.base.shapes import as_points
 from ublim.problem.problem import Problem, Skin
 from ublim.results.mechanism import Mechanism
 from ublim.results.skin_effect import resisting_share
-from ublim.results.surface_failure import IN_SKIN, SurfaceFailure, find_surface_failure, unsettled_surface
+from ublim.results.surface_failure import (
+    IN_SKIN,
+    SurfaceFailure,
+    find_surface_failure,
+    unsettled_surface,
+    without_strength,
+)
 from ublim.section.build import skin_cohesion, solve_seepage, without_skin
 from ublim.section.section import Section
-from ublim.section.shallow import relief, skin_depth
+from ublim.section.shallow import MINOR_HEIGHT, cut_materials, relief, skin_depth
 from ublim.solving.model_solve import ModelSolve, SolveContext
 
 _MOST_TRIALS = 9
@@ -57,7 +66,18 @@ def overall_skin(problem: Problem, section: Section, failure: SurfaceFailure) ->
     tolerance = problem.skin.tolerance if problem.skin else None
     if section.surface.sum() > _SURVEYED and tolerance is None:
         tolerance = float(f"{min(_TOLERANCE * rise * length or np.inf, depth / 5):.1g}")
-    return Skin(depth=depth, tolerance=tolerance)
+    # A cut must stand by its own cohesion, which a skin that was made for other soil would raise.
+    cuts = cut_materials(section, MINOR_HEIGHT[problem.units] / length)
+    cuts = cuts if problem.skin is None else set(problem.skin.leave_out or ())
+    return Skin(depth=depth, tolerance=tolerance, leave_out=_but_for(cuts, section, failure))
+
+
+def _but_for(materials: Iterable[str], section: Section, failure: SurfaceFailure) -> tuple[str, ...] | None:
+    """Without the material in the middle of the failure, which the skin must hold."""
+    ends = as_points(section.frame.to_local([failure.start, failure.end]))
+    middle = shapely.centroid(shapely.multipoints(ends))
+    failing = section.soils.names[shapely.STRtree(section.zones).nearest(middle)]
+    return tuple(sorted(set(materials) - {failing})) or None
 
 
 @dataclass
@@ -113,12 +133,20 @@ class SkinSearch:
         assert skin is not None and skin.cohesion is not None
         analysis = self.problem.analysis
         follows_answer = analysis.find != "reaction" and not analysis.divided_members and (answer or 0) > 0
-        failure = find_surface_failure(model.problem, case) or unsettled_surface(model.worst.weakest)
+        failure = find_surface_failure(model.problem, case, is_skin_meant=not self.is_overall)
+        failure = failure or unsettled_surface(model.worst.weakest)
         if self._held not in (None, model) and (failure is not None or self._is_too_weak(model)):
             assert self._held is not None
             self.least = skin.cohesion
             return self._weakened(self._held) or self._held.problem.skin
         self._held = None if failure is not None else self._held
+        if (
+            failure
+            and self.is_overall
+            and (rest := _but_for(skin.leave_out or (), case.section, failure)) != skin.leave_out
+        ):
+            self.problem = self.problem.model_copy(update={"skin": skin.model_copy(update={"leave_out": rest})})
+            return self._sized(skin.depth, self._guess)
         if failure is not None and failure.depth < IN_SKIN * skin.depth:
             self.least = skin.cohesion
             self._guess = max(self._guess, answer or 0) if follows_answer else self._guess
@@ -145,8 +173,9 @@ class SkinSearch:
         first, before = model.worst.steps[0], self._held.worst.steps[0]
         if first.upper is None or before.upper is None:
             return True
-        # An answer that loses far more than the skin gave is that of the skin itself, as over ground with no strength.
+        # Over ground with no strength, an answer that loses far more than the skin gave is that of the skin itself.
         has_fallen = first.upper < before.upper * (1 - _share_of(self._held) - _MUCH)
+        has_fallen = has_fallen and bool(without_strength(model.worst.failing.section).any())
         is_stuck = (first.lower or 0) / first.upper < _WIDER * (before.lower or 0) / before.upper
         return has_fallen or is_stuck or _share_of(model) > max(_share_of(self._held), _MUCH)
 

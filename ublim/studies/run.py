@@ -29,7 +29,7 @@ class Run:
     warnings: tuple[str, ...] = ()
     body_velocities: tuple[tuple[float, ...], ...] = ()
     overall: "Run | None" = None
-    skin: Mapping[str, float] | None = None
+    skin: Mapping[str, Any] | None = None
 
     @property
     def answer(self) -> "Run":

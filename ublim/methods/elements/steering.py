@@ -14,6 +14,7 @@ _MOST_CONFIRMATIONS = 3
 _ROOM = 0.008
 # A gap in percent, and the share by which the upper bound may then exceed its estimate.
 _FAR, _ROUGH = 50, 0.1
+_LAG = 0.06
 
 T = TypeVar("T")
 
@@ -68,7 +69,9 @@ def confirm(
     record = sides.record
     for attempt in range(_MOST_CONFIRMATIONS):
         reachable = reachable_gap(sides.section, lower, upper)
-        if record.gap <= gap or (reachable >= gap and math.isfinite(record.gap)):
+        # A first bracket is what a skin is judged by, so its upper end must not lag far behind its estimate.
+        lags = not record.steps and upper is not None and (record.upper or 0) > (1 + _LAG) * upper.estimate
+        if record.gap <= gap or (reachable >= gap and math.isfinite(record.gap) and not lags):
             break
         room = max(gap - max(reachable, 0), 0.02 * gap) / 100 / 4 if reachable < gap else _ROOM * 3**attempt
         below = above = None
