@@ -16,7 +16,7 @@ from ublim.results.extrapolation import beyond_tables
 from ublim.results.mechanism import Mechanism
 from ublim.results.skin_effect import skin_notices
 from ublim.results.solid import SolidField
-from ublim.results.surface_failure import AT_EDGE, IN_SKIN, MOVING, THIN, is_veneer
+from ublim.results.surface_failure import AT_EDGE, IN_SKIN, MOVING, NEARLY, THIN, is_veneer
 from ublim.results.undivided import undivided_limits
 from ublim.section.advice import edge_data, load_name, skin_advice
 from ublim.section.doubts import falling_cracks
@@ -77,7 +77,9 @@ class Findings:
         reach = np.array([norm(moving - point).max() for point in section.vertices[edges.vertex]])
         failing = reach < AT_EDGE * np.array([section.sources[each].length for each in edges.source])
         if upper is not None and section.quantity != "reaction":
-            factors = (1, 1.01 * section.on_soil(upper)) if section.quantity == "safety_factor" else (1.01 * upper, 1)
+            factors = (
+                (1, NEARLY * section.on_soil(upper)) if section.quantity == "safety_factor" else (NEARLY * upper, 1)
+            )
             failing |= edges_fail(section, edges, *factors)
         for first in np.flatnonzero(failing)[np.argsort(reach[failing])][:1]:
             self.notices.append(

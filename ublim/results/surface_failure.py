@@ -44,6 +44,8 @@ _NEXT_TO_NONE, _FLUID_HEIGHT = 0.01, 0.5
 _SLENDER, _ENDS = 0.025, 1.01
 # The failure of a whole load is its bearing capacity, unless the load is narrower than this share of the relief.
 _NARROW_LOAD = 0.1
+# An edge counts as failing if it does so within this multiple of the upper bound.
+NEARLY = 1.01
 # A mechanism lies in a skin if it is no deeper than this share of it.
 IN_SKIN = 0.9
 # Until so many rounds have passed, a surface that holds the lower bound back may only need a finer mesh.
@@ -90,13 +92,13 @@ def find_surface_failure(problem: Problem, case: Case, is_skin_meant: bool = Tru
     if record.upper is None or section.quantity == "reaction" or unheld:
         return None
     # A mesh may not resolve the failure of an edge, which Prandtl's formula foresees.
-    edges, upper = local_edges(section), record.upper
+    edges, upper = local_edges(section), NEARLY * record.upper
     factors = (1, section.on_soil(upper)) if section.quantity == "safety_factor" else (upper, 1)
     if found := _at_edges(problem, section, edges.take(edges_fail(section, edges, *factors))):
         return found
     # Nor a thin layer in sand with a token cohesion. One without any is among the mechanisms that are tried.
     layer, factor = worst_layer(section, factors[0], section.soils.typical_cohesion > 0)
-    return layer if _ENDS * factor < factors[1] else None
+    return layer if _ENDS * NEARLY * factor < factors[1] else None
 
 
 def unsettled_surface(case: Case) -> SurfaceFailure | None:
