@@ -14,5 +14,5 @@ if __name__ == "__main__":
     models = import_module("awkward").MODELS
     print("| Model | Lower | Upper | Status | Seconds |\n" + "|---" * 5 + "|")
     for name in sys.argv[1:] or models:
-        result = ublim.solve(models[name]()[0])
+        result = ublim.solve(models[name]()[0], overall=False)
         print(f"| {name} | {result.lower} | {result.upper} | {result.status} | {result.seconds:.0f} |", flush=True)
