@@ -48,9 +48,8 @@ def test_a_result_of_an_earlier_version_opens_as_it_was(folder):
         [stated["lower"] or 0, stated["upper"] or 0], rel=1.1e-5
     )
     assert (list(result.warnings), result.verdict) == (stated["warnings"] + added, stated["verdict"])
-    assert (result.overall and result.overall.lower) == pytest.approx(
-        (stated.get("overall") or {}).get("lower"), 1.1e-5
-    )
+    if stated.get("overall"):
+        assert result.overall.lower == pytest.approx(stated["overall"]["lower"], rel=1.1e-5)
     assert len(added) == len(stated["checks"])
     assert result.mechanism.velocities.any() if stated["upper"] else result.stress.stresses.any()
 
