@@ -1,6 +1,6 @@
 """Of the section's shape, supports and materials, and of failure at its very surface."""
 
-from ublim.notices.notice import Point, at, listed, note, warning
+from ublim.notices.notice import Notice, Point, at, listed, note, warning
 
 # A load's name, or else its number.
 LoadName = str | int
@@ -26,6 +26,10 @@ def _skin(skin: SkinAdvice) -> str:
         f"If only deep failure matters, add the lines [skin] and depth = {skin:g} to the end of the file; "
         "its cohesion is then chosen."
     )
+
+
+def advises_skin(notice: Notice) -> bool:
+    return bool(notice.data.get("skin", "lining") != "lining")
 
 
 def _edge(skin: SkinAdvice) -> str:

@@ -32,7 +32,7 @@ from ublim.results.mechanism import Mechanism
 from ublim.results.result import Result
 from ublim.results.stress import Stress
 from ublim.section.advice import foreseen
-from ublim.section.build import build_section
+from ublim.section.build import build_section, frame_of
 from ublim.section.section import Section
 
 _WIDTH_INCHES = 9.0
@@ -91,7 +91,7 @@ def surface_figure(result: Result) -> Figure:
     words = textwrap.fill(plain(surface_finding(result)), 95)
     # A failure that a formula foresees may be too small for the mesh, whose mechanism is then another one.
     moving = ends if result.mechanism is None else moving_extent(result.mechanism)
-    reach = max(float(np.ptp(ends, axis=0).max()), _SMALL**2 * build_section(result.problem).frame.length)
+    reach = max(float(np.ptp(ends, axis=0).max()), _SMALL**2 * frame_of(result.problem).length)
     is_thin = result.mechanism is not None and result.mechanism.is_thin_layer and result.surface_failure.kind == "layer"
     is_shown = is_thin or np.abs(moving - ends.mean(axis=0)).max() < reach
     marks = ((ends.mean(axis=0), "the failure at the surface"),)

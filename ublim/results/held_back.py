@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from ublim.base.arrays import NONE, Floats, norm
+from ublim.base.arrays import Floats, norm
 from ublim.base.shapes import as_lines
 from ublim.notices import of_solves
 from ublim.notices.notice import Notice
 from ublim.results.cases import Case
+from ublim.section.scope import with_members
 from ublim.section.section import Section
 from ublim.section.shallow import load_edges
 
@@ -30,12 +31,10 @@ def _cause(section: Section, zone: int, place: Floats) -> str:
     soils, reach = section.soils, _NEAR * np.ptp(section.vertices[:, 1])
     cohesion, pore = soils.at(np.array([zone]), place[None])[0]
     near = shapely.dwithin(as_lines(section.ends), shapely.Point(place), reach)
-    with_members = (section.contacts.body != NONE) | (section.bars.of_segment != NONE)
-    with_members[section.beams.spans.segment[section.beams.spans.segment != NONE]] = True
     causes = {
         "no_strength": not cohesion and not soils.friction[zone] and not soils.curved[zone],
         "load_edge": (norm(section.vertices[load_edges(section).vertex] - place) < reach).any(),
-        "member": (near & with_members).any(),
+        "member": (near & with_members(section)).any(),
         "surface": (near & section.bare).any(),
         "lifted": pore > _LIFTED * section.overburden(place[None])[0],
     }

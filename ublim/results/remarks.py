@@ -57,5 +57,4 @@ def _passed_over(result: Result, failure: SurfaceFailure, section: Section) -> I
 
 def _with_advice_taken(notice: Notice) -> Notice:
     """One that advises a skin says instead that the overall answer has one."""
-    advises = notice.data.get("skin", "lining") != "lining"
-    return CATALOGUE[notice.code](**{**notice.data, "skin": "overall"}) if advises else notice
+    return CATALOGUE[notice.code](**{**notice.data, "skin": "overall"}) if of_ground.advises_skin(notice) else notice

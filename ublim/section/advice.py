@@ -40,7 +40,7 @@ def edge_data(problem: Problem, section: Section, source: int, vertex: int) -> t
 def foreseen(problem: Problem, section: Section) -> list[Notice]:
     """Warnings of what a solve is likely to find, and a note of what it then does. It warns only of what it finds."""
     found = list(_likely_failures(problem, confined(section)))
-    if any(each.data.get("skin", "lining") != "lining" for each in (*found, *section.notices)):
+    if any(map(of_ground.advises_skin, (*found, *section.notices))):
         found.append(of_ground.overall_follows())
     return found
 

@@ -58,7 +58,7 @@ def confined(section: Section) -> Section:
         return section
     beside = np.append(inside, False)[section.sides]
     # A crack along the border must stay open.
-    holding = _with_members(section) | (section.slit & beside.any(axis=1))
+    holding = with_members(section) | (section.slit & beside.any(axis=1))
     kept = inside | np.isin(np.arange(len(inside)), section.sides[holding])
     sides = _renumbered(kept)[section.sides]
     own = (sides != NONE).any(axis=1)
@@ -162,7 +162,7 @@ def _renumbered(kept: Bools) -> Ints:
     return np.append(np.where(kept, np.cumsum(kept) - 1, NONE), NONE)
 
 
-def _with_members(section: Section) -> Bools:
+def with_members(section: Section) -> Bools:
     """The segments on which a body, a wall, a pile or reinforcement lies."""
     in_soil = np.isin(np.arange(len(section.segments)), section.beams.spans.segment)
     return np.asarray((section.contacts.body != NONE) | (section.bars.of_segment != NONE) | in_soil)

@@ -85,8 +85,10 @@ def next_mesh(
         metric = Metric(mesh, np.column_stack([-2 * np.log(size * longer), stretch / longer[:, None]]))
         adapted = adapt(sides.section, opened, metric, fans.points)
         overshoot = len(adapted.triangles) / (total / 3 + len(opened.triangles) - len(mesh.triangles))
+        if overshoot < _GREATEST_OVERSHOOT:
+            break
         eased = _eased(mesh, size, ~held & (wanted < count))
-        if overshoot < _GREATEST_OVERSHOOT or (longer.max() == 1 and (eased == size).all()):
+        if longer.max() == 1 and (eased == size).all():
             break
         needle, size = needle * overshoot, eased
     return fans.opened(fans.shortened(adapted, halvings), angles)

@@ -14,6 +14,7 @@ _MOST_CONFIRMATIONS = 3
 _ROOM = 0.008
 # A gap in percent, and the share by which the upper bound may then exceed its estimate.
 _FAR, _ROUGH = 50, 0.1
+# The share by which the first upper bound may exceed its estimate before it is solved again.
 _LAG = 0.06
 
 T = TypeVar("T")
