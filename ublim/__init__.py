@@ -9,7 +9,15 @@ if TYPE_CHECKING:
     from ublim.files.importing import ImportedModel, import_model, model_names
     from ublim.files.load import load
     from ublim.notices.notice import Notice
-    from ublim.problem.design import Design, MemberFactors, PartialFactors, StructuralFactors
+    from ublim.problem.design import (
+        Design,
+        HeaveFactors,
+        MemberFactors,
+        PartialFactors,
+        StructuralFactors,
+        UnplannedExcavation,
+        UpliftFactors,
+    )
     from ublim.problem.design_line import DesignLine
     from ublim.problem.geometry import Geometry
     from ublim.problem.layers import Ground, Layer
@@ -26,6 +34,7 @@ if TYPE_CHECKING:
     from ublim.problem.strengths import HoekBrown, PowerLaw, Shansep
     from ublim.problem.varying import Variation
     from ublim.results.certificate import load_result
+    from ublim.results.design_scope import WaterCheck
     from ublim.results.result import Interrupted, Result
     from ublim.results.surface_failure import SurfaceFailure
     from ublim.solving.solve import solve
@@ -52,6 +61,7 @@ __all__ = [
     "Geometry",
     "Ground",
     "Head",
+    "HeaveFactors",
     "HoekBrown",
     "ImportedModel",
     "InputError",
@@ -87,10 +97,13 @@ __all__ = [
     "SurfaceFailure",
     "Sweep",
     "UblimError",
+    "UnplannedExcavation",
+    "UpliftFactors",
     "Variation",
     "VerificationError",
     "Wall",
     "Water",
+    "WaterCheck",
     "WaterHead",
     "classical",
     "envelope",

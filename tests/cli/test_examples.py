@@ -14,12 +14,15 @@ from ublim.standard import KINDS
 pytestmark = pytest.mark.usefixtures("small_pictures")
 
 ROOT = Path(__file__).parents[2]
+# These are examples of what the audit warns of.
+SHOWN = {"blanket_uplift": ["ground_lifted"], "cofferdam_heave": ["gradient_near_critical"]}
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.toml")), ids=lambda path: path.stem)
-def test_an_example_gives_a_bracket_without_warnings(command, path):
+def test_an_example_gives_a_bracket_without_other_warnings(command, path):
     answer = json.loads(command("solve", path, "--gap", "15", "--json").stdout)
-    assert (answer["status"], answer["warnings"]) == ("converged", [])
+    warnings = [each["code"] for each in answer["notices"] if each["level"] == "warning"]
+    assert (answer["status"], warnings) == ("converged", SHOWN.get(path.stem, []))
 
 
 def test_the_footing_in_code(tmp_path, monkeypatch):

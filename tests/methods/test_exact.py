@@ -118,10 +118,14 @@ def test_the_lower_bound_of_an_ordinary_footing_has_no_residual():
 
 @pytest.mark.parametrize("method", ["bracket", "dlo", "blocks"])
 def test_a_mudmat_that_is_pulled_up_holds_by_the_pressure_of_the_water(method, two_rounds):
-    """In total stress nothing gets under it, so it leaves the clay when the pull exceeds the 2 on its back."""
-    problem = footing(soil(1) | {"total_stress": True}, interface={"roughness": 1}, force=(0, 1))
+    """Nothing gets under a bonded mudmat, so it leaves clay without tension when the pull exceeds the 2 on its back."""
+    problem = footing(soil(1) | {"total_stress": True, "tension_cutoff": 0}, force=(0, 1))
     result = ublim.solve(changed(problem, water={"table": [(-3, 0.2), (3, 0.2)], "unit_weight": 10}), method)
     assert (result.lower or 0) <= 2 <= result.upper < 2.02
+    unbonded = changed(
+        result.problem, bodies=[result.problem.bodies[0].model_copy(update={"interface": ublim.Interface()})]
+    )
+    assert ublim.solve(unbonded, method).status == "unstable"
 
 
 def test_the_stresses_under_deep_water_include_its_pressure():

@@ -83,7 +83,7 @@ SAID = {
     "a raker on the floor": ({"struts": [STRUT | {"line": [(0, 3), (-4, 0)]}]}, "strut_ends_in_soil"),
     "an anchor without a head": ({"reinforcement": [NAIL | {"free_length": 3}]}, "free_length_without_head"),
     "a pile on the base": ({"piles": [PILE | {"line": [(5, 4), (5, -12)]}]}, "end_not_held"),
-    "half a slab": (HALF_SLAB, "half_wall_free"),
+    "half a slab in an earthquake": (HALF_SLAB | {"seismic": {"kh": 0.1}}, "half_wall_free"),
     "a load on a restraint": (
         {"restraints": [held("wall", (0, 4))], "loads": [{"body": "wall", "force": (1, 0), "at": (0, 4)}]},
         "load_on_restraint",
@@ -91,6 +91,7 @@ SAID = {
 }
 SOUND = {
     "a head typed short": {"reinforcement": [NAIL | {"line": [(0.005, 2), (8, 1)], "head": "wall"}], "struts": [STRUT]},
+    "half a slab": HALF_SLAB,
     "half a slab, held": HALF_SLAB | {"restraints": [held("wall", (-16, 0), ["x", "rotation"])]},
     "a pile joined to its cap": {
         "piles": [PILE],

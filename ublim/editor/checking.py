@@ -13,6 +13,7 @@ from ublim.problem.file import parse
 from ublim.report.text import plain
 from ublim.section.advice import foreseen
 from ublim.section.build import build_section
+from ublim.section.scenarios import as_designed
 from ublim.studies.journal import fingerprint
 
 _BEGIN = "Nothing is drawn yet. Begin with Surface or Region, above the drawing."
@@ -28,6 +29,7 @@ def checked(workspace: Workspace, name: str, text: str) -> dict[str, Any]:
         found["data"] = json.loads(json.dumps(data, default=str), parse_constant=str)
         problem = workspace.problem(name, data)
         section = build_section(problem)
+        as_designed(problem, section)  # which may refuse it
         findings = [finding_of(each, data) for each in (*section.notices, *foreseen(problem, section))]
         found |= {"scene": scene_of(problem, section), "model": fingerprint(problem)}
     except UblimError as error:

@@ -20,6 +20,8 @@ _TABLES = {
     "head": "reinforcement",
     "of_water": "water",
     "of_seepage": "seepage",
+    "of_earthquakes": "seismic",
+    "of_design": "design",
     "of_origin": "origin",
 }
 _NAMING = ("body", "member", "wall", "strut", "bar", "load", "key", "line")

@@ -15,6 +15,7 @@ from ublim.report.forces import pore_pressures
 from ublim.report.motion import in_zones
 from ublim.report.text import units_of
 from ublim.results.mechanism import Mechanism
+from ublim.section.excavation import excavated_levels
 from ublim.section.flows import kept_flow
 from ublim.section.scope import outside_scope
 from ublim.section.section import Pressures, Section
@@ -62,6 +63,7 @@ def scene_of(problem: Problem, section: Section) -> dict[str, Any]:
         "loads": _loads(section),
         "forces": _forces(problem, section),
         "stored": [each.surface for each in problem.origin.results if each.surface] if problem.origin else [],
+        "excavation": [each.tolist() for each in excavated_levels(problem, section)],
         "axis": problem.space == "axisymmetric",
     }
 

@@ -9,6 +9,7 @@ from ublim.problem.file import from_data, naming_file, parse, read_data
 from ublim.problem.problem import Problem
 from ublim.readers.slopes.formats import is_foreign
 from ublim.section.build import build_section
+from ublim.section.scenarios import as_designed
 
 
 def load(path: str | os.PathLike[str], *, model: str | int | None = None) -> Problem:
@@ -18,7 +19,7 @@ def load(path: str | os.PathLike[str], *, model: str | int | None = None) -> Pro
     """
     problem = read_problem(path, model)
     with naming_file(path):
-        build_section(problem)
+        as_designed(problem, build_section(problem))
     return problem
 
 

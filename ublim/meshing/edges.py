@@ -7,6 +7,7 @@ import numpy as np
 
 from ublim.base.arrays import NONE, Bools, Floats, Ints, dot
 from ublim.meshing.mesh import Mesh
+from ublim.section.ground import pore_on_contacts
 from ublim.section.section import Loading, Section
 
 
@@ -17,6 +18,32 @@ def side_tractions(section: Section, mesh: Mesh, loading: Loading, sides: Ints, 
     return np.where(
         mesh.twins[sides, None] == NONE, section.traction_at(loading, segments, points) * facing[:, None], 0
     )
+
+
+def contacts_of(section: Section, mesh: Mesh, sides: Ints) -> Ints:
+    """The segment whose contact each side slips on, or `NONE` if it slips in the soil."""
+    segments = mesh.segments[sides]
+    return np.where((mesh.twins[sides] == NONE) | section.contacts.is_wet(segments), segments, NONE)
+
+
+def contact_sides(section: Section, mesh: Mesh) -> Ints:
+    """Those that rest against a support or a member, and then those of soil that water can lift off rigid ground."""
+    touching = mesh.outline[section.contacts.present[mesh.segments[mesh.outline]]]
+    inner = slipping_sides(section, mesh) if section.contact_waters else touching[:0]
+    return np.append(touching, inner[section.contacts.is_wet(mesh.segments[inner])])
+
+
+def waters_beside(section: Section, segments: Ints, ends: Floats) -> Ints:
+    """The number of the contact water on the left of stretches (k, 2, 2) of these segments, or `NONE`."""
+    backwards = dot(ends[:, 1] - ends[:, 0], section.ends[segments, 1] - section.ends[segments, 0]) < 0
+    return section.contacts.water_at(segments, backwards.astype(np.intp))
+
+
+def pore_on_sides(section: Section, mesh: Mesh, sides: Ints, points: Floats, pore: Floats, strong: bool) -> Floats:
+    """The soil's `pore` pressure (k, n) at `points` (k, n, 2) on these sides, raised by any water in their contacts."""
+    ends = mesh.points[mesh.sides[sides]]
+    waters = waters_beside(section, mesh.segments[sides], ends)
+    return pore_on_contacts(section, mesh.zones[sides // 3], waters, ends, points, pore, strong)
 
 
 def apparent_strength(section: Section, zones: Ints, points: Floats) -> Floats:

@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ublim.base.arrays import NONE, Bools, Floats, Ints, cross, dot
+from ublim.base.arrays import NONE, Bools, Floats, Ints, cross, dot, turn_left
 from ublim.base.shapes import as_lines
 from ublim.errors import MeshError
 from ublim.meshing.edges import apparent_strength
 from ublim.meshing.solid import Solid
 from ublim.section.faces import Contacts
+from ublim.section.ground import pore_on_contacts
 from ublim.section.section import Loading, Section
 
 # Of the model's size: above the rounding of coordinates, and far below any feature.
@@ -53,7 +54,7 @@ class Surfaces:
 
     @cached_property
     def contacts(self) -> Contacts:
-        """Those of each face."""
+        """Those of each face, whose water is the same for both sides."""
         given, extent, (face, segment, _) = self.section.contacts, self.section.extent, self.overlaps
         ends = np.append(extent.bodies, extent.end)[given.body[segment]]
         present = given.present[segment] & ~self._is_beyond(face, ends, given.present[segment])
@@ -61,9 +62,25 @@ class Surfaces:
         found = self._agreed(face, laws * present[:, None])
         found[self.at(0)], found[self.at(extent.end)] = (1, 0, 0, 1), (1, 0, extent.is_rough, 1)
         present, body, roughness, bonded = found.T
-        return Contacts(
-            present > 0, body.astype(np.intp) - 1, np.where(present, roughness, 1), (bonded > 0) | (present == 0)
-        )
+        on_right = dot(self.solid.outwards[face, :2], self.section.inwards[segment]) > 0
+        beyond = given.present[segment] & (present[face] == 0)
+        water = self._agreed(face, ((given.water_at(segment, on_right.astype(np.intp)) + 1) * ~beyond)[:, None]) - 1
+        is_bonded = ((bonded > 0) | (present == 0)) & (water[:, 0] == NONE)
+        waters = np.tile(water.astype(np.intp), 2)
+        return Contacts(present > 0, body.astype(np.intp) - 1, np.where(present, roughness, 1), is_bonded, waters)
+
+    @cached_property
+    def contact_faces(self) -> Ints:
+        """Those that rest against a support or a body, and then those of soil that water can lift off rigid ground."""
+        return np.append(np.flatnonzero(self.contacts.present), self.slipping[self.contacts.is_wet(self.slipping)])
+
+    def pore_on(self, section: Section, faces: Ints, points: Floats, pore: Floats, strong: bool) -> Floats:
+        """The soil's `pore` pressure (k, n) at `points` (k, n, 2) of faces, raised by any water in their contacts."""
+        nodes, rows = self.solid.points[self.solid.faces[faces], :2], np.arange(len(faces))
+        along = dot(nodes, turn_left(self.solid.outwards[faces, None, :2]))
+        ends = np.stack([nodes[rows, along.argmin(axis=1)], nodes[rows, along.argmax(axis=1)]], axis=1)
+        zones = self.solid.zones[faces // 4]
+        return pore_on_contacts(section, zones, self.contacts.water_at(faces), ends, points, pore, strong)
 
     @cached_property
     def twins(self) -> Ints:

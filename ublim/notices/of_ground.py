@@ -335,3 +335,21 @@ def stuck_on_rigid(body: str) -> str:
         f"{body!r} touches rigid ground, and cannot slide on it while they touch. "
         "To let it, give that ground a friction angle in place of 'rigid'."
     )
+
+
+@note
+def soil_replaced(body: str) -> str:
+    return (
+        f"The SHANSEP clay under {body!r} keeps the strength that it had under the soil which the body replaced. "
+        "If the clay has since swelled, draw the ground without that soil and give the clay its 'pop'."
+    )
+
+
+@warning
+def pop_under_stages(clay: str, fills: list[str], loads: list[LoadName]) -> str:
+    earlier = " and ".join([*map(repr, fills), *map(load_words, loads)])
+    return (
+        f"The 'pop' of {clay!r} is added to the stress under {earlier}, as if it had been measured after that "
+        "consolidated. If it was measured before, the clay is weaker than in this model: give its past stress as "
+        "'yield_stress' in place of 'pop'."
+    )

@@ -248,3 +248,40 @@ def wall_under_face(wall: str, place: Point) -> str:
         f"{wall!r} lies just inside the ground at {at(place)}, with a sliver of soil in front of it. "
         "If it is on the face, give both the same points."
     )
+
+
+_NOT_SYMMETRY = "If that roller is no line of symmetry, give it symmetry = false."
+
+
+@note
+def body_goes_on(body: str) -> str:
+    return f"The body {body!r} goes on through the line of symmetry, so it can only rise or sink. {_NOT_SYMMETRY}"
+
+
+@warning
+def retaining_body_goes_on(body: str) -> str:
+    return (
+        f"The body {body!r} has a face on the line of symmetry, so it is taken as half of a body, which can neither "
+        f"slide nor tip. That is unsafe for a retaining wall. {_NOT_SYMMETRY}"
+    )
+
+
+@note
+def wall_goes_on(member: str, place: Point) -> str:
+    return (
+        f"{member!r} goes on through the line of symmetry at {at(place)}, so there it can neither turn nor move "
+        f"sideways. {_NOT_SYMMETRY}"
+    )
+
+
+@note
+def bar_goes_on(bar: str, place: Point) -> str:
+    return f"{bar} goes on through the line of symmetry at {at(place)}, so that end cannot pull out. {_NOT_SYMMETRY}"
+
+
+@warning
+def bar_kinks_at_symmetry(bar: str, place: Point, degrees: float) -> str:
+    return (
+        f"{bar} meets the line of symmetry at {at(place)}, but more than {degrees:g}° from square, so it cannot go "
+        "straight on. That end is taken as free, which is safe. Make the bar level, or model both halves."
+    )

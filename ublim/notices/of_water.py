@@ -178,3 +178,19 @@ def crack_filled_low(index: int) -> str:
 @warning
 def crack_under_pond(index: int) -> str:
     return f"cracks[{index}] opens into a pond, whose pressure overrules its lower water_level."
+
+
+@note
+def water_in_contact(body: str) -> str:
+    return (
+        f"Open water reaches the unbonded contact of {body!r} with the soil. A gap there would fill, so the contact "
+        "carries at least that water's pressure."
+    )
+
+
+@note
+def water_on_rigid_ground(soil: str, rigid: str) -> str:
+    return (
+        f"The pore pressure in {rigid!r}, which is rigid, acts on its contact with {soil!r}. That contact takes no "
+        "tension, so the water can lift the soil off."
+    )

@@ -120,10 +120,21 @@ class Region(Table):
 
 
 class Support(Table):
-    """A rigid stretch of the outline: "fixed" is rough and "roller" is smooth."""
+    """A rigid stretch of the outline: "fixed" is rough and "roller" is smooth.
+
+    An upright roller at the far left or right is a line of `symmetry`, unless that is false: bodies, walls and
+    reinforcement that end on it go on through it.
+    """
 
     line: Line
     type: Literal["fixed", "roller"] = "fixed"
+    symmetry: StrictBool | None = None
+
+    @model_validator(mode="after")
+    def _check_symmetry(self) -> Self:
+        if self.symmetry and self.type != "roller":
+            raise InputError('is for a smooth support. Give type = "roller", or remove this.', ("symmetry",), True)
+        return self
 
 
 class Skin(Table):
@@ -175,12 +186,19 @@ class Block(Table):
 class Seismic(Table):
     """Pseudo-static accelerations as shares of gravity: `kh` towards `direction`, and `kv` downwards.
 
-    Without a direction, both are solved and the worse is reported.
+    Without a direction, both are solved and the worse is reported. With `hydrodynamic`, open water adds Westergaard's
+    pressure.
     """
 
     kh: NonNegative = 0
     kv: Number = 0
     direction: Literal["left", "right"] | None = None
+    hydrodynamic: StrictBool | None = None
+
+    @property
+    def ways(self) -> tuple[str, ...]:
+        """The directions that are solved; or a single empty one, if there is no choice."""
+        return ("left", "right") if self.kh and self.direction is None else ("",)
 
 
 class Load(Table):
@@ -193,6 +211,7 @@ class Load(Table):
     `action`, `favourable` and `structural` choose the partial factor in a design check.
     Without `favourable` both are tried; a load on a body is by default structural.
     A load on the ground that is `consolidated` adds to the strength of SHANSEP clay beneath it.
+    One with `mass` is a weight, and so has inertia in an earthquake.
     In three dimensions it may have a `length`, centred on the middle plane.
     """
 
@@ -210,6 +229,7 @@ class Load(Table):
     structural: StrictBool | None = None
     consolidated: StrictBool | None = None
     length: Positive | None = None
+    mass: StrictBool | None = None
 
     @field_validator("pressure", mode="before")
     @classmethod
@@ -355,8 +375,8 @@ class Problem(Table):
                 raise InputError(
                     f"was read into {each.units} units. Give it units = {self.units!r}, as the problem has.", key
                 )
-        if self.design is not None and self.seismic is not None:
-            raise InputError("is for static loads. Check the earthquake in a problem of its own.", ("design",))
+        if self.design is not None and self.design.seismic is not None and self.seismic is None:
+            raise InputError("has no earthquake to check. Add a [seismic] table, or remove it.", ("design", "seismic"))
         return self
 
     @field_validator("format")
@@ -416,6 +436,10 @@ class Problem(Table):
         known = [body.name for body in self.bodies] if reaction else list(dict.fromkeys(known))
         if self.analysis.divided_members:
             check_divided(self)
+        for index, load in enumerate(self.loads):
+            if load.mass and {load.name, SEISMIC} <= set(self.analysis.on):
+                reason = "cannot be used where the factor multiplies both this load and the earthquake. Multiply one."
+                raise InputError(reason, ("loads", index, "mass"), True)
         for index, name in enumerate(self.analysis.on):
             if name not in known and not self.analysis.divided_members:
                 remedy = "Add a [seismic] table." if name == SEISMIC else suggest(name, known)

@@ -15,6 +15,7 @@ from ublim.report.draw_section import FIXED, INK, MULTIPLIED, Drawing
 from ublim.report.draw_water import WATER
 from ublim.report.text import plain
 from ublim.results.comparison import is_as_imported
+from ublim.section.excavation import excavated_levels
 from ublim.section.scope import outside_scope
 from ublim.section.site_doubts import used_variations
 
@@ -26,6 +27,7 @@ _STORED = "#d6218f"
 def draw_ground(drawing: Drawing) -> None:
     _skin(drawing)
     _outside_scope(drawing)
+    _unplanned_excavation(drawing)
     _cracks(drawing)
     _soundings(drawing)
     _earthquake(drawing)
@@ -114,6 +116,12 @@ def _earthquake(drawing: Drawing) -> None:
                 label,
             )
         )
+
+
+def _unplanned_excavation(drawing: Drawing) -> None:
+    levels = excavated_levels(drawing.problem, drawing.section)
+    lines = [drawing.ax.plot(*each.T, color=INK, linewidth=1, dashes=(4, 2), zorder=6)[0] for each in levels]
+    drawing.legend.extend((line, "unplanned excavation, in the design check only") for line in lines[:1])
 
 
 def _stored_surfaces(drawing: Drawing) -> None:

@@ -1,7 +1,9 @@
 """Whole figures: the view, the title and the legend around a drawing."""
 
 import textwrap
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -14,7 +16,8 @@ from matplotlib.transforms import ScaledTranslation
 from ublim.base.arrays import Floats
 from ublim.base.plotting import axes_or_new
 from ublim.errors import UblimError
-from ublim.notices.notice import Point, texts
+from ublim.notices import of_audit, of_design
+from ublim.notices.notice import Notice, texts
 from ublim.notices.of_solves import held_back
 from ublim.problem.problem import Problem
 from ublim.report.draw_fields import draw_flow, draw_stress
@@ -39,6 +42,12 @@ _WIDTH_INCHES = 9.0
 # A mechanism smaller than this share of the model gets a second, closer view.
 _SMALL = 0.3
 _MARK = "#a01010"
+_LABELS = of_audit.MARKS | {
+    held_back.__name__: "where the lower bound is held back",
+    of_design.water_check_fails.__name__: "where a check against water fails",
+}
+# The shapes of the marks, in turn.
+_MARKERS = "osD^v"
 
 
 @dataclass(frozen=True)
@@ -51,7 +60,7 @@ class _Subject:
     mechanism: Mechanism | None = None
     stress: Stress | None = None
     forces: tuple[str, ...] = ()
-    marks: tuple[tuple[Point, str], ...] = ()
+    marks: tuple[tuple[Floats, str], ...] = ()
 
     @classmethod
     def of(cls, result: Result, stress: bool = False) -> "_Subject":
@@ -64,12 +73,17 @@ class _Subject:
             result.warnings,
             result.mechanism,
             result.stress if stress else None,
-            marks=tuple(
-                (each.data["place"], "where the lower bound is held back")
-                for each in result.notices
-                if each.code == held_back.__name__
-            ),
+            marks=_marks(result.notices),
         )
+
+
+def _marks(notices: Iterable[Notice]) -> tuple[tuple[Floats, str], ...]:
+    """Each has its place, and then the two ends of any stretch round that."""
+    return tuple(
+        (np.array([each.data[key] for key in ("place", "start", "end") if key in each.data]), _LABELS[each.code])
+        for each in notices
+        if each.code in _LABELS
+    )
 
 
 def plot_result(result: Result, ax: Axes | None, stress: bool = False) -> Axes:
@@ -94,7 +108,7 @@ def surface_figure(result: Result) -> Figure:
     reach = max(float(np.ptp(ends, axis=0).max()), _SMALL**2 * frame_of(result.problem).length)
     is_thin = result.mechanism is not None and result.mechanism.is_thin_layer and result.surface_failure.kind == "layer"
     is_shown = is_thin or np.abs(moving - ends.mean(axis=0)).max() < reach
-    marks = ((ends.mean(axis=0), "the failure at the surface"),)
+    marks = ((ends.mean(axis=0, keepdims=True), "the failure at the surface"),)
     return _figure(_Subject(result.problem, words, (), result.mechanism if is_shown else None, marks=marks))
 
 
@@ -108,8 +122,9 @@ def seepage_figure(result: Result) -> Figure:
 
 def section_figure(problem: Problem) -> Figure:
     section = build_section(problem)
-    warnings = (*section.warnings, *texts(foreseen(problem, section), "warning"))
-    figure = _figure(_Subject(problem, "", warnings, forces=tuple(force_lines(problem, section))))
+    ahead = foreseen(problem, section)
+    warnings = (*section.warnings, *texts(ahead, "warning"))
+    figure = _figure(_Subject(problem, "", warnings, forces=tuple(force_lines(problem, section)), marks=_marks(ahead)))
     draw_profiles_beside(figure.axes[0], problem)
     return figure
 
@@ -161,9 +176,12 @@ def _view(subject: _Subject, section: Section, ax: Axes, window: Floats | None) 
     drawing.axis()
     draw_members(drawing)
     drawing.loads()
-    for place, label in subject.marks:
-        ax.plot(*place, "o", markersize=20, markerfacecolor="none", color=_MARK, zorder=9)
-        drawing.legend.append((Line2D([], [], marker="o", markerfacecolor="none", color=_MARK, linewidth=0), label))
+    for label, marker in zip(dict.fromkeys(label for _, label in subject.marks), cycle(_MARKERS), strict=False):
+        for points in (points for points, own in subject.marks if own == label):
+            ax.plot(*points[0], marker, markersize=20, markerfacecolor="none", color=_MARK, zorder=9)
+            if len(points) > 1:
+                ax.plot(*points[[1, 0, 2]].T, color=_MARK, linewidth=3, linestyle=(0, (1, 1)), zorder=9)
+        drawing.legend.append((Line2D([], [], marker=marker, markerfacecolor="none", color=_MARK, linewidth=0), label))
     if window is None:
         window = ax.dataLim.get_points() + np.array([[-0.02], [0.02]]) * span
     ax.set(xlim=window[:, 0], ylim=window[:, 1], aspect="equal")

@@ -1,17 +1,18 @@
 """The forces on each body by source, as they were derived, in the user's units."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ublim.base.arrays import NONE, Floats, cross
 from ublim.problem.members.bodies import Body
-from ublim.problem.problem import Problem
+from ublim.problem.problem import SEISMIC, Problem
 from ublim.report.text import plain, units_of
-from ublim.section.linework import THIRDS
-from ublim.section.loading import resultants
+from ublim.section.loading import on_members, resultants
 from ublim.section.reading import placed_as_bodies
-from ublim.section.section import Loading, Pressures, Section
+from ublim.section.section import Pressures, Section
+from ublim.section.verticals import pore_at, pressures_on_faces
 
 # The pore pressure is taken as linear on so many parts of each segment.
 _PARTS = 8
@@ -32,19 +33,7 @@ def pore_pressures(section: Section, on_supports: bool = False) -> Pressures:
     """On the faces of bodies in the soil, or else on its supports, as heads of water."""
     on_bodies = section.contacts.body != NONE
     touched = section.contacts.present & ~on_bodies if on_supports else on_bodies
-    segment, side = np.nonzero(touched[:, None] & (section.sides != NONE))
-    # Turned so that the soil is on the right, and its water pushes to the left.
-    ends = np.where(side[:, None, None] == 0, section.ends[segment, ::-1], section.ends[segment])
-    points = np.linspace(ends[:, 0], ends[:, 1], _PARTS + 1)
-    pieces, zones = (
-        np.stack([points[:-1], points[1:]], axis=2).reshape(-1, 2, 2),
-        np.tile(section.sides[segment, side], _PARTS),
-    )
-    inside = pieces + 1e-6 * (pieces[:, ::-1] - pieces) + 1e-6 * (pieces[:, 1:] - pieces[:, :1])[..., ::-1] * [1, -1]
-    pore = section.soils.at(np.repeat(zones, 2), inside.reshape(-1, 2))[:, 1].reshape(-1, 2)
-    found = Pressures(
-        pieces, pore * section.frame.stress / section.water.unit_weight, np.tile(section.contacts.body[segment], _PARTS)
-    )
+    found = pressures_on_faces(section, touched, partial(pore_at, section), with_contact_water=True)
     return found.take(np.abs(found.head).max(axis=1, initial=0) > 1e-5)
 
 
@@ -58,6 +47,7 @@ def forces_on_bodies(problem: Problem, section: Section) -> dict[str, list[Force
         "weight": "its weight",
         "water": "open water",
         "earthquake": "the earthquake" + ", to the left" * bool(either_way),
+        "hydrodynamic": "Westergaard's pressure" + ", to the left" * bool(either_way),
     }
     for source in section.sources:
         load = problem.loads[source.number] if source.kind == "load" else None
@@ -66,15 +56,20 @@ def forces_on_bodies(problem: Problem, section: Section) -> dict[str, list[Force
             if load is None
             else f"loads[{source.number}]" + f" {load.name!r}" * bool(load.name)
         )
-        wrenches = (source.loading.on_bodies + _on_walls(section, source.loading)) * source.factor
+        wrenches = on_members(section, source.loading) * source.factor
         wrenches[:, 2] += cross(section.bodies.pivots - section.bodies.centres, wrenches)
+        name += (
+            ", with its inertia"
+            if load and load.mass and problem.seismic and SEISMIC not in problem.analysis.on
+            else ""
+        )
         name += " × load factor" * source.multiplied
         rows[name] = rows.get(name, 0) + wrenches * (np.abs(wrenches) > _ROUNDING) * scale
-    pore = (
-        resultants(section, pore_pressures(section), section.bodies.centres) * section.water.unit_weight / frame.stress
-    )
+    in_soil = pore_pressures(section)
+    pore = resultants(section, in_soil, section.bodies.centres) * section.water.unit_weight / frame.stress
     # It is read just off each face, so pressures that cancel leave a trace.
-    trace = 1e-5 * section.soils.greatest_pore * section.bodies.units
+    greatest = np.abs(in_soil.head).max(initial=0) * section.water.unit_weight / frame.stress
+    trace = 1e-5 * max(section.soils.greatest_pore, greatest) * section.bodies.units
     rows[_PORE] = pore * (np.abs(pore) > trace) * scale
     if section.space == "axisymmetric":
         # What acts outwards all round adds up to nothing.
@@ -94,19 +89,6 @@ def _listed(problem: Problem) -> dict[int, Body]:
     """The bodies and walls, by their numbers."""
     placed = enumerate(placed_as_bodies(problem).items())
     return {number: body for number, (key, body) in placed if key[0] != "reinforcement"}
-
-
-def _on_walls(section: Section, loading: Loading) -> Floats:
-    """The resultants (bodies, 3) of their loads, about their pivots."""
-    beams, total = section.beams, np.zeros((len(section.holder_widths), 3))
-    points = np.vstack([(THIRDS @ beams.ends).reshape(-1, 2), beams.nodes.points])
-    on_spans = (loading.on_spans * beams.lengths[:, None, None] / 2).reshape(-1, 2)
-    wrenches = np.vstack([np.pad(on_spans, [(0, 0), (0, 1)]), loading.on_nodes])
-    wrenches[:, 2] += cross(points, wrenches)
-    np.add.at(total, beams.holders[np.append(np.repeat(beams.spans.beam, 2), beams.nodes.beam)], wrenches)
-    total = total[: len(section.bodies.pivots)]
-    total[:, 2] -= cross(section.bodies.pivots, total)
-    return total
 
 
 def _figures(parts: Floats) -> tuple[str, ...]:

@@ -32,7 +32,7 @@ _SETTINGS = ("analysis", "extrusion", "water", "seepage", "skin", "seismic", "de
 # Longer lists of points are summed up: `result.json` has them whole.
 _MOST_POINTS = 16
 # Keys for which "no" is not the same as saying nothing.
-_SAID = ("favourable", "structural", "consolidated")
+_SAID = ("favourable", "structural", "consolidated", "mass", "hydrodynamic", "symmetry")
 
 
 def report_page(stated: Result, images: dict[str, bytes], checksum: str) -> str:
@@ -58,6 +58,15 @@ def report_page(stated: Result, images: dict[str, bytes], checksum: str) -> str:
         warnings=texts(words.shown_notices(stated), "warning"),
         explanation=words.explanation(result),
         design=words.design_verdict(result),
+        coverage=words.design_coverage(result),
+        water_checks=[
+            (
+                words.WATER_CHECKS[each.name],
+                each,
+                words.NOTHING_LIFTS[each.name] if each.place is None else words.water_check_place(result.problem, each),
+            )
+            for each in result.water_checks
+        ],
         design_needs=words.design_needs(result),
         divided=words.divided(result),
         bounds=words.bounds,

@@ -9,6 +9,7 @@ from ublim.problem.problem import GRAVITY, SEISMIC, Problem
 from ublim.report.seepage_words import seepage_lines
 from ublim.report.text import plain, unit_of, units_of
 from ublim.results.cautions import lone_bodies
+from ublim.results.design_scope import WaterCheck
 from ublim.results.needs import Need
 from ublim.results.result import Check, Result
 from ublim.results.yields import Yield
@@ -19,6 +20,11 @@ BASES = {
     "exact": "is exact: its field meets every condition, but for the rounding of arithmetic.",
     "charged": "is charged: its field misses a condition by a trace, which is set against the local strength.",
     "allowance": "rests on the allowance of format 1 for its field's residuals, which is no theorem.",
+}
+WATER_CHECKS = {"uplift": "Uplift (UPL)", "heave": "Heave (HYD)"}
+NOTHING_LIFTS = {
+    "uplift": "the model has no confined water or buoyant body",
+    "heave": "no water seeps upwards in the model",
 }
 
 _VERDICTS = {"passes": "passes", "fails": "fails", "undecided": "is undecided"}
@@ -91,7 +97,12 @@ def _headline(result: Result) -> str:
     if result.lower is None and result.upper is None:
         return "No bound could be verified."
     but = ", but it fails under the loads as given" * _fails_as_given(result)
-    return f"The {'overall ' if result.is_overall else ''}{_name(result)} is {_size(result)}{but}."
+    overall = "overall " if result.is_overall else ""
+    if (accelerations := result.yield_acceleration) is not None and result.problem.seismic is not None:
+        factor = "" if (given := result.problem.seismic.kh) == 1 else f", which is {_size(result)} times kh = {given:g}"
+        estimated = "estimated " if result.is_estimate else ""
+        return f"The {overall}{estimated}yield acceleration is {bounds(*accelerations)} g{factor}{but}."
+    return f"The {overall}{_name(result)} is {_size(result)}{but}."
 
 
 def _name(result: Result) -> str:
@@ -173,7 +184,8 @@ def findings(result: Result) -> list[str]:
             + f"; worst with {worst_loads(result, each)}" * bool(each.load_factors)
             for each in result.checks
         ]
-        lines += design_needs(result)
+        lines += [f"  {water_check_words(result.problem, each)}" for each in result.water_checks]
+        lines += [*design_needs(result), design_coverage(result)]
     return lines + seepage_lines(result.problem, result.seepage)
 
 
@@ -204,6 +216,36 @@ def design_verdict(result: Result) -> str:
     if result.verdict == "undecided":
         return f"{check} is undecided: the bounds are not clear of 1."
     return f"{check} {result.verdict}{', by estimate' * result.is_estimate}."
+
+
+def water_check_words(problem: Problem, check: WaterCheck) -> str:
+    name = f"{WATER_CHECKS[check.name]}: {check.verdict}"
+    if check.place is None:
+        return f"{name}; {NOTHING_LIFTS[check.name]}"
+    return f"{name}; utilisation {check.utilisation:.3g} {water_check_place(problem, check)}"
+
+
+def water_check_place(problem: Problem, check: WaterCheck) -> str:
+    """With the two factored actions."""
+    unit = units_of(problem)["force" if check.of_body else "stress"]
+    sizes = f"{_figure(check.destabilising, 3)} against {_figure(check.stabilising, 3)} {unit}"
+    return f"{'under' if check.of_body else 'in'} {check.subject!r} at {at(check.place or ())} ({sizes})"
+
+
+def design_coverage(result: Result) -> str:
+    return f"The check follows {result.edition}. Not checked: {'; '.join(result.not_checked)}."
+
+
+def _of_yield_acceleration(result: Result) -> list[str]:
+    """A kh of 1 is only a unit, and no earthquake that the ground is asked to bear."""
+    seismic = result.problem.seismic
+    if seismic is None or result.upper is None or result.upper >= 1:
+        return []
+    if result.upper <= 0:
+        return ["It is not above zero, so the ground fails without any earthquake."]
+    return (
+        [] if seismic.kh == 1 else [f"It is below the kh of {seismic.kh:g}, so the ground yields in that earthquake."]
+    )
 
 
 def explanation(result: Result) -> list[str]:
@@ -238,6 +280,9 @@ def explanation(result: Result) -> list[str]:
     elif result.problem.analysis.divided_members:
         lines = ["It divides every capacity of what is named; the soil and the loads stay as given."]
         lines += _needs(result.problem, result.needed, "Without partial factors, " * bool(result.checks))
+    elif result.yield_acceleration is not None:
+        with_kv = ", with kv in the same proportion" if result.problem.seismic and result.problem.seismic.kv else ""
+        lines = [f"It is the kh at which the ground begins to slide{with_kv}; all else stays as given."]
     elif on:
         lines = [f"It multiplies {loads}; all else stays as given."]
     else:
@@ -255,7 +300,9 @@ def explanation(result: Result) -> list[str]:
             f"It is for the ground as a whole, with its surface held by a skin: a cohesion of at least "
             f"{result.skin.cohesion:g} {units['stress']} to a depth of {result.skin.depth:g} {units['length']}."
         )
-    if not pushed and result.upper is not None and result.upper < 1:
+    if result.yield_acceleration is not None:
+        lines += _of_yield_acceleration(result)
+    elif not pushed and result.upper is not None and result.upper < 1:
         what = "it" if result.problem.beams or result.problem.analysis.divided_members else "the ground"
         lines.append(f"It is below 1, so {what} fails under the loads as given.")
     if result.lower is None:

@@ -14,10 +14,11 @@ from shapely.errors import ShapelyError
 from ublim.base import limits
 from ublim.errors import InputError, MeshError, UblimError, VerificationError
 from ublim.notices import of_solves
+from ublim.notices.notice import Notice
 from ublim.problem.problem import Problem, Skin
 from ublim.results.content import FUNCTION, LARGEST_BYTES, OVERALL, SavedFields, content_of, problem_of, unpack_fields
-from ublim.results.earlier_formats import in_format, upgraded, with_warning_of_format_1, without_bounds
-from ublim.results.replay import derive
+from ublim.results.earlier_formats import corrections, in_format, upgraded, with_warning_of_format_1, without_bounds
+from ublim.results.replay import derive, still_proves
 from ublim.results.result import FORMAT, Result, saying
 from ublim.results.seepage import check_flow, restore_flow
 from ublim.results.stored_sections import first_difference, sections_of
@@ -110,12 +111,18 @@ def _opened(content: dict[str, Any], problem: Problem, saved: SavedFields, numbe
         return _beside_todays_reading(derive(content, problem, stored, saved.proofs), stored, content, saved)
     try:
         check_flow(problem)
-        result = replace(derive(content, problem, read_scenarios(problem, number == 1), saved.proofs), format=number)
+        result = replace(
+            derive(content, problem, read_scenarios(problem, number == 1, True), saved.proofs), format=number
+        )
     except (VerificationError, MeshError, InputError):
         if number > 1 or not was_misread(problem):
             raise
         return without_bounds(content, problem, saved.proofs)
-    return with_warning_of_format_1(result) if number == 1 else result
+    result = with_warning_of_format_1(result) if number == 1 else result
+    found = [of_solves.reading_differs(*each) for each in corrections(problem, result.verdict)][:1]
+    # A correction may change nothing that these fields rest on.
+    is_sound = found and still_proves(result, content, read_scenarios(problem, number == 1), saved.proofs)
+    return _with_findings(result, [] if is_sound else found)
 
 
 def _beside_todays_reading(result: Result, stored: Scenarios, content: dict[str, Any], saved: SavedFields) -> Result:
@@ -125,10 +132,23 @@ def _beside_todays_reading(result: Result, stored: Scenarios, content: dict[str,
         check_flow(result.problem)
         today = read_scenarios(result.problem)
         if (part := first_difference(stored, today)) is not None:
-            derive(content, result.problem, today, saved.proofs)
+            derive(
+                {key: each for key, each in content.items() if key != "water_checks"},
+                result.problem,
+                today,
+                saved.proofs,
+            )
         found = [] if part is None else [of_solves.reading_differs_harmlessly(part)]
     except (UblimError, *_DAMAGE) as error:
         found = [of_solves.reading_differs(part or "all", str(error))]
+    return _with_findings(result, found)
+
+
+def _with_findings(result: Result, found: list[Notice]) -> Result:
     # Saved again, it has the finding of that day among its recorded notices.
+    words = {each.text for each in found}
     codes = (of_solves.reading_differs.__name__, of_solves.reading_differs_harmlessly.__name__)
-    return replace(result, **saying([*found, *(each for each in result.notices if each.code not in codes)]))
+    return replace(
+        result,
+        **saying([*found, *(each for each in result.notices if each.code not in codes and each.text not in words)]),
+    )

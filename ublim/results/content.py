@@ -63,6 +63,10 @@ def _claims(result: Result) -> dict[str, Any]:
         "verdict": result.verdict,
         "as_given": result.as_given,
         "checks": [asdict(each) for each in result.checks],
+        "water_checks": [asdict(each) for each in result.water_checks],
+        "edition": result.edition,
+        "not_checked": result.not_checked,
+        "yield_acceleration": result.yield_acceleration,
         OVERALL: None,
         "seconds": round(result.seconds, 3),
         "warnings": result.warnings,
@@ -92,9 +96,11 @@ def _as_stated(problem: Problem) -> dict[str, Any]:
     for name, material in problem.materials.items():
         if "unit_weight" not in material.model_fields_set:
             del data["materials"][name]["unit_weight"]
-    for name, factors in problem.design.factors.items() if problem.design else ():
-        for key in {"friction", "cohesion", "undrained"} - factors.model_fields_set:
-            del data["design"]["factors"][name][key]
+    if (design := problem.design) is not None:
+        sets = [(each, data["design"]["factors"][name]) for name, each in design.factors.items()]
+        for factors, stated in sets + ([(design.seismic, data["design"]["seismic"])] if design.seismic else []):
+            for key in {"friction", "cohesion", "undrained"} - factors.model_fields_set:
+                del stated[key]
     return data
 
 

@@ -25,6 +25,7 @@ from ublim.section.members.bodies import JOINT
 from ublim.section.section import Section
 from ublim.section.shallow import bursting_pressure, edges_fail, hopeless_edges, local_edges
 from ublim.section.supports import far_sides
+from ublim.section.symmetry import lines_of_symmetry, on_lines
 from ublim.verify.polynomials import on_sides
 from ublim.verify.slip_lines import Blocks, motion_at, trace_lines
 from ublim.verify.stress import Standing
@@ -145,7 +146,8 @@ class Findings:
             smooth = not contacts.roughness[side & reached].any()
             # Only one side can be the middle of the problem.
             halves = [other for other, own in met.items() if self._is_halved_by(own, mechanism, moving)]
-            if smooth and halves == [name] and section.space != "axisymmetric":
+            is_mirror = on_lines(lines_of_symmetry(self.problem, section.frame), section.ends[side]).any()
+            if smooth and is_mirror and halves == [name]:
                 self.notices.append(of_solves.symmetry(name))
                 continue
             self.notices.append(of_solves.reaches_side(name, smooth))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ublim.base.arrays import NONE, Floats, Frozen, cross, dot
-from ublim.meshing.edges import BarEdges
+from ublim.meshing.edges import BarEdges, pore_on_sides
 from ublim.problem.problem import Problem
 from ublim.section.linework import distances_along
 from ublim.section.section import Section
@@ -97,7 +97,11 @@ def _of_beams(section: Section, field: StressField) -> _Read:
         sides, tangents = pieces.sides[own, face], pieces.tangents[own, None]
         on_soil = _values(tractions[sides, ::way])
         columns[own, :, 3 + face] = way * cross(tangents, on_soil) + deep
-        columns[own, :, 5 + face] = _values(pore[sides, ::way, 0])
+        points = side_points(field.mesh, sides, _SHARES[::way])
+        in_contact = pore_on_sides(section, field.mesh, sides, points, np.full(points.shape[:2], -np.inf), strong=False)
+        in_contact = np.maximum(in_contact + section.uniform_pressure, 0) * section.loading_at(field.load_factor).water
+        in_soil = _values(pore[sides, ::way, 0])
+        columns[own, :, 5 + face] = np.where(in_contact > 0, np.maximum(in_soil, in_contact), in_soil)
         columns[own, :, 7] -= dot(tangents, on_soil)
     along, across = np.moveaxis(_values(known.pile_forces(field)), -1, 0)
     columns[pieces.gripped, :, 3:5] = np.maximum(across[..., None] * [1, -1], 0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Literal
 
 from ublim.errors import VerificationError
@@ -13,6 +14,7 @@ from ublim.results.mechanism import Mechanism
 from ublim.results.member_forces import member_forces
 from ublim.results.result import Account, Check, Result, Sums, is_upper_only, saying
 from ublim.results.skin_effect import skin_share
+from ublim.results.stored_sections import first_difference
 from ublim.results.stress import Stress
 from ublim.results.yields import find_yields
 from ublim.section.choices import Factors
@@ -54,6 +56,22 @@ class Cases:
             for name, section in scenarios.combinations.items()
         ]
         return cls(scenarios, Worst(asked), Worst(given), design)
+
+    def share_bounds(self) -> None:
+        """A combination whose factors change nothing is the question itself, so the two share their best bounds."""
+        for asked, combined in product(self.worst.cases, self.design):
+            for case in combined.real_cases:
+                if (
+                    first_difference(
+                        *(replace(each.section, sources=(), applied=asked.section.applied) for each in (asked, case))
+                    )
+                    is None
+                ):
+                    for giver, taker in ((asked.record, case.record), (case.record, asked.record)):
+                        if giver.standing is not None:
+                            taker.offer_lower(giver.standing)
+                        if giver.upper is not None and giver.mechanism is not None:
+                            taker.offer_upper(giver.upper, giver.mechanism)
 
     def with_factors(self) -> Iterator[tuple[Case, Factors]]:
         """All that prove something."""

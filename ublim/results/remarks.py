@@ -5,12 +5,15 @@ from dataclasses import replace
 
 from ublim.notices import of_ground, of_solves
 from ublim.notices.notice import CATALOGUE, Notice
+from ublim.results.answer_audit import FieldAudit, audit_of_clay
 from ublim.results.cautions import of_options, of_status
 from ublim.results.comparison import compared
+from ublim.results.design_scope import design_notices
 from ublim.results.findings import Findings
 from ublim.results.outcome import Cases, shown_mechanism
 from ublim.results.result import Result, is_upper_only, saying
 from ublim.results.surface_failure import SurfaceFailure, worst_layer
+from ublim.section.lifts import lift_notices
 from ublim.section.section import Section
 from ublim.section.shallow import MINOR_HEIGHT
 
@@ -28,6 +31,7 @@ def with_notices(result: Result, cases: Cases, obstacle: str = "") -> Result:
         Findings(problem, case, notices).of_mechanism(result.mechanism, shown, upper, worst.weakest.record.standing)
         if case.name:
             notices.append(of_solves.earthquake_both_ways(case.name))
+    notices += _audit(result, cases)
     if account.chose_skin:
         notices.append(of_ground.skin_chosen())
     if result.overall is None:
@@ -39,6 +43,18 @@ def with_notices(result: Result, cases: Cases, obstacle: str = "") -> Result:
     assert failure is not None
     notices.append(of_ground.surface_fails_first(failure.kind, failure.start, failure.end, failure.load))
     return replace(result, **saying([*notices, *_passed_over(result, failure, case.section)]))
+
+
+def _audit(result: Result, cases: Cases) -> Iterator[Notice]:
+    """What the answer rests on. The fields of a failure at the surface that is passed over have nothing to add."""
+    problem, case, scenarios = result.problem, cases.worst.failing, cases.scenarios
+    yield from lift_notices(scenarios.lifts)
+    if problem.design is not None and scenarios.design_lifts is not None:
+        yield from design_notices(problem.design, scenarios.design_lifts)
+    has_bounds = result.lower is not None and result.upper is not None
+    yield from audit_of_clay(problem, case.section, result.mechanism if has_bounds else None)
+    if has_bounds and result.overall is None and result.mechanism is not None and case.record.standing is not None:
+        yield from FieldAudit(problem, case.section, result.mechanism, case.record.standing).notices()
 
 
 def _passed_over(result: Result, failure: SurfaceFailure, section: Section) -> Iterator[Notice]:

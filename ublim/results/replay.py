@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ublim.base.clock import Clock
-from ublim.errors import VerificationError
+from ublim.errors import UblimError, VerificationError
 from ublim.meshing.solid import Solid
 from ublim.notices.notice import Notice
 from ublim.problem.problem import Problem
@@ -36,6 +36,8 @@ _RECORDED = (
     *("format", "ublim_version", "files", "seconds", "history", "run", "problem", "sha256"),
     *("warnings", "notes", "notices", "surface_failure", "skin"),
 )
+# These follow from the rest, and a result that was saved without them is none the worse.
+_OPTIONAL = {"water_checks", "edition", "not_checked", "yield_acceleration"}
 
 
 def derive(content: dict[str, Any], problem: Problem, scenarios: Scenarios, arrays: list[dict[str, Any]]) -> Result:
@@ -68,9 +70,24 @@ def derive(content: dict[str, Any], problem: Problem, scenarios: Scenarios, arra
     if format_1:
         result = with_upper_of_format_1(result, content["upper"])
         stated, found = (claims_of_format_1(each) for each in (content, content_of(result, [])))
-    for key in sorted((stated.keys() | found.keys()) - {*_RECORDED, OVERALL}):
+    for key in sorted((stated.keys() | found.keys()) - {*_RECORDED, OVERALL, *(_OPTIONAL - stated.keys())}):
         _compare(key, stated[key], found.get(key))
     return result
+
+
+def still_proves(result: Result, content: dict[str, Any], scenarios: Scenarios, arrays: list[dict[str, Any]]) -> bool:
+    """Whether the fields prove bounds that are as close, and the same verdict, for another reading of the problem."""
+    try:
+        again = make_result(
+            result.problem, result.method, result.status, _replayed(content, scenarios, arrays), result.run
+        )
+    except UblimError:
+        return False
+    pairs = (result.lower, again.lower, 1), (result.upper, again.upper, -1)
+    holds = all(
+        old is None or (new is not None and way * (old - new) <= _LAST_DIGIT * abs(old)) for old, new, way in pairs
+    )
+    return holds and (again.verdict, again.as_given) == (result.verdict, result.as_given)
 
 
 def recorded_notices(content: dict[str, Any]) -> list[Notice]:

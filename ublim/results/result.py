@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, TypedDict
 
 from ublim.notices.notice import Notice, texts
-from ublim.problem.problem import Problem, Skin
+from ublim.problem.problem import SEISMIC, Problem, Skin
+from ublim.results import design_scope
+from ublim.results.design_scope import WaterCheck
 from ublim.results.joints import Joint
 from ublim.results.mechanism import Mechanism
 from ublim.results.member_forces import MemberForces
@@ -15,6 +17,7 @@ from ublim.results.seepage import Discharge, discharge_of
 from ublim.results.stress import Stress
 from ublim.results.surface_failure import SurfaceFailure
 from ublim.section.scenarios import Scenarios
+from ublim.verify.balance import round_down, round_up
 from ublim.verify.fields import Basis, Proof
 from ublim.verify.record import Status, Step, Verdict, gap_percent, worst_of
 
@@ -173,8 +176,33 @@ class Result:
 
     @property
     def verdict(self) -> Verdict | None:
-        """Of the design check, if one was asked for: that of its worst combination."""
-        return worst_of(check.verdict for check in self.checks)
+        """Of the design check, if one was asked for: the worst of its combinations and its `water_checks`."""
+        return worst_of([*(check.verdict for check in self.checks), *(check.verdict for check in self.water_checks)])
+
+    @property
+    def water_checks(self) -> tuple[WaterCheck, ...]:
+        """A design's checks against uplift and heave. They are sums of weight and water, and no bounds."""
+        design, lifts = self.problem.design, self.scenarios.design_lifts if self.scenarios else None
+        return () if design is None or lifts is None else design_scope.water_checks(design, lifts)
+
+    @property
+    def edition(self) -> str | None:
+        """The standard that the design check follows."""
+        return design_scope.edition(self.problem)
+
+    @property
+    def not_checked(self) -> tuple[str, ...]:
+        """What the design's verdict says nothing of."""
+        return design_scope.not_checked(self.problem, self.scenarios.design_lifts if self.scenarios else None)
+
+    @property
+    def yield_acceleration(self) -> tuple[float | None, float | None] | None:
+        """For a load factor on the earthquake alone: the lower and upper bound on the kh at which the ground yields."""
+        seismic, analysis = self.problem.seismic, self.problem.analysis
+        if seismic is None or not seismic.kh or analysis.find != "load_factor" or set(analysis.on) != {SEISMIC}:
+            return None
+        lower = None if self.lower is None else round_down(self.lower * seismic.kh)
+        return lower, None if self.upper is None else round_up(self.upper * seismic.kh)
 
     def _repr_html_(self) -> str:
         from ublim.report.html import notebook_view

@@ -16,6 +16,7 @@ from ublim.problem.strengths import HoekBrown, PowerLaw
 from ublim.section import along_lines, consolidation, curves, distributions, faces, flow, section, spatial
 from ublim.section.extent import Extent
 from ublim.section.frame import Frame
+from ublim.section.lifts import Lift
 from ublim.section.members import beams, bodies, reinforcement, struts
 from ublim.section.scenarios import Scenarios
 
@@ -23,7 +24,7 @@ from ublim.section.scenarios import Scenarios
 _KINDS: dict[str, Any] = {
     kind.__name__: kind
     for kind in (
-        *(Scenarios, section.Section, Frame, Extent, section.Soils, faces.Contacts, faces.Faces, faces.Supports),
+        *(Scenarios, Lift, section.Section, Frame, Extent, section.Soils, faces.Contacts, faces.Faces, faces.Supports),
         *(section.Loading, section.Source, section.OpenWater, section.Pressures, flow.Flow, flow.PressureHead),
         *(bodies.Bodies, bodies.Abutments, bodies.Holds, bodies.Links, beams.Beams, beams.Nodes, beams.Spans),
         *(reinforcement.Bars, struts.Struts, curves.Curve, curves.Trace, HoekBrown, PowerLaw),
@@ -90,8 +91,8 @@ def sections_of(text: str) -> Scenarios:
     return made[-1]
 
 
-def first_difference(stored: Scenarios, today: Scenarios) -> str | None:
-    """The path to the first part in which they differ, such as `soils.friction`."""
+def first_difference(stored: object, today: object) -> str | None:
+    """The path to the first part in which two sections, or two sets of scenarios, differ, such as `soils.friction`."""
     alike: set[tuple[int, int]] = set()
 
     def compare(first: Any, second: Any, path: tuple[str, ...]) -> tuple[str, ...] | None:

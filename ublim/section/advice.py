@@ -9,6 +9,7 @@ from ublim.notices import of_ground
 from ublim.notices.notice import Notice
 from ublim.notices.of_ground import LoadName, SkinAdvice
 from ublim.problem.problem import Problem
+from ublim.section.lifts import find_lifts, lift_notices
 from ublim.section.scope import confined
 from ublim.section.section import Section
 from ublim.section.shallow import edges_fail, hopeless_edges, layer_stresses, local_edges, relief, skin_depth
@@ -16,6 +17,9 @@ from ublim.section.shallow import edges_fail, hopeless_edges, layer_stresses, lo
 # A shallow failure at a safety factor below this is likely to come before a deep one.
 _LIKELY = 2
 _THIN = 1e-5
+# With a cohesion, a layer is as deep as these shares of its face's length and of the relief allow. The cohesion is a
+# token one if it is under that share of the layer's weight.
+_OF_LENGTH, _OF_RELIEF, _TOKEN = 0.1, 0.06, 0.05
 
 
 def load_name(problem: Problem, number: int) -> LoadName:
@@ -42,7 +46,7 @@ def foreseen(problem: Problem, section: Section) -> list[Notice]:
     found = list(_likely_failures(problem, confined(section)))
     if any(map(of_ground.advises_skin, (*found, *section.notices))):
         found.append(of_ground.overall_follows())
-    return found
+    return [*found, *lift_notices(find_lifts(problem, section))]
 
 
 def of_skin_depth(problem: Problem, section: Section) -> Iterator[Notice]:
@@ -59,12 +63,15 @@ def _likely_failures(problem: Problem, section: Section) -> Iterator[Notice]:
     for first in np.unique(edges.source, return_index=True)[1][:3]:
         yield of_ground.edge_may_fail(*edge_data(problem, section, edges.source[first], edges.vertex[first]))
     zones = section.sides[:, 0]
-    faces = np.flatnonzero(
-        section.bare & (section.soils.typical_cohesion[zones] == 0) & (section.applied == 0).all(axis=1)
+    cohesion, depths = (
+        section.soils.typical_cohesion[zones],
+        np.minimum(_OF_LENGTH * section.lengths, _OF_RELIEF * relief(section)),
     )
-    shear, pressure = layer_stresses(section, faces, _THIN, 1)
+    is_token = (cohesion < _TOKEN * section.soils.unit_weight[zones] * depths) & (section.soils.friction[zones] > 0)
+    faces = np.flatnonzero(section.bare & ((cohesion == 0) | is_token) & (section.applied == 0).all(axis=1))
+    shear, pressure = layer_stresses(section, faces, np.where(cohesion > 0, depths, _THIN)[faces], 1)
     factors = np.divide(
-        section.soils.strength(zones[faces], np.zeros(len(faces)), np.maximum(pressure, 0)),
+        section.soils.strength(zones[faces], cohesion[faces], np.maximum(pressure, 0)),
         shear,
         np.full(len(faces), np.inf),
         where=shear > 0,

@@ -10,23 +10,22 @@ from ublim.base.shapes import as_lines, as_points
 from ublim.notices import of_members
 from ublim.notices.notice import Notice
 from ublim.problem.members.bodies import FREEDOMS
-from ublim.problem.problem import Load, Problem
+from ublim.problem.problem import Load
 from ublim.section.linework import ROUND_OFF, SAME_POINT
 from ublim.section.members.bodies import HAIRLINE, body_heading
 from ublim.section.reading import Reading
 from ublim.section.section import Section
+from ublim.section.symmetry import on_lines
 
 
 def of_bodies(reading: Reading, section: Section) -> Iterator[Notice]:
-    yield from _of_holds(reading.problem, section)
+    yield from _of_holds(reading, section)
     yield from _of_gaps(reading, section)
     yield from _of_reaction(reading, section)
 
 
-def _of_holds(problem: Problem, section: Section) -> Iterator[Notice]:
-    rollers = section.supports.faces.ends[~section.supports.rough]
-    edges = np.sort(section.vertices[:, 0])[[0, -1]]
-    far = (np.abs(rollers[..., :1] - edges).max(axis=1) < SAME_POINT).any(axis=1)
+def _of_holds(reading: Reading, section: Section) -> Iterator[Notice]:
+    problem, rollers = reading.problem, section.supports.faces.ends[~section.supports.rough]
     for number, body in enumerate(problem.bodies):
         if body.polygon is not None and body.unit_weight is None:
             yield of_members.weightless_body(body.name)
@@ -40,9 +39,13 @@ def _of_holds(problem: Problem, section: Section) -> Iterator[Notice]:
                 yield of_members.load_on_restraint(body.name, freedom)
         # A wall along the edge is no half of anything.
         touching = section.ends[section.contacts.body == number]
-        across = touching[np.ptp(touching[..., 0], axis=1) > np.ptp(touching[..., 1], axis=1), :, 0]
-        halved = (np.abs(across.reshape(-1, 1) - rollers[far, 0, 0]) < SAME_POINT).any()
-        if halved and (
+        is_flat = np.ptp(touching[..., 0], axis=1) > np.ptp(touching[..., 1], axis=1)
+        if reading.halved[number]:
+            # A gravity wall whose toe was drawn at the model's edge looks the same as half a basement.
+            tops = rollers[on_lines(reading.mirrors, rollers).all(axis=1), :, 1]
+            retains = body.polygon and (touching[~is_flat, :, 1] > tops.max(initial=-np.inf) + SAME_POINT).any()
+            yield (of_members.retaining_body_goes_on if retains else of_members.body_goes_on)(body.name)
+        elif on_lines(reading.mirrors, touching[is_flat]).any() and (
             section.bodies.free[number, 2] or section.bodies.modes[number, section.bodies.free[number], 0].any()
         ):
             yield of_members.half_body_free(body.name)
@@ -80,5 +83,5 @@ def _of_reaction(reading: Reading, section: Section) -> Iterator[Notice]:
             yield of_members.loads_in_reaction(body.name)
         if along & {"weight", "earthquake"}:
             yield of_members.weight_in_reaction(body.name)
-        if "water" in along:
+        if along & {"water", "hydrodynamic"}:
             yield of_members.water_beside_reaction(body.name)

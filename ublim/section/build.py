@@ -14,6 +14,7 @@ from ublim.problem.design import UNFACTORED, Combination, combinations
 from ublim.problem.problem import Problem, Skin
 from ublim.section.air import Air
 from ublim.section.consolidation import Bearing
+from ublim.section.contact_water import with_contact_water
 from ublim.section.cutting import find_zones, split_faces
 from ublim.section.deep_water import without_deep_water
 from ublim.section.doubts import doubts
@@ -32,6 +33,7 @@ from ublim.section.members.struts import place_struts
 from ublim.section.open_water import find_open_water, head_in_crack, with_cracks
 from ublim.section.plan import Plan, find_contacts, lay_out
 from ublim.section.reading import Reading
+from ublim.section.replaced_soil import ReplacedSoil
 from ublim.section.scope import confined, place_scope
 from ublim.section.section import Loading, Section, Soils
 from ublim.section.shallow import USUAL_FACTOR, least_skin_cohesion
@@ -44,32 +46,43 @@ from ublim.section.water_heads import cut_at_free_surface, find_water_heads, spl
 
 def build_sections(problem: Problem, format_1: bool = False) -> dict[str, Section]:
     """One section for each way in which an earthquake may push; a single one, under "", if there is no choice."""
-    seismic = problem.seismic
-    if seismic is None or not seismic.kh or seismic.direction is not None:
-        return {"": _for_solving(build_section(problem, format_1=format_1))}
-    return {way: _for_solving(build_section(problem, way, format_1=format_1)) for way in ("left", "right")}
+    return {way: for_solving(each) for way, each in whole_sections(problem, format_1).items()}
+
+
+def whole_sections(problem: Problem, format_1: bool = False, format_2: bool = False) -> dict[str, Section]:
+    """The same before they are made ready for solving."""
+    ways = problem.seismic.ways if problem.seismic else ("",)
+    return {way: build_section(problem, way or "left", format_1=format_1, format_2=format_2) for way in ways}
 
 
 def without_skin_strength(problem: Problem, direction: str) -> Section:
     """One of `build_sections`, cut along its skin so that the same meshes fit, but with the soil's own strength."""
-    return _for_solving(build_section(problem, direction or "left", skin_holds=False))
+    return for_solving(build_section(problem, direction or "left", skin_holds=False))
 
 
-def design_sections(problem: Problem, format_1: bool = False) -> dict[str, tuple[Section, Combination]]:
+def design_sections(
+    problem: Problem, format_1: bool = False, format_2: bool = False
+) -> dict[str, tuple[Section, Combination]]:
     """One for each combination of partial factors, with every load unfavourable that is not said to be otherwise."""
     if problem.design is None:
         return {}
     heavy = any(body.unit_weight for body in problem.bodies) or any(each.weight for each in problem.beams)
     # A body that was moved for a reaction is now left to its loads.
     question = {"find": "safety_factor", "on": problem.analysis.divided_members}
-    plain = problem.model_copy(update={"analysis": problem.analysis.model_copy(update=question)})
-    return {
-        name: (_for_solving(build_section(plain, factors=each, format_1=format_1)), each)
-        for name, each in combinations(problem.design, heavy).items()
-    }
+    shaken = problem.model_copy(update={"analysis": problem.analysis.model_copy(update=question)})
+    static = shaken.model_copy(update={"seismic": None})
+    found = {}
+    for name, each in combinations(problem.design, heavy, problem.seismic.ways if problem.seismic else ()).items():
+        own = static if each.earthquake is None else shaken
+        found[name] = (
+            for_solving(build_section(own, each.earthquake or "left", each, format_1, format_2=format_2)),
+            each,
+        )
+    return found
 
 
-def _for_solving(section: Section) -> Section:
+def for_solving(section: Section) -> Section:
+    """The part of a whole section that is within its scope, without the pressure of deep water."""
     return section if section.format_1 else without_deep_water(confined(section))
 
 
@@ -79,15 +92,16 @@ def build_section(
     factors: Combination = UNFACTORED,
     format_1: bool = False,
     skin_holds: bool = True,
+    format_2: bool = False,
 ) -> Section:
     """Check the geometry and place all on it, beyond any scope too. Raises `InputError` for what does not fit.
 
-    With `format_1`, it is cut and scaled as the fields in results of that format need.
+    With `format_1`, it is cut and scaled as the fields in results of that format need. For `format_2`, see `Reading`.
     """
     with naming_entries(vars(problem)):
         if problem.skin is not None and problem.skin.cohesion is None:
             problem = with_skin_for(problem, 1, USUAL_FACTOR if problem.analysis.divides_soil else 1)
-        reading = Reading(problem, frame_of(problem), mends=not format_1)
+        reading = Reading(problem, frame_of(problem), mends=not format_1, format_2=format_2)
         reading.notices.extend(problem.imported.notes if problem.imported else ())
         reading.notices.extend(site_notes(problem))
         plan, band = lay_out(reading), None
@@ -96,13 +110,14 @@ def build_section(
         if problem.skin is not None and problem.skin.cohesion:
             plan, band = _with_skin(reading, plan, problem.skin)
         linework, scope = place_scope(reading, plan.linework)
-        section = _assemble(reading, replace(plan, linework=linework), band if skin_holds else None, factors)
         sway = -1 if ((problem.seismic.direction if problem.seismic else None) or way) == "left" else 1
-        section = loaded(section, factored(problem, section.sources, factors, sway))
+        section = _assemble(reading, replace(plan, linework=linework), band if skin_holds else None, factors, sway)
+        section = loaded(section, factored(problem, section.sources, factors))
         if problem.analysis.find == "reaction":
             section = with_reaction(problem, section)
         soils = section.soils.weakened(factors.ground.friction, factors.ground.cohesion, factors.ground.undrained)
         section = replace(section, soils=soils, format_1=format_1, scope=scope)
+        section = section if reading.format_2 else with_contact_water(reading, section)
         found = doubts(reading, section)
         warnings, notes = ([each for each in found if each.level == level] for level in ("warning", "note"))
         return replace(section, notices=(*warnings, *reading.notices, *notes))
@@ -170,7 +185,9 @@ def _with_skin(reading: Reading, plan: Plan, skin: Skin) -> tuple[Plan, BaseGeom
     return replace(plan, linework=cut_along(plan.linework, band, sorted(weak))), band
 
 
-def _assemble(reading: Reading, plan: Plan, band: BaseGeometry | None, factors: Combination) -> Section:
+def _assemble(
+    reading: Reading, plan: Plan, band: BaseGeometry | None, factors: Combination, sway: float = 1
+) -> Section:
     """The section with its sources of load, but without their sums."""
     problem, linework, stretches = reading.problem, plan.linework, plan.stretches
     zones, sides, voids = find_zones(linework)
@@ -206,7 +223,8 @@ def _assemble(reading: Reading, plan: Plan, band: BaseGeometry | None, factors: 
         slit[segments], head[segments] = True, head_in_crack(reading, water, index, linework.ends[segments])
 
     pressures = water.unit_weight * head * bare[:, None] + consolidating(reading, stretches, linework)
-    bearing = Bearing(pressures, covered=contacts.present & ~slit)
+    replaced = ReplacedSoil.of(reading, plan.drawn, plan.shapes, linework, plan.ground_water)
+    bearing = Bearing(pressures, contacts.present & ~slit, replaced)
     soils = build_soils(reading, linework, zones, sides, plan.ground_water, band, bearing)
     stress = _typical_stress(soils, zones) or (_typical_load(reading, plan) if reading.mends else 0) or 1
     frame = replace(reading.frame, stress=stress)
@@ -243,7 +261,7 @@ def _assemble(reading: Reading, plan: Plan, band: BaseGeometry | None, factors: 
         scope_edge=np.zeros(len(sides), bool),
     )
     refuse_loose_parts(reading, plan.shapes, linework, section)
-    return replace(section, sources=find_sources(reading, section, stretches, linework, plan.shapes, head))
+    return replace(section, sources=find_sources(reading, section, stretches, linework, plan.shapes, head, sway))
 
 
 def frame_of(problem: Problem) -> Frame:

@@ -12,16 +12,18 @@ from ublim.problem.strengths import Shansep
 from ublim.section.along_lines import AlongLines, Lined
 from ublim.section.distributions import Overburden
 from ublim.section.linework import ROUND_OFF
+from ublim.section.replaced_soil import ReplacedSoil
 from ublim.section.spatial import AtLeast, Enclosed, Spatial, in_batches
 
 
 @dataclass(frozen=True)
 class Bearing:
-    """The vertical `pressures` (segments, 2 ends) of open water and consolidated loads, in the user's units; and which
-    segments of the outline are `covered` by a body or a support."""
+    """The vertical `pressures` (segments, 2 ends) of open water and consolidated loads, in the user's units; which
+    segments of the outline are `covered` by a body or a support; and the soil that bodies have `replaced`."""
 
     pressures: Floats
     covered: Bools
+    replaced: ReplacedSoil
 
 
 @dataclass(frozen=True)
@@ -37,13 +39,15 @@ class Column:
     def of(
         cls, ends: Floats, sides: Ints, weights: Floats, bearing: Bearing, pore_in: Callable[[int], Spatial]
     ) -> Self:
-        """A body counts as the water that it displaces, and so adds no effective stress."""
-        pressures = bearing.pressures.copy()
+        """A body counts as the soil that it replaced, and otherwise as water, which adds no effective stress."""
+        replaced = bearing.replaced
+        pressures, covered = bearing.pressures + replaced.pressures, bearing.covered & ~replaced.faces
         within = ends + ROUND_OFF * (ends[:, ::-1] - ends)
-        for zone in np.unique(sides[bearing.covered, 0]).tolist():
-            own = bearing.covered & (sides[:, 0] == zone)
+        for zone in np.unique(sides[covered, 0]).tolist():
+            own = covered & (sides[:, 0] == zone)
             pressures[own] += np.maximum(pore_in(zone).at(within[own].reshape(-1, 2)), 0).reshape(-1, 2)
-        return cls(ends, np.append(weights, 0)[sides] @ [1, -1], pressures)
+        steps = np.append(np.append(weights, 0)[sides] @ [1, -1], replaced.buoyant_weight)
+        return cls(np.vstack([ends, replaced.ends]), steps, np.pad(pressures, [(0, len(replaced.ends)), (0, 0)]))
 
     @cached_property
     def total(self) -> Spatial:

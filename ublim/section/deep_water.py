@@ -45,4 +45,6 @@ def without_deep_water(section: Section) -> Section:
     )
     fixed = section.fixed.plus(relief.times(water.factor * (not water.multiplied)))
     multiplied = section.multiplied.plus(relief.times(water.factor * water.multiplied))
-    return replace(section, soils=soils, sources=sources, fixed=fixed, multiplied=multiplied, uniform_pressure=pressure)
+    in_contacts = tuple(each.plus(-pressure) for each in section.contact_waters)
+    section = replace(section, soils=soils, contact_waters=in_contacts, uniform_pressure=pressure)
+    return replace(section, sources=sources, fixed=fixed, multiplied=multiplied)

@@ -7,7 +7,9 @@ import numpy as np
 import shapely
 
 from ublim.base.arrays import NONE, Floats, Ints, dot
-from ublim.notices import of_drawings, of_ground, of_members, of_origin, of_solves, of_water
+from ublim.base.shapes import as_lines
+from ublim.base.verticals import overburden
+from ublim.notices import of_design, of_drawings, of_ground, of_members, of_origin, of_solves, of_water
 from ublim.notices.notice import Notice
 from ublim.problem.design import MemberFactors
 from ublim.problem.problem import Problem
@@ -15,6 +17,8 @@ from ublim.section.advice import edge_data, load_name, of_skin_depth
 from ublim.section.body_doubts import of_bodies
 from ublim.section.curve_doubts import curve_doubts
 from ublim.section.curves import line_of
+from ublim.section.earthquake_doubts import earthquake_doubts
+from ublim.section.excavation import excavated_ranges
 from ublim.section.frame import Frame
 from ublim.section.linework import ROUND_OFF, SAME_POINT
 from ublim.section.members.bodies import HAIRLINE
@@ -41,6 +45,7 @@ def doubts(reading: Reading, section: Section) -> tuple[Notice, ...]:
         *site_doubts(problem),
         *water_doubts(reading, section),
         *seepage_doubts(reading, section),
+        *earthquake_doubts(problem, section),
         *space_doubts(problem, section),
         *_of_geometry(problem, section),
         *_of_load_edges(problem, confined(section)),
@@ -107,10 +112,32 @@ def _of_consolidation(problem: Problem, section: Section) -> Iterator[Notice]:
     for name, law in clays.items():
         if law.ocr is None and law.pop is None and law.yield_stress is None:
             yield of_ground.normally_consolidated(name)
+        if law.pop and problem.origin is None:
+            yield from _of_pop(problem, section, name)
         if law.ratio > 1:
             yield of_ground.large_ratio(name)
         for point in inside[section.soils.lifted & (np.array(section.soils.names) == name)][:1]:
             yield of_ground.clay_lifted(name, section.frame.roughly(point))
+
+
+def _of_pop(problem: Problem, section: Section, clay: str) -> Iterator[Notice]:
+    """A POP is often that of the ground before it was built on. Consolidated fill is told from a natural layer by
+    its saying so, or by its ending within the model on top of the clay."""
+    names, materials = np.array(section.soils.names), problem.materials
+    own = shapely.union_all(np.array(section.zones)[names == clay])
+    x = np.linspace(*own.bounds[::2], 202)[1:-1]
+    verticals = shapely.intersection(own, as_lines(np.stack([np.c_[x, 0 * x - 1], np.c_[x, 0 * x + 1]], axis=1)))
+    tops = np.column_stack([x, shapely.bounds(verticals)[:, 3]])[~shapely.is_empty(verticals)]
+    fills = []
+    for name in dict.fromkeys(names.tolist()):
+        if materials[name].shansep is None and materials[name].consolidated is not False:
+            thickness = overburden(section.ends, np.append(names == name, 0.0)[section.sides] @ [1, -1], tops)
+            if thickness.max() > SAME_POINT and (materials[name].consolidated or thickness.min() < thickness.max() / 2):
+                fills.append(name)
+    loads = [load_name(problem, index) for index, load in enumerate(problem.loads) if load.consolidated]
+    fresh = len(loads) < len(problem.loads) or any(materials[name].consolidated is False for name in set(names))
+    if (fills or loads) and fresh:
+        yield of_ground.pop_under_stages(clay, fills, list(dict.fromkeys(loads)))
 
 
 def _of_rigid_ground(reading: Reading, section: Section) -> Iterator[Notice]:
@@ -176,7 +203,7 @@ def _of_design(problem: Problem, section: Section) -> Iterator[Notice]:
     frictional, cohesive = section.soils.friction > 0, (section.soils.typical_cohesion > 0) & ~section.soils.rigid
     cohesive |= section.soils.curved
     used = {"friction": frictional, "cohesion": frictional & cohesive, "undrained": cohesive & ~frictional}
-    for name, factors in problem.design.factors.items():
+    for name, factors in problem.design.own_sets.items():
         given = factors.model_fields_set & used.keys()
         for key in (each for each in used if given and each not in given and used[each].any()):
             yield of_solves.strength_not_factored(name, key)
@@ -184,7 +211,7 @@ def _of_design(problem: Problem, section: Section) -> Iterator[Notice]:
             yield of_solves.strength_raised(name, key)
         if max(factors.permanent, factors.variable) > _GREATEST_FACTOR:
             yield of_solves.huge_load_factor(name, _GREATEST_FACTOR)
-    sets = [problem.design.members, *(each.members for each in problem.design.factors.values())]
+    sets = [problem.design.members, *(each.members for each in problem.design.own_sets.values())]
     for key in MemberFactors.model_fields:
         if any(each is not None and (getattr(each, key) or 1) < 1 for each in sets):
             yield of_solves.strength_raised("members", key)
@@ -192,3 +219,7 @@ def _of_design(problem: Problem, section: Section) -> Iterator[Notice]:
         yield of_members.members_not_factored()
     if problem.design.approach == "DA2":
         yield of_solves.approach_2()
+    if problem.seismic is not None and problem.design.seismic is None:
+        yield of_design.earthquake_factors()
+    if (excavation := problem.design.unplanned_excavation) is not None:
+        yield of_design.unplanned_excavation(excavation.depth, excavated_ranges(problem, section).round(6).tolist())

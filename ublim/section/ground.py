@@ -5,11 +5,13 @@ from typing import Self
 
 import numpy as np
 
-from ublim.base.arrays import Floats, Ints, barycentric, cross
+from ublim.base.arrays import NONE, Floats, Ints, barycentric, cross, dot, turn_left
 from ublim.section.section import Section
 
 # What rounding leaves of a cohesion that runs out to zero.
 _NO_COHESION = 1e-12
+# As a share of its length: the height of the triangle over which a value along a line is bounded.
+_SLIVER = 1e-3
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,27 @@ class Ground:
         """The gradients (m, 2 values, 2)."""
         rises = np.linalg.solve(self.corners[:, 1:] - self.corners[:, :1], self.values[:, 1:] - self.values[:, :1])
         return np.asarray(rises.transpose(0, 2, 1))
+
+
+def pore_on_contacts(
+    section: Section, zones: Ints, waters: Ints, ends: Floats, points: Floats, pore: Floats, strong: bool
+) -> Floats:
+    """The greater of the soil's `pore` pressure (k, n) and that of the water in the contact, at `points` (k, n, 2).
+
+    Those lie on stretches with these `ends` (k, 2, 2), whose `waters` may be `NONE`. The greater of two planes lies
+    under its chords and over each of them, so it errs as they do, at Bernstein coefficients and at centroids.
+    """
+    found = pore.copy()
+    for number in np.unique(waters[waters != NONE]).tolist():
+        own = waters == number
+        start, chord = ends[own, 0], ends[own, 1] - ends[own, 0]
+        slivers = np.stack([start, start + chord, start + chord / 2 + _SLIVER * turn_left(chord)], axis=1)
+        first, last = section.contact_waters[number].envelope(slivers)[not strong].T[:2, :, None]
+        along = dot(points[own] - start[:, None], chord[:, None]) / dot(chord, chord)[:, None]
+        # Under deep water, the pore pressure of clay in total stress is kept as its suction.
+        of_soil = np.where(section.soils.suction[zones[own], None] > 0, -np.inf, pore[own])
+        found[own] = np.maximum(of_soil, first + along * (last - first))
+    return found
 
 
 def over_tetrahedra(section: Section, corners: Floats, zones: Ints, strong: bool) -> Floats:

@@ -10,10 +10,11 @@ from ublim.base.arrays import NONE, Floats, cross, dot, norm, path_length, turn_
 from ublim.base.shapes import as_pieces
 from ublim.errors import InputError, Key
 from ublim.problem.design import Combination
-from ublim.problem.problem import GRAVITY, SEISMIC, Load, Problem
+from ublim.problem.problem import GRAVITY, SEISMIC, Load, Problem, Seismic
 from ublim.section.faces import Faces
 from ublim.section.frame import Frame
-from ublim.section.linework import ROUND_OFF, THIRDS, Linework, distances_along
+from ublim.section.hydrodynamic import hydrodynamic_heads, is_shaken
+from ublim.section.linework import ROUND_OFF, SAME_POINT, THIRDS, Linework, distances_along
 from ublim.section.members.beams import Beams
 from ublim.section.members.bodies import JOINT, Shapes, body_heading
 from ublim.section.members.fastenings import load_line, load_point
@@ -23,17 +24,31 @@ from ublim.section.section import Loading, Pressures, Section, Source
 
 
 def find_sources(
-    reading: Reading, section: Section, stretches: dict[Key, Stretch], linework: Linework, shapes: Shapes, head: Floats
+    reading: Reading,
+    section: Section,
+    stretches: dict[Key, Stretch],
+    linework: Linework,
+    shapes: Shapes,
+    head: Floats,
+    sway: float,
 ) -> tuple[Source, ...]:
-    """Unfactored. `head` (segments, 2) is that of the open water on the soil; an earthquake pushes to the right."""
+    """Without partial factors. `head` (segments, 2) is that of the open water on the soil, and `sway` is −1 or +1 for
+    an earthquake that pushes left or right."""
     problem = reading.problem
     on = problem.analysis.on if problem.analysis.find == "load_factor" else ()
-    sources = []
+    sources, of_masses = [], []
     for index, load in enumerate(problem.loads):
         stretch = stretches.get(("loads", index))
         loading = (
             _on_member(reading, section, index) if stretch is None else _on_ground(reading, section, stretch, linework)
         )
+        if load.mass and problem.seismic is not None:
+            inertia = _inertia(reading, section, index, loading, problem.seismic, sway)
+            if SEISMIC in on:
+                of_masses.append(Source("earthquake", inertia, True, number=index))
+            else:
+                # As a part of its load, it takes every factor on that.
+                loading = loading.plus(inertia)
         sources.append(Source("load", loading, load.name in on, number=index, line=stretch.points if stretch else None))
     masses = np.array(
         [(body.unit_weight or 0) * each.area for body, each in zip(reading.bodies, shapes.geometries, strict=True)]
@@ -42,20 +57,29 @@ def find_sources(
     masses *= section.frame.girth(shapes.centres) * reading.length_shares
     weights = section.beams.weight[section.beams.spans.beam, None, None] * np.ones((2, 1))
 
-    def on_members(acceleration: Floats) -> Loading:
+    def of_members(acceleration: Floats) -> Loading:
         on_bodies = _wrenches(masses[:, None] * acceleration, section.bodies.centres - section.bodies.pivots)
         return replace(_nothing(section), on_bodies=on_bodies, on_spans=weights * acceleration)
 
     down = np.array([0.0, -1])
     sources += [
         Source("soil", replace(_nothing(section), acceleration=down), GRAVITY in on),
-        Source("weight", on_members(down), GRAVITY in on),
+        Source("weight", of_members(down), GRAVITY in on),
         Source("water", _of_water(section, head), GRAVITY in on),
     ]
     if problem.seismic is not None:
-        for shaking in (np.array([problem.seismic.kh, 0.0]), problem.seismic.kv * down):
-            sources.append(Source("earthquake", replace(on_members(shaking), acceleration=shaking), SEISMIC in on))
-    return tuple(sources)
+        for shaking, sign in ((np.array([problem.seismic.kh, 0.0]), sway), (problem.seismic.kv * down, 1)):
+            loading = replace(of_members(shaking), acceleration=shaking)
+            sources.append(Source("earthquake", loading, SEISMIC in on, sign if shaking.any() else 1))
+        if problem.seismic.hydrodynamic:
+            moving = _of_moving_water(section, head).times(problem.seismic.kh)
+            sources.append(Source("hydrodynamic", moving, SEISMIC in on, sway))
+    return (*sources, *of_masses)
+
+
+def pushes_down(loading: Loading) -> bool:
+    parts = loading.tractions, loading.on_bodies[:, :2], loading.on_spans, loading.on_nodes[:, :2]
+    return any((each[..., 1] < -SAME_POINT * np.abs(each).max(initial=0)).any() for each in parts)
 
 
 def load_factors(problem: Problem, factors: Combination, index: int) -> tuple[float, float]:
@@ -66,16 +90,13 @@ def load_factors(problem: Problem, factors: Combination, index: int) -> tuple[fl
     return own.on_load(load.action, load.favourable is True), own.on_load(load.action, load.favourable is not False)
 
 
-def factored(problem: Problem, sources: Sequence[Source], factors: Combination, sway: float) -> tuple[Source, ...]:
-    """`sway` is −1 or +1 for an earthquake that pushes left or right."""
+def factored(problem: Problem, sources: Sequence[Source], factors: Combination) -> tuple[Source, ...]:
+    """An earthquake keeps its own factor, which is its direction."""
     of_kind = {"soil": factors.soil_weight, "water": factors.soil_weight, "weight": factors.body_weight}
     found = []
     for each in sources:
-        if each.kind == "earthquake":
-            found.append(replace(each, factor=sway if each.loading.acceleration[0] else 1))
-        else:
-            factor = load_factors(problem, factors, each.number)[0] if each.kind == "load" else of_kind[each.kind]
-            found.append(replace(each, factor=factor))
+        factor = load_factors(problem, factors, each.number)[0] if each.kind == "load" else of_kind.get(each.kind)
+        found.append(each if factor is None else replace(each, factor=factor))
     return tuple(found)
 
 
@@ -100,7 +121,7 @@ def with_reaction(problem: Problem, section: Section) -> Section:
     that. Open water is not: like the soil, it is one of the things that the body pushes against.
     """
     fixed, multiplied = section.fixed.on_bodies.copy(), np.zeros(section.bodies.free.shape)
-    own = _total(section, [each for each in section.sources if each.kind != "water"]).on_bodies
+    own = _total(section, [each for each in section.sources if each.kind not in ("water", "hydrodynamic")]).on_bodies
     for number, heading in enumerate(map(body_heading, problem.bodies)):
         if heading is not None:
             unit = _wrenches(heading, section.bodies.centres[number] - section.bodies.pivots[number])
@@ -125,6 +146,19 @@ def resultants(section: Section, pressures: Pressures, about: Floats) -> Floats:
     return total
 
 
+def on_members(section: Section, loading: Loading) -> Floats:
+    """The resultants (bodies, 3) of the loads on bodies and walls, about their pivots."""
+    beams, total = section.beams, np.zeros((len(section.holder_widths), 3))
+    points = np.vstack([(THIRDS @ beams.ends).reshape(-1, 2), beams.nodes.points])
+    on_spans = (loading.on_spans * beams.lengths[:, None, None] / 2).reshape(-1, 2)
+    wrenches = np.vstack([np.pad(on_spans, [(0, 0), (0, 1)]), loading.on_nodes])
+    wrenches[:, 2] += cross(points, wrenches)
+    np.add.at(total, beams.holders[np.append(np.repeat(beams.spans.beam, 2), beams.nodes.beam)], wrenches)
+    total = total[: len(section.bodies.pivots)]
+    total[:, 2] -= cross(section.bodies.pivots, total)
+    return total + loading.on_bodies
+
+
 def pressing(section: Section, pressures: Pressures) -> Loading:
     """What the heads put on bodies and walls, for water of unit weight."""
     beams, loading = section.beams, _nothing(section)
@@ -135,7 +169,7 @@ def pressing(section: Section, pressures: Pressures) -> Loading:
     lost = norm(given.ends[:, 1] - given.ends[:, 0]) @ given.head.sum(axis=1) - beams.lengths @ on_faces.sum(
         axis=(1, 2)
     )
-    if abs(lost) > 2 * JOINT * given.head.sum():
+    if abs(lost) > 2 * JOINT * np.abs(given.head).sum():
         reason = "the water cannot be placed on them as they are drawn. Give each a point where the water on it ends."
         raise InputError(reason, ("walls",))
     loading.on_spans[:] = beams.pushed(on_faces)
@@ -172,6 +206,21 @@ def _on_member(reading: Reading, section: Section, index: int) -> Loading:
         loading.on_bodies[holder] = _wrenches(wrench[:2], point - section.bodies.pivots[holder])
         loading.on_bodies[holder, 2] += wrench[2]
     return loading.times(1 / frame.force)
+
+
+def _inertia(reading: Reading, section: Section, index: int, weight: Loading, seismic: Seismic, sway: float) -> Loading:
+    """That of a load whose downward part is a weight. It acts where the load does."""
+    load, frame, found = reading.problem.loads[index], section.frame, _nothing(section)
+    if not pushes_down(weight):
+        reason = (
+            "is for a weight, but this load does not push down. Remove it, or give the weight as a load of its own."
+        )
+        raise InputError(reason, ("loads", index, "mass"), True)
+    shaking = np.array([sway * seismic.kh, -seismic.kv])
+    for name in ("tractions", "drops", "on_spans", "on_nodes"):
+        getattr(found, name)[..., :2] = -getattr(weight, name)[..., 1:2] * shaking
+    points = section.bodies.centres if load.at is None else frame.to_local(load.at)
+    return replace(found, on_bodies=_wrenches(-weight.on_bodies[:, 1:2] * shaking, points - section.bodies.pivots))
 
 
 def _along_beam(reading: Reading, beams: Beams, index: int, beam: int) -> Floats:
@@ -244,7 +293,19 @@ def _on_ground(reading: Reading, section: Section, stretch: Stretch, linework: L
 
 def _of_water(section: Section, head: Floats) -> Loading:
     """The pore pressure, and the pressure of open water on the ground, in cracks and on bodies."""
+    return replace(_pressed(section, head, section.water.pressures), water=1)
+
+
+def _of_moving_water(section: Section, head: Floats) -> Loading:
+    """What a unit kh to the right adds to that."""
+    on_ground = hydrodynamic_heads(section, Pressures(section.ends, head, np.full(len(head), NONE)))
+    on_bodies = section.water.pressures.take(section.water.pressures.body != NONE)
+    on_bodies = replace(on_bodies, head=hydrodynamic_heads(section, on_bodies))
+    return _pressed(section, on_ground * is_shaken(section)[:, None], on_bodies)
+
+
+def _pressed(section: Section, head: Floats, on_bodies: Pressures) -> Loading:
     weight = section.water.unit_weight / section.frame.stress
     tractions = weight * head[..., None] * section.inwards[:, None]
     tractions, drops = section.extent.placed(tractions, section.contacts, section.extent.end)
-    return replace(pressing(section, section.water.pressures).times(weight), tractions=tractions, drops=drops, water=1)
+    return replace(pressing(section, on_bodies).times(weight), tractions=tractions, drops=drops)

@@ -11,6 +11,7 @@ from ublim.notices.notice import Notice
 from ublim.problem.members.bodies import Body
 from ublim.problem.problem import Problem
 from ublim.section.frame import Frame
+from ublim.section.symmetry import is_halved, lines_of_symmetry
 
 
 @dataclass(frozen=True)
@@ -18,16 +19,32 @@ class Reading:
     """`notices` gathers what was assumed, and what needs attention.
 
     Unless it `mends`, near misses are left as they were typed: the meshes of results in format 1 follow them.
+    For `format_2` it gives the section that the fields of results in formats 1 and 2 are for: without water in
+    contacts, without anything going on through a line of symmetry, and without the soil that bodies replaced.
     """
 
     problem: Problem
     frame: Frame
     mends: bool = True
+    format_2: bool = False
     notices: list[Notice] = field(default_factory=list)
 
     @cached_property
+    def mirrors(self) -> Floats:
+        """The x of the lines of symmetry."""
+        return np.empty(0) if self.format_2 else lines_of_symmetry(self.problem, self.frame)
+
+    @cached_property
+    def halved(self) -> list[bool]:
+        """Which of the problem's bodies go on through a line of symmetry, and so can only rise or sink."""
+        return [is_halved(self.problem, self.frame, self.mirrors, each) for each in self.problem.bodies]
+
+    @cached_property
     def placed(self) -> dict[Key, Body]:
-        return placed_as_bodies(self.problem)
+        found = placed_as_bodies(self.problem)
+        for index in np.flatnonzero(self.halved).tolist():
+            found["bodies", index] = found["bodies", index].model_copy(update={"free": ("y",)})
+        return found
 
     @property
     def bodies(self) -> list[Body]:

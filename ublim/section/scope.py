@@ -53,7 +53,7 @@ def place_scope(reading: Reading, linework: Linework) -> tuple[Linework, shapely
 
 def confined(section: Section) -> Section:
     """The part of a whole section that is meshed and solved."""
-    inside = _zones_inside(section)
+    inside = zones_inside(section)
     if inside.all():
         return section
     beside = np.append(inside, False)[section.sides]
@@ -96,7 +96,8 @@ def confined(section: Section) -> Section:
             contacts.present[own] | fixed,
             contacts.body[own],
             np.where(fixed, 1, contacts.roughness[own]),
-            contacts.bonded[own] | fixed,
+            contacts.bonded[own] | (fixed & ~contacts.is_wet(np.flatnonzero(own))),
+            np.where(turned, contacts.water[own, ::-1], contacts.water[own]) if len(contacts.water) else contacts.water,
         ),
         bars=replace(section.bars, of_segment=section.bars.of_segment[own]),
         bodies=replace(bodies, free=bodies.free & ~still[: len(bodies.free), None]),
@@ -116,7 +117,7 @@ def confined(section: Section) -> Section:
 
 def scope_notices(reading: Reading, section: Section) -> Iterator[Notice]:
     """Of a whole section. Raises `InputError` if what the analysis is about lies outside the scope."""
-    problem, inside = reading.problem, _zones_inside(section)
+    problem, inside = reading.problem, zones_inside(section)
     if section.scope is None:
         return
     if inside.all():
@@ -147,11 +148,12 @@ def scope_notices(reading: Reading, section: Section) -> Iterator[Notice]:
 
 def outside_scope(section: Section) -> BaseGeometry | None:
     """The ground of a whole section that is rigid and at rest, if there is any."""
-    outside = ~_zones_inside(section)
+    outside = ~zones_inside(section)
     return shapely.union_all(np.array(section.zones)[outside]) if outside.any() else None
 
 
-def _zones_inside(section: Section) -> Bools:
+def zones_inside(section: Section) -> Bools:
+    """Those of a whole section in which failure is sought."""
     if section.scope is None:
         return np.ones(len(section.zones), bool)
     return np.asarray(shapely.contains(section.scope, shapely.point_on_surface(section.zones)))

@@ -193,12 +193,13 @@ class Loading:
 
 @dataclass(frozen=True)
 class Source:
-    """One cause of load: an entry of the loads, by its `number`; the weight of soil or bodies; water; an earthquake.
+    """One cause of load: an entry of the loads, by its `number`; the weight of soil or bodies; water; an earthquake;
+    or the `hydrodynamic` pressure that it causes in open water.
 
     The section carries its `loading` times `factor`. A load on the ground follows the polyline `line`.
     """
 
-    kind: Literal["load", "soil", "weight", "water", "earthquake"]
+    kind: Literal["load", "soil", "weight", "water", "earthquake", "hydrodynamic"]
     loading: Loading
     multiplied: bool
     factor: float = 1
@@ -258,6 +259,8 @@ class Section:
     uniform_pressure: float = 0
     # Whether its fields are those of a result in format 1, which was verified by an allowance.
     format_1: bool = False
+    # The pressures of the water in contacts, for each unit of `Loading.water`.
+    contact_waters: tuple[Spatial, ...] = ()
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -319,6 +322,10 @@ class Section:
     def grip_is_divided(self, named: Bools) -> Bools:
         """Whether a safety factor divides what the soil can put on a member. Its capacity is divided if it is named."""
         return named | (not self.on_members)
+
+    def suction_on(self, zones: Ints, segments: Ints) -> Floats:
+        """The tension that unbonded contacts can take beside these zones. One that holds water takes none."""
+        return np.asarray(self.soils.suction[zones] * ~self.contacts.is_wet(segments))
 
     def loading_at(self, load_factor: float) -> Loading:
         return self.fixed.plus(self.multiplied.times(load_factor))

@@ -144,8 +144,12 @@ def layer_stresses(
     force = (
         loading.tractions[segments].mean(axis=1) + down * section.soils.unit_weight[zones, None] * loading.acceleration
     )
-    pore = section.soils.at(zones, section.ends[segments].mean(axis=1) + down * inwards)[:, 1]
-    return np.abs(dot(force, turn_left(inwards))), dot(force, inwards) - loading.water * pore
+    under, along = section.ends[segments].mean(axis=1) + down * inwards, turn_left(inwards)
+    step = section.lengths[segments, None] / 100
+    behind, pore, ahead = (section.soils.at(zones, under + way * step * along)[:, 1] for way in (-1, 0, 1))
+    # Water that deepens along the face pushes the layer back up it: under still water, that is its buoyancy.
+    pushing = loading.water * (ahead - behind) * (down / (2 * step))[:, 0]
+    return np.abs(dot(force, along) - pushing), dot(force, inwards) - loading.water * pore
 
 
 def bursting_pressure(section: Section, loading: Loading, segments: Ints, points: Floats) -> Floats:

@@ -119,13 +119,15 @@ def build_soils(
         dtype=float,
     )
 
-    def pore_in(unit_weights: Floats, zone: int) -> Spatial:
+    def pore_in(unit_weights: Floats, zone: int, before_digging: bool = False) -> Spatial:
         """Even in total stress."""
         ratio = materials[zone].ru
         if ratio is None:
             return ground_water.pore_pressure(reading, names[zone], zones[zone])
-        steps = np.append(unit_weights, 0)[sides] @ [1, -1]
-        by_weight = Overburden(ends, steps, np.unique(linework.vertices[:, 0]))
+        edges, steps = ends, np.append(unit_weights, 0)[sides] @ [1, -1]
+        if before_digging:
+            edges, steps = np.vstack([ends, bearing.replaced.ends]), np.append(steps, bearing.replaced.unit_weight)
+        by_weight = Overburden(edges, steps, np.unique(edges[..., 0]))
         return by_weight.times(ratio) if ratio else Spatial.uniform(0)
 
     if any(each.shansep for each in materials):
@@ -145,7 +147,7 @@ def build_soils(
         if (curve := curves[name, False]) is not None:
             cohesion = Spatial.uniform(float(curve.strength(0)))
         if material.shansep is not None:
-            effective = column.less(pore_in(settled, index))
+            effective = column.less(pore_in(settled, index, before_digging=True))
             past, key = material.shansep.yield_stress, ("materials", name, "shansep", "yield_stress")
             yield_stress = None if past is None else in_zone(past, key, frame, zone, 0, reading.mends)
             cohesion = undrained_strength(material.shansep, effective, yield_stress)

@@ -15,6 +15,7 @@ from ublim.section.linework import SAME_POINT
 from ublim.section.members.bodies import JOINT
 from ublim.section.reading import Reading
 from ublim.section.section import Section
+from ublim.section.symmetry import SQUARE, on_lines
 
 # Of a wall's size: an end that is closer may have been meant to be fastened to it.
 _NEAR, _NEAR_A_STRUT = 0.05, 0.1
@@ -46,8 +47,14 @@ def _of_bars(reading: Reading, section: Section) -> Iterator[Notice]:
     if np.isin(vertices[~at_head], section.segments[section.contacts.body != NONE]).any():
         yield of_members.bar_not_fastened()
     for index, each in enumerate(problem.reinforcement):
-        if each.free_length and each.head is None:
-            yield of_members.free_length_without_head(problem.spell(("reinforcement", index)))
+        name, ends = problem.spell(("reinforcement", index)), np.array([bars.heads[index], bars.tips[index]])
+        if each.free_length and not bars.has_head[index]:
+            yield of_members.free_length_without_head(name)
+        for end in np.flatnonzero(on_lines(reading.mirrors, ends) & [each.head is None, True]).tolist():
+            if bars.anchored[index, end]:
+                yield of_members.bar_goes_on(name, reading.place(ends[end]))
+            else:
+                yield of_members.bar_kinks_at_symmetry(name, reading.place(ends[end]), SQUARE)
     if any(each.head is not None and each.head.width and each.spacing for each in problem.reinforcement):
         yield of_members.plates_as_strips()
 
@@ -118,10 +125,9 @@ def _at_supports(reading: Reading, section: Section) -> Iterator[Notice]:
     for node, beam, point, fixed in zip(ends, *vars(beams.nodes.take(ends)).values(), strict=True):
         name, holder = reading.body(beams.holders[beam]), beams.holders[beam]
         touched = shapely.dwithin(as_lines(supports.faces.ends), shapely.Point(point), JOINT)
-        mirrors = touched & ~supports.rough & (np.abs(supports.faces.outwards[:, 0]) > 0.99)
         (tangent,) = beams.tangents[(beams.spans.nodes == node).any(axis=1)]
         bears = ((abutments.bodies[:, 0] == holder) & (norm(abutments.points - point) < JOINT)).any()
-        if mirrors.any() and not beams.is_pile[beam] and abs(tangent[0]) > 0.1:
+        if on_lines(reading.mirrors, point) and abs(tangent[0]) > 0.1:
             if not fixed[[0, 2]].all():
                 yield of_members.half_wall_free(name, reading.place(point))
         elif touched.any() and not fixed.any() and not bears and not (norm(section.links.points - point) < JOINT).any():

@@ -155,6 +155,7 @@ class ModelSolve:
 
     def result(self, account: Account, is_given_up: bool = False) -> Result:
         """Without its notices. A model that `is_given_up` was left unfinished on purpose."""
+        self.cases.share_bounds()
         # One side may have closed the bracket while the other was still being solved.
         unfinished: Status = "stalled" if is_given_up and not account.interrupted else "time_limit"
         status = "converged" if self.worst.is_within(self.context.gap) else unfinished

@@ -13,6 +13,7 @@ import shapely
 
 from ublim.errors import InputError
 from ublim.problem.problem import Problem
+from ublim.results.earlier_formats import corrections
 from ublim.results.result import FORMAT as RESULT_FORMAT
 from ublim.section.format_1 import has_load_choices, was_misread
 from ublim.section.variations import values_at
@@ -52,6 +53,8 @@ class Journal:
         if entry["fingerprint"] != job.fingerprint:
             raise self._error(f"holds runs of a problem that has since changed. {_REMEDY}")
         run: Run = entry["run"]
+        if entry["result_format"] < 3 and run.status != "failed" and any(corrections(job.problem, run.answer.verdict)):
+            return None
         again = run.status == "failed" or (run.answer.status == "time_limit" and entry["time_limit"] < _time_limit(job))
         # Results before format 3 had no overall answer, and only advised a skin.
         advised = entry["result_format"] < 3 and any("If only deep failure matters" in each for each in run.warnings)

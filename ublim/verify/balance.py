@@ -85,7 +85,8 @@ def upper_bound(section: Section, balance: Balance) -> float:
     spare = balance.dissipation - balance.fixed_work
     bound = (spare + balance.charge(section, spare / balance.multiplied_work)) / balance.multiplied_work
     # The envelope of the pore pressure errs the right way only while water has weight.
-    return round_up(max(bound, 0) if section.multiplied.water and section.soils.greatest_pore else bound)
+    is_wet = section.soils.greatest_pore or section.contact_waters
+    return round_up(max(bound, 0) if section.multiplied.water and is_wet else bound)
 
 
 def round_up(value: float, digits: int = DIGITS) -> float:

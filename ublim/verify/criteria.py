@@ -65,7 +65,7 @@ def _curved_joints(
     soils, inside = section.soils, contacts == NONE
     roughness, bonded = np.where(inside, 1, section.contacts.roughness[contacts]), section.contacts.bonded[contacts]
     for curve, zone, own in soils.curves_in(zones):
-        cutoffs = np.where(inside | bonded, soils.cutoff[zone], soils.suction[zone])
+        cutoffs = np.where(inside | bonded, soils.cutoff[zone], section.suction_on(zones, contacts))
         for share, cutoff in np.unique(np.column_stack([roughness, cutoffs])[own & (roughness > 0)], axis=0):
             is_weaker = share < 1 or cutoff < min(curve.tension, soils.cutoff[zone])
             alike = own & (roughness == share) & (cutoffs == cutoff)

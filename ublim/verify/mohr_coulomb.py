@@ -36,7 +36,7 @@ def contact_excess(
     secant = np.hypot(1, friction)
     beyond_line = (shear - adhesion - pressure * friction) / secant
 
-    tension = np.where(bonded, soils.cutoff[zones, None], soils.suction[zones, None])
+    tension = np.where(bonded, soils.cutoff[zones, None], section.suction_on(zones, segments)[:, None])
     is_capped, tension = np.isfinite(tension), np.where(np.isfinite(tension), tension, 0)
     radius = (adhesion - tension * friction) * (secant + friction)
     from_centre = pressure + tension - radius
@@ -79,7 +79,7 @@ def joint_dissipation(
     roughness = np.append(section.contacts.roughness, 1)[contacts, None]
     bonded = np.append(section.contacts.bonded, True)[contacts, None]
     friction = roughness * soils.friction[zones, None] / factor
-    limit = np.where(bonded, soils.cutoff[zones, None], soils.suction[zones, None])
+    limit = np.where(bonded, soils.cutoff[zones, None], section.suction_on(zones, contacts)[:, None])
     tension = np.minimum(_apex(cohesion, soils.friction[zones, None]), limit)
 
     # An interface takes the less of the clay's two senses.

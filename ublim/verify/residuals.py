@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ublim.base.arrays import NONE, Floats, norm
+from ublim.base.arrays import NONE, Floats, norm, turn_left
 from ublim.errors import VerificationError
-from ublim.meshing.edges import side_tractions
+from ublim.meshing.edges import contact_sides, pore_on_sides, side_tractions
 from ublim.meshing.mesh import Mesh
 from ublim.meshing.solid import Solid
 from ublim.section.ground import Ground
@@ -76,15 +76,19 @@ class Strength:
         mesh = field.mesh
         ground = Ground.over(section, mesh.corners, mesh.zones, strong=False)
         degree = degree_of(field.coefficients)
-        cohesion, pore = np.moveaxis(axisymmetry.places(section, mesh, degree) @ ground.values, -1, 0)
+        places = axisymmetry.places(section, mesh, degree)
+        cohesion, pore = np.moveaxis(places @ ground.values, -1, 0)
         self.girths = axisymmetry.girths(section, mesh, degree)
         water = checked_water(section, field.load_factor)
         self._section, self._field, self._members = section, field, members_of(section, field)
         self.cohesion = np.maximum(cohesion, 0)
         self.effective = plane_strain.effective(field.coefficients, water * pore)
         self._circle = plane_strain.Circle.of(self.effective)
-        self._contacts = mesh.outline[section.contacts.present[mesh.segments[mesh.outline]]]
-        self._on_contacts = plane_strain.tractions(mesh, self.effective)[self._contacts]
+        self._contacts = sides = contact_sides(section, mesh)
+        beside = on_sides(pore[..., None])[sides, :, 0]
+        lift = pore_on_sides(section, mesh, sides, on_sides(places @ mesh.corners)[sides], beside, False) - beside
+        inwards = turn_left(mesh.side_vectors[sides] / mesh.side_lengths[sides, None])[:, None]
+        self._on_contacts = plane_strain.tractions(mesh, self.effective)[sides] - water * lift[..., None] * inwards
         self._beside = on_sides(self.cohesion[..., None])[self._contacts, :, 0]
         self._off_axis = on_sides(self.girths[..., None])[self._contacts, :, 0] > 0
 
@@ -109,7 +113,7 @@ class Strength:
 def checked_water(section: Section, load_factor: float) -> float:
     """What the pore pressure is multiplied by."""
     water = section.loading_at(load_factor).water
-    if water < 0 and section.soils.greatest_pore:
+    if water < 0 and (section.soils.greatest_pore or section.contact_waters):
         raise VerificationError("The stress field needs the weight of water to be negative.")
     return water
 

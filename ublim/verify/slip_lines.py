@@ -27,8 +27,8 @@ from ublim.base.arrays import (
 )
 from ublim.base.shapes import Geometries, as_lines, as_points
 from ublim.errors import VerificationError
-from ublim.meshing.edges import side_tractions
-from ublim.section.ground import Ground
+from ublim.meshing.edges import contacts_of, side_tractions, waters_beside
+from ublim.section.ground import Ground, pore_on_contacts
 from ublim.section.section import Loading, Section
 from ublim.verify.balance import Balance, Work
 from ublim.verify.criteria import joint_dissipation
@@ -77,8 +77,8 @@ def verify_slip_lines(section: Section, field: SlipLines, factor: float) -> Bloc
     np.add.at(beside, forwards[~field.curved], twists[~field.curved])
     np.subtract.at(beside, backwards[turned], twists[turned])
     beside, segment, edges = beside[:-1], mesh.segments[sides], mesh.points[mesh.sides[sides]]
-    contacts = np.where(mesh.twins[sides] == NONE, segment, NONE)
-    free = (contacts != NONE) & ~section.contacts.present[segment]
+    contacts = contacts_of(section, mesh, sides)
+    free = (mesh.twins[sides] == NONE) & ~section.contacts.present[segment]
     inner = turned & (backwards == NONE)
     faces = section.slit[segment]
     if len(shapely.STRtree(as_lines(edges[faces])).query(as_lines(ends[inner]), "crosses")[0]):
@@ -170,7 +170,11 @@ def _straight(section: Section, factor: float, ends: Floats, twists: Floats, zon
     steps = np.stack([points[:, :-1], points[:, 1:]], axis=2)
     tips = steps.mean(axis=2) + 1e-3 * turn_left(chords)[:, None] / _STEPS
     # Each end's weight is centred a third of the way along.
-    cohesion, pore = _ground(section, zones, steps, tips, np.array([[2, 1], [1, 2]]) / 3 @ steps)
+    centres = np.array([[2, 1], [1, 2]]) / 3 @ steps
+    cohesion, pore = _ground(section, zones, steps, tips, centres)
+    of_steps = np.repeat(zones, _STEPS), np.repeat(waters_beside(section, contacts, ends), _STEPS)
+    at_steps = steps.reshape(-1, 2, 2), centres.reshape(-1, 2, 2), pore.reshape(-1, 2)
+    pore = pore_on_contacts(section, *of_steps, *at_steps, strong=True).reshape(pore.shape)
     jumps = velocity_at(twists[:, None], steps.reshape(len(ends), 2 * _STEPS, 2))
     return _joints(section, factor, points, zones, contacts, cohesion, pore, chords[:, None] / (2 * _STEPS), jumps)
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ublim.base.arrays import NONE, Floats, Ints, cross, norm
-from ublim.meshing.edges import side_tractions, slipping_sides
+from ublim.meshing.edges import contacts_of, pore_on_sides, side_tractions, slipping_sides
 from ublim.section.ground import Ground
 from ublim.section.section import Loading, Section
 from ublim.verify import axisymmetry
@@ -97,7 +97,7 @@ def joints_of(
     touching = mesh.outline[section.contacts.present[mesh.segments[mesh.outline]]]
     sides = np.append(touching, slipping_sides(section, mesh))
     twins, lengths = mesh.twins[sides], mesh.side_lengths[sides]
-    contacts = np.where(twins == NONE, mesh.segments[sides], NONE)
+    contacts = contacts_of(section, mesh, sides)
     points = side_points(mesh, sides, np.linspace(0, 1, degree + 1))
     # A support is at rest.
     of_contact = sum(each.contact_velocity(field, sides) for each in members)
@@ -109,6 +109,7 @@ def joints_of(
     tangents = (mesh.side_vectors[sides] / lengths[:, None])[:, None]
     centres = side_points(mesh, sides, np.arange(1, degree + 2) / (degree + 2))
     cohesion, pore = _values(ground, sides // 3, centres)
+    pore = pore_on_sides(section, mesh, sides, centres, pore, strong=True)
     dissipation, breach = joint_dissipation(
         section, factor, mesh.zones[sides // 3], contacts, cohesion, tangents, jumps
     )

@@ -62,6 +62,7 @@ export function symbols(scene) {
       scene.forces.map(({ at, force }) => arrow(toScreen(at), force, 46 / Math.hypot(...force))).join(""),
     ),
     derived("surface", pathOf(scene.free_surface)),
+    derived("excavation", pathOf(scene.excavation)),
     derived("stored", pathOf(scene.stored)),
     derived("axis", scene.axis ? `M${axis} 0V${size()[1]}` : ""),
     ...scene.soils.map((soil) => label(toScreen(soil.inside), soil.name)),

@@ -77,6 +77,7 @@ interface Scene {
   loads: Push[];
   forces: { at: Point; force: Point }[];
   stored: Point[][];
+  excavation: Point[][];
   axis: boolean;
 }
 

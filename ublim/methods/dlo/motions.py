@@ -22,6 +22,7 @@ from ublim.base.arrays import (
     turn_left,
     velocity_at,
 )
+from ublim.meshing.edges import waters_beside
 from ublim.methods.abutments import abutment_strength
 from ublim.methods.dlo.candidates import Candidates
 from ublim.methods.dlo.spirals import spirals
@@ -35,7 +36,11 @@ from ublim.methods.dlo.strength import (
 )
 from ublim.methods.dlo.tangents import on_contacts, tangent_at
 from ublim.methods.goal import Goal, contact_strength, scaled_loadings
+from ublim.section.ground import pore_on_contacts
 from ublim.section.section import Section
+
+# As shares of a line's length.
+_GAUSS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
 
 
 @dataclass(frozen=True)
@@ -120,10 +125,12 @@ def soil_motions(section: Section, lines: Candidates, slips: Slips, goal: Goal) 
 def interface_motions(section: Section, lines: Candidates, outline: Ints, goal: Goal) -> Motions:
     """Slip and lift-off on contacts that are weaker than the soil beside them."""
     contacts, factor = section.contacts, goal.factor
-    touching = outline[contacts.present[lines.segment[outline]]]
+    wet = np.flatnonzero(contacts.is_wet(lines.segment)) if section.contact_waters else outline[:0]
+    # A border with rigid ground is listed with either side on its left.
+    touching = np.union1d(outline[contacts.present[lines.segment[outline]]], wet[~section.soils.rigid[lines.zone[wet]]])
     loose = ~contacts.bonded[lines.segment[touching]]
     weaker = (contacts.roughness[lines.segment[touching]] < 1) | (loose & is_anisotropic(lines.ellipse[touching]))
-    smooth, lifting = touching[weaker], touching[loose]
+    smooth, lifting = touching[weaker | np.isin(touching, wet)], touching[loose]
     if not len(smooth) and not len(lifting):
         return Motions.none()
 
@@ -144,8 +151,11 @@ def interface_motions(section: Section, lines: Candidates, outline: Ints, goal: 
         amounts, moments = np.column_stack([cost, start.imag + turn / 2]), np.column_stack([zeros, turn / 12]) + 0j
         unit = _Unit(start, turn, amounts, moments, slip, zeros + 0j)
         found = _in_place(section, lines, line, lines.law(section, line, tangent)[0], factor, unit)
-        opened = amounts[:, 1] * norm(lines.ends[line, 1] - lines.ends[line, 0])
-        return replace(found, dissipation=found.dissipation + section.soils.suction[lines.zone[line]] * opened)
+        length = norm(lines.ends[line, 1] - lines.ends[line, 0])
+        held = section.suction_on(lines.zone[line], lines.segment[line]) * amounts[:, 1] * length
+        lifted = (_lift(section, lines, line) * (start.imag[:, None] + turn[:, None] * _GAUSS)).mean(axis=1) * length
+        work = found.work + np.outer(lifted, [each.water for each in scaled_loadings(section)])
+        return replace(found, dissipation=found.dissipation + held, work=work)
 
     place, tangent = on_contacts(section.soils, lines.curve[smooth])
     adhesion, friction = law(smooth[place], tangent)
@@ -154,6 +164,15 @@ def interface_motions(section: Section, lines: Candidates, outline: Ints, goal: 
     adhesion, friction = law(lifting, tangent)
     parted = openings(OPENINGS, friction)
     return Motions.join(sliding, motions(lifting, tangent, parted.jump, parted.rotation, adhesion * parted.of_cohesion))
+
+
+def _lift(section: Section, lines: Candidates, line: Ints) -> Floats:
+    """By how much the water in each line's contact exceeds the pore pressure, at the two Gauss points."""
+    ends = lines.ends[line]
+    points = ends[:, :1] + _GAUSS[:, None] * (ends[:, 1:] - ends[:, :1])
+    pore = lines.ground[line, 1:] + dot(lines.slopes[line, 1:], points - ends.mean(axis=1, keepdims=True))
+    waters = waters_beside(section, lines.segment[line], ends)
+    return pore_on_contacts(section, lines.zone[line], waters, ends, points, pore, strong=True) - pore
 
 
 def abutment_jumps(section: Section, factor: float) -> tuple[Ints, Floats]:

@@ -49,8 +49,8 @@ class Crossings(Columns):
     def limits(self, section: Section, factor: float) -> Floats:
         """The tension at which the bar breaks there, or either end pulls out."""
         capacity, head, bond = (each[self.bar] for each in _limits(section, factor))
-        beyond = section.bars.lengths[self.bar] - self.position
-        return np.minimum(capacity, np.minimum(head + bond * self.position, bond * beyond))
+        beyond = bond * (section.bars.lengths[self.bar] - self.position) + capacity * section.bars.anchored[self.bar, 1]
+        return np.asarray(np.minimum(capacity, np.minimum(head + bond * self.position, beyond)))
 
     def dissipation(self, section: Section, factor: float, twists: Floats) -> Floats:
         """In the bars, for the twist (lines, 3) of each line."""
@@ -60,7 +60,7 @@ class Crossings(Columns):
 
 @dataclass(frozen=True)
 class Stations:
-    """The nodes within each `bar`, then the heads, and then the struts.
+    """The nodes within each `bar`, then the ends that are held, and then the struts.
 
     A bar lies just inside the stronger soil, so the lines on that side count there. `faces` are those of that soil
     along the bars, and their `sliding` (faces × stations) stretches them. The unknowns are the stretch at each station,
@@ -77,7 +77,7 @@ class Stations:
     def of(cls, section: Section, lines: Candidates) -> Self:
         bars, of_line = section.bars, np.append(section.bars.of_segment, NONE)[lines.segment]
         entries, faces = [np.empty((0, 4), np.intp)], [np.empty(0, np.intp)]
-        to_heads, first_faces = [np.empty((0, len(of_line)))], []
+        to_ends, end_faces, (held, held_end) = [np.empty((0, len(of_line)))], [], _held_ends(section)
         for bar, side in enumerate(_stronger_sides(section)):
             offsets = lines.ends - bars.starts[bar]
             along, aside = dot(offsets, bars.tangents[bar]), side * cross(bars.tangents[bar], offsets)
@@ -90,18 +90,19 @@ class Stations:
                 np.column_stack([np.full(len(line), bar), lines.nodes[line, end], line, side * (2 * end - 1)])
             )
             faces.append(np.flatnonzero(inside & (of_line == bar)))
-            if bars.holders[bar] != NONE:
-                probe = bars.starts[bar] + _ALONG * bars.tangents[bar] + _ASIDE * side * turn_left(bars.tangents[bar])
-                first_faces.append(faces[-1][along[faces[-1]].sum(axis=1).argmin()])
+            for which in held_end[held == bar].tolist():
+                way, point = 1 - 2 * which, (bars.starts, bars.tips)[which][bar]
+                probe = point + way * _ALONG * bars.tangents[bar] + _ASIDE * side * turn_left(bars.tangents[bar])
+                end_faces.append(faces[-1][(way * along[faces[-1]].sum(axis=1)).argmin()])
                 # The bar is on the near side of any slip along that face, and the probe beyond it.
-                to_heads.append(lines.passing_under(probe) - np.eye(1, len(of_line), first_faces[-1]))
+                to_ends.append(way * (lines.passing_under(probe) - np.eye(1, len(of_line), end_faces[-1])))
         table, all_faces, struts = np.vstack(entries), np.concatenate(faces), len(section.struts.named)
         stations, station = np.unique(table[:, :2], axis=0, return_inverse=True)
         at_nodes = csr_array((table[:, 3] * 1.0, (table[:, 2], station.ravel())), shape=(len(of_line), len(stations)))
-        incidence = hstack([at_nodes, csr_array(np.vstack(to_heads).T), csr_array((len(of_line), struts))])
-        from_heads = csr_array(1.0 * np.equal.outer(all_faces, first_faces))
-        sliding = hstack([-at_nodes[all_faces], from_heads, csr_array((len(all_faces), struts))])
-        wrench = _wrenches(section)[np.append(stations[:, 0], np.flatnonzero(bars.holders != NONE))]
+        incidence = hstack([at_nodes, csr_array(np.vstack(to_ends).T), csr_array((len(of_line), struts))])
+        from_ends = csr_array((1.0 - 2 * held_end) * np.equal.outer(all_faces, end_faces))
+        sliding = hstack([-at_nodes[all_faces], from_ends, csr_array((len(all_faces), struts))])
+        wrench = _wrenches(section)[np.append(stations[:, 0], held)]
         return cls(
             stations[:, 0], csr_array(incidence), np.pad(wrench, [(0, struts), (0, 0)]), all_faces, csr_array(sliding)
         )
@@ -115,12 +116,12 @@ class Stations:
     def motions(self, section: Section, lines: Candidates, goal: Goal) -> Motions:
         """They move no soil. Sliding is put on its face, whose length it depends on."""
         bars, struts, ends = section.bars, section.struts, lines.ends[self.faces]
-        (capacity, head, bond), headed = _limits(section, goal.factor), bars.holders != NONE
+        (capacity, head, bond), (held, held_end) = _limits(section, goal.factor), _held_ends(section)
         of_faces = np.tile(bars.of_segment[lines.segment[self.faces]], 2)
         sliding = bond[of_faces] * np.tile(norm(ends[:, 1] - ends[:, 0]), 2)
-        of_bars = np.outer(np.append(capacity[self.bar], head[headed]), [1, 0])
+        of_bars = np.outer(np.append(capacity[self.bar], np.where(held_end, capacity[held], head[held])), [1, 0])
         at_stations = np.vstack([of_bars, struts.capacity / np.where(struts.named, goal.factor, 1)[:, None]])
-        named = np.concatenate([bars.capacity_is_divided[self.bar], bars.capacity_is_divided[headed], struts.named])
+        named = np.concatenate([bars.capacity_is_divided[self.bar], bars.capacity_is_divided[held], struts.named])
         line = np.concatenate([np.full(at_stations.size, NONE), self.faces, self.faces])
         dissipation = np.append(at_stations.T, sliding)
         divided = np.concatenate([named, named, bars.bond_is_divided[of_faces]])
@@ -143,13 +144,20 @@ def body_movement(section: Section, holders: Ints, points: Floats, directions: F
 
 
 def tie_movement(section: Section) -> Floats:
-    """The stretch that those modes give the heads, and then the struts."""
+    """The stretch that those modes give the held ends of bars, and then the struts."""
     bars, struts = section.bars, section.struts
     first, last = (
         body_movement(section, struts.holders[:, end], struts.ends[:, end], struts.tangents) for end in (0, 1)
     )
-    of_heads = body_movement(section, bars.holders, bars.heads, bars.tangents)[:, bars.holders != NONE]
+    held, held_end = _held_ends(section)
+    of_heads = body_movement(section, bars.holders, bars.heads, bars.tangents)[:, held] * (held_end == 0)
     return np.hstack([-of_heads, last - first])
+
+
+def _held_ends(section: Section) -> tuple[Ints, Ints]:
+    """The bar of each end that has a head or is anchored, and 0 or 1 for its first or last point."""
+    bar, end = np.nonzero(np.column_stack([section.bars.has_head, section.bars.anchored[:, 1]]))
+    return bar, end
 
 
 def _limits(section: Section, factor: float) -> tuple[Floats, Floats, Floats]:

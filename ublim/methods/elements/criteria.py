@@ -90,6 +90,7 @@ def joint_criterion(
     zone: int,
     roughness: float,
     bonded: bool,
+    cutoff: float,
     cohesion: Floats,
     strength: Floats,
     tangents: Floats,
@@ -97,9 +98,9 @@ def joint_criterion(
 ) -> Criterion:
     """Slip in the soil of a zone, or on a contact beside it: |τ| ≤ c + σ tanφ.
 
-    A limit T on tension ends this in a circle of radius R, and a jump dissipates R (|jump| − opening) + T opening.
+    The `cutoff` T on tension ends this in a circle of radius R, and a jump dissipates R (|jump| − opening) + T opening.
     """
-    friction, cutoff = roughness * soils.friction[zone] / factor, (soils.cutoff if bonded else soils.suction)[zone]
+    friction = roughness * soils.friction[zone] / factor
     apex = cohesion / soils.friction[zone] if soils.friction[zone] else np.full(len(cohesion), np.inf)
     tension = np.minimum(apex, cutoff)
     across, shear, centre = soils.ellipse[zone]

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from ublim.base.arrays import NONE, Bools, Floats, Ints, turn_left
+from ublim.meshing.edges import contacts_of, pore_on_sides
 from ublim.meshing.mesh import Mesh
 from ublim.methods.elements.criteria import (
     TRACE_OF_MARGIN,
@@ -66,10 +67,11 @@ class Sorter:
     ) -> list[Sites]:
         """Each site lies on one of `sides`, and slips in that side's soil or on its contact."""
         section, mesh = self.section, self.mesh
-        triangle, segment, touching = sides // 3, mesh.segments[sides], mesh.twins[sides] == NONE
+        triangle, segment, touching = sides // 3, mesh.segments[sides], contacts_of(section, mesh, sides) != NONE
         zones, (cohesion, pore) = mesh.zones[triangle], self.ground.at(triangle, points)
         roughness = np.where(touching, section.contacts.roughness[segment], 1)
         bonded = ~touching | section.contacts.bonded[segment]
+        cutoffs = np.where(bonded, section.soils.cutoff[zones], section.suction_on(zones, segment))
         inside = self._inside(triangle, points)
         strength = np.where(
             touching,
@@ -79,17 +81,18 @@ class Sorter:
         tangents = mesh.side_vectors[sides] / mesh.side_lengths[sides, None]
 
         def criterion(own: Ints) -> Callable[[float], Criterion]:
-            soils, (zone, share, is_bonded) = section.soils, (each[own[0]] for each in (zones, roughness, bonded))
+            soils = section.soils
+            zone, share, is_bonded, cutoff = (each[own[0]] for each in (zones, roughness, bonded, cutoffs))
             if (curve := soils.curves[zone]) is None or not share:
                 at_sites = cohesion[own], strength[own], tangents[own]
-                return of_soil(section, joint_criterion, soils, zone, share, is_bonded, *at_sites)
+                return of_soil(section, joint_criterion, soils, zone, share, is_bonded, cutoff, *at_sites)
             polygon = self._polygon(curve, triangle[own], points[own], turn_left(tangents[own]))
-            cutoff = (soils.cutoff if is_bonded else soils.suction)[zone]
             return of_soil(section, curved_joint_criterion, polygon, share, cutoff, strength[own])
 
+        in_joints = self.pore_on(sides, points)
         return [
-            Sites("joint", criterion(own), *taken(operator, weight, pore, triangle, own))
-            for own in grouped(index, materials_of(section)[zones], roughness, bonded)
+            Sites("joint", criterion(own), *taken(operator, weight, in_joints, triangle, own))
+            for own in grouped(index, materials_of(section)[zones], roughness, bonded, section.contacts.is_wet(segment))
         ]
 
     def rigid_contacts(
@@ -97,8 +100,10 @@ class Sorter:
     ) -> list[Sites]:
         """The same on the contacts of ground that has no limit to its strength."""
         contacts, segment, triangle = self.section.contacts, self.mesh.segments[sides], sides // 3
-        smooth, pore = contacts.roughness[segment] == 0, self.ground.at(triangle, points)[1]
-        tension = np.where(contacts.bonded[segment], np.inf, self.section.soils.suction[self.mesh.zones[triangle]])
+        smooth, pore = contacts.roughness[segment] == 0, self.pore_on(sides, points)
+        tension = np.where(
+            contacts.bonded[segment], np.inf, self.section.suction_on(self.mesh.zones[triangle], segment)
+        )
         return [
             Sites(
                 "joint",
@@ -107,6 +112,11 @@ class Sorter:
             )
             for own in grouped(index, smooth, np.isinf(tension))
         ]
+
+    def pore_on(self, sides: Ints, points: Floats) -> Floats:
+        """The pressure of the water in a joint, at a point on each of these sides."""
+        pore = self.ground.at(sides // 3, points)[1]
+        return pore_on_sides(self.section, self.mesh, sides, points[:, None], pore[:, None], self.strong)[:, 0]
 
     def _inside(self, triangle: Ints, points: Floats, share: float = 1e-6) -> Floats:
         """On the outline, the overburden depends on the side that one comes from. So does the stress on any edge."""

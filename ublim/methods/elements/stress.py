@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from ublim.base.arrays import NONE, Bools, Floats, Ints, turn_left
-from ublim.meshing.edges import side_tractions
+from ublim.meshing.edges import contact_sides, side_tractions
 from ublim.meshing.mesh import Mesh
 from ublim.methods.elements import bernstein
 from ublim.methods.elements.members import CARRYING
@@ -28,13 +28,14 @@ from ublim.section.section import Loading, Section
 from ublim.verify.fields import StressField
 
 # What rounding leaves of a load that runs out to zero, or of water pressing on both sides of the surface.
-_NO_LOAD = 1e-8
+NO_LOAD = 1e-8
 
 
 @dataclass(frozen=True)
 class StressElements:
     """Unknowns: the parts of the effective stress at each coefficient that is not bound to be zero; then those of the
-    members. The pore pressure appears among the loads, and until then as one more column, the last."""
+    members; then, if contacts hold water, the factor on that. The pore pressure appears among the loads, and until then
+    as one more column, the last."""
 
     section: Section
     mesh: Mesh
@@ -55,7 +56,9 @@ class StressElements:
         tangents = mesh.side_vectors[sides] / mesh.side_lengths[sides, None]
         # `resolved` looks along the inward normal, and so must the traction.
         contact = resolved(tangents, *(-without_water(each) for each in self._tractions(weak, self._picked(terms))))
-        stressed = np.flatnonzero(self._stressed[terms.ravel()])
+        lift = sorter.pore_on(sides, points[terms.ravel()]) - self._cohesion_and_pore[1][terms.ravel()]
+        contact[0] = with_lift(contact[0], lift)
+        stressed = np.flatnonzero(self._stressed[terms.ravel()] | (lift > NO_LOAD))
         found += sorter.joints(sides, contact, np.ones(len(sides)), points[terms.ravel()], stressed)
         return found + [sites for member, own in self._placed for sites in member.sites(without_water(own))]
 
@@ -107,9 +110,10 @@ class StressElements:
     @cached_property
     def _weak_contacts(self) -> Ints:
         """The sides whose contact can fail before the soil beside it does."""
-        contacts, segment = self.section.contacts, self.mesh.segments[self._contacts]
-        cohesive = self.section.soils.typical_cohesion[self.mesh.zones[self._contacts // 3]] > 0
-        return self._contacts[(contacts.roughness[segment] < 1) | (~contacts.bonded[segment] & cohesive)]
+        sides = contact_sides(self.section, self.mesh)
+        contacts, segment = self.section.contacts, self.mesh.segments[sides]
+        parts = ~contacts.bonded[segment] & (self.section.soils.typical_cohesion[self.mesh.zones[sides // 3]] > 0)
+        return sides[(contacts.roughness[segment] < 1) | parts | contacts.is_wet(segment)]
 
     @cached_property
     def _stressed(self) -> Bools:
@@ -142,7 +146,7 @@ class StressElements:
 
     @property
     def _columns(self) -> int:
-        return self._soil_count + sum(each.count for each in self._members) + 1
+        return self._soil_count + sum(each.count for each in self._members) + water_columns(self.section)
 
     @cached_property
     def _parts(self) -> list[csr_array]:
@@ -211,10 +215,22 @@ class StressElements:
 
 def can_be_stressed(cohesion: Floats, pore: Floats, terms: Ints, tractions: Floats, own: Ints, facing: Ints) -> Bools:
     """For each coefficient. The `terms` on the surface have effective `tractions`; each of `own` meets one `facing`."""
-    free = terms[(np.abs(tractions).sum(axis=(1, 2)) < _NO_LOAD) & (cohesion[terms] == 0)]
-    alike = (cohesion[own] + cohesion[facing] == 0) & (np.abs(pore[own] - pore[facing]) < _NO_LOAD)
+    free = terms[(np.abs(tractions).sum(axis=(1, 2)) < NO_LOAD) & (cohesion[terms] == 0)]
+    alike = (cohesion[own] + cohesion[facing] == 0) & (np.abs(pore[own] - pore[facing]) < NO_LOAD)
     node = components(len(pore), np.column_stack([own, facing])[alike])
     return ~np.isin(node, node[free])
+
+
+def water_columns(section: Section) -> int:
+    """How many of the last columns are the factor on water. Only equations can take it as a load, so the limits of
+    contacts that hold water need it as an unknown too."""
+    return 1 + bool(section.contact_waters)
+
+
+def with_lift(tension: csr_array, lift: Floats) -> csr_array:
+    """The effective tension on contacts whose water has this much more pressure than that in the soil's pores."""
+    columns = tension.shape[1]
+    return csr_array(tension + rows_times(lift, selection(np.full(len(lift), columns - 1), columns)))
 
 
 def without_water(operator: csr_array) -> csr_array:
@@ -224,7 +240,11 @@ def without_water(operator: csr_array) -> csr_array:
 
 def net_of_water(section: Section, equations: csr_array, loads: Floats) -> tuple[csr_array, Floats]:
     """With the pore pressure moved among the loads, and without the equations that then say nothing."""
+    if section.contact_waters:
+        last = equations.shape[1] - 1
+        tie = csr_array(([1.0, -1.0], ([0, 0], [last - 1, last])), shape=(1, last + 1))
+        equations, loads = csr_array(vstack([equations, tie])), np.vstack([loads, np.zeros(2)])
     of_water = equations[:, [equations.shape[1] - 1]].toarray() * [each.water for each in scaled_loadings(section)]
     matrix, net = without_water(equations), loads - of_water
-    needed = (np.diff(matrix.indptr) > 0) | (np.abs(net).sum(axis=1) > _NO_LOAD)
+    needed = (np.diff(matrix.indptr) > 0) | (np.abs(net).sum(axis=1) > NO_LOAD)
     return matrix[needed], net[needed]

@@ -35,11 +35,18 @@ def _soil_criterion(soils: Soils, zone: int, cohesion: Floats, strength: Floats,
 
 
 def _rough_criterion(
-    soils: Soils, zone: int, roughness: float, bonded: bool, cohesion: Floats, strength: Floats, factor: float
+    soils: Soils,
+    zone: int,
+    roughness: float,
+    bonded: bool,
+    cutoff: float,
+    cohesion: Floats,
+    strength: Floats,
+    factor: float,
 ) -> Criterion:
     """That of the plane, whose shear is now a further row that is no less than the size of the two."""
     plane = joint_criterion(
-        soils, zone, roughness, bonded, cohesion, strength, np.tile([1.0, 0], (len(cohesion), 1)), factor
+        soils, zone, roughness, bonded, cutoff, cohesion, strength, np.tile([1.0, 0], (len(cohesion), 1)), factor
     )
     if plane.size == 2:
         # It only slides, and so is one cone.
@@ -81,6 +88,7 @@ class Sorter:
 
     section: Section
     part: Part
+    strong: bool
 
     def soil(self, operator: list[csr_array], weight: Floats, places: Floats, index: Ints) -> list[Sites]:
         solid, (cohesion, pore) = self.part.solid, places[:, 2:].T
@@ -102,6 +110,8 @@ class Sorter:
         zones, roughness, bonded = self.part.solid.zones[own], contacts.roughness[faces], contacts.bonded[faces]
         section = replace(self.section, contacts=contacts)
         strength = contact_strength(section, zones, faces, self._inside(own, places), cohesion, pore)
+        cutoffs = np.where(bonded, section.soils.cutoff[zones], section.suction_on(zones, faces))
+        pore = self.pore_on(faces, places)
         return [
             Sites(
                 "joint",
@@ -111,28 +121,36 @@ class Sorter:
                     zones[each[0]],
                     roughness[each[0]],
                     bonded[each[0]],
+                    cutoffs[each[0]],
                     cohesion[each],
                     strength[each],
                 ),
                 *taken(operator, weight, pore, own, each),
             )
-            for each in grouped(index, materials_of(section)[zones], roughness, bonded)
+            for each in grouped(index, materials_of(section)[zones], roughness, bonded, contacts.is_wet(faces))
         ]
 
     def parting(
         self, faces: Ints, normal: csr_array, weight: Floats, places: Floats, index: Ints, shut: bool = False
     ) -> list[Sites]:
         """Of contacts whose slip is free, or has no part in them. Unless bonded or `shut`, they open."""
-        suction = self.section.soils.suction[self.part.solid.zones[faces // 4]]
+        suction = replace(self.section, contacts=self.part.contacts).suction_on(
+            self.part.solid.zones[faces // 4], faces
+        )
+        pore = np.zeros(len(faces)) if shut else self.pore_on(faces, places)
         tension = np.where(self.part.contacts.bonded[faces] | shut, np.inf, suction)
         return [
             Sites(
                 "joint",
                 partial(_parting_criterion, tension[each]),
-                *taken([normal], weight, places[:, 3], faces // 4, each),
+                *taken([normal], weight, pore, faces // 4, each),
             )
             for each in grouped(index, np.isinf(tension))
         ]
+
+    def pore_on(self, faces: Ints, places: Floats) -> Floats:
+        """The pressure of the water in a joint, at a place on each of these faces."""
+        return self.part.whole.pore_on(self.section, faces, places[:, None, :2], places[:, 3:], self.strong)[:, 0]
 
     def _inside(self, own: Ints, places: Floats) -> Floats:
         """On the outline, the overburden depends on the side that one comes from."""

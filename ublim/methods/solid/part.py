@@ -64,9 +64,11 @@ class Part:
     @cached_property
     def contacts(self) -> Contacts:
         """Those of its faces. A mirror is a smooth support."""
-        present, body, roughness, bonded = (each[: len(self.twins)] for each in vars(self.whole.contacts).values())
+        present, body, roughness, bonded, water = (
+            each[: len(self.twins)] for each in vars(self.whole.contacts).values()
+        )
         mirrors = self.whole.twins[: len(self.twins)] >= len(self.twins)
-        return Contacts(present | mirrors, body, roughness * ~mirrors, bonded)
+        return Contacts(present | mirrors, body, roughness * ~mirrors, bonded, water)
 
     def tractions(self, loading: Loading, faces: Ints) -> Floats:
         return np.asarray(self.whole.tractions(loading)[faces])
@@ -107,7 +109,8 @@ class Part:
             np.column_stack([soils.friction, soils.unit_weight, np.arctan(soils.cutoff), soils.suction])[solid.zones],
             *(over_tetrahedra(section, solid.corners, solid.zones, strong) for strong in (False, True)),
             # The middle plane's image is no contact.
-            (np.column_stack(list(vars(self.whole.contacts).values())) - [0, NONE, 1, 1]) * ~self.whole.at(0)[:, None],
+            (np.column_stack(list(vars(self.whole.contacts).values())) - [0, NONE, 1, 1, NONE, NONE])
+            * ~self.whole.at(0)[:, None],
         ]
         tractions = [self.whole.tractions(each) for each in (section.fixed, section.multiplied)]
         vectors = [np.take_along_axis(each, order, axis=1).reshape(count, -1, 3) @ self.images for each in tractions]

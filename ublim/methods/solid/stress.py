@@ -11,7 +11,14 @@ from ublim.methods.elements.members.bodies import body_velocities, body_work
 from ublim.methods.elements.plastic import Outcome, Sites
 from ublim.methods.elements.sites import rows_times, selection
 from ublim.methods.elements.static import StaticProgram
-from ublim.methods.elements.stress import can_be_stressed, net_of_water, without_water
+from ublim.methods.elements.stress import (
+    NO_LOAD,
+    can_be_stressed,
+    net_of_water,
+    water_columns,
+    with_lift,
+    without_water,
+)
 from ublim.methods.goal import Goal, load_scale, scaled_loadings
 from ublim.methods.solid import bernstein
 from ublim.methods.solid.criteria import IDENTITY, SCALES, Sorter, along, axes_of
@@ -38,13 +45,17 @@ class SolidStresses:
 
     @cached_property
     def sites(self) -> list[Sites]:
-        contacts, sorter, places = self.part.contacts, Sorter(self.section, self.part), self._places
+        contacts, sorter, places = self.part.contacts, Sorter(self.section, self.part, strong=False), self._places
         cohesive = self.section.soils.typical_cohesion[np.repeat(self.part.solid.zones, 4)] > 0
         parts = ~contacts.bonded & cohesive
-        weak = np.flatnonzero(contacts.present & (parts | ((contacts.roughness > 0) & (contacts.roughness < 1))))
+        is_weak = parts | ((contacts.roughness > 0) & (contacts.roughness < 1))
+        inner = self.part.whole.contact_faces[self.part.whole.contact_faces < len(is_weak)]
+        weak = np.union1d(np.flatnonzero(contacts.present & is_weak), inner[contacts.is_wet(inner)])
         faces, terms = self._each_term(weak), bernstein.face_terms(weak, self.degree)
         contact = [without_water(each) for each in self._resolved(weak)]
-        stressed, smooth, ones = self._stressed[terms], contacts.roughness[faces] == 0, np.ones(len(faces))
+        lift = sorter.pore_on(faces, places[terms]) - places[terms, 3]
+        contact[0], stressed = with_lift(contact[0], lift), self._stressed[terms] | (lift > NO_LOAD)
+        smooth, ones = contacts.roughness[faces] == 0, np.ones(len(faces))
         return [
             *sorter.rough(faces, contact, ones, places[terms], np.flatnonzero(stressed & ~smooth)),
             *sorter.parting(faces, contact[0], ones, places[terms], np.flatnonzero(stressed & smooth)),
@@ -93,7 +104,7 @@ class SolidStresses:
     def _parts(self) -> list[csr_array]:
         """Those of the total stress, at each coefficient."""
         first, pore = 6 * (np.cumsum(self._stressed) - 1), self._places[:, 3]
-        columns = 6 * int(self._stressed.sum()) + 1
+        columns = 6 * int(self._stressed.sum()) + water_columns(self.section)
         water = rows_times(pore, selection(np.full(len(pore), columns - 1), columns))
         own = (selection(np.where(self._stressed, first + part, NONE), columns) for part in range(6))
         return [
@@ -110,11 +121,11 @@ class SolidStresses:
             csr_array(by_axis[0] @ tensor[x] + by_axis[1] @ tensor[y] + by_axis[2] @ tensor[z]) for x, y, z in MATRIX
         ]
 
-    def _tractions(self, faces: Ints) -> list[csr_array]:
-        """What these faces need from outside the soil."""
+    def _tractions(self, faces: Ints, joined: bool = True) -> list[csr_array]:
+        """What these faces need from outside the soil; or all that is on them, if not `joined` to their twins."""
         own, facing = (
             selection(bernstein.face_terms(each, self.degree), len(self._stressed))
-            for each in (faces, self.part.twins[faces])
+            for each in (faces, np.where(joined, self.part.twins[faces], NONE))
         )
         return self._contract(
             [rows_times(each, csr_array(own - facing)) for each in self.part.solid.outwards[self._each_term(faces)].T]
@@ -122,7 +133,7 @@ class SolidStresses:
 
     def _resolved(self, faces: Ints) -> list[csr_array]:
         """The tension, and the two parts of the shear."""
-        tractions = self._tractions(faces)
+        tractions = self._tractions(faces, joined=False)
         return [along(each, tractions) for each in axes_of(self.part.solid.outwards[self._each_term(faces)])]
 
     def _applied(self, faces: Ints) -> Floats:

@@ -45,7 +45,7 @@ class SolidVelocities:
 
     @cached_property
     def sites(self) -> list[Sites]:
-        sorter = Sorter(self.section, self.part)
+        sorter = Sorter(self.section, self.part, strong=True)
         return self._on_joints(sorter) + self._in_soil(sorter)
 
     def coefficients(self, outcome: Outcome) -> Floats:
@@ -146,11 +146,7 @@ class SolidVelocities:
         return [
             *sorter.rough(faces, strain, weight, places, np.flatnonzero(moves & ~smooth & ~rigid)),
             *sorter.parting(faces, strain[0], weight, places, np.append(sliding, stuck)),
-            *(
-                each
-                for slip in strain[1:]
-                for each in sorter.parting(faces, slip, weight, 0 * places, stuck, shut=True)
-            ),
+            *(each for slip in strain[1:] for each in sorter.parting(faces, slip, weight, places, stuck, shut=True)),
         ]
 
     @cached_property

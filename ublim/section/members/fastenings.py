@@ -17,6 +17,7 @@ from ublim.section.linework import ROUND_OFF, SAME_POINT, Linework
 from ublim.section.members.bodies import JOINT, Holds, Links, Shapes
 from ublim.section.outline import Stretch
 from ublim.section.reading import Reading
+from ublim.section.symmetry import can_be_symmetric, crossing_ends
 
 # Of a member's size: how far the point of a restraint or a load may be from it.
 _ON_THE_MEMBER = 0.01
@@ -112,10 +113,11 @@ def _note_move(reading: Reading, key: Key, typed: object, point: Floats, holder:
 
 def _restraints(reading: Reading, shapes: Shapes, geometries: list[BaseGeometry]) -> tuple[Holds, Links]:
     problem, found = reading.problem, []
-    for number, (body, centre) in enumerate(zip(problem.bodies, shapes.centres, strict=False)):
+    for number, (body, centre) in enumerate(zip(reading.bodies, shapes.centres, strict=True)):
         if held := [each for each in FREEDOMS if each not in body.free]:
             found.append((number, NONE, centre, held))
-            reading.notices.append(of_members.held_at_centre(body.name, held, reading.place(centre)))
+            if not reading.halved[number]:
+                reading.notices.append(of_members.held_at_centre(body.name, held, reading.place(centre)))
     for index, restraint in enumerate(problem.restraints):
         on, to = (NONE if each is None else reading.holder(each) for each in (restraint.on, restraint.to))
         key = ("restraints", index, "at")
@@ -127,6 +129,14 @@ def _restraints(reading: Reading, shapes: Shapes, geometries: list[BaseGeometry]
                 point = nearest
                 _note_move(reading, key, restraint.at, point, number)
         found.append((on, to, point, list(restraint.fixes)))
+    for number, geometry in enumerate(geometries):
+        if reading.bends(number) and can_be_symmetric(problem):
+            line = shapely.get_coordinates(geometry)
+            for point in line[[0, -1]][crossing_ends(reading.mirrors, line)]:
+                # A restraint there says how the halves are joined, as by a hinge.
+                if not any(number in each[:2] and norm(each[2] - point) < JOINT for each in found):
+                    found.append((number, NONE, point, ["x", "rotation"]))
+                    reading.notices.append(of_members.wall_goes_on(reading.body(number), reading.place(point)))
     every = Links(
         np.array([each[:2] for each in found], dtype=np.intp).reshape(-1, 2),
         np.array([each[2] for each in found], dtype=float).reshape(-1, 2),

@@ -1,6 +1,6 @@
 """Reinforcement on the section."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ublim.section.inclusions import Claims, inside_segments
 from ublim.section.linework import Linework
 from ublim.section.outline import Stretch
 from ublim.section.reading import Reading
+from ublim.section.symmetry import anchored_ends
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,8 @@ class Bars:
 
     Each is tied along its own line to the point in `heads` (bars, 2) of one of the `holders`, with a force of up to
     its `head_capacity`. Without a head those are `NONE` and zero. A safety factor divides the capacities of
-    some, and the bond of some.
+    some, and the bond of some. An end that is `anchored` (bars, 2) goes on through a line of symmetry: it is held in
+    space with the bar's whole capacity.
     """
 
     of_segment: Ints
@@ -34,6 +36,16 @@ class Bars:
     head_capacity: Floats
     capacity_is_divided: Bools
     bond_is_divided: Bools
+    anchored: Bools = field(default_factory=lambda: np.empty((0, 2), bool))
+
+    def __post_init__(self) -> None:
+        if not len(self.anchored):
+            object.__setattr__(self, "anchored", np.zeros((len(self.bond), 2), bool))
+
+    @property
+    def has_head(self) -> Bools:
+        """Whether anything holds the first point."""
+        return np.asarray((self.holders != NONE) | self.anchored[:, 0])
 
     @property
     def tips(self) -> Floats:
@@ -51,10 +63,16 @@ def place_bars(
     bars, keys = reading.problem.reinforcement, list(reading.holders)
     of_segment, holders = np.full(len(linework.segments), NONE), np.full(len(bars), NONE)
     ends, heads, at_head = np.zeros((len(bars), 2, 2)), np.zeros((len(bars), 2)), np.zeros(len(bars))
+    anchored = np.zeros((len(bars), 2), bool)
     for index, bar in enumerate(bars):
         stretch = stretches["reinforcement", index]
         of_segment[claims.take(stretch, inside_segments(stretch, linework))], ends[index] = index, stretch.points
         heads[index] = stretches["reinforcement", index, "line"].points[0]
+        anchored[index] = anchored_ends(reading.mirrors, np.array([heads[index], ends[index, 1]])) & [
+            not bar.head,
+            True,
+        ]
+        at_head[index] = bar.capacity * anchored[index, 0]
         if bar.head is not None:
             on, at_head[index] = bar.head.on, min(bar.head.capacity or bar.capacity, bar.capacity)
             holders[index] = keys.index(("reinforcement", index, "head")) if on is None else reading.holder(on)
@@ -78,4 +96,5 @@ def place_bars(
         head_capacity=at_head / force,
         capacity_is_divided=divided("capacity"),
         bond_is_divided=divided("bond"),
+        anchored=anchored,
     )

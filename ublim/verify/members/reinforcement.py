@@ -1,6 +1,7 @@
 """Reinforcement: a tension between 0 and the capacity, which changes along the bar by no more than the bond.
 
-It ends at nothing, and starts at the force in its head, which is the same all along any free length.
+It ends at nothing unless it is anchored there, and starts at the force in its head, which is the same all along any
+free length.
 """
 
 from functools import cached_property
@@ -39,19 +40,19 @@ class Bars(Member):
         return Pulls.pinned(bars.holders, bars.heads, self._at_heads(field)[:, None] * bars.tangents)
 
     def imbalance(self, field: StressField, tractions: Floats, pulls: Pulls) -> float:
-        """The tension must run on from edge to edge, and be nothing at an end that has no head."""
+        """The tension must run on from edge to edge, and be nothing at an end that nothing holds."""
         tension, bar = self._tension(field), self._edges.bar
         at_starts, at_ends = tension[:, 0], tension[:, -1]
         is_first, is_last = np.diff(bar, prepend=NONE) != 0, np.diff(bar, append=NONE) != 0
-        arriving = np.where(is_first, at_starts * (self.section.bars.holders[bar] != NONE), np.roll(at_ends, 1))
-        leaps = np.append(at_starts - arriving, at_ends[is_last])
+        arriving = np.where(is_first, at_starts * self.section.bars.has_head[bar], np.roll(at_ends, 1))
+        leaps = np.append(at_starts - arriving, at_ends[is_last & ~self.section.bars.anchored[bar, 1]])
         return float(np.abs(leaps).max(initial=0) / self.mesh.side_lengths[self._edges.sides].min(initial=1))
 
     def overstress(self, field: StressField, factor: float) -> float:
         bars, bar, tension = self.section.bars, self._edges.bar[:, None], self._tension(field)
         capacity, head, bond = self._limits(factor)
         in_bar = np.maximum(tension - capacity[bar], -tension) / bars.lengths[bar]
-        in_head = ((self._at_heads(field) - head) / bars.lengths)[bars.holders != NONE]
+        in_head = ((self._at_heads(field) - head) / bars.lengths)[bars.has_head]
         in_bond = np.abs(self._pull(field)) - bond[bar]
         return float(np.concatenate([in_bar, in_head, in_bond], axis=None).max(initial=-np.inf))
 
@@ -71,7 +72,10 @@ class Bars(Member):
         stretching = np.maximum(of_bar.ravel() - np.where(is_first, of_heads[bar], np.roll(of_bar.ravel(), 1)), 0)
         at_head = is_first & (head < capacity)[bar]
         points[is_first] = np.where(at_head[is_first, None], bars.heads, (bars.heads + bars.starts) / 2)
+        tips = np.flatnonzero((np.diff(bar, append=NONE) != 0) & bars.anchored[bar, 1])
+        torn = np.maximum(-of_bar.ravel()[tips], 0)
         return [
+            Yielding("reinforcement", "capacity", bar[tips], points[tips], torn, capacity[bar[tips]] * torn),
             Yielding("reinforcement", "bond", bar, points, sliding, in_bond),
             Yielding("reinforcement", "capacity", bar, points, stretching, capacity[bar] * stretching * ~at_head),
             Yielding("reinforcement", "head.capacity", bar, points, stretching, head[bar] * stretching * at_head),
@@ -103,7 +107,7 @@ class Bars(Member):
             node, nodes = np.cumsum(first) - 1, position[first]
             gathering = bond * np.abs(stretch) * (position - nodes[node])
             stretched = np.maximum(np.bincount(node, stretch), 0)
-            near, far = head + bond * nodes, bond * (length - nodes)
+            near, far = head + bond * nodes, bond * (length - nodes) + capacity * bars.anchored[bar, 1]
             breaks, loosens = capacity <= np.minimum(near, far), (near < capacity) & (near < far)
             pulled = np.where(loosens, bond * nodes, far) * ~breaks
             held_by.append(

@@ -38,10 +38,14 @@ class SolidStrength:
         self.cohesion = ground[..., 0]
         self.effective = field.coefficients + water * ground[..., 1:] * [1, 1, 1, 0, 0, 0]
         self._circle = principal_circle(self.effective)
-        self._contacts = np.flatnonzero(self.surfaces.contacts.present)
-        self._on_contacts = as_joints(
-            self.surfaces, self._contacts, _tractions(self.surfaces, self._contacts, self.effective)
+        self._contacts = faces = self.surfaces.contact_faces
+        points, pore = (
+            on_faces(solid, faces, lattice(degree) @ solid.corners[..., :2]),
+            on_faces(solid, faces, ground)[..., 1],
         )
+        lift = water * (self.surfaces.pore_on(section, faces, points, pore, strong=False) - pore)
+        tractions = _tractions(self.surfaces, faces, self.effective) + lift[..., None] * solid.outwards[faces, None]
+        self._on_contacts = as_joints(self.surfaces, faces, tractions)
         self._beside = on_faces(solid, self._contacts, ground[..., :1])[..., 0]
 
     def excesses(self, factor: float) -> Residuals:

@@ -76,6 +76,8 @@ def _joints(surfaces: Surfaces, field: SolidVelocity, ground: Floats, factor: fl
     section, tangents, jumps = as_joints(surfaces, faces, on_faces(solid, faces, field.coefficients) - beyond)
     at_nodes = ground[faces[:, None] // 4, solid.face_corners[faces]]
     cohesion, pore = np.moveaxis(centroids(exponents(degree)) @ at_nodes, -1, 0)
+    centres = centroids(exponents(degree)) @ solid.points[solid.faces[faces], :2]
+    pore = surfaces.pore_on(surfaces.section, faces, centres, pore, strong=True)
     dissipation, breach = joint_dissipation(section, factor, solid.zones[faces // 4], faces, cohesion, tangents, jumps)
 
     def integral(values: Floats) -> float:

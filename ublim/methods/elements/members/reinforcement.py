@@ -32,6 +32,12 @@ class _Bars(Member):
         """The first edge of each bar."""
         return np.flatnonzero(np.diff(self.edges.bar, prepend=NONE))
 
+    @property
+    def anchored_lasts(self) -> Ints:
+        """The last edge of each bar that is anchored at its far end."""
+        lasts = np.flatnonzero(np.diff(self.edges.bar, append=NONE))
+        return lasts[self.section.bars.anchored[:, 1]]
+
     def bond_and_bar(self, bond: csr_array, bond_weight: Floats | float, axial: csr_array) -> list[Sites]:
         """The same number of sites on each edge, for the bond and for the bar itself, whose very first is its head."""
         edges, bars = self.edges, self.section.bars
@@ -65,11 +71,18 @@ class MovingBars(_Bars, Moving):
         goes_on = np.diff(np.repeat(edges.bar, degree + 1), prepend=NONE) == 0
         stretching = rows_times(1.0 * goes_on, csr_array(own - own[np.arange(self.count) - 1]))
         bars = self.section.bars
-        if len(headed := np.flatnonzero(bars.holders != NONE)):
+        if len(headed := np.flatnonzero(bars.has_head)):
             starts = (degree + 1) * self.firsts[headed]
             _, of_heads = resolved(bars.tangents[headed], *held(bars.holders[headed], bars.heads[headed])[:2])
             stretching = csr_array(stretching + selection(starts, self.count).T @ (own[starts] - of_heads))
-        return self.bond_and_bar(sliding, self.mesh.side_lengths[edges.sides] / (degree + 1), stretching)
+        found = self.bond_and_bar(sliding, self.mesh.side_lengths[edges.sides] / (degree + 1), stretching)
+        if len(lasts := self.anchored_lasts):
+            bar = edges.bar[lasts]
+            at_tips = Limits(
+                "tip", np.outer(bars.capacity[bar], [1, 0]), bars.capacity_is_divided[bar], edges.sides[lasts] // 3
+            )
+            found += at_tips.sites(csr_array(-own[(degree + 1) * lasts + degree]), 1)
+        return found
 
     def stresses(self, field: StressField) -> dict[str, Floats]:
         tension = field.members["bar_forces"]
@@ -79,6 +92,7 @@ class MovingBars(_Bars, Moving):
         return {
             "bond": (pull @ bernstein.side_weighted_means(self.degree, degree - 1).T).reshape(-1, 1),
             "bar": np.hstack([tension[:, :1], within]).reshape(-1, 1),
+            "tip": tension[self.anchored_lasts, -1:],
         }
 
 
@@ -115,10 +129,10 @@ class CarryingBars(_Bars, Carrying):
 
     @cached_property
     def _numbers(self) -> Ints:
-        """The unknown of each coefficient of tension, or `NONE` at an end without a head, which carries none."""
+        """The unknown of each coefficient of tension, or `NONE` at an end that nothing holds, which carries none."""
         chain, bar = self.edges.chain(self.degree + 1), self.edges.bar
         starts, ends = chain[self.firsts, 0], chain[np.diff(bar, append=NONE) != 0, -1]
-        loose = np.union1d(starts[self.section.bars.holders == NONE], ends)
+        loose = np.union1d(starts[~self.section.bars.has_head], ends[~self.section.bars.anchored[:, 1]])
         return np.where(np.isin(chain, loose), NONE, chain - np.searchsorted(loose, chain))
 
     @cached_property
