@@ -100,10 +100,21 @@ def test_slip_lines_feel_the_water_in_a_contact(problem, method):
     assert lower <= ublim.solve(problem, method).upper <= 1.25 * upper
 
 
-@pytest.mark.parametrize("problem", [pit({"rigid": True}), flood_wall(TOTAL)], ids=["aquifer", "flood"])
+MUDMAT = one_soil(
+    box(-3, -2, 3, 0),
+    TOTAL,
+    analysis=factor_on("load"),
+    bodies=[{"name": "mat", "line": [(-1, 0), (1, 0)]}],
+    loads=[{"name": "load", "body": "mat", "force": (0, 1)}, {"body": "mat", "force": (0, -20)}],
+    water={"table": [(-3, 30), (3, 30)]},
+)
+
+
+@pytest.mark.parametrize("problem", [pit({"rigid": True}), MUDMAT], ids=["aquifer", "mudmat"])
 def test_water_in_a_contact_between_smooth_ends(problem):
+    """The mudmat lifts off under its own load of 20, and the water on its back does not hold it."""
     solid = changed(problem, space="3d", extrusion={"length": 8, "ends": "roller"})
-    assert_agree(bracket(problem, 4), bracket(solid, 30))
+    assert_agree(bracket(problem, 4), bracket(solid, 40))
 
 
 def half_and_whole(soil, outline, half, whole, **tables):
@@ -115,19 +126,28 @@ def half_and_whole(soil, outline, half, whole, **tables):
     )
 
 
-BANK = [(0, 4), (3, 4), (5, 0), (12, 0), (12, -2), (0, -2)]
+def on_a_grid(reverse=False):
+    """A bank on soft clay. If the grid of its half could pull out, that half would be a fifth weaker."""
+    materials = {
+        "fill": {"unit_weight": 20, "cohesion": 10, "friction_angle": 30},
+        "clay": {"unit_weight": 16, "cohesion": 10},
+    }
+    surface, layers = [(0, 3), (2, 3), (8, 0), (16, 0)], [{"material": "fill"}, {"material": "clay", "top": 0}]
+    supports = [{"line": [(0, 3), (0, -3)], "type": "roller"}, {"line": [(0, -3), (16, -3), (16, 0)]}]
+    return tuple(
+        ublim.Problem(
+            materials=materials,
+            ground={"surface": own, "base": -3, "layers": layers},
+            supports=held,
+            reinforcement=[{"line": [(left, 0), (7.9, 0)][:: -1 if reverse else 1], "capacity": 150, "bond": 15}],
+        )
+        for own, held, left in ((surface, supports, 0), (mirrored(surface)[:0:-1] + surface[1:], [], -7.9))
+    )
 
 
-def on_a_grid(reverse=False, capacity=150):
-    grid = {"capacity": capacity, "bond": 40}
-    half = {"reinforcement": [grid | {"line": [(0, 1), (4.4, 1)][:: -1 if reverse else 1]}]}
-    whole = {"reinforcement": [grid | {"line": [(-4.4, 1), (4.4, 1)]}]}
-    return half_and_whole({"unit_weight": 20, "cohesion": 4, "friction_angle": 30}, BANK, half, whole)
-
-
-@given(reverse=st.booleans(), capacity=steps(50, 150, 50))
-def test_a_grid_that_ends_on_the_line_of_symmetry(reverse, capacity):
-    assert_agree(*(bracket(each, 3) for each in on_a_grid(reverse, capacity)))
+@pytest.mark.parametrize("reverse", [False, True])
+def test_a_grid_that_ends_on_the_line_of_symmetry(reverse):
+    assert_agree(*(bracket(each, 4) for each in on_a_grid(reverse)))
 
 
 def pulled_plate(reverse):

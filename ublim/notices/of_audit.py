@@ -39,7 +39,7 @@ def gradient_near_critical(
 
 def _tension(material: str, start: Point, end: Point, tension: float, percent: float) -> str:
     return (
-        f"{material!r} is in tension of up to {tension:.3g} {_stretch(start, end)}, which gives about {percent:.0f}% "
+        f"{material!r} is in tension of up to {tension:.3g} {_stretch(start, end)}. Tension gives about {percent:.0f}% "
         "of the resistance to the mechanism"
     )
 

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -11,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
+from matplotlib.patheffects import withStroke
 from matplotlib.transforms import ScaledTranslation
 
 from ublim.base.arrays import Floats
@@ -30,7 +32,7 @@ from ublim.report.forces import force_lines
 from ublim.report.members import draw_members
 from ublim.report.profiles import draw_profiles_beside
 from ublim.report.text import plain
-from ublim.report.words import headline, surface_finding
+from ublim.report.words import design_verdict, headline, surface_finding
 from ublim.results.mechanism import Mechanism
 from ublim.results.result import Result
 from ublim.results.stress import Stress
@@ -69,7 +71,7 @@ class _Subject:
         unsafe = " An upper bound alone errs on the unsafe side." * (result.upper is not None and result.lower is None)
         return cls(
             result.problem,
-            headline(result) + unsafe,
+            headline(result) + unsafe + (f" {design_verdict(result)}" if result.checks else ""),
             result.warnings,
             result.mechanism,
             result.stress if stress else None,
@@ -176,12 +178,14 @@ def _view(subject: _Subject, section: Section, ax: Axes, window: Floats | None) 
     drawing.axis()
     draw_members(drawing)
     drawing.loads()
+    # With a white edge, to show on the red of a mechanism.
+    style: dict[str, Any] = {"color": INK, "zorder": 9, "path_effects": [withStroke(linewidth=4, foreground="white")]}
     for label, marker in zip(dict.fromkeys(label for _, label in subject.marks), cycle(_MARKERS), strict=False):
         for points in (points for points, own in subject.marks if own == label):
-            ax.plot(*points[0], marker, markersize=20, markerfacecolor="none", color=_MARK, zorder=9)
+            ax.plot(*points[0], marker, markersize=20, markerfacecolor="none", **style)
             if len(points) > 1:
-                ax.plot(*points[[1, 0, 2]].T, color=_MARK, linewidth=3, linestyle=(0, (1, 1)), zorder=9)
-        drawing.legend.append((Line2D([], [], marker=marker, markerfacecolor="none", color=_MARK, linewidth=0), label))
+                ax.plot(*points[[1, 0, 2]].T, linewidth=2.5, linestyle=(0, (1, 1.2)), **style)
+        drawing.legend.append((Line2D([], [], marker=marker, markerfacecolor="none", color=INK, linewidth=0), label))
     if window is None:
         window = ax.dataLim.get_points() + np.array([[-0.02], [0.02]]) * span
     ax.set(xlim=window[:, 0], ylim=window[:, 1], aspect="equal")

@@ -92,6 +92,7 @@ class FieldAudit:
         if (share := float(lost.sum()) / self._resistance) < _BEARS:
             return
         name = soils.names[int(np.bincount(zones, lost).argmax())]
+        lost = lost * (np.array(soils.names)[zones] == name)
         greatest = tension[lost > _TAIL * lost.max()].max() * section.frame.stress
         factor = self.standing.bound
         is_needed = section.quantity != "reaction" and factor * (1 - _CRACKING * share) < 1 <= factor

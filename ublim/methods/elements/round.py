@@ -67,11 +67,15 @@ class RoundStresses(StressElements):
         own, lower = (bernstein.domain_points(self.mesh, each) for each in (self.degree, self.degree - 1))
         return np.where(self._girths[:, None] > 0, self._raised @ lower, own)
 
+    @property
+    def _off_axis(self) -> Bools:
+        return np.asarray(self._girths > 0)
+
     def _side_points(self, sides: Ints) -> Floats:
         return np.asarray(self._points[bernstein.side_terms(sides, self.degree).ravel()])
 
     def _applied(self, sides: Ints) -> Floats:
-        off_axis = self._girths[bernstein.side_terms(sides, self.degree).ravel()] > 0
+        off_axis = self._off_axis[bernstein.side_terms(sides, self.degree).ravel()]
         return np.asarray(super()._applied(sides) * off_axis[:, None, None])
 
     def _picked(self, terms: Ints) -> csr_array:
@@ -80,7 +84,7 @@ class RoundStresses(StressElements):
     @cached_property
     def _stressed(self) -> Bools:
         """The stress at a node on the axis is that of the coefficients next to it, which are all zero if one is."""
-        stressed, off_axis, nodes = super()._stressed, self._girths > 0, self.mesh.triangles
+        stressed, off_axis, nodes = super()._stressed, self._off_axis, self.mesh.triangles
         beside = (exponents(self.degree) == self.degree - 1) & (self.section.frame.girth(self.mesh.corners) == 0)[
             :, None
         ]

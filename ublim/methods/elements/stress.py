@@ -57,6 +57,7 @@ class StressElements:
         # `resolved` looks along the inward normal, and so must the traction.
         contact = resolved(tangents, *(-without_water(each) for each in self._tractions(weak, self._picked(terms))))
         lift = sorter.pore_on(sides, points[terms.ravel()]) - self._cohesion_and_pore[1][terms.ravel()]
+        lift *= self._off_axis[terms.ravel()]
         contact[0] = with_lift(contact[0], lift)
         stressed = np.flatnonzero(self._stressed[terms.ravel()] | (lift > NO_LOAD))
         found += sorter.joints(sides, contact, np.ones(len(sides)), points[terms.ravel()], stressed)
@@ -89,6 +90,11 @@ class StressElements:
     def _points(self) -> Floats:
         """Where a linear value equals each of its coefficients."""
         return bernstein.domain_points(self.mesh, self.degree)
+
+    @property
+    def _off_axis(self) -> Bools:
+        """The coefficients that count: one on an axis does not."""
+        return np.ones(len(self._points), bool)
 
     def _side_points(self, sides: Ints) -> Floats:
         return bernstein.along_sides(self.mesh, sides, np.arange(self.degree + 1) / self.degree)
