@@ -127,7 +127,7 @@ def half_and_whole(soil, outline, half, whole, **tables):
 
 
 def on_a_grid(reverse=False):
-    """A bank on soft clay. If the grid of its half could pull out, that half would be a fifth weaker."""
+    """A bank on soft clay. If the grid of its half could pull out, that half would be a quarter weaker."""
     materials = {
         "fill": {"unit_weight": 20, "cohesion": 10, "friction_angle": 30},
         "clay": {"unit_weight": 16, "cohesion": 10},

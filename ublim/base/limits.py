@@ -8,6 +8,14 @@ FILE_BYTES = 100_000_000
 PROBLEM_FILE_BYTES = 10_000_000
 # Of a model of another program: all that is unpacked from it, its members, and the models in it.
 UNPACKED_BYTES = 200_000_000
+# What is parsed takes far more memory than its bytes: the size of one member, the tags and attributes of one of XML,
+# and in all the items of JSON and the lines of other text.
+MEMBER_BYTES = 60_000_000
+XML_MARKS = 600_000
+JSON_MARKS = 3_000_000
+TEXT_LINES = 2_000_000
+SLICES = 10_000
+NODES = 200_000
 MEMBERS = 100_000
 MODELS = 1_000
 # Of the regions, and of a drawing with its blocks expanded.

@@ -12,6 +12,7 @@ from ublim.files.shallow_slips import hold_the_surface
 from ublim.files.slices import check_slices
 from ublim.files.toml_text import comment, tables_text
 from ublim.files.translation import problem_data, stored_data
+from ublim.files.uplift_zones import replace_uplift_zones
 from ublim.problem.file import naming_file, parse
 from ublim.problem.origin import Origin, digest_of
 from ublim.problem.problem import Problem
@@ -60,23 +61,28 @@ def slug(text: str) -> str:
     return "-".join(re.findall(r"[^\W_]+", text.lower()))[:40].strip("-")
 
 
+def _as_written(model: Model) -> dict[str, Any]:
+    """Through its text, so that what is checked is what is written."""
+    return parse("\n".join(tables_text(problem_data(model))))
+
+
 def imported(path: Path, name: str, read: Callable[[], Model]) -> ImportedModel:
     try:
         with sound_geometry():
             model = read()
-            data = problem_data(model)
+            data = _as_written(model)
     except InputError as error:
         error.reason = f"{name!r}: " * bool(name) + error.reason
         raise
-    # Through its text, so that what is checked is what is written.
-    data, digest = parse("\n".join(tables_text(data))), None
+    digest = None
     try:
-        problem = Problem(**data)
-        section, digest = build_section(problem), digest_of(problem)
-        check_slices(model, section)
+        check_slices(model, section := build_section(Problem(**data)))
+        if replace_uplift_zones(model):
+            section = build_section(Problem(**(data := _as_written(model))))
+        digest = digest_of(Problem(**data))
         hold_the_surface(model, section, data)
     except UblimError as error:
-        model.unresolved += [f"As it is written, it is refused: {error}", *model.doubts, *model.doubts_of_water]
+        model.unresolved += [f"As it is written, it is refused: {error}", *(each.text for each in model.doubts)]
     results = [stored_data(each) for each in model.results if each.factor > 0]
     remarks = {key: list(dict.fromkeys(getattr(model, key))) for key in ("unresolved", "assumed", "notes")}
     origin: dict[str, Any] = {"program": model.program, "source": path.name} | remarks | {"digest": digest}

@@ -26,6 +26,8 @@ _WELDED = 4 * SAME_POINT
 _ALIKE, _STEPS = 0.01, 8
 # Of the ground's height.
 _WIDTH_OF_LINE_LOAD = 0.05
+# The cosine of the sharpest turn that a line load may be spread round.
+_STRAIGHT = 0.7
 
 
 def problem_data(model: Model) -> dict[str, Any]:
@@ -148,7 +150,24 @@ def _concentrated(model: Model, load: LineLoad) -> Iterator[dict[str, Any]]:
     if load.force.any() and _is_on_the_ground(model, load.name, load.at[None]):
         left, bottom, right, top = model.ground.bounds
         width = min(float(f"{_WIDTH_OF_LINE_LOAD * (top - bottom):.1g}"), 2 * np.abs(load.at[0] - [left, right]).min())
+        at, spread = _clear_of_corners(model, load.at, width or _WIDTH_OF_LINE_LOAD * (top - bottom))
+        moved = f" It is moved by {norm(at - load.at):.2g}, to keep that off a corner." * bool((at != load.at).any())
         model.assumed.append(
-            f"The line load {load.name!r} is spread over a width of {width:.4g}, as a point can carry nothing."
+            f"The line load {load.name!r} is spread over a width of {spread:.4g}, as a point can carry nothing.{moved}"
         )
-        yield {"name": load.name, "force": _short(load.force), "at": load.at, "width": float(width)}
+        yield {"name": load.name, "force": _short(load.force), "at": at, "width": float(spread)}
+
+
+def _clear_of_corners(model: Model, at: Floats, width: float) -> tuple[Floats, float]:
+    """The middle and the width of a load that would go round a sharp corner, on the flattest ground beside it."""
+    edges = edges_of(areas_of(model.ground.simplify(1e-10 * size_of(model.ground))))
+    near = edges[shapely.dwithin(as_lines(edges), shapely.Point(at), width / 2)]
+    lengths = norm(chords := near[:, 1] - near[:, 0])
+    ways = chords / lengths[:, None]
+    if (ways @ ways.T).min() > _STRAIGHT:
+        return at, width
+    own = np.flatnonzero(shapely.dwithin(as_lines(near), shapely.Point(at), _NEAR * size_of(model.ground)))
+    edge = own[ways[own, 0].argmin()]
+    width = min(width, float(lengths[edge]))
+    along = np.clip(dot(at - near[edge, 0], ways[edge]), width / 2, lengths[edge] - width / 2)
+    return near[edge, 0] + along * ways[edge], width

@@ -11,10 +11,20 @@ from ublim.errors import InputError
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, NotImplementedError)
 # Other ways of packing unpack a whole block at once, however large it is.
 _PACKINGS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+_WORDS_IN_A_LINE = 20
 
 
 def damaged(cause: str) -> InputError:
     return InputError(f"is damaged or cut off: {cause}. Save it again from its program.")
+
+
+def opened(content: bytes) -> "Archive | None":
+    """None if it was never a ZIP file."""
+    return Archive(content) if content[:2] == b"PK"[: len(content)] or zipfile.is_zipfile(io.BytesIO(content)) else None
+
+
+def require_few_lines(count: int) -> None:
+    limits.require_at_most(count, limits.TEXT_LINES, "lines of text")
 
 
 class Archive:
@@ -29,6 +39,8 @@ class Archive:
         if len(self._members) < len(members):
             raise damaged("two of its members have one name")
         self._unpacked: set[str] = set()
+        self._items: dict[str, int] = {}
+        self._lines: dict[str, int] = {}
 
     def names(self, ending: str, folder: str = "") -> list[str]:
         """Whatever their case."""
@@ -43,6 +55,7 @@ class Archive:
         self._unpacked.add(name)
         size = sum(self._members[each].file_size for each in self._unpacked)
         limits.require_at_most(size, limits.UNPACKED_BYTES, "bytes when unpacked")
+        limits.require_at_most(member.file_size, limits.MEMBER_BYTES, f"bytes in its member {name!r} when unpacked")
         if member.flag_bits & 1:
             raise InputError("is locked by a password. Save it without one.")
         if member.compress_type not in _PACKINGS:
@@ -50,6 +63,21 @@ class Archive:
         try:
             with self._file.open(member) as stream:
                 # No further than it claims to go.
-                return stream.read(member.file_size + 1)
+                content = stream.read(member.file_size + 1)
         except _DAMAGE:
             raise damaged(f"its member {name!r} cannot be unpacked") from None
+        self._count(name, content)
+        return content
+
+    def _count(self, name: str, content: bytes) -> None:
+        """Before anything is parsed."""
+        if name.lower().endswith(".xml"):
+            marks = content.count(b"<") - content.count(b"</") + content.count(b"=")
+            limits.require_at_most(marks, limits.XML_MARKS, f"elements and attributes in its member {name!r}")
+        elif name.lower().endswith(".json"):
+            self._items[name] = sum(map(content.count, (b",", b"[", b"{")))
+            limits.require_at_most(sum(self._items.values()), limits.JSON_MARKS, "items of JSON")
+        elif not name.lower().endswith(".ply"):
+            # A very long line is split into as many words.
+            self._lines[name] = content.count(b"\n") + content.count(b",") // _WORDS_IN_A_LINE
+            require_few_lines(sum(self._lines.values()))

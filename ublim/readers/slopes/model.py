@@ -1,5 +1,6 @@
 """What a slope program's model holds, in plain numbers and whatever its format."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -12,10 +13,16 @@ from ublim.base.shapes import as_pieces
 from ublim.base.verticals import on_both_sides
 from ublim.errors import InputError
 from ublim.notices.notice import listed
-from ublim.readers.slopes.outlines import level_at, size_of, top_of
+from ublim.readers.slopes.outlines import areas_of, beyond, level_at, size_of, spanning, top_of, weight_above
 
 DOWN = np.array([0.0, -1.0])
 WATER_WEIGHTS = {"SI": 9.807, "US": 62.4}
+_NAMESAKES = {
+    "a model of D-Settlement": rb"(?i)D-Settlement|MSettle",
+    "a STIX file of cyber threats": rb'STIX_Package|"spec_version"|"type"\s*:\s*"bundle"',
+    "a model of D-Geo Stability": rb"(?i)D-Geo Stability|MStab",
+    "a slice file for 3D printing": rb"^(EOS|!SLICE)",
+}
 PARTIAL_FACTORS = "Its partial factors are left out, though its program applies them. Give a [design]."
 
 
@@ -79,14 +86,22 @@ class Stored:
     slices: Slices | None = None
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """A reading of the format that only stored slices can confirm, by their value `of` one kind within the `area`."""
+
+    text: str
+    area: BaseGeometry
+    of: Literal["weight", "pore pressure", "cohesion"] = "cohesion"
+
+
 @dataclass
 class Model:
     """One scenario or analysis.
 
     `notes` do not bear on the answer. What is `assumed` does, but is the nearest counterpart; what is `unresolved` has
-    none. `doubts` are readings of the format that only the stored slices can confirm: by their strength, or by their
-    pore pressure if they are `doubts_of_water`. The program's search keeps to the range of x in `reach`, and passes
-    over slips that are shallower than `least_depth`.
+    none. The program's search keeps to the range of x in `reach`, and passes over slips that are shallower than
+    `least_depth`.
     """
 
     name: str
@@ -103,8 +118,7 @@ class Model:
     results: list[Stored] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
-    doubts_of_water: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     unresolved: list[str] = field(default_factory=list)
     reach: tuple[float, float] | None = None
     least_depth: float = 0
@@ -122,6 +136,25 @@ class Model:
                 break
         self.soils[own] = Soil(area.union(self.soils[own].area) if own in self.soils else area, keys)
         return own
+
+    def doubt_water(self, text: str, area: BaseGeometry | None = None) -> None:
+        self.doubts.append(Doubt(text, self.ground if area is None else area, "pore pressure"))
+
+    def soil_weight_above(self, points: Floats) -> Floats:
+        areas = [each.area for each in self.soils.values()]
+        weights = [each.keys["unit_weight"] for each in self.soils.values()]
+        for each in self.soils.values():
+            if "table" in self.water and "saturated_unit_weight" in each.keys:
+                areas.append(areas_of(each.area & beyond(spanning(self.water["table"], self.ground), self.ground, -1)))
+                weights.append(each.keys["saturated_unit_weight"] - each.keys["unit_weight"])
+        return weight_above(areas, weights, points)
+
+    def pond_above(self, x: Floats) -> Floats:
+        """The pressure of the water that stands on the ground."""
+        if "table" not in self.water:
+            return np.zeros(len(x))
+        depth = level_at(self.water["table"], x) - level_at(self.surface, x)
+        return np.asarray(self.water["unit_weight"] * np.maximum(depth, 0))
 
     def unknown(self, what: str, keys: Sequence[str]) -> None:
         if keys:
@@ -188,6 +221,13 @@ def unknown_model(soil: str, model: str, known: Sequence[str]) -> InputError:
     return InputError(
         f"the soil {soil!r} has the strength model {model!r}, which is not known. These are: {listed(known)}."
     )
+
+
+def another_format(program: str, content: bytes) -> InputError:
+    """For a file that has the suffix of this program's, and nothing else of them."""
+    known = next((name for name, mark in _NAMESAKES.items() if re.search(mark, content[:2000])), None)
+    what = known or "of another program that uses the same suffix, or of a release that is too old"
+    return InputError(f"is not a model of {program}. It seems to be {what}, and is not read.")
 
 
 def unknown_version(program: str, version: str, known: str) -> InputError:

@@ -7,7 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ublim.base import limits
-from ublim.base.arrays import Floats, in_ranges
+from ublim.base.arrays import Floats, Ints, in_ranges
 from ublim.base.shapes import as_pieces
 from ublim.base.verticals import on_both_sides, overburden
 from ublim.errors import InputError
@@ -52,8 +52,8 @@ def edges_of(area: BaseGeometry) -> Floats:
     return np.vstack([np.empty((0, 2, 2)), *(as_pieces(shapely.get_coordinates(each)) for each in rings)])
 
 
-def top_of(area: BaseGeometry, sense: int = 1) -> Floats:
-    """From left to right, with its steps; or with a `sense` of −1 the underside. It runs straight over any gap."""
+def _in_strips(area: BaseGeometry, sense: int) -> tuple[Ints, Floats]:
+    """The pieces (k, 2 ends, 2) of the outline in each strip between corners: from the top down, if `sense` is 1."""
     edges = edges_of(area)
     x = np.unique(edges[..., 0])
     edge, strip = in_ranges(*np.searchsorted(x, np.sort(edges[..., 0]).T))
@@ -61,9 +61,26 @@ def top_of(area: BaseGeometry, sense: int = 1) -> Floats:
     across = as_pieces(x)[strip]
     share = (across - x0) / (x1 - x0)
     levels = (1 - share) * y0 + share * y1
-    order = np.lexsort([sense * levels.sum(axis=1), strip])
-    outermost = order[np.diff(strip[order], append=len(x)) > 0]
-    points = np.stack([across[outermost], levels[outermost]], axis=-1).reshape(-1, 2)
+    order = np.lexsort([-sense * levels.sum(axis=1), strip])
+    return strip[order], np.stack([across, levels], axis=-1)[order]
+
+
+def layers_of(area: BaseGeometry) -> list[BaseGeometry]:
+    """Parts that no vertical enters twice, so that each has one top."""
+    strip, pieces = _in_strips(area, 1)
+    rank = (np.arange(len(strip)) - np.searchsorted(strip, strip))[::2] // 2
+    if not rank.any():
+        return [area]
+    if len(parts := shapely.get_parts(area)) > 1:
+        return [each for part in sorted(parts, key=lambda part: -part.bounds[3]) for each in layers_of(part)]
+    bands = shapely.make_valid(shapely.polygons(np.concatenate([pieces[::2], pieces[1::2, ::-1]], axis=1)))
+    return [areas_of(shapely.union_all(bands[rank == each])) for each in np.unique(rank)]
+
+
+def top_of(area: BaseGeometry, sense: int = 1) -> Floats:
+    """From left to right, with its steps; or with a `sense` of −1 the underside. It runs straight over any gap."""
+    strip, pieces = _in_strips(area, sense)
+    points = pieces[np.diff(strip, prepend=-1) > 0].reshape(-1, 2)
     points = points[np.append(True, np.abs(np.diff(points, axis=0)).max(axis=1) > 1e-12 * size_of(area))]
     return shapely.get_coordinates(shapely.LineString(points).simplify(1e-11 * size_of(area)))
 
@@ -101,14 +118,27 @@ def beyond(line: Floats, area: BaseGeometry, sense: int) -> BaseGeometry:
 
 def parted(area: BaseGeometry, line: Floats, ground: BaseGeometry) -> tuple[BaseGeometry, BaseGeometry]:
     """What is above the line, and what is below. A sliver goes with its neighbour."""
-    under = beyond(spanning(line, ground), ground, -1)
-    pieces = [shapely.get_parts(areas_of(each)) for each in (area.difference(under), area.intersection(under))]
-    thin = [shapely.area(each) < _SLIVER * size_of(ground) * shapely.length(each) for each in pieces]
+    near = _SLIVER * size_of(ground)
+    under = beyond(line := _through_corners(spanning(line, ground), area, near), ground, -1)
+    # The points that were moved become corners, so that the two share their sides exactly.
+    met = areas_of(shapely.make_valid(shapely.snap(area, shapely.MultiPoint(line), 1e-6 * near)))
+    pieces = [shapely.get_parts(areas_of(each)) for each in (met.difference(under), met.intersection(under))]
+    thin = [shapely.area(each) < near * shapely.length(each) for each in pieces]
     if thin[0].all() or thin[1].all():
         nothing, is_above = shapely.MultiPolygon(), shapely.area(pieces[0]).sum() > area.area / 2
         return (area, nothing) if is_above else (nothing, area)
     above, below = (shapely.union_all([*pieces[own][~thin[own]], *pieces[1 - own][thin[1 - own]]]) for own in (0, 1))
     return above, below
+
+
+def _through_corners(line: Floats, area: BaseGeometry, near: float) -> Floats:
+    """Moved onto the outline of the area wherever it all but lies on that, so that it cuts off no spike."""
+    outline, points = area.boundary, shapely.points(line)
+    moved = shapely.get_coordinates(shapely.shortest_line(outline, points))[::2]
+    # Its ends stay at the sides.
+    is_moved = shapely.dwithin(outline, points, near) & (line[:, 0] > line[0, 0]) & (line[:, 0] < line[-1, 0])
+    path = shapely.LineString(np.where(is_moved[:, None], moved, line))
+    return shapely.get_coordinates(shapely.snap(path, outline, near))
 
 
 def weight_above(areas: Sequence[BaseGeometry], weights: Sequence[float], points: Floats) -> Floats:

@@ -11,6 +11,7 @@ from ublim.base.arrays import Floats
 from ublim.errors import InputError
 from ublim.readers.slopes.dstability.stage import LABELS, Layer, Stage, line_of, parameter
 from ublim.readers.slopes.entry import Entry
+from ublim.readers.slopes.model import Doubt
 from ublim.readers.slopes.outlines import level_at, spanning
 
 # A layer is one of the stage before if all but this share of it was that one.
@@ -23,7 +24,7 @@ class History:
 
     stages: list[Stage]
     kind: str
-    doubts: list[str]
+    doubts: list[Doubt]
 
     def state_lines(self) -> list[Floats]:
         return [line for stage in self.stages for line, _ in _state_lines(stage)]
@@ -43,9 +44,8 @@ class History:
     def _earlier(self, stage: Stage, layer: Layer, part: BaseGeometry) -> Layer | None:
         shares = shapely.area(shapely.intersection([each.area for each in stage.layers], part)) / part.area
         if _CHANGED < shares.max() < 1 - _CHANGED:
-            self.doubts.append(
-                f"A layer of {layer.soil.text('Name', '')!r} was redrawn, and keeps one history for all of it."
-            )
+            text = f"A layer of {layer.soil.text('Name', '')!r} was redrawn, and keeps one history for all of it."
+            self.doubts.append(Doubt(text, part))
         return stage.layers[int(shares.argmax())] if shares.max() > 0.5 else None
 
     def _stated(self, stage: Stage, layer: Layer, part: BaseGeometry, points: Floats) -> Floats | None:
@@ -53,10 +53,10 @@ class History:
         stress, state = stage.effective_stress(layer, part, points), stage.document("StateId")
         own = [each for each in state.children("StatePoints") if each.text("LayerId", "") == layer.number]
         if len(own) > 1:
-            self.doubts.append("Of several state points in one layer, the first is taken.")
+            self.doubts.append(Doubt("Of several state points in one layer, the first is taken.", part))
         for point in own[:1]:
             there = stage.effective_stress(layer, part, point.child("Point").numbers("X", "Z")[None])[0]
-            return stress + self._pop(point, "Stress", there)
+            return stress + self._pop(point, "Stress", there, part)
         lines = _state_lines(stage)
         if not lines:
             return None
@@ -68,7 +68,8 @@ class History:
             places = np.array([each.number("X") for each in values])
             there = stage.effective_stress(layer, part, np.column_stack([places, level_at(line, places)]))
             pops = [
-                self._pop(each, "Below" if is_above else "Above", at) for each, at in zip(values, there, strict=True)
+                self._pop(each, "Below" if is_above else "Above", at, part)
+                for each, at in zip(values, there, strict=True)
             ]
             side = nearest[0 if is_above else 1]
             nearer = level < side[0] if is_above else level > side[0]
@@ -77,7 +78,7 @@ class History:
         height = np.maximum(top - base, 0) + 1e-300
         return np.asarray(stress + first + (last - first) * np.clip(top - y, 0, height) / height)
 
-    def _pop(self, holder: Entry, key: str, stress: float) -> float:
+    def _pop(self, holder: Entry, key: str, stress: float, part: BaseGeometry) -> float:
         state = holder.child(key)
         way = state.text("StateType")
         if way == "Pop":
@@ -87,7 +88,8 @@ class History:
         if way != "Ocr":
             raise InputError(f"has a state of the kind {way!r}, which is not known. Give it as a POP.")
         if state.number("Ocr") != 1:
-            self.doubts.append("An OCR is read as the POP that it gives at its own point, for the whole layer.")
+            text = "An OCR is read as the POP that it gives at its own point, for the whole layer."
+            self.doubts.append(Doubt(text, part))
         return max(state.number("Ocr") - 1, 0) * stress
 
 

@@ -5,23 +5,26 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
+import shapely
 
-from ublim.errors import InputError
-from ublim.readers.slopes.archive import Archive, damaged
+from ublim.readers.slopes.archive import Archive, damaged, opened
 from ublim.readers.slopes.dstability.history import History, unknown_in_state
 from ublim.readers.slopes.dstability.loads import add_loads, add_reinforcement
 from ublim.readers.slopes.dstability.search import add_search_limits
+from ublim.readers.slopes.dstability.slices import stored_slices
 from ublim.readers.slopes.dstability.soils import add_soils
 from ublim.readers.slopes.dstability.stage import LABELS, Stage
 from ublim.readers.slopes.entry import Entry, by_key, look_up
-from ublim.readers.slopes.model import Contents, Model, Slices, Stored, unknown_version
-from ublim.readers.slopes.outlines import level_at
+from ublim.readers.slopes.model import Contents, Model, Stored, another_format, unknown_version
+from ublim.readers.slopes.outlines import areas_of, beyond, level_at
+from ublim.readers.slopes.water import OF_A_MESH
 
 _FOLDERS = {
     "GeometryId": "geometries",
     "DecorationsId": "decorations",
     "SoilLayersId": "soillayers",
     "WaternetId": "waternets",
+    "WaterMeshId": "watermeshes",
     "StateId": "states",
     "LoadsId": "loads",
     "ReinforcementsId": "reinforcements",
@@ -29,7 +32,8 @@ _FOLDERS = {
     "ResultId": "results",
 }
 # They serve the probabilistic calculations, or have made the waternet already.
-_IDLE = ("StateCorrelationsId", "WaternetCreatorSettingsId", "WaterMeshId")
+_IDLE = ("StateCorrelationsId", "WaternetCreatorSettingsId")
+_OF_WATER = ("UnitWeightWater", "ReferenceLines", "WaterMeshProperties")
 _KINDS = {"Deterministic": "", "Design": " (design values)", "Mean": " (mean values)"}
 _METHODS = {"UpliftVan": "Uplift-Van", "Bishop": "Bishop", "Spencer": "Spencer"}
 
@@ -51,7 +55,8 @@ class _File:
 
 
 def read(content: bytes) -> Contents:
-    archive = Archive(content)
+    if not (archive := opened(content)) or not archive.names(".json"):
+        raise another_format("D-Stability", content)
     written_by = _File(archive, "").member("projectinfo.json").text("ApplicationModified", "")
     file = _File(archive, " ".join(["D-Stability", *re.findall(r"\d{4}\.\d+", written_by)[:1]]))
     soils = by_key(file.member("soils.json").children("Soils"), "Id")
@@ -101,8 +106,6 @@ class _Run:
 def _model(name: str, program: str, stages: list[Stage], kind: str, runs: list[_Run]) -> Model:
     if not stages:
         raise damaged(f"the scenario {name!r} has no stage")
-    if any(each.has_mesh for each in stages):
-        raise InputError("takes its pore pressures from a water mesh, which is not read. Give it head lines instead.")
     stage = stages[-1]
     model = Model(name, program, stage.ground)
     if len(stages) > 1:
@@ -125,7 +128,7 @@ def _model(name: str, program: str, stages: list[Stage], kind: str, runs: list[_
     add_search_limits(model, [run.settings for run in runs if run.kind == kind])
     for each in stages:
         model.unknown("a stage", each.entry.unread([*LABELS, *_FOLDERS, *_IDLE]))
-        model.unknown("the waternet", each.waternet.unread([*LABELS, "UnitWeightWater", "ReferenceLines"]))
+        model.unknown("the waternet", each.waternet.unread([*LABELS, *_OF_WATER]))
         model.unknown("the state", list(unknown_in_state(each.document("StateId"))))
         model.unknown("the decorations", each.document("DecorationsId").unread([*LABELS, "Elevations"]))
     return model
@@ -137,16 +140,20 @@ def _add_water(model: Model, stage: Stage) -> None:
             model.unresolved.append("It has reference lines but no phreatic line, and is written without water.")
         return
     model.water = {"unit_weight": stage.water_weight, "table": stage.table}
+    if stage.mesh is not None:
+        model.doubt_water(OF_A_MESH)
     for each in stage.references:
         x = np.append(each.line[:, 0], stage.table[:, 0])
         if each.below is not stage.table and (level_at(each.line, x) > level_at(stage.table, x)).any():
-            model.doubts_of_water.append(
-                "A reference line rises above the phreatic line, where it is given no pore pressure."
-            )
+            between = beyond(each.line, model.ground, -1) & beyond(stage.table, model.ground, 1)
+            if (above := areas_of(between & model.ground)).area:
+                left, _, right, top = above.bounds
+                text = "A reference line rises above the phreatic line, where it is given no pore pressure."
+                model.doubt_water(text, shapely.box(left, model.ground.bounds[1], right, top))
     if any(
         each.has("TopHeadLineId") != each.has("BottomHeadLineId") for each in stage.waternet.children("ReferenceLines")
     ):
-        model.doubts_of_water.append("A reference line with a head on one side alone has that head on both.")
+        model.doubt_water("A reference line with a head on one side alone has that head on both.")
 
 
 def _add_result(model: Model, run: _Run) -> None:
@@ -155,26 +162,5 @@ def _add_result(model: Model, run: _Run) -> None:
         return
     method = next((name for key, name in _METHODS.items() if way.startswith(key)), way)
     method += ", on a given surface" * (way in _METHODS)
-    slices = result.children("Slices")
-    ends = np.reshape(
-        [each.child(key).numbers("X", "Z") for each in slices for key in ("BottomLeft", "BottomRight")], (-1, 2, 2)
-    )
-
-    def column(*keys: str) -> np.ndarray:
-        return np.array([next((each.number(key) for key in keys if each.has(key)), np.nan) for each in slices])
-
-    widths = np.abs(ends[:, 1, 0] - ends[:, 0, 0])
-    friction = np.radians(column("PhiOutput"))
-    is_classic = [each.text("ShearStrengthModelType", "") == "MohrCoulombClassic" for each in slices]
-    dilation = np.where(is_classic, friction, np.minimum(np.radians(column("DilatancyOutput")), friction))
-    values = {
-        # Davis's, which the stored cohesion has already.
-        "friction": np.sin(friction) * np.cos(dilation) / (1 - np.sin(friction) * np.sin(dilation) + 1e-300),
-        "weight": column("Weight"),
-        "pore pressure": column("TotalPorePressure"),
-        "cohesion": column("SuOutput", "CohesionOutput"),
-    }
-    surface = result.rows("Points", "X", "Z")
-    model.results.append(
-        Stored(method, result.number("FactorOfSafety"), surface, Slices(ends.mean(axis=1), widths, values))
-    )
+    surface, slices = result.rows("Points", "X", "Z"), stored_slices(result.children("Slices"))
+    model.results.append(Stored(method, result.number("FactorOfSafety"), surface, slices))

@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from ublim.readers.slopes.dstability.history import History
 from ublim.readers.slopes.dstability.stage import LABELS, Layer, Stage, parameter
 from ublim.readers.slopes.entry import Entry
-from ublim.readers.slopes.model import Model, unknown_model
+from ublim.readers.slopes.model import Doubt, Model, unknown_model
 from ublim.readers.slopes.outlines import level_at, parted
 from ublim.readers.slopes.sampling import Sampling
 
@@ -31,7 +31,7 @@ def add_soils(model: Model, history: History) -> None:
         for name, part, law in _parts(history, layer):
             kinks = [*(line for each in history.stages for line in each.kinks), *history.state_lines()]
             leaps = [x for each in history.stages for x in each.leaps]
-            sampling = Sampling.over(part, kinks, leaps, curved=law == "SuTable")
+            sampling = Sampling.over(part, kinks, leaps, law == "SuTable" or any(each.mesh for each in history.stages))
             dry, wet = layer.weights
             keys: dict[str, Any] = {"unit_weight": dry}
             keys |= {"saturated_unit_weight": wet} if wet != dry and stage.table is not None else {}
@@ -42,9 +42,8 @@ def add_soils(model: Model, history: History) -> None:
             model.add_soil(name, part, keys)
             model.unknown(f"the soil {name!r}", _unknown_keys(layer.soil, law))
         if stage.fresh_on(layer):
-            model.doubts_of_water.append(
-                "Under a layer that is still consolidating, the excess pressure is a share of its buoyant weight."
-            )
+            text = "Under a layer that is still consolidating, the excess pressure is a share of its buoyant weight."
+            model.doubt_water(text, layer.area)
 
 
 def _parts(history: History, layer: Layer) -> Iterator[tuple[str, BaseGeometry, str]]:
@@ -80,7 +79,8 @@ def _strength(history: History, layer: Layer, part: BaseGeometry, law: str, samp
     soil, kind = layer.soil, history.kind if layer.soil.flag("IsProbabilistic") else "Deterministic"
     own = _parameters(soil, law)
     if law.endswith("Table") and kind != "Deterministic" and own.flag(f"Is{law}Probabilistic"):
-        history.doubts.append(f"The table of {soil.text('Name', '')!r} is taken as typed, without its scatter.")
+        text = f"The table of {soil.text('Name', '')!r} is taken as typed, without its scatter."
+        history.doubts.append(Doubt(text, part))
     if law == "SigmaTauTable":
         return {"envelope": own.rows("SigmaTauTablePoints", "EffectiveStress", "ShearStrength", least=2)}
     if law not in _UNDRAINED:
@@ -96,10 +96,11 @@ def _strength(history: History, layer: Layer, part: BaseGeometry, law: str, samp
         table = own.rows("SuTablePoints", "EffectiveStress", "Su", least=2)
         ratios = np.clip(greatest / np.maximum(stress, 1e-9), 1, 100)
         strengths = np.interp(stress, *table.T) * ratios ** min(exponent, 1)
-        history.doubts.append(
+        text = (
             f"The table of {soil.text('Name', '')!r} is read at the present stress and multiplied by OCR^m, with an "
-            f"OCR of at most 100, which gives up to {strengths.max():.3g}. That is then fixed, whatever is changed."
+            "OCR of at most 100. That strength is then fixed, whatever is changed."
         )
+        history.doubts.append(Doubt(text, part))
         return {"cohesion": sampling.stated(strengths)}
     keys = {"ratio": parameter(own, "ShearStrengthRatio", kind), "exponent": exponent}
     pop = float(np.median(greatest - stress))
@@ -112,7 +113,7 @@ def _water(stage: Stage, layer: Layer, part: BaseGeometry) -> dict[str, Any]:
     """The plainest keys that give its pore pressure."""
     if stage.table is None:
         return {}
-    sampling = Sampling.over(part, stage.kinks, stage.leaps)
+    sampling = Sampling.over(part, stage.kinks, stage.leaps, curved=stage.mesh is not None)
     pressures, (x, y) = stage.pore_pressure(layer, part, sampling.points), sampling.points.T
     for head in (stage.table, *stage.heads.values()):
         if sampling.agree(pressures, stage.water_weight * np.maximum(level_at(head, x) - y, 0)):

@@ -26,6 +26,7 @@ from ublim.readers.slopes.outlines import (
     without_lenses,
 )
 from ublim.readers.slopes.sampling import chains_of
+from ublim.readers.slopes.water import between_nodes, table_of_pressures
 
 LABELS = ("Id", "Label", "Notes", "ContentVersion")
 
@@ -41,6 +42,11 @@ def parameter(entry: Entry, key: str, kind: str) -> float:
 
 def line_of(entry: Entry, what: str) -> Floats:
     return rightwards(entry.rows("Points", "X", "Z", least=2), what)
+
+
+def _across(entry: Entry, what: str, ground: BaseGeometry) -> Floats:
+    """A line of the waternet runs on level from its ends, so that one point is a level line."""
+    return spanning(rightwards(entry.rows("Points", "X", "Z", least=1), what), ground)
 
 
 @dataclass(frozen=True)
@@ -100,13 +106,22 @@ class Stage:
     def surface(self) -> Floats:
         return top_of(self.ground)
 
-    @property
-    def has_mesh(self) -> bool:
-        return self.entry.text("WaterDefinitionType", "WaterLines") != "WaterLines"
-
     @cached_property
     def waternet(self) -> Entry:
-        return self.document("WaternetId")
+        """Its lines, or its mesh."""
+        if (way := self.entry.text("WaterDefinitionType", "WaterLines")) not in ("WaterLines", "WaterMesh"):
+            raise InputError(f"has water of the kind {way!r}, which is not known. Give it head lines instead.")
+        return self.document("WaternetId" if way == "WaterLines" else "WaterMeshId")
+
+    @cached_property
+    def mesh(self) -> Callable[[Floats], Floats] | None:
+        """The pore pressure, if a mesh gives it."""
+        if self.entry.text("WaterDefinitionType", "") != "WaterMesh":
+            return None
+        nodes = [node for each in self.waternet.children("Elements") for node in each.children("WaterMeshNodes")]
+        rows = [[*each.child("Point").numbers("X", "Z"), each.number("TotalPorePressure")] for each in nodes]
+        table = np.unique(np.reshape(rows, (-1, 3)), axis=0)
+        return between_nodes(table[:, :2], table[:, 2])
 
     @property
     def water_weight(self) -> float:
@@ -115,10 +130,12 @@ class Stage:
     @cached_property
     def heads(self) -> dict[str, Floats]:
         lines = by_key(self.waternet.children("HeadLines"), "Id")
-        return {key: spanning(line_of(each, "a head line"), self.ground) for key, each in lines.items()}
+        return {key: _across(each, "a head line", self.ground) for key, each in lines.items()}
 
     @cached_property
     def table(self) -> Floats | None:
+        if self.mesh is not None:
+            return table_of_pressures(self.ground, self.mesh, self.water_weight)
         number = self.waternet.text("PhreaticLineId", "")
         return look_up(self.heads, number, "the head line") if number else None
 
@@ -128,7 +145,7 @@ class Stage:
         for each in self.waternet.children("ReferenceLines"):
             numbers = [number for key in ("TopHeadLineId", "BottomHeadLineId") if (number := each.text(key, ""))]
             heads = [look_up(self.heads, number, "the head line") for number in numbers]
-            line = spanning(line_of(each, "a reference line"), self.ground)
+            line = _across(each, "a reference line", self.ground)
             found += [Reference(line, heads[0], heads[-1])] if heads else []
         return found
 
@@ -143,6 +160,7 @@ class Stage:
     @property
     def kinks(self) -> list[Floats]:
         water = [*self.heads.values(), *(each.line for each in self.references)]
+        water += [self.table] if self.mesh is not None and self.table is not None else []
         return [*chains_of(each.area for each in self.layers), *water]
 
     @property
@@ -156,6 +174,9 @@ class Stage:
         """In a `part` of a layer that lies on one side of every line across which it leaps."""
         if self.table is None:
             return np.zeros(len(points))
+        if self.mesh is not None:
+            excess = self.excess(layer, points) * self.is_under(part, self.table)
+            return np.asarray(np.maximum(self.mesh(points), 0) + excess)
         (x, y), table = points.T, level_at(self.table, points[:, 0])
         top = np.minimum(table, level_at(self.surface, x))
         levels = np.array([top, *(np.minimum(level_at(each.line, x), top) for each in self.references)])

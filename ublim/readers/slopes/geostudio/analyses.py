@@ -10,14 +10,14 @@ from shapely.geometry.base import BaseGeometry
 
 from ublim.base.arrays import Floats
 from ublim.errors import InputError
-from ublim.readers.slopes.archive import Archive, damaged
+from ublim.readers.slopes.archive import Archive, damaged, opened
 from ublim.readers.slopes.entry import Entry, as_number, by_key, look_up
 from ublim.readers.slopes.geostudio.loads import Stability, add_loads, add_reinforcement
 from ublim.readers.slopes.geostudio.results import Results
-from ublim.readers.slopes.geostudio.soils import soil_keys
-from ublim.readers.slopes.model import PARTIAL_FACTORS, WATER_WEIGHTS, Contents, Model, unknown_version
+from ublim.readers.slopes.geostudio.soils import parts_of, soil_keys
+from ublim.readers.slopes.model import PARTIAL_FACTORS, WATER_WEIGHTS, Contents, Model, another_format, unknown_version
 from ublim.readers.slopes.outlines import polygon, size_of, without_lenses
-from ublim.readers.slopes.water import add_tables, table_of_ponds, take_nodal_pressures, weigh_by_own_table
+from ublim.readers.slopes.water import add_ratios, add_tables, table_of_ponds, take_nodal_pressures, weigh_by_own_table
 
 # Settings of the search and of the solver, and tables that count only under their own kind of water.
 _IDLE = (
@@ -31,10 +31,11 @@ _OF_SLICES = re.compile("spencer|morgenstern|bishop|janbu|ordinary|corps|lowe|sa
 
 
 def read(content: bytes) -> Contents:
-    archive = Archive(content)
-    names = [name for name in archive.names(".xml") if "/" not in name]
-    if len(names) != 1 or (root := Entry.of_xml(names[0], archive.read(names[0]))).where != "GSIData":
-        raise damaged("it does not hold one document of GeoStudio")
+    names = [name for name in archive.names(".xml") if "/" not in name] if (archive := opened(content)) else []
+    if len(names) > 1:
+        raise damaged("it holds several documents")
+    if not archive or not names or (root := Entry.of_xml(names[0], archive.read(names[0]))).where != "GSIData":
+        raise another_format("GeoStudio", content)
     if (version := root.text("Version")).split(".")[0] != "11":
         raise unknown_version("GeoStudio", version, "GeoStudio 2021 or later, which writes format 11")
     analyses = by_key(root.children("Analyses/Analysis"), "ID").values()
@@ -71,17 +72,18 @@ def _model(archive: Archive, root: Entry, analysis: Entry, others: list[str]) ->
     context, stability = own("Context"), Stability(own("StabilityItem").child("Entry"))
     areas, idle = _areas(root, analysis, context)
     program = f"SLOPE/W {'.'.join(root.text('AppVersion', '').split('.')[:2])}".strip()
-    model = Model(analysis.text("Name"), program, shapely.union_all(list(areas.values())))
+    model = Model(analysis.text("Name"), program, shapely.union_all([area for each in areas.values() for area in each]))
     model.notes += [f"{idle} region(s) have no material in this analysis, and are left out."] * bool(idle)
     model.notes += [f"Analyses of other kinds are not imported: {', '.join(others)}."] * bool(others)
     water = own("WaterItem").child("Entry")
     weight = _read_units(model, root, water)
     materials, names = by_key(root.children("Materials/Material"), "ID"), {}
-    for number, area in areas.items():
+    for number, regions in areas.items():
         material = look_up(materials, number, "the material")
-        keys = soil_keys(model, root.child("Functions"), material, area)
-        # Two that are alike here may yet differ in their water.
-        names[number] = model.add_soil(material.text("Name", ""), area, keys, apart=True)
+        for area in parts_of(model, material, regions):
+            keys = soil_keys(model, root.child("Functions"), material, area)
+            # Two that are alike here may yet differ in their water.
+            names[model.add_soil(material.text("Name", ""), area, keys, apart=True)] = number
     results = Results(archive, model.name)
     model.results = results.stored(method := analysis.text("Method", "unnamed method"))
     if model.results and _is_stale(results, root, analysis):
@@ -90,9 +92,9 @@ def _model(archive: Archive, root: Entry, analysis: Entry, others: list[str]) ->
         model.notes.append(f"Its method, {method!r}, is no known method of slices, so its factor may mean otherwise.")
     if len(results.steps) > 1:
         model.notes.append(f"Of its {len(results.steps)} steps in time, this is the one with the least stored factor.")
+    add_loads(model, stability)
     _add_water(model, stability, water.child("ResultInputInfo").text("Option", "None"), weight, names, results)
     model.reach = _reach(model, stability.entry.child("SlipSurface"))
-    add_loads(model, stability)
     add_reinforcement(model, stability, root.children("Reinforcements/Reinforcement"))
     control = stability.entry.child("Control")
     if control.number("DesignFactorID", 0) > 0:
@@ -129,7 +131,7 @@ def _geometry(root: Entry, analysis: Entry) -> Entry:
     return look_up(geometries, analysis.text("GeometryId", "1"), "the geometry")
 
 
-def _areas(root: Entry, analysis: Entry, context: Entry) -> tuple[dict[str, BaseGeometry], int]:
+def _areas(root: Entry, analysis: Entry, context: Entry) -> tuple[dict[str, list[BaseGeometry]], int]:
     """By the number of their material; and how many regions have none."""
     geometry = _geometry(root, analysis)
     points, regions = (by_key(geometry.children(f"{key}s/{key}"), "ID") for key in ("Point", "Region"))
@@ -145,7 +147,7 @@ def _areas(root: Entry, analysis: Entry, context: Entry) -> tuple[dict[str, Base
         if kind != "Regions":
             raise InputError(f"gives a material to {name!r}, which is no region. Only plane sections are read.")
         found.setdefault(use.text("Entry"), []).append(look_up(drawn, number, "the region"))
-    return {number: shapely.union_all(each) for number, each in found.items()}, len(regions) - len(used)
+    return found, len(regions) - len(used)
 
 
 def _read_units(model: Model, root: Entry, water: Entry) -> float:
@@ -160,27 +162,31 @@ def _read_units(model: Model, root: Entry, water: Entry) -> float:
 def _add_water(
     model: Model, stability: Stability, way: str, weight: float, names: dict[str, str], results: Results
 ) -> None:
+    """`names` has the number of each soil's material."""
     entry = stability.entry
-    tables: dict[str, Floats | None] = dict.fromkeys(names.values())
+    tables: dict[str, Floats | None] = dict.fromkeys(names)
     if way in ("PiezoSurface", "PiezoSurfaceBbar", "PiezoSurfaceRu"):
         surfaces = by_key(entry.children("PiezometricSurfaces/PiezometricSurface"), "ID")
         drawn = {key: stability.line(each, "a piezometric line") for key, each in surfaces.items()}
         lines = {key: None if each is None else _closed(model, each) for key, each in drawn.items()}
         uses = by_key(entry.children("MaterialUsesPiezs/MaterialUsesPiez"), "ID")
-        for key in uses.keys() & names.keys():
-            if (number := uses[key].text("UsesID", "0")) != "0":
-                tables[names[key]] = look_up(lines, number, "the piezometric line")
+        for name, key in names.items():
+            if key in uses and (number := uses[key].text("UsesID", "0")) != "0":
+                tables[name] = look_up(lines, number, "the piezometric line")
         if not uses and (whole := [each for each in lines.values() if each is not None]):
             tables = dict.fromkeys(tables, whole[0])
-            model.doubts_of_water.append("No material names a piezometric line, so all take the first.")
+            model.doubt_water("No material names a piezometric line, so all take the first.")
         share = None if entry.child("Control").flag("IsPiezPhreatic") else 1
-        add_tables(model, tables, weight, dict.fromkeys(tables, share), table_of_ponds(model, tables))
+        add_tables(model, tables, weight, dict.fromkeys(tables, share), table_of_ponds(model, tables), buried_only=True)
     elif way == "Ru":
-        ratios = by_key(entry.children("MaterialUsesRuParams/MaterialUsesRuParam"), "ID")
-        for key in ratios.keys() & names.keys():
-            if ratio := as_number(ratios[key].child("Entry").text("Function", "0"), "a value of Ru"):
-                model.soils[names[key]].keys["ru"] = ratio
-        if not any("ru" in each.keys for each in model.soils.values()):
+        given = by_key(entry.children("MaterialUsesRuParams/MaterialUsesRuParam"), "ID")
+        ratios = {
+            name: ratio
+            for name, key in names.items()
+            if key in given and (ratio := as_number(given[key].child("Entry").text("Function", "0"), "a value of Ru"))
+        }
+        add_ratios(model, ratios, with_loads=True)
+        if not ratios:
             model.unresolved.append("Its pore pressure is by Ru, but no value of that was found. It is written dry.")
     elif way != "None" and (nodal := results.nodal_pressures()) is not None:
         take_nodal_pressures(model, *nodal, weight)

@@ -10,7 +10,7 @@ import shapely
 from ublim.base.arrays import Floats
 from ublim.readers.slopes.entry import Entry, by_key, look_up
 from ublim.readers.slopes.model import Bar, LineLoad, Model
-from ublim.readers.slopes.outlines import level_at, rightwards, weight_above
+from ublim.readers.slopes.outlines import level_at, rightwards
 
 # The keys of a product that another kind uses, or that only tell how a force is shared among slices.
 _IDLE = ("ID", "Color", "ForceDistribution", "BondLength", "BondDiameter", "ShearReductionFactor", "ShearOption")
@@ -128,8 +128,7 @@ def _bond(model: Model, product: Entry, kind: str, line: Floats) -> float:
         return product.number("PulloutResistance", 0) * (perimeter or 1)
     depths = level_at(model.surface, line[:, 0]) - line[:, 1]
     points = np.linspace(line.mean(axis=0), line[depths.argmax()], 20)
-    weights = [each.keys["unit_weight"] for each in model.soils.values()]
-    stress = weight_above([each.area for each in model.soils.values()], weights, points)
+    stress = model.soil_weight_above(points)
     if "table" in model.water:
         table = np.minimum(level_at(model.water["table"], points[:, 0]), level_at(model.surface, points[:, 0]))
         stress -= model.water["unit_weight"] * np.maximum(table - points[:, 1], 0)

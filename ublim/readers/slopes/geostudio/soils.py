@@ -2,16 +2,19 @@
 
 import re
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
+import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ublim.base.arrays import Floats
+from ublim.base.shapes import as_pieces
 from ublim.errors import InputError
 from ublim.readers.slopes.entry import Entry, as_number, by_key, look_up
-from ublim.readers.slopes.model import Model, unknown_model
-from ublim.readers.slopes.outlines import top_of
+from ublim.readers.slopes.model import Doubt, Model, unknown_model
+from ublim.readers.slopes.outlines import layers_of, top_of
 from ublim.readers.slopes.sampling import Sampling, gaining_with_depth
 
 _KNOWN = (
@@ -51,10 +54,34 @@ class _Soil:
         settings = dict(re.findall(r"(\w+)=([^,)]+)", found.text("Function", "")))
         return points[np.argsort(points[:, 0], kind="stable")], settings
 
+    def doubt_between(self, text: str, axis: str, low: float, high: float) -> None:
+        """Of the part of the soil within this range, if there is any."""
+        corners = np.reshape(self.area.bounds, (2, 2))
+        own = corners[:, "XY".index(axis)]
+        own[:] = np.clip([low, high], *own)
+        if own[0] < own[1]:
+            self.model.doubts.append(Doubt(text, self.area & shapely.box(*corners.flat)))
+
     def with_depth(self, start: float, top: Floats | float) -> object:
         """Of a strength that grows from the `top`, which is a line or a level, up to any maximum."""
         rate, greatest = self.own.number("CRateOfIncrease", 0), self.own.number("CMaximum", 0)
         return gaining_with_depth(self.area, start, rate, top, greatest or None)
+
+
+def parts_of(model: Model, material: Entry, regions: list[BaseGeometry]) -> list[BaseGeometry]:
+    """The regions of a material as one; or, if its strength grows from the top of its layer, each layer alone."""
+    whole = shapely.union_all(regions)
+    if material.text("SlopeModel", "") != "SFnDepth":
+        return [whole]
+    shared = [first.boundary & second.boundary for first, second in combinations(regions, 2)]
+    pieces = [each for part in shapely.get_parts(shared) for each in as_pieces(shapely.get_coordinates(part))]
+    if not any(first[0] != last[0] for first, last in pieces):
+        return layers_of(whole)
+    model.assumed.append(
+        f"Regions of {material.text('Name', '')!r} lie one on another. The depth is measured from the top of each, "
+        "and not of them all. That errs on the safe side where strength grows with depth."
+    )
+    return [each for region in regions for each in layers_of(region)]
 
 
 def soil_keys(model: Model, functions: Entry, material: Entry, area: BaseGeometry) -> dict[str, Any]:
@@ -84,8 +111,10 @@ def _strength(soil: _Soil, law: str) -> dict[str, Any]:
     if law == "SFnDepth":
         return {"cohesion": soil.with_depth(own.number("CTopOfLayer", 0), top_of(soil.area))}
     if law == "SFnDatum":
-        soil.model.doubts.append(f"The strength of {soil.name!r} grows below its datum, and is constant above.")
-        return {"cohesion": soil.with_depth(own.number("CDatum", 0), own.number("DatumElev", 0.0))}
+        datum = own.number("DatumElev", 0.0)
+        soil.doubt_between(f"The strength of {soil.name!r} grows below its datum.", "Y", -np.inf, datum)
+        soil.doubt_between(f"The strength of {soil.name!r} is constant above its datum.", "Y", datum, np.inf)
+        return {"cohesion": soil.with_depth(own.number("CDatum", 0), datum)}
     if law == "ShearNormalFn":
         return {"envelope": _envelope(*soil.curve("StrengthFn", "StrengthFnNum"))}
     if law == "SHANSEP":
@@ -110,10 +139,10 @@ def _along_an_axis(soil: _Soil, points: Floats, settings: dict[str, str]) -> obj
     if (axis := settings.get("InputParam", "")) not in ("X", "Y"):
         raise unknown_model(soil.name, f"a function of {axis}", _KNOWN)
     left, bottom, right, top = soil.area.bounds
-    low, high = (left, right) if axis == "X" else (bottom, top)
-    for key, is_short in (("SlopeBefore", points[0, 0] > low), ("SlopeAfter", points[-1, 0] < high)):
-        if is_short and settings.get(key) != "0":
-            soil.model.doubts.append(f"The cohesion of {soil.name!r} is held constant beyond its function's points.")
+    for key, beyond in (("SlopeBefore", (-np.inf, points[0, 0])), ("SlopeAfter", (points[-1, 0], np.inf))):
+        if settings.get(key) != "0":
+            text = f"The cohesion of {soil.name!r} is held constant beyond its function's points."
+            soil.doubt_between(text, axis, *beyond)
     kinks = [[[left, at], [right, at]] if axis == "Y" else [[at, bottom], [at, top]] for at in points[:, 0]]
     sampling = Sampling.over(soil.area, list(np.array(kinks)))
     return sampling.stated(np.interp(sampling.points[:, "XY".index(axis)], *points.T))

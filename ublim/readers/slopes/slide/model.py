@@ -7,14 +7,14 @@ import shapely
 
 from ublim.base.arrays import Floats
 from ublim.errors import InputError
-from ublim.readers.slopes.archive import Archive, damaged
+from ublim.readers.slopes.archive import damaged, opened, require_few_lines
 from ublim.readers.slopes.entry import Entry, by_key, look_up
-from ublim.readers.slopes.model import PARTIAL_FACTORS, Contents, Model, unknown_version
+from ublim.readers.slopes.model import PARTIAL_FACTORS, Contents, Model, another_format, unknown_version
 from ublim.readers.slopes.outlines import polygon, rightwards, spanning
 from ublim.readers.slopes.slide.loads import add_loads, add_supports
-from ublim.readers.slopes.slide.soils import soil_keys
+from ublim.readers.slopes.slide.soils import parts_of, soil_keys
 from ublim.readers.slopes.slide.text import Sections, points_of, stored_results
-from ublim.readers.slopes.water import add_tables
+from ublim.readers.slopes.water import add_ratios, add_tables
 from ublim.readers.text import decode
 
 # Sections for the search, for scatter, for seepage and design standards that are not chosen, or that repeat others.
@@ -30,11 +30,13 @@ _SETTLED = ("stage_names", "use_date_for_stages", "maxnegporepressure", "apply_s
 
 def read(content: bytes) -> Contents:
     results = b""
-    if content.startswith(b"PK"):
-        archive = Archive(content)
-        if len(names := archive.names(".sli")) != 1:
-            raise damaged("it does not hold one model of Slide2")
+    if (archive := opened(content)) and (names := archive.names(".sli")):
+        if len(names) > 1:
+            raise damaged("it holds several models")
         content, results = archive.read(names[0]), b"".join(map(archive.read, archive.names(".s01")[:1]))
+    require_few_lines(content.count(b"\n"))
+    if content.startswith(b"PK") or b"model description" not in content.replace(b"\0", b""):
+        raise another_format("Slide2", content)
     sections = Sections(decode(content)[0])
     settings = sections.settings("model description")
     if (version := settings.text("version")).split(".")[0] not in ("6", "7", "8", "9"):
@@ -62,10 +64,11 @@ def _model(title: str, sections: Sections, settings: Entry, results: str) -> Mod
     types, products = sections.entries("material types"), sections.entries("anchor types")
     names, soils = _names(sections, types, products), {}
     rocks = by_key(sections.listed("material gen. hoek-brown"), "num")
-    for key, area in areas.items():
+    for key, whole in areas.items():
         soil = look_up(types, key, "the material")
-        keys = soil_keys(model, names[key], soil, rocks.get(key.removeprefix("soil")), area)
-        soils[model.add_soil(names[key], area, keys, apart=True)] = soil
+        for area in parts_of(soil, whole):
+            keys = soil_keys(model, names[key], soil, rocks.get(key.removeprefix("soil")), area)
+            soils[model.add_soil(names[key], area, keys, apart=True)] = soil
     _add_water(model, settings, soils, lines_in("water table")[0], lines_in("piezos"))
     # A second pair of limits parts the entries from the exits.
     limits = [each.number(key) for each in sections.listed("slope limits") for key in _LIMITS if each.has(key)]
@@ -75,9 +78,11 @@ def _model(title: str, sections: Sections, settings: Entry, results: str) -> Mod
     horizontal = settings.number("seismic", 0)
     ways = {"left to right": ("left", "right"), "right to left": ("right", "left")}.get(settings.text("direction", ""))
     model.shake(horizontal, settings.number("seismicv", 0), ways and ways[horizontal > 0])
-    water_in_crack = sections.settings("tension crack properties").text("type", "dry")
+    water_in_crack = sections.pairs("tension crack properties").text("type", "dry")
     if (crack := lines_in("tension crack")[0]) is not None:
         model.crack_down_to(crack, float(water_in_crack == "filled"))
+        if sections.pairs("tension crack properties").flag("angle_flag"):
+            model.unresolved.append("The angle at which its slips end in a crack is left out.")
         if water_in_crack not in ("filled", "dry"):
             model.unresolved.append(f"The water in the tension crack, of the kind {water_in_crack!r}, is left out.")
     if settings.number("design_selection", 0):
@@ -118,9 +123,9 @@ def _add_water(
             model.unresolved.append(f"{name!r} names a piezometric line that is not there, and is written dry.")
         elif number in lines and (number != "1" or shares[name] != 1):
             line = "the water table" if number == "1" else f"piezometric line {int(number) - 1}"
-            model.doubts_of_water.append(f"The pore pressure of {name!r} is that of {line}, times its Hu.")
+            model.doubt_water(f"The pore pressure of {name!r} is that of {line}, times its Hu.", model.soils[name].area)
         if way == "ru" and (ratio := soils[name].number("water", 0)):
-            model.soils[name].keys["ru"] = ratio
-            model.doubts_of_water.append(f"The Ru of {name!r} is read as {ratio:g}.")
+            add_ratios(model, {name: ratio}, with_loads=False)
+            model.doubt_water(f"The Ru of {name!r} is read as {ratio:g}.", model.soils[name].area)
         elif way != "ru" and (ratio := soils[name].number("withru", 0)):
             model.unresolved.append(f"The Ru of {ratio:g} that {name!r} may have beside its other water is left out.")

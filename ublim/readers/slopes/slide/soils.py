@@ -7,7 +7,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ublim.readers.slopes.entry import Entry
 from ublim.readers.slopes.model import Model, unknown_model
-from ublim.readers.slopes.outlines import size_of, top_of
+from ublim.readers.slopes.outlines import layers_of, size_of, top_of
 from ublim.readers.slopes.sampling import gaining_with_depth
 
 _KNOWN = {
@@ -25,6 +25,11 @@ _IDLE = """
     gw_k_ratio gw_ks gw_mode gw_mv gw_use_wc_for_phib gw_usemv gw_user_index gw_wc gw_wcr aniso_surface
 """.split()  # noqa: SIM905
 _CHORDS = 60
+
+
+def parts_of(soil: Entry, area: BaseGeometry) -> list[BaseGeometry]:
+    """A strength that grows with depth does so from the top of each layer."""
+    return layers_of(area) if (soil.text("type"), soil.text("ctype", "0")) == ("1", "1") else [area]
 
 
 def soil_keys(model: Model, name: str, soil: Entry, rock: Entry | None, area: BaseGeometry) -> dict[str, Any]:

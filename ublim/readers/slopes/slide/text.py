@@ -39,6 +39,10 @@ class Sections:
             name, {key.strip(): value.strip() for key, _, value in (each.partition(":") for each in self.lines(name))}
         )
 
+    def pairs(self, name: str) -> Entry:
+        """Of one whose values are single words, however they are spread over its lines."""
+        return Entry(name, dict(_PAIR.findall(" ".join(self.lines(name)))))
+
     def listed(self, name: str) -> list[Entry]:
         """Of one with several."""
         return [Entry(f"{line.split()[0]} in {name!r}", dict(_PAIR.findall(line))) for line in self.lines(name)]

@@ -1,0 +1,115 @@
+"""Soil that is given no strength, as a blanket that is lifted or has burst.
+
+Slices are rigid, so for them it is a weight on a smooth base. As soil it is a liquid, which flows into the nearest
+hollow at any factor and so hides the dike's own. Where it lies open, it is replaced by the pressure that it exerts.
+"""
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ublim.base.arrays import Floats, norm, turn_left
+from ublim.base.shapes import as_pieces, as_points
+from ublim.base.verticals import on_both_sides
+from ublim.notices.notice import listed
+from ublim.readers.slopes.model import Model, Soil, Strip
+from ublim.readers.slopes.outlines import areas_of, beyond, edges_of, level_at, size_of, top_of
+
+# Of the greatest pressure: how far the written loads may miss it.
+_MISS = 0.005
+# Of the ground's size: how far inside the zone its weight is read; what is thinner is a sliver.
+_INSIDE, _THIN = 1e-7, 1e-5
+_ON_A_SIDE = 20
+
+
+def replace_uplift_zones(model: Model) -> bool:
+    """Whether the model was changed. Any such zone is explained in its remarks."""
+    names = [name for name, each in model.soils.items() if _has_no_strength(each)]
+    if not names:
+        return False
+    what = f"{listed(names)} has no strength, as an uplift zone is given none where the water under it lifts it."
+    firm = [each.area for name, each in model.soils.items() if name not in names]
+    zone = shapely.union_all([model.soils[name].area for name in names])
+    bare = _open_part(zone, firm, model.ground) if firm and not model.seismic else shapely.MultiPolygon()
+    if bare.area < 0.99 * zone.area:
+        model.assumed.append(
+            f"{what} Where it is shaken or lies under other soil it is kept as a liquid, which may flow by itself. "
+            "If the mechanism shows that, give it the least cohesion that holds it."
+        )
+    if not bare.area:
+        return False
+    rest = areas_of(model.ground.difference(bare))
+    model.strips += [each for part in shapely.get_parts(bare) for each in _pressures(model, part, rest)]
+    for name in names:
+        soil = model.soils.pop(name)
+        if (kept := areas_of(soil.area.difference(bare))).area > _THIN * size_of(model.ground) * kept.length:
+            model.soils[name] = Soil(kept, soil.keys)
+    model.ground, model.surface = rest, top_of(rest)
+    model.assumed.append(
+        f"{what} Slices take it as a weight on a smooth base, but as soil it would flow by itself, at any factor. "
+        "So it is replaced by the loads 'uplift zone': its weight on the soil below, and on each side the least "
+        "pressure that it has at that level. The answer is that of the ground beside it."
+    )
+    return True
+
+
+def _has_no_strength(soil: Soil) -> bool:
+    cohesion = soil.keys.get("cohesion")
+    return isinstance(cohesion, float) and cohesion == 0 and not soil.keys.get("friction_angle")
+
+
+def _open_part(zone: BaseGeometry, firm: list[BaseGeometry], ground: BaseGeometry) -> BaseGeometry:
+    """All that is not under other soil. A side that overhangs a little does not count as covering it."""
+    tops = [top_of(each) for each in shapely.get_parts(shapely.union_all(firm))]
+    covered = areas_of(zone & shapely.union_all([beyond(each, ground, -1) for each in tops]))
+    wide = [each for each in shapely.get_parts(covered) if np.ptp(each.bounds[::2]) > np.ptp(each.bounds[1::2])]
+    return areas_of(zone.difference(shapely.union_all(wide))) if wide else zone
+
+
+def _pressures(model: Model, zone: BaseGeometry, rest: BaseGeometry) -> list[Strip]:
+    size, edges = size_of(model.ground), edges_of(zone)
+    edges = edges[shapely.dwithin(rest, as_points(edges.mean(axis=1)), _INSIDE * size)]
+    corners = np.unique(np.vstack([shapely.get_coordinates(each.area) for each in model.soils.values()])[:, 0])
+    left, _, right, _ = zone.bounds
+    stations = corners[(corners > left) & (corners < right)]
+    verticals = np.concatenate([[left + _INSIDE * size], stations, [right - _INSIDE * size]])
+    has_clay, found = any("shansep" in each.keys for each in model.soils.values()), []
+    for start, end in edges:
+        chord = end - start
+        inwards = turn_left(chord) / norm(chord)
+        is_side = abs(chord[1]) > abs(chord[0])
+        shares = np.linspace(0, 1, _ON_A_SIDE + 1) if is_side else np.r_[0, (stations - start[0]) / chord[0], 1]
+        shares = np.unique(shares[(shares >= 0) & (shares <= 1)])
+        points = start + np.clip(shares, _INSIDE, 1 - _INSIDE)[:, None] * chord + _INSIDE * size * inwards
+        pressure = _total_stress(model, points)
+        if is_side:
+            pressure = np.minimum(pressure, _least_at(model, zone, verticals, points[:, 1]))
+        # Water takes the zone's place, and adds its own.
+        pressure = np.maximum(pressure - _hydrostatic(model, points), 0)
+        if pressure.any():
+            line = shapely.LineString(np.column_stack([1e6 * shares, pressure / pressure.max()])).simplify(_MISS)
+            shares, sizes = (shapely.get_coordinates(line) * [1e-6, pressure.max()]).T
+            pieces = as_pieces(start + shares[:, None] * chord)
+            found.append(Strip("uplift zone", pieces, -as_pieces(sizes)[..., None] * inwards, has_clay))
+    return found
+
+
+def _hydrostatic(model: Model, points: Floats) -> Floats:
+    if "table" not in model.water:
+        return np.zeros(len(points))
+    depth = level_at(model.water["table"], points[:, 0]) - points[:, 1]
+    return np.asarray(model.water["unit_weight"] * np.maximum(depth, 0))
+
+
+def _total_stress(model: Model, points: Floats) -> Floats:
+    """In the soil or above it."""
+    surface = on_both_sides(model.surface, points[:, 0])[..., 0].min(axis=0)
+    on_top = np.column_stack([points[:, 0], np.maximum(points[:, 1], surface)])
+    return np.asarray(model.soil_weight_above(points) + _hydrostatic(model, on_top))
+
+
+def _least_at(model: Model, zone: BaseGeometry, verticals: Floats, levels: Floats) -> Floats:
+    """A slip can run level through the zone at no cost, and come up wherever the zone is the lightest."""
+    points = np.stack(np.broadcast_arrays(verticals, levels[:, None]), axis=-1).reshape(-1, 2)
+    reached = points[:, 1] >= level_at(top_of(zone, -1), points[:, 0])
+    return np.asarray(np.where(reached, _total_stress(model, points), np.inf).reshape(len(levels), -1).min(axis=1))
