@@ -5,6 +5,13 @@ import json
 import zipfile
 from itertools import pairwise
 
+import numpy as np
+import shapely
+
+from ublim.section.build import build_section
+
+# Values along lines are written to a thousandth of their greatest.
+SAMPLED = 3e-3
 SLOPE = [(0, 0), (30, 0), (30, 5), (20, 5), (10, 10), (0, 10)]
 TABLE = [(0, 8), (20, 4), (30, 4)]
 
@@ -173,3 +180,16 @@ def written(folder, content):
         path, content = folder / f"slope.{kind}", zipped(content)
     path.write_bytes(content)
     return path
+
+
+def found_at(problem, *point):
+    """The cohesion and the pore pressure."""
+    section = build_section(problem)
+    local = section.frame.to_local(np.array([point], dtype=float))
+    return (
+        section.soils.at(shapely.STRtree(section.zones).nearest(shapely.points(local)), local)[0] * section.frame.stress
+    )
+
+
+def level(y):
+    return [(0, y), (30, y)]

@@ -7,10 +7,13 @@ import numpy as np
 import pytest
 import shapely
 from slope_files import (
+    SAMPLED,
     SLOPE,
     TABLE,
+    found_at,
     gsz_members,
     gsz_results,
+    level,
     refers,
     sli_text,
     stix_members,
@@ -24,8 +27,6 @@ from slope_files import (
 import ublim
 from ublim.section.build import build_section
 
-# Values along lines are written to a thousandth of their greatest.
-SAMPLED = 3e-3
 LEVEL = [(0, 0), (30, 0), (30, 10), (0, 10)]
 CLAY = [stix_soil(above="Su")]
 
@@ -33,19 +34,6 @@ CLAY = [stix_soil(above="Su")]
 @pytest.fixture
 def load(tmp_path):
     return lambda content, model=None: ublim.load(written(tmp_path, content), model=model)
-
-
-def found_at(problem, *point):
-    """The cohesion and the pore pressure."""
-    section = build_section(problem)
-    local = section.frame.to_local(np.array([point], dtype=float))
-    return (
-        section.soils.at(shapely.STRtree(section.zones).nearest(shapely.points(local)), local)[0] * section.frame.stress
-    )
-
-
-def level(y):
-    return [(0, y), (30, y)]
 
 
 def one_slice(**values):

@@ -8,6 +8,7 @@ from problems import box, changed, factor_on, one_soil, slope
 
 import ublim
 from ublim.results.design_scope import design_notices, not_checked, water_checks
+from ublim.section.build import build_section
 from ublim.section.scenarios import read_scenarios
 
 WATER = 9.81
@@ -187,3 +188,66 @@ def test_an_unplanned_excavation_must_have_a_place(excavation, words):
 def test_an_unplanned_excavation_in_a_pit_thins_its_blanket():
     problem = blanket(1.5, DA1 | {"unplanned_excavation": {"depth": 0.5, "between": (0, 8)}})
     assert checked(problem)["uplift"].stabilising == pytest.approx(0.9 * 45)
+
+
+def test_factors_of_an_earthquake_that_are_left_out_keep_their_values():
+    for given in ({"variable": 0.3}, ublim.PartialFactors(variable=0.3)):
+        factors = ublim.Design(approach="DA1", seismic=given).seismic
+        assert (factors.variable, factors.friction, factors.undrained) == (0.3, 1.25, 1.4)
+
+
+def test_water_that_is_fed_under_the_base_lifts_undrained_clay():
+    """A head of 6.8 on the base, under 3 of clay."""
+    problem = ublim.Problem(
+        materials={"clay": {"unit_weight": 18, "cohesion": 60, "total_stress": True, "permeability": 1e-8}},
+        ground={"surface": [(0, 0), (15, 0), (21, -4), (48, -4)], "base": -7, "layers": [{"material": "clay"}]},
+        seepage={"heads": [{"line": [(0, -7), (48, -7)], "level": -0.2}]},
+        design=DA1,
+    )
+    assert checked(problem)["uplift"].utilisation == pytest.approx(6.8 * WATER / (0.9 * 54), abs=0.01)
+
+
+def test_a_tank_is_lifted_with_its_lid():
+    bodies = [
+        {"name": "tank", "polygon": box(-3, -4, 3, -1), "unit_weight": 5.5},
+        {"name": "lid", "polygon": box(-3, -1, 3, -0.8), "unit_weight": 25},
+    ]
+    problem = ublim.Problem(
+        materials={"sand": {"unit_weight": 20, "friction_angle": 35}},
+        ground={"surface": [(-15, 0), (15, 0)], "base": -12, "layers": [{"material": "sand"}]},
+        bodies=bodies,
+        water={"table": [(-15, 0), (15, 0)]},
+        design=DA1,
+    )
+    expected = 6 * 3.2 * WATER / (0.9 * (99 + 30 + 6 * 0.8 * (20 - WATER)))
+    assert checked(problem)["uplift"].utilisation == pytest.approx(expected, abs=0.01)
+
+
+def test_a_basement_is_lifted_alike_as_one_wall_or_as_three_that_are_joined():
+    corners = [(-5, 0), (-5, -4), (5, -4), (5, 0)]
+
+    def utilisation(lines, restraints=()):
+        problem = ublim.Problem(
+            materials={"sand": {"unit_weight": 20, "friction_angle": 35}},
+            ground={"surface": [(-20, 0), *corners, (20, 0)], "base": -14, "layers": [{"material": "sand"}]},
+            walls=[{"name": name, "line": line, "plastic_moment": 2000, "weight": 15} for name, line in lines.items()],
+            restraints=[{"on": "slab", "to": to, "at": at, "fixes": ["x", "y"]} for to, at in restraints],
+            water={"table": [(-20, -1), (20, -1)], "dry": [(0, -2)]},
+            design=DA1,
+        )
+        return checked(problem)["uplift"].utilisation
+
+    parts = {"left": corners[:2], "slab": corners[1:3], "right": corners[2:]}
+    joined = utilisation(parts, [("left", corners[1]), ("right", corners[2])])
+    assert joined == utilisation({"box": corners}) == pytest.approx(30 * WATER / (0.9 * 18 * 15), abs=0.01)
+
+
+@pytest.mark.parametrize(("between", "is_warned_of"), [(None, False), ((-15, 0), False), ((0, 15), True)])
+def test_an_excavation_that_misses_the_front_of_a_wall_is_warned_of(between, is_warned_of):
+    problem = ublim.Problem(
+        materials={"sand": {"unit_weight": 20, "friction_angle": 28}},
+        ground={"surface": [(-15, -3), (0, -3), (0, 0), (15, 0)], "base": -14, "layers": [{"material": "sand"}]},
+        walls=[{"name": "wall", "line": [(0, 0), (0, -7)], "plastic_moment": 2000}],
+        design=DA1 | {"unplanned_excavation": {"depth": 0.5, "between": between}},
+    )
+    assert ("not_dug" in [each.code for each in build_section(problem).notices]) == is_warned_of

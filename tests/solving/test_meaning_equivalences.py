@@ -170,6 +170,16 @@ def test_a_tie_through_the_line_of_symmetry_breaks_and_does_not_pull_out(method,
     assert (result.lower or 0) <= 30 <= result.upper <= 30.3
 
 
+def test_a_tie_is_not_held_in_an_earthquake_and_is_in_doubt_between_two_rollers():
+    half, _ = on_a_grid()
+    shaken = build_section(changed(half, seismic={"kh": 0.1}))
+    assert (shaken.bars.anchored.any(), "half_model_shaken" in [each.code for each in shaken.notices]) == (False, True)
+    sides = [{"line": [(x, -4), (x, 0)], "type": "roller"} for x in (0, 8)]
+    bar = {"line": [(0, -1), (4, -1)], "capacity": 30, "bond": 1}
+    both = one_soil(box(0, -4, 8, 0), CLAY, supports=[*sides, {"line": [(0, -4), (8, -4)]}], reinforcement=[bar])
+    assert "bar_may_go_on" in [each.code for each in build_section(both).notices]
+
+
 @pytest.mark.usefixtures("two_rounds")
 def test_slip_lines_take_a_grid_that_starts_on_the_line_of_symmetry():
     half, _ = on_a_grid()

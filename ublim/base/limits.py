@@ -20,6 +20,7 @@ MEMBERS = 100_000
 MODELS = 1_000
 # Of the regions, and of a drawing with its blocks expanded.
 VERTICES = 100_000
+SCATTERED_POINTS = 2_000
 ELEMENTS = 500_000
 ROWS = 1_000_000
 RUNS = 1_000_000

@@ -86,11 +86,12 @@ def _pressures(model: Model, zone: BaseGeometry, rest: BaseGeometry) -> list[Str
             pressure = np.minimum(pressure, _least_at(model, zone, verticals, points[:, 1]))
         # Water takes the zone's place, and adds its own.
         pressure = np.maximum(pressure - _hydrostatic(model, points), 0)
-        if pressure.any():
+        if pressure.max() > 1e-3 * _MISS * _total_stress(model, points).max():
             line = shapely.LineString(np.column_stack([1e6 * shares, pressure / pressure.max()])).simplify(_MISS)
             shares, sizes = (shapely.get_coordinates(line) * [1e-6, pressure.max()]).T
-            pieces = as_pieces(start + shares[:, None] * chord)
-            found.append(Strip("uplift zone", pieces, -as_pieces(sizes)[..., None] * inwards, has_clay))
+            sizes = as_pieces(sizes.round(3 - int(np.log10(sizes.max()))))
+            pieces, loaded = as_pieces(start + shares[:, None] * chord), sizes.any(axis=1)
+            found.append(Strip("uplift zone", pieces[loaded], -sizes[loaded, :, None] * inwards, has_clay))
     return found
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from ublim.base.arrays import NONE, Bools, Floats, Ints, dot
 from ublim.meshing.mesh import Mesh
 from ublim.section.ground import pore_on_contacts
+from ublim.section.linework import SAME_POINT, THIRDS
 from ublim.section.section import Loading, Section
 
 
@@ -88,6 +89,18 @@ class BarEdges:
     def along_bars(self, values: np.ndarray) -> np.ndarray:
         """Rows (edges, terms, ...) that run along the sides, turned to run along the bars; or back."""
         return np.where(self.forwards.reshape(-1, *[1] * (values.ndim - 1)), values, values[:, ::-1])
+
+    def bond_shares(self, section: Section, mesh: Mesh, shares: Floats) -> Floats:
+        """Of its bar's greatest bond (edges, shares), so far along each edge in the bar's own direction."""
+        bars = section.bars
+        if not bars.bond_shares:
+            return np.ones((len(self.bar), len(shares)))
+        ends = self.along_bars(mesh.points[mesh.sides[self.sides]])
+        # It is linear on an edge, and may step at its ends.
+        within = dot(THIRDS @ ends - bars.starts[self.bar, None], bars.tangents[self.bar, None])
+        first, second = bars.share_at(np.repeat(self.bar, 2), within.ravel()).reshape(-1, 2, 1).swapaxes(0, 1)
+        found = first + (second - first) * (3 * shares - 1)
+        return np.where(found > SAME_POINT, found, 0)
 
     def chain(self, degree: int) -> Ints:
         """Numbers (edges, degree + 1) for the coefficients of polynomials that are continuous along each bar."""

@@ -26,8 +26,16 @@ def earthquake_factors() -> str:
 
 @note
 def unplanned_excavation(depth: float, ranges: list[list[float]]) -> str:
-    where = " and ".join(f"from x = {start:.6g} to {end:.6g}" for start, end in ranges)
+    where = " and ".join(f"from x = {start:.10g} to {end:.10g}" for start, end in ranges)
     return (
         f"The design check has the ground {depth:g} lower {where}, as an unplanned excavation. Water that was kept at "
         "or under that ground is kept under the new level too."
+    )
+
+
+@warning
+def not_dug(body: str) -> str:
+    return (
+        f"The unplanned excavation leaves most of the ground in front of {body!r} as it is. Check its range, between. "
+        "Without one it ends at the first body, however small: leave out any that would be dug away."
     )

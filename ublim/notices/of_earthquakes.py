@@ -41,3 +41,12 @@ def westergaard(depth: float, spares_slopes: bool) -> str:
         f"Open water adds Westergaard's pressure, for kh and a depth of up to {depth:.3g}. The water in the soil "
         f"moves with the soil.{spared if spares_slopes else ''}"
     )
+
+
+@warning
+def half_model_shaken() -> str:
+    return (
+        "A body or member reaches a roller at the model's side. A horizontal earthquake is not symmetric, so nothing "
+        "goes on through that roller, and half of a section does not stand for the whole: its answer may be too high. "
+        "Model both halves; or, if the roller is only an edge, give it symmetry = false."
+    )

@@ -111,12 +111,15 @@ def loads_in_reaction(body: str) -> str:
 
 @note
 def weight_in_reaction(body: str) -> str:
-    return f"The weight and inertia of {body!r} along its velocity are part of the reaction."
+    return (
+        f"The weight and inertia of {body!r} along its velocity are part of the reaction. For the force that is "
+        "needed from outside, take them off."
+    )
 
 
 @note
 def water_beside_reaction(body: str) -> str:
-    return f"Open water presses on {body!r}. The reaction is the force that is needed besides."
+    return f"Open water presses on {body!r}. That pressure is not part of the reaction."
 
 
 @warning
@@ -145,8 +148,8 @@ def member_at_limit(member: str, key: str) -> str:
 
 @note
 def left_out(member: str, keys: Sequence[str]) -> str:
-    none = [each for each in keys if not each.endswith("capacity")]
-    endless = [each for each in keys if each.endswith("capacity")]
+    none = [each for each in keys if not each.endswith(("capacity", "moment"))]
+    endless = [each for each in keys if each not in none]
     parts = [f"no {' or '.join(none)}"] * bool(none) + [f"no limit on its {' or '.join(endless)}"] * bool(endless)
     return f"As they are left out, {member!r} has {', and '.join(parts)}."
 
@@ -280,8 +283,33 @@ def bar_goes_on(bar: str, place: Point) -> str:
 
 
 @warning
+def bar_may_go_on(bar: str, place: Point) -> str:
+    return (
+        f"{bar} ends on a roller at {at(place)}, which is taken as a line of symmetry, so that end cannot pull out. "
+        "That is unsafe if the roller is only the model's edge. Give it symmetry = true or false."
+    )
+
+
+@warning
 def bar_kinks_at_symmetry(bar: str, place: Point, degrees: float) -> str:
     return (
         f"{bar} meets the line of symmetry at {at(place)}, but more than {degrees:g}° from square, so it cannot go "
         "straight on. That end is taken as free, which is safe. Make the bar level, or model both halves."
+    )
+
+
+@warning
+def bar_held_fast(member: str, bond: float, length: float) -> str:
+    return (
+        f"{member} has no bond, and so does not pull out: it takes up its whole capacity within a length of "
+        f"{length:.3g}, as with bond = {bond:.3g}. The soil round it can still fail. Give the real bond, if any."
+    )
+
+
+@warning
+def pile_held_fast(member: str, resistance: float, length: float) -> str:
+    return (
+        f"{member!r} has no lateral_resistance, and so no soil flows past it: it takes up its whole shear capacity "
+        f"within a length of {length:.3g}, as with lateral_resistance = {resistance:.3g}. "
+        "Give the real one, if it is known."
     )

@@ -194,3 +194,16 @@ def water_on_rigid_ground(soil: str, rigid: str) -> str:
         f"The pore pressure in {rigid!r}, which is rigid, acts on its contact with {soil!r}. That contact takes no "
         "tension, so the water can lift the soil off."
     )
+
+
+@note
+def phreatic_correction() -> str:
+    return "The pore pressure under each water table is that of its vertical depth, times cos² of the table's slope."
+
+
+@warning
+def beyond_the_points(material: str, quantity: str, share: float) -> str:
+    return (
+        f"{share:.0%} of {material!r} lies outside the points that give its {quantity}. There the value on their "
+        "outline is held, straight up, down or sideways. Add points wherever the mechanism passes."
+    )

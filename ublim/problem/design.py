@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from ublim.errors import InputError
 from ublim.problem.table import NonNegative, Number, Positive, Table
@@ -52,6 +52,15 @@ class PartialFactors(Table):
         return float(getattr(self, action + "_favourable" * favourable))
 
 
+class SeismicFactors(PartialFactors):
+    """Those for an earthquake. The defaults are from EN 1998-5:2004, 3.1, with that on tanφ for c′ too. Variable loads
+    count in full, as their ψ2 is not known."""
+
+    friction: Positive = 1.25
+    cohesion: Positive = 1.25
+    undrained: Positive = 1.4
+
+
 class UpliftFactors(Table):
     """Factors for uplift (UPL) on the water and permanent loads that lift, on the weight that holds down, and on
     variable loads that lift. The defaults are those of EN 1997-1:2004, Table A.15."""
@@ -95,7 +104,7 @@ class Design(Table):
     approach: Literal["DA1", "DA1-1", "DA1-2", "DA2", "DA3"] | None = None
     factors: dict[str, PartialFactors] = Field(default_factory=dict)
     members: MemberFactors | None = None
-    seismic: PartialFactors | None = None
+    seismic: SeismicFactors | None = None
     uplift: UpliftFactors | None = None
     heave: HeaveFactors | None = None
     leave_out: tuple[Literal["uplift", "heave"], ...] | None = None
@@ -105,6 +114,11 @@ class Design(Table):
     def own_sets(self) -> dict[str, PartialFactors]:
         """All the sets that the engineer gave, by their names."""
         return self.factors | ({"seismic": self.seismic} if self.seismic else {})
+
+    @field_validator("seismic", mode="before")
+    @classmethod
+    def _take_any_set(cls, value: object) -> object:
+        return value.model_dump(exclude_unset=True) if type(value) is PartialFactors else value
 
     @model_validator(mode="after")
     def _check_one(self) -> Self:
@@ -139,8 +153,6 @@ _A2_M2 = PartialFactors(variable=1.3, friction=1.25, cohesion=1.25, undrained=1.
 # Set R2. Limit analysis has no separate resistance to divide, so 1.1 goes on the strength and 1.4 on the loads.
 _OVERALL = PartialFactors(permanent=1.35, variable=1.5, friction=1.1, cohesion=1.1, undrained=1.1)
 _BEARING = PartialFactors(permanent=1.35 * 1.4, variable=1.5 * 1.4)
-# EN 1998-5:2004, 3.1, which gives none for c′. Variable loads count in full, as their ψ2 is not known.
-_EARTHQUAKE = PartialFactors(friction=1.25, cohesion=1.25, undrained=1.4)
 
 # By name: the factors on the ground and on the structure, and whether the soil's weight is among the actions.
 _Sets = dict[str, tuple[PartialFactors, PartialFactors, bool]]
@@ -163,7 +175,7 @@ def combinations(design: Design, heavy_bodies: bool, earthquakes: tuple[str, ...
     """
     own = {f"Set {name!r}": (each, each.for_structure(), True) for name, each in design.factors.items()}
     seismic, ways = (
-        design.seismic or _EARTHQUAKE,
+        design.seismic or SeismicFactors(),
         {f"Earthquake to the {way}" if way else "Earthquake": way for way in earthquakes},
     )
     sets = _APPROACHES[design.approach] | own | dict.fromkeys(ways, (seismic, seismic.for_structure(), True))

@@ -154,7 +154,8 @@ class Water(Table):
     """A water `table`, from whose vertical depth the pore pressure follows unless `pore_pressure` gives it.
 
     Open water stands where the table is drawn over air, but not in a space closed by soil or supports. `dry` and
-    `wet` overrule that, each with a point in every such space.
+    `wet` overrule that, each with a point in every such space. With the `phreatic_correction`, the pressure under the
+    table, and under each material's own, is multiplied by cos² of that line's slope.
     """
 
     table: Line | None = None
@@ -162,6 +163,7 @@ class Water(Table):
     unit_weight: Positive | None = None
     dry: Places = ()
     wet: Places = ()
+    phreatic_correction: bool | None = None
 
     @field_validator("table")
     @classmethod

@@ -375,6 +375,11 @@ class Problem(Table):
                 raise InputError(
                     f"was read into {each.units} units. Give it units = {self.units!r}, as the problem has.", key
                 )
+        if self.water is not None and self.water.phreatic_correction:
+            by_table = self.water.table is not None and self.water.pore_pressure is None and self.seepage is None
+            if not by_table and not any(each.water_table for each in self.materials.values()):
+                reason = "has no effect, as no pore pressure follows from a table. Give one, or remove this."
+                raise InputError(reason, ("water", "phreatic_correction"))
         if self.design is not None and self.design.seismic is not None and self.seismic is None:
             raise InputError("has no earthquake to check. Add a [seismic] table, or remove it.", ("design", "seismic"))
         return self

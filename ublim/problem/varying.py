@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
+from scipy.spatial import KDTree
 
 from ublim.base import limits
 from ublim.base.arrays import Floats
@@ -19,17 +20,19 @@ from ublim.readers.headings import PORE_PRESSURE, STRENGTH
 
 # Of their size: lines may cross, or fall short, by so much, as when they are typed with few digits.
 TYPED_SHORT = 1e-4
+_SAME_PLACE = 1e-6
 
 _ValuedLine = Annotated[tuple[tuple[Number, Number, Number], ...], Field(min_length=2)]
 
 
 class Variation(Table):
-    """A value that changes from place to place, in one of four ways.
+    """A value that changes from place to place, in one of five ways.
 
-    - `value` at the level `datum`, gaining `gradient` for each unit of depth.
+    - `value` at the level `datum`, gaining `gradient` for each unit of depth, and never less than any `minimum`.
     - A `profile` of (depth below `datum`, value), linear in between. A depth given twice is a step.
     - A `grid` of (x, y, value) with every x at every y, bilinear in between. An x or y given twice is a step.
     - `lines` of (x, y, value), from the top down, linear along each and on the verticals between them.
+    - Scattered `points` of (x, y, value), linear on the Delaunay triangles between them.
 
     A profile or grid may be the path of a file, and the keys of `SiteData` may be given too. They are read at once:
     the variation then holds the numbers, and their `sources`. Where a file gives units, the values are converted to
@@ -42,6 +45,8 @@ class Variation(Table):
     profile: Rows | None = None
     grid: Annotated[tuple[tuple[Number, Number, Number], ...], Field(min_length=4)] | None = None
     lines: Annotated[tuple[_ValuedLine, ...], Field(min_length=2)] | None = None
+    minimum: Number | None = None
+    points: Annotated[tuple[tuple[Number, Number, Number], ...], Field(min_length=3)] | None = None
     columns: tuple[str, ...] | None = None
     units: Literal["SI", "US"] | None = None
     sources: tuple[Source, ...] | None = None
@@ -53,7 +58,7 @@ class Variation(Table):
     @property
     def rows(self) -> list[tuple[float, ...]]:
         """Those that were listed, each with its value last."""
-        return [*(self.profile or self.grid or ()), *(row for line in self.lines or () for row in line)]
+        return [*(self.profile or self.grid or self.points or ()), *(row for line in self.lines or () for row in line)]
 
     @model_validator(mode="before")
     @classmethod
@@ -63,10 +68,11 @@ class Variation(Table):
     @model_validator(mode="after")
     def _check_kind(self) -> Self:
         given = {key for key, value in self if value is not None} - {"units", "sources"}
-        if given not in ({"value", "gradient", "datum"}, {"profile", "datum"}, {"grid"}, {"lines"}):
+        linear = {"value", "gradient", "datum"}
+        if given not in (linear, linear | {"minimum"}, {"profile", "datum"}, {"grid"}, {"lines"}, {"points"}):
             raise InputError(
-                f"has the keys {', '.join(sorted(given)) or 'none'}. Give value, gradient and datum; or profile and "
-                "datum; or grid; or lines. Name columns only for a file."
+                f"has the keys {', '.join(sorted(given)) or 'none'}. Give value, gradient and datum, and any "
+                "minimum; or profile and datum; or grid; or lines; or points. Name columns only for a file."
             )
         if self.profile is not None:
             for row in misplaced(np.array(self.profile)[:, 0])[:1]:
@@ -76,7 +82,20 @@ class Variation(Table):
             grid_table(self.grid)
         if self.lines is not None:
             _check_lines([np.array(each) for each in self.lines])
+        if self.points is not None:
+            _check_points(np.array(self.points))
         return self
+
+
+def _check_points(rows: Floats) -> None:
+    limits.require_at_most(len(rows), limits.SCATTERED_POINTS, "points", ("points",))
+    places, size = rows[:, :2] - rows[:, :2].mean(axis=0), np.ptp(rows[:, :2], axis=0).max()
+    if np.linalg.svd(places, compute_uv=False)[1] <= TYPED_SHORT * size:
+        raise InputError("lie on one line. Give more of them, or a profile.", ("points",))
+    for first, second in sorted(KDTree(places).query_pairs(_SAME_PLACE * size)):
+        if rows[first, 2] != rows[second, 2]:
+            reason = f"has two values at [{rows[first, 0]:.10g}, {rows[first, 1]:.10g}]. Give one."
+            raise InputError(reason, ("points", second))
 
 
 def _check_lines(lines: list[Floats]) -> None:
@@ -112,17 +131,19 @@ def grid_table(grid: tuple[tuple[float, float, float], ...]) -> tuple[Floats, Fl
                     return along, up, table[..., 2]
     reason = (
         f"has {len(rows)} points on {len(x)} x and {len(y)} y. Give every x at every y, once each. For a step, "
-        "give that whole row or column twice, and list all points in order, row by row or column by column."
+        "give that whole row or column twice, and list all points in order, row by row or column by column. "
+        "If they are scattered, list them as points."
     )
     raise InputError(reason, ("grid",))
 
 
 def _read(data: dict[str, Any], quantity: str | None) -> dict[str, Any]:
-    known = [*SiteData.model_fields, "value", "gradient", "lines"]
+    known = [*SiteData.model_fields, "value", "gradient", "minimum", "lines", "points"]
     for key in sorted(data.keys() - {*known, "sources"}):
         raise InputError(f"unknown key. {suggest(SiteData.synonyms.get(key.lower(), key), known)}", (key,), data[key])
-    if data.get("lines") is not None and asks_for_site_data(data):
-        raise InputError("cannot be used with site data. Give one of the two.", ("lines",))
+    for key in ("lines", "points", "minimum"):
+        if data.get(key) is not None and asks_for_site_data(data):
+            raise InputError("cannot be used with site data. Give one of the two.", (key,))
     return read_site_data(data, quantity) if asks_for_site_data(data) else data
 
 

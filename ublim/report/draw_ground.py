@@ -38,7 +38,7 @@ def draw_contours(drawing: Drawing) -> None:
     """Of a cohesion that varies, and of a pore pressure that the water table does not show."""
     problem, section = drawing.problem, drawing.section
     materials = [problem.materials[name] for name in section.soils.names]
-    given = problem.water is not None and problem.water.pore_pressure is not None
+    given = bool(problem.water and (problem.water.pore_pressure is not None or problem.water.phreatic_correction))
     varying = [
         callable(each.cohesion) or isinstance(each.cohesion, Variation) or bool(each.shansep) for each in materials
     ]

@@ -23,8 +23,8 @@ BASES = {
 }
 WATER_CHECKS = {"uplift": "Uplift (UPL)", "heave": "Heave (HYD)"}
 NOTHING_LIFTS = {
-    "uplift": "the model has no confined water or buoyant body",
-    "heave": "no water seeps upwards in the model",
+    "uplift": "no confined water or buoyancy acts on what was checked",
+    "heave": "no water seeps upwards through drained soil",
 }
 
 _VERDICTS = {"passes": "passes", "fails": "fails", "undecided": "is undecided"}

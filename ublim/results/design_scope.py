@@ -89,6 +89,9 @@ def not_checked(problem: Problem, lifts: tuple[Lift, ...] | None) -> tuple[str, 
         "heave by the flow that the water table implies, which needs [seepage]": (
             len(levels) > 1 and not flows and "heave" not in left_out
         ),
+        "uplift by a head that is higher than the water table, as under a sealed floor or the model's base": (
+            (len(levels) > 1 or (problem.water and problem.water.dry)) and not flows and "uplift" not in left_out
+        ),
         "piping and internal erosion": flows or len(levels) > 1,
         "buckling and the connections of members": bends,
         "the strength of rigid bodies (STR), and their equilibrium with the factors of EQU": problem.bodies,

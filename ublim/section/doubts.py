@@ -18,11 +18,11 @@ from ublim.section.body_doubts import of_bodies
 from ublim.section.curve_doubts import curve_doubts
 from ublim.section.curves import line_of
 from ublim.section.earthquake_doubts import earthquake_doubts
-from ublim.section.excavation import excavated_ranges
+from ublim.section.excavation import excavated_ranges, not_dug_before
 from ublim.section.frame import Frame
 from ublim.section.linework import ROUND_OFF, SAME_POINT
 from ublim.section.members.bodies import HAIRLINE
-from ublim.section.reading import Reading
+from ublim.section.reading import Reading, holder_names
 from ublim.section.scope import confined, scope_notices
 from ublim.section.section import Section
 from ublim.section.seepage_doubts import seepage_doubts
@@ -223,3 +223,4 @@ def _of_design(problem: Problem, section: Section) -> Iterator[Notice]:
         yield of_design.earthquake_factors()
     if (excavation := problem.design.unplanned_excavation) is not None:
         yield of_design.unplanned_excavation(excavation.depth, excavated_ranges(problem, section).round(6).tolist())
+        yield from (of_design.not_dug(holder_names(problem)[each]) for each in not_dug_before(problem, section))

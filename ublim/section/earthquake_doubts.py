@@ -12,6 +12,7 @@ from ublim.section.faces import Faces
 from ublim.section.hydrodynamic import depths_before, in_open_water, is_shaken
 from ublim.section.loading import pushes_down
 from ublim.section.section import Section
+from ublim.section.symmetry import lines_of_symmetry, on_lines
 
 # The sine of the slope under which a face is level.
 _LEVEL = 0.02
@@ -32,6 +33,10 @@ def earthquake_doubts(problem: Problem, section: Section) -> Iterator[Notice]:
     faces = faces.take(in_open_water(section, faces) & (np.abs(Faces.of(faces.ends).outwards[:, 0]) > _LEVEL))
     if not seismic.kh:
         return
+    bars, mirrors = section.bars, lines_of_symmetry(problem, section.frame)
+    members = [*section.bodies.outlines, *section.beams.lines, bars.starts, bars.tips, *section.struts.ends]
+    if on_lines(mirrors, np.vstack(members)).any():
+        yield of_earthquakes.half_model_shaken()
     if seismic.hydrodynamic is None and len(faces.body):
         yield of_earthquakes.water_without_inertia()
     elif seismic.hydrodynamic and not len(faces.body):

@@ -1,5 +1,6 @@
 """The unplanned excavation of a design check: the same problem, with some of its bare ground lower."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -33,15 +34,9 @@ def excavated_ranges(problem: Problem, section: Section) -> Floats:
         found = [np.clip(np.where(np.abs(nearest - typed) < JOINT, nearest, typed), left, right)]
     else:
         found = []
-        for body in range(len(section.bodies.free)):
-            own = np.intersect1d(section.segments[section.contacts.body == body], section.segments[section.surface])
-            points = section.vertices[own]
-            if len(points) and np.ptp(points[:, 1]) > JOINT:
-                foot = own[points[:, 1].argmin()]
-                beside = section.ends[section.surface & (section.segments == foot).any(axis=1), :, 0]
-                x = section.vertices[foot, 0]
-                beyond = stops[(stops - x) * np.sign(beside.mean() - x) > JOINT]
-                found += [np.sort([x, each]) for each in beyond[np.argsort(np.abs(beyond - x))][:1]]
+        for _, x, sense, _ in _fronts(section):
+            beyond = stops[(stops - x) * sense > JOINT]
+            found += [np.sort([x, each]) for each in beyond[np.argsort(np.abs(beyond - x))][:1]]
     ranges = np.unique(np.reshape(found, (-1, 2)), axis=0)
     if not len(ranges) and between is None:
         reason = "is missing. No wall or body retains ground here, so give the range of x that is dug."
@@ -51,6 +46,31 @@ def excavated_ranges(problem: Problem, section: Section) -> Floats:
             "holds none of the ground's surface. Give the range of x that is dug.", (*KEY, "between"), between
         )
     return np.asarray(ranges * section.frame.length + section.frame.origin[0])
+
+
+def _fronts(section: Section) -> Iterator[tuple[int, float, float, float]]:
+    """Each body or wall that retains ground: the x of its foot, the way that it faces, and the height retained."""
+    for body in range(len(section.bodies.free)):
+        own = np.intersect1d(section.segments[section.contacts.body == body], section.segments[section.surface])
+        points = section.vertices[own]
+        if len(points) and (height := float(np.ptp(points[:, 1]))) > JOINT:
+            foot = own[points[:, 1].argmin()]
+            beside = section.ends[section.surface & (section.segments == foot).any(axis=1), :, 0]
+            x = float(section.vertices[foot, 0])
+            yield body, x, float(np.sign(beside.mean() - x)), height
+
+
+def not_dug_before(problem: Problem, section: Section) -> list[int]:
+    """The bodies and walls before which most of the ground is left, as far out as they retain it high."""
+    ranges = (excavated_ranges(problem, section) - section.frame.origin[0]) / section.frame.length
+    fronts, found = list(_fronts(section)), []
+    ends = np.array([*np.sort(section.vertices[:, 0])[[0, -1]], *(x for _, x, _, _ in fronts)])
+    for body, x, sense, height in fronts:
+        ahead = (ends - x) * sense
+        reach = ahead[ahead > JOINT].min(initial=height)
+        if np.diff(np.clip(ranges, *np.sort([x, x + sense * reach]))).sum() < reach / 2:
+            found.append(body)
+    return found
 
 
 def excavated(problem: Problem, section: Section) -> Problem:

@@ -52,7 +52,11 @@ class GroundWater:
         inside = shapely.get_coordinates(zone.point_on_surface())
         if table is None or not _are_under(table, inside)[0]:
             return Spatial.uniform(0)
-        return DepthBelow(table.run_at(inside[0, 0])).times(weight)
+        run = table.run_at(inside[0, 0])
+        if water is not None and water.phreatic_correction and run[0, 0] < inside[0, 0] < run[-1, 0]:
+            across, up = np.diff(run, axis=0)[np.searchsorted(run[:, 0], inside[0, 0]) - 1]
+            weight *= across**2 / (across**2 + up**2)
+        return DepthBelow(run).times(weight)
 
 
 def _are_under(table: WaterTable, points: Floats) -> Bools:

@@ -9,6 +9,7 @@ from typing import Literal
 
 import numpy as np
 import shapely
+from scipy.sparse.csgraph import shortest_path
 
 from ublim.base.arrays import NONE, Bools, Floats, Ints, in_ranges
 from ublim.base.shapes import as_lines
@@ -18,7 +19,7 @@ from ublim.problem.problem import Problem
 from ublim.section.linework import SAME_POINT
 from ublim.section.reading import holder_names
 from ublim.section.section import Section
-from ublim.section.verticals import Verticals, pore_at
+from ublim.section.verticals import Verticals, groundwater_at, pore_at
 
 # Of the model's size: the step at which a border is read, that for the surface, and the thinnest cover that counts.
 _STEP, _SURFACE_STEP, _THINNEST = 0.002, 0.01, 1e-3
@@ -60,12 +61,14 @@ class Lift:
 
 def find_lifts(problem: Problem, section: Section) -> tuple[Lift, ...]:
     """Of a whole section, within the range of x of its scope: the worst for each aquifer and body, and for heave."""
-    if not (section.soils.greatest_pore or len(section.water.pressures.body) or len(section.water.table)):
+    water = section.water
+    if not (section.soils.greatest_pore or len(water.pressures.body) or len(water.table) or problem.seepage):
         return ()
     verticals = Verticals(problem, section)
     bodies = list(_of_bodies(verticals))
     # What holds a body down also bears on the ground under it, by a force that is not known.
     held = [holder_names(problem).index(each.name) for each in bodies if each.is_held]
+    held += [*section.links.holders.flat, *_stacked(section).flat]
     return (*_of_layers(verticals, np.isin(section.contacts.body, held)), *bodies, *_of_heave(verticals))
 
 
@@ -85,10 +88,13 @@ def _of_layers(verticals: Verticals, held: Bools) -> Iterator[Lift]:
     names = np.array([*section.soils.names, ""])[section.sides]
     steps = _pore_steps(section)
     borders = np.flatnonzero(_are_borders(section) & (steps | (names[:, 0] != names[:, 1])))
-    segment, points = _along(section, borders, _STEP)
+    segment, points = _along(section, np.append(borders, _tight_base(verticals)), _STEP)
     below, up = (section.inwards[segment, 1] > 0).astype(np.intp), np.array([0, _ASIDE])
     aquifer, cover = section.sides[segment, below], section.sides[segment, 1 - below]
+    aquifer = np.where(at_base := aquifer == NONE, cover, aquifer)
     pore, in_cover = pore_at(section, aquifer, points - up), pore_at(section, cover, points + up)
+    pore[at_base] = in_cover[at_base] = groundwater_at(verticals.problem, section, cover[at_base], points[at_base] + up)
+    pore[at_base] -= section.uniform_pressure
     net, weight = pore - verticals.water_on_top(points), verticals.weight(points)
     depth = verticals.thickness(np.ones(len(section.zones), bool), points)
     excess, trace = net - verticals.water_weight * depth, _TRACE * np.abs(net)
@@ -109,13 +115,33 @@ def _of_layers(verticals: Verticals, held: Bools) -> Iterator[Lift]:
         yield Lift("layer", name, *_placed(section, points[own[worst]], start, end), *sizes)
 
 
+def _tight_base(verticals: Verticals) -> Ints:
+    """The base under undrained soil, if the water there is given, and does not merely follow from a table."""
+    section, problem = verticals.section, verticals.problem
+    is_base = (section.sides[:, 1] == NONE) & section.contacts.present & (section.contacts.body == NONE)
+    is_given = bool(problem.seepage or problem.gives_pore_pressure)
+    return np.flatnonzero(
+        is_given & is_base & (section.inwards[:, 1] > _FLOOR) & _tight(verticals)[section.sides[:, 0]]
+    )
+
+
+def _tight(verticals: Verticals) -> Bools:
+    soils = verticals.section.soils
+    return np.asarray(soils.frictionless | [verticals.problem.materials[name].total_stress for name in soils.names])
+
+
 def _of_bodies(verticals: Verticals) -> Iterator[Lift]:
-    """Those with a floor or a closed outline. A wall that is only upright has nothing for water to lift."""
+    """Those with a floor or a closed outline, each with all that would rise with it. A wall that is only upright has
+    nothing for water to lift."""
     section, problem = verticals.section, verticals.problem
     if not len(section.bodies.free):
         return
     (down, up), variable = verticals.loads_on_bodies("permanent"), verticals.loads_on_bodies("variable")[1]
-    weight, is_held = -(verticals.own_weight + down + verticals.soil_on_top), _are_held(section)
+    together = _rising_together(section)
+    sums = together @ np.transpose(
+        [verticals.buoyancy + up, -(verticals.own_weight + down + verticals.soil_on_top), variable]
+    )
+    is_held = (together & _are_held(section)).any(axis=1)
     for number, (outline, name) in enumerate(zip(section.bodies.outlines, holder_names(problem), strict=False)):
         across, upright = np.abs(np.diff(outline, axis=0)).T
         floor = across[upright < _FLOOR * across].sum()
@@ -124,24 +150,37 @@ def _of_bodies(verticals: Verticals) -> Iterator[Lift]:
         if has_floor and verticals.buoyancy[number] > least and _in_scope(section, outline).any():
             lowest = outline[outline[:, 1] < outline[:, 1].min() + SAME_POINT]
             start, end = lowest[np.argsort(lowest[:, 0])[[0, -1]]]
-            forces = (float(each[number] * section.frame.force) for each in (verticals.buoyancy + up, weight, variable))
-            destabilising, stabilising, pull = forces
+            destabilising, stabilising, pull = (sums[number] * section.frame.force).tolist()
             where = _placed(section, (start + end) / 2, start, end)
             yield Lift("body", name, *where, destabilising, stabilising, pull, is_held=bool(is_held[number]))
 
 
 def _are_held(section: Section) -> Bools:
     """The bodies that anything but weight and the soil's friction may hold down."""
-    bodies, struts, bars, abutments = section.bodies, section.struts, section.bars, section.bodies.abutments
+    bodies, struts, bars, links = section.bodies, section.struts, section.bars, section.links
     holders = [
         bodies.holds.body[bodies.holds.fixes[:, 1]],
         struts.holders[np.abs(struts.tangents[:, 1]) > _FLOOR],
         bars.holders[np.abs(bars.tangents[:, 1]) > _FLOOR],
-        section.links.holders,
-        abutments.bodies[(abutments.bodies[:, 1] != NONE) & (abutments.normals[:, 1] < _FLOOR), 0],
-        abutments.bodies[(abutments.bodies[:, 1] != NONE) & (abutments.normals[:, 1] > -_FLOOR), 1],
+        # Piles come after all bodies and walls.
+        links.holders[(links.holders >= len(bodies.free)).any(axis=1)],
     ]
     return np.isin(np.arange(len(bodies.free)), np.concatenate(holders, axis=None))
+
+
+def _stacked(section: Section) -> Ints:
+    """Pairs of a body and one that rests on it."""
+    abutments = section.bodies.abutments
+    own = abutments.take((abutments.bodies[:, 1] != NONE) & (np.abs(abutments.normals[:, 1]) > _FLOOR))
+    return np.where(own.normals[:, 1:] < 0, own.bodies, own.bodies[:, ::-1])
+
+
+def _rising_together(section: Section) -> Bools:
+    """For each body: itself, and those that are joined to it or rest on it, and so on."""
+    count, joined = len(section.bodies.free), section.links.holders[section.links.fixes[:, 1]]
+    pairs, lifts = np.vstack([joined, joined[:, ::-1], _stacked(section)]), np.zeros((count, count))
+    lifts[tuple(pairs[(pairs < count).all(axis=1)].T)] = 1
+    return np.asarray(np.isfinite(shortest_path(lifts)))
 
 
 def _of_heave(verticals: Verticals) -> Iterator[Lift]:
@@ -190,8 +229,7 @@ def _columns(verticals: Verticals, points: Floats) -> tuple[Floats, Floats, Floa
 
     All are zero unless water can flow straight up to the open air, through drained soil alone.
     """
-    section, soils, zones = verticals.section, verticals.section.soils, verticals.zones_at(points)
-    tight = soils.frictionless | [verticals.problem.materials[name].total_stress for name in soils.names]
+    section, zones, tight = verticals.section, verticals.zones_at(points), _tight(verticals)
     lids = _pore_steps(section) | section.slit | ((section.sides[:, 1] == NONE) & ~section.surface)
     is_open = (zones != NONE) & ~verticals.is_under(lids, points) & (verticals.thickness(tight, points) < SAME_POINT)
     inside, points = shapely.get_coordinates(shapely.point_on_surface(section.zones)), points[is_open]

@@ -39,7 +39,8 @@ def cut_at_kinks(reading: Reading, linework: Linework, ground_water: GroundWater
     upright = linework.ends[np.ptp(linework.ends[..., 0], axis=1) < ROUND_OFF, 0, 0]
     marked = _marked_corners(reading, linework)
     for name, table in ground_water.tables.items():
-        cut = _cut_at_table(linework, table, None if name is None else list(problem.materials).index(name))
+        number = None if name is None else list(problem.materials).index(name)
+        cut = _cut_at_table(linework, table, number, bool(problem.water and problem.water.phreatic_correction))
         if any(each.shansep for each in problem.materials.values()):
             # The weight of the soil kinks where the table meets its top.
             corners = np.append(corners, cut.vertices[:, 0])
@@ -54,7 +55,7 @@ def cut_at_kinks(reading: Reading, linework: Linework, ground_water: GroundWater
             linework = add_lines(
                 linework, np.array([[(x, _BOTTOM), (x, _TOP)] for x in chosen]).reshape(-1, 2, 2), number
             )
-        given = problem.water.pore_pressure if problem.water and _takes_water(material) else material.pore_pressure
+        given = problem.water.pore_pressure if problem.water and takes_water(material) else material.pore_pressure
         linework = add_lines(linework, cuts_at_kinks(material.cohesion, frame, reading.mends), number)
         for each in (material.cohesion, given, material.shansep.yield_stress if material.shansep else None):
             linework = add_lines(linework, cuts_at_steps(each, frame, reading.mends), number)
@@ -75,14 +76,14 @@ def _marked_corners(reading: Reading, linework: Linework) -> Floats:
     return np.asarray(x[kept][1:-1])
 
 
-def _cut_at_table(linework: Linework, table: WaterTable, material: int | None) -> Linework:
+def _cut_at_table(linework: Linework, table: WaterTable, material: int | None, leaps_at_corners: bool) -> Linework:
     corners = table.corners
     linework = add_lines(linework, as_pieces(corners), material)
     drops = np.stack([corners, corners * [1, 0] + [0, _BOTTOM]], axis=1)
     # A step is cut already, down to its foot.
     wanted = corners[:, 1] > _BOTTOM
     wanted[table.steps + (corners[table.steps, 1] < corners[table.steps + 1, 1])] = False
-    if len(corners) <= _MOST_VERTICALS:
+    if len(corners) <= _MOST_VERTICALS or leaps_at_corners:
         return add_lines(linework, drops[wanted], material)
     linework = add_lines(linework, drops[wanted & np.isin(corners[:, 0], corners[table.steps, 0])], material)
     # The pressure of standing water must still be linear along each segment.
@@ -91,7 +92,7 @@ def _cut_at_table(linework: Linework, table: WaterTable, material: int | None) -
     return add_vertices(linework, shapely.get_coordinates(shapely.intersection(as_lines(drops)[drop], lines[line])))
 
 
-def _takes_water(material: Material) -> bool:
+def takes_water(material: Material) -> bool:
     has_own = any(each is not None for each in (material.ru, material.water_table, material.pore_pressure))
     return not has_own and (not material.total_stress or bool(material.shansep))
 

@@ -15,7 +15,7 @@ from ublim.section.linework import SAME_POINT
 from ublim.section.members.bodies import JOINT
 from ublim.section.reading import Reading
 from ublim.section.section import Section
-from ublim.section.symmetry import SQUARE, on_lines
+from ublim.section.symmetry import SQUARE, can_be_symmetric, on_lines
 
 # Of a wall's size: an end that is closer may have been meant to be fastened to it.
 _NEAR, _NEAR_A_STRUT = 0.05, 0.1
@@ -34,7 +34,7 @@ def of_structures(reading: Reading, section: Section) -> Iterator[Notice]:
 
 def _of_defaults(reading: Reading) -> Iterator[Notice]:
     for beam in reading.problem.beams:
-        keys = ("weight", "axial_capacity", "shear_capacity", "bond", "base_resistance")
+        keys = ("weight", "plastic_moment", "axial_capacity", "shear_capacity", "bond", "base_resistance")
         if missing := [key for key in keys if getattr(beam, key, 0) is None]:
             yield of_members.left_out(beam.name, missing)
 
@@ -52,8 +52,10 @@ def _of_bars(reading: Reading, section: Section) -> Iterator[Notice]:
             yield of_members.free_length_without_head(name)
         for end in np.flatnonzero(on_lines(reading.mirrors, ends) & [each.head is None, True]).tolist():
             if bars.anchored[index, end]:
-                yield of_members.bar_goes_on(name, reading.place(ends[end]))
-            else:
+                # Rollers on both sides are a habit of finite elements, and need not mean symmetry.
+                is_sure = len(reading.mirrors) == 1 or any(support.symmetry for support in problem.supports)
+                yield (of_members.bar_goes_on if is_sure else of_members.bar_may_go_on)(name, reading.place(ends[end]))
+            elif can_be_symmetric(problem):
                 yield of_members.bar_kinks_at_symmetry(name, reading.place(ends[end]), SQUARE)
     if any(each.head is not None and each.head.width and each.spacing for each in problem.reinforcement):
         yield of_members.plates_as_strips()

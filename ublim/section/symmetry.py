@@ -56,7 +56,7 @@ def anchored_ends(lines: Floats, points: Floats) -> Bools:
 
 
 def can_be_symmetric(problem: Problem) -> bool:
-    """An earthquake pushes both halves the same way, so it does not hold their bodies and walls in place."""
+    """An earthquake pushes both halves the same way, so it does not hold their members in place."""
     return problem.seismic is None or not problem.seismic.kh
 
 

@@ -1,4 +1,4 @@
-"""From a number, gradient, profile, grid, lines or function to its values in a zone, and the steps that part zones."""
+"""From a number, a variation or a function to its values in a zone, and the steps that part zones."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ from ublim.section.along_lines import AlongLines
 from ublim.section.distributions import Gradient, Grid, Profile
 from ublim.section.frame import Frame
 from ublim.section.linework import ROUND_OFF, SAME_POINT
+from ublim.section.scattered import lines_through
 from ublim.section.spatial import Spatial
 
 Given = float | Variation | Callable[..., Any]
@@ -44,6 +45,8 @@ def cuts_at_steps(given: Given | None, frame: Frame, with_ramps: bool) -> Floats
 
 def cuts_at_kinks(given: Given, frame: Frame, with_ramps: bool) -> Floats:
     """The same along a profile's steps and its sharpest kinks."""
+    if isinstance(given, Variation) and given.minimum is not None:
+        return level_lines(_level_of_minimum(given, frame))
     if not isinstance(given, Variation) or (given.profile is None and not given.is_between_soundings):
         return level_lines(np.empty(0))
     levels, values = _profile(given, frame, with_ramps) if given.profile else _grid(given, frame, with_ramps)[1:]
@@ -61,6 +64,16 @@ def cuts_at_kinks(given: Given, frame: Frame, with_ramps: bool) -> Floats:
             break
         kept[departure.argmax()] = True
     return level_lines(np.unique(levels[kept])[1:-1])
+
+
+def kinks_along(given: float | Variation | None, ends: Floats, frame: Frame) -> Floats:
+    """The shares of the way along a straight member between which a value that varies with depth is linear."""
+    if not isinstance(given, Variation) or ends[0, 1] == ends[1, 1]:
+        return np.empty(0)
+    levels = _profile(given, frame, with_ramps=False)[0] if given.profile else np.empty(0)
+    levels = levels if given.minimum is None else _level_of_minimum(given, frame)
+    shares = np.unique((levels - ends[0, 1]) / (ends[1, 1] - ends[0, 1]))
+    return np.asarray(shares[(shares > ROUND_OFF) & (shares < 1 - ROUND_OFF)])
 
 
 def level_lines(levels: Floats) -> Floats:
@@ -106,7 +119,7 @@ def in_zone(
         x, y, table = _grid(given, frame, with_ramps)
         columns, rows = own_rows(0, x, "grid"), own_rows(1, y, "grid")
         return Grid(x[columns], y[rows], table[columns][:, rows])
-    if given.lines is not None:
+    if given.lines is not None or given.points is not None:
         lines = _lines(given, frame)
         # Between two corners of the soil, a corner of the last line may rise into it.
         under = shapely.get_coordinates(
@@ -119,29 +132,41 @@ def in_zone(
             reason = (
                 f"do not reach the soil at {frame.spell(corner)}. Run them across all of it, and the last under it."
             )
-            raise InputError(reason, (*key, "lines"))
+            raise InputError(reason, (*key, "points" if given.points else "lines"))
         return lines.spatial
     value, gradient, datum = given.value or 0, given.gradient or 0, (given.datum or 0) - frame.origin[1]
-    linear = Gradient(value, gradient, datum, frame.length)
+    linear: Spatial = Gradient(value, gradient, datum, frame.length)
+    if given.minimum is not None:
+        levels = np.unique([corners[:, 1].min() - 1, *_level_of_minimum(given, frame), corners[:, 1].max() + 1])
+        linear = Profile(levels, np.maximum(linear.at(np.column_stack([levels, levels])), given.minimum))
     at_corners = linear.at(corners)
     if at_corners.min() < least - ROUND_OFF * np.abs(at_corners).max():
         place = frame.spell(corners[at_corners.argmin()])
         reason = f"is negative ({at_corners.min():.4g}) at {place}. Check the datum and gradient."
+        if key[-1] == "cohesion":
+            reason += f" To hold it at its value beyond the datum, add minimum = {max(value, 0):g}."
         raise InputError(reason, key, given.model_dump(exclude_none=True))
     return linear
 
 
+def _level_of_minimum(given: Variation, frame: Frame) -> Floats:
+    """The local level at which a gradient reaches it, if there is one."""
+    if not given.gradient:
+        return np.empty(0)
+    level = (given.datum or 0) - ((given.minimum or 0) - (given.value or 0)) / given.gradient
+    return np.array([(level - frame.origin[1]) / frame.length])
+
+
 def _lines(variation: Variation, frame: Frame) -> AlongLines:
-    return _local_lines(variation.lines or (), tuple(frame.origin), frame.length)
+    return _local_lines(variation.lines, variation.points, tuple(frame.origin), frame.length)
 
 
 @lru_cache(maxsize=64)
-def _local_lines(lines: tuple[Any, ...], origin: tuple[float, ...], length: float) -> AlongLines:
+def _local_lines(lines: Any, points: Any, origin: tuple[float, ...], length: float) -> AlongLines:
     """The many zones of a material share them."""
     frame = Frame(np.array(origin), length)
-    return AlongLines(
-        tuple(np.column_stack([frame.to_local(each[:, :2]), each[:, 2]]) for each in map(np.array, lines))
-    )
+    rows = map(np.array, lines or lines_through(points))
+    return AlongLines(tuple(np.column_stack([frame.to_local(each[:, :2]), each[:, 2]]) for each in rows))
 
 
 def _profile(variation: Variation, frame: Frame, with_ramps: bool) -> tuple[Floats, Floats]:

@@ -9,17 +9,20 @@ from ublim.base.arrays import dot
 from ublim.notices import of_water
 from ublim.notices.notice import Notice
 from ublim.problem.problem import Problem
+from ublim.problem.varying import Variation
 from ublim.section.linework import SAME_POINT
 from ublim.section.reading import Reading
 from ublim.section.section import Section
 from ublim.section.shallow import bursting_pressure
-from ublim.section.soils import least
+from ublim.section.soils import least, takes_water
 from ublim.section.water_table import WaterTable, water_weight
 
 # The heaviest soil or rock of a section is between so many times as heavy as water.
 _LIGHTEST, _HEAVIEST = 1, 5
 # As a share of the greatest pore pressure: less is the rounding of the data.
 _TRACE = 1e-3
+# Of a soil's area.
+_BEYOND = 0.005
 
 
 def water_doubts(reading: Reading, section: Section) -> Iterator[Notice]:
@@ -29,6 +32,8 @@ def water_doubts(reading: Reading, section: Section) -> Iterator[Notice]:
     yield from _of_own_tables(problem, section)
     yield from _of_suction(problem, section)
     yield from _of_ru(problem, section)
+    yield from [of_water.phreatic_correction()] if problem.water and problem.water.phreatic_correction else []
+    yield from _of_scattered_points(problem, section)
     yield from _of_dry_faces(section)
     yield from _of_uplift(reading, section)
 
@@ -77,6 +82,17 @@ def _of_own_tables(problem: Problem, section: Section) -> Iterator[Notice]:
                 yield of_water.own_table_below(name)
             elif saturated is not None and not np.allclose(weights * frame.stress / frame.length, saturated):
                 yield of_water.own_table_adds_no_weight(name)
+
+
+def _of_scattered_points(problem: Problem, section: Section) -> Iterator[Notice]:
+    for name, material in problem.materials.items():
+        pore = problem.water.pore_pressure if problem.water and takes_water(material) else material.pore_pressure
+        zones = [zone for zone, each in zip(section.zones, section.soils.names, strict=True) if each == name]
+        for what, given in (("pore pressure", pore), ("cohesion", material.cohesion)):
+            if zones and isinstance(given, Variation) and given.points and not material.rigid:
+                hull = shapely.MultiPoint(section.frame.to_local(np.array(given.points)[:, :2])).convex_hull
+                share = float(shapely.area(shapely.difference(zones, hull)).sum() / shapely.area(zones).sum())
+                yield from [of_water.beyond_the_points(name, what, share)] if share > _BEYOND else []
 
 
 def _of_suction(problem: Problem, section: Section) -> Iterator[Notice]:

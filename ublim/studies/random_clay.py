@@ -77,6 +77,8 @@ def _mean_on_grid(problem: Problem, name: str, field: RandomField) -> tuple[Floa
         levels, counts = np.unique((cohesion.datum or 0) - np.array(cohesion.profile)[:, 0], return_counts=True)
         spread = _STEP * (high - low)[1] / 2
         kinks[1] = np.concatenate([levels[counts == 1], levels[counts > 1] - spread, levels[counts > 1] + spread])
+    elif isinstance(cohesion, Variation) and cohesion.minimum is not None and cohesion.gradient:
+        kinks[1] = np.array([(cohesion.datum or 0) - (cohesion.minimum - (cohesion.value or 0)) / cohesion.gradient])
     points = math.prod(count + 1 + len(own) for count, own in zip(cells.tolist(), kinks, strict=True))
     if points > limits.FIELD_POINTS:
         reason = (

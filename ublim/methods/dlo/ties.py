@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
-from ublim.base.arrays import NONE, Columns, Floats, Ints, cross, dot, norm, turn_left, velocity_at
+from ublim.base.arrays import NONE, Columns, Floats, Ints, cross, dot, turn_left, velocity_at
 from ublim.methods.dlo.candidates import Candidates
 from ublim.methods.dlo.motions import Motions
 from ublim.methods.goal import Goal, local_strength
@@ -49,8 +49,10 @@ class Crossings(Columns):
     def limits(self, section: Section, factor: float) -> Floats:
         """The tension at which the bar breaks there, or either end pulls out."""
         capacity, head, bond = (each[self.bar] for each in _limits(section, factor))
-        beyond = bond * (section.bars.lengths[self.bar] - self.position) + capacity * section.bars.anchored[self.bar, 1]
-        return np.asarray(np.minimum(capacity, np.minimum(head + bond * self.position, beyond)))
+        bars = section.bars
+        before, whole = (bars.gripping(self.bar, each) for each in (self.position, bars.lengths[self.bar]))
+        beyond = bond * (whole - before) + capacity * bars.anchored[self.bar, 1]
+        return np.asarray(np.minimum(capacity, np.minimum(head + bond * before, beyond)))
 
     def dissipation(self, section: Section, factor: float, twists: Floats) -> Floats:
         """In the bars, for the twist (lines, 3) of each line."""
@@ -118,7 +120,8 @@ class Stations:
         bars, struts, ends = section.bars, section.struts, lines.ends[self.faces]
         (capacity, head, bond), (held, held_end) = _limits(section, goal.factor), _held_ends(section)
         of_faces = np.tile(bars.of_segment[lines.segment[self.faces]], 2)
-        sliding = bond[of_faces] * np.tile(norm(ends[:, 1] - ends[:, 0]), 2)
+        along = dot(np.vstack([ends, ends]) - bars.starts[of_faces, None], bars.tangents[of_faces, None])
+        sliding = bond[of_faces] * np.abs(bars.gripping(of_faces, along[:, 1]) - bars.gripping(of_faces, along[:, 0]))
         of_bars = np.outer(np.append(capacity[self.bar], np.where(held_end, capacity[held], head[held])), [1, 0])
         at_stations = np.vstack([of_bars, struts.capacity / np.where(struts.named, goal.factor, 1)[:, None]])
         named = np.concatenate([bars.capacity_is_divided[self.bar], bars.capacity_is_divided[held], struts.named])

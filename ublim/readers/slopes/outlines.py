@@ -73,7 +73,7 @@ def layers_of(area: BaseGeometry) -> list[BaseGeometry]:
         return [area]
     if len(parts := shapely.get_parts(area)) > 1:
         return [each for part in sorted(parts, key=lambda part: -part.bounds[3]) for each in layers_of(part)]
-    bands = shapely.make_valid(shapely.polygons(np.concatenate([pieces[::2], pieces[1::2, ::-1]], axis=1)))
+    bands = np.asarray(shapely.make_valid(shapely.polygons(np.hstack([pieces[::2], pieces[1::2, ::-1]]))))
     return [areas_of(shapely.union_all(bands[rank == each])) for each in np.unique(rank)]
 
 

@@ -11,7 +11,6 @@ from ublim.errors import Key
 from ublim.notices import of_members
 from ublim.problem.design import Combination
 from ublim.problem.members.beams import Pile
-from ublim.problem.varying import Variation
 from ublim.section.curves import curve_of, friction_of
 from ublim.section.cutting import add_vertices
 from ublim.section.frame import Frame
@@ -21,29 +20,40 @@ from ublim.section.members.beams import Beams, Nodes, Spans
 from ublim.section.members.fastenings import Fastenings, nearest_point
 from ublim.section.outline import Stretch, segments_under
 from ublim.section.reading import Reading
-from ublim.section.variations import values_at
+from ublim.section.variations import kinks_along, values_at
 
 # Of the model's size: a force that acts closer to a node acts on it.
 _AT_NODE = 2e-5
 # A point of the soil can carry nothing, so a base bears over the spacing, but on no more than this share of the pile.
 _BASE_SHARE = 1 / 3
+# Without a lateral resistance, a pile takes up its shear capacity over this share of its length in the soil.
+_GRIP_IN_SHEAR = 0.05
 
 
 def with_nodes(reading: Reading, stretches: dict[Key, Stretch], fastenings: Fastenings, linework: Linework) -> Linework:
-    """With a vertex wherever a wall or pile needs a node in the soil."""
+    """With a vertex wherever a wall or pile needs a node in the soil, and where the bond of a bar kinks."""
     for holder, key in _keys(reading).items():
         stretch, marks = stretches[key], fastenings.marks[holder]
         if not stretch.geometry.is_simple:
             raise stretch.error("crosses or touches itself. Only its two ends may meet, to make a ring.")
         if key[0] == "piles":
             marks = np.vstack([marks, _kinks(reading, stretch, linework)])
-        for mark in marks:
-            ends = linework.ends[segments_under(stretch, linework, outline_only=False)[0]]
-            if len(ends) and norm(ends - mark).min() > _AT_NODE:
-                nearest = nearest_point(shapely.MultiLineString(list(ends)), mark)
-                on_it = norm(nearest - nearest_point(stretch.geometry, mark)) <= stretch.tolerance
-                if on_it and norm(ends - nearest).min() > _AT_NODE:
-                    linework = add_vertices(linework, nearest[None])
+        linework = _marked(linework, stretch, marks)
+    for index, bar in enumerate(reading.problem.reinforcement):
+        start, end = (stretch := stretches["reinforcement", index]).points
+        shares = kinks_along(bar.bond, stretch.points, reading.frame)
+        linework = _marked(linework, stretch, start + shares[:, None] * (end - start))
+    return linework
+
+
+def _marked(linework: Linework, stretch: Stretch, marks: Floats) -> Linework:
+    for mark in marks:
+        ends = linework.ends[segments_under(stretch, linework, outline_only=False)[0]]
+        if len(ends) and norm(ends - mark).min() > _AT_NODE:
+            nearest = nearest_point(shapely.MultiLineString(list(ends)), mark)
+            on_it = norm(nearest - nearest_point(stretch.geometry, mark)) <= stretch.tolerance
+            if on_it and norm(ends - nearest).min() > _AT_NODE:
+                linework = add_vertices(linework, nearest[None])
     return linework
 
 
@@ -72,7 +82,9 @@ def place_beams(
         nodes.append(Nodes(np.full(count, number), points[:count], np.zeros((count, 3), bool)))
         links = first + np.column_stack([np.arange(len(segments)), np.arange(1, len(points)) % count])
         spans.append(Spans(np.full(len(segments), number), links, segments, grip))
-        given = [entry.axial_capacity or np.inf, entry.shear_capacity or np.inf, entry.plastic_moment / frame.length]
+        # No shear can build up more than this along the pile.
+        moment = entry.plastic_moment or (entry.shear_capacity or 0) * stretch.geometry.length * frame.length
+        given = [entry.axial_capacity or np.inf, entry.shear_capacity or np.inf, moment / frame.length]
         capacity[number] = np.divide(given, stress * frame.length * getattr(factors.members, str(key[0])))
         weight[number] = (entry.weight or 0) / stress
     beams = Beams(
@@ -141,15 +153,8 @@ def _base(reading: Reading, stretch: Stretch, linework: Linework) -> tuple[Float
 def _kinks(reading: Reading, stretch: Stretch, linework: Linework) -> Floats:
     """The points between which the grip is linear."""
     pile, (start, end) = _pile(reading, stretch), stretch.points
-    levels = [
-        (each.datum or 0) - depth
-        for each in (pile.lateral_resistance, pile.bond)
-        if isinstance(each, Variation)
-        for depth, _ in each.profile or ()
-    ]
-    heights = (np.array(levels) - reading.frame.origin[1]) / reading.frame.length - start[1]
-    shares = heights / (end[1] - start[1]) if end[1] != start[1] else np.empty(0)
-    points = start + shares[(shares > 0) & (shares < 1), None] * (end - start)
+    shares = [kinks_along(each, stretch.points, reading.frame) for each in (pile.lateral_resistance, pile.bond)]
+    points = start + np.concatenate(shares)[:, None] * (end - start)
     return np.vstack([points, _base(reading, stretch, linework)[1]]) if pile.base_resistance else points
 
 
@@ -159,8 +164,13 @@ def _grip(
     """Of one pile, in the user's units."""
     pile, frame, inside = _pile(reading, stretch), reading.frame, segments != NONE
     grip, points = np.zeros((len(ends), 2, 2, 2)), frame.to_user(ends[inside])
-    for axis, name in enumerate(("bond", "lateral_resistance")):
-        given, key = getattr(pile, name) or 0.0, (*stretch.key[:2], name)
+    lateral = pile.lateral_resistance
+    if lateral is None:
+        reach = _GRIP_IN_SHEAR * float(norm(points[:, 1] - points[:, 0]).sum())
+        lateral = (pile.shear_capacity or 0) / reach
+        reading.notices.append(of_members.pile_held_fast(pile.name, lateral, reach))
+    for axis, (name, given) in enumerate({"bond": pile.bond or 0.0, "lateral_resistance": lateral}.items()):
+        key = (*stretch.key[:2], name)
         values_at(given, points.reshape(-1, 2), key=key)  # the data must cover it
         # From points within each span, as a profile may step at its ends.
         within = values_at(given, (THIRDS @ points).reshape(-1, 2), key=key).reshape(-1, 2)

@@ -53,7 +53,9 @@ class Bars(Member):
         capacity, head, bond = self._limits(factor)
         in_bar = np.maximum(tension - capacity[bar], -tension) / bars.lengths[bar]
         in_head = ((self._at_heads(field) - head) / bars.lengths)[bars.has_head]
-        in_bond = np.abs(self._pull(field)) - bond[bar]
+        # The coefficients of a linear bond are its values at even steps.
+        shares = self._edges.bond_shares(self.section, self.mesh, np.linspace(0, 1, tension.shape[1] - 1))
+        in_bond = np.abs(self._pull(field)) - bond[bar] * shares
         return float(np.concatenate([in_bar, in_head, in_bond], axis=None).max(initial=-np.inf))
 
     def yielding(self, field: VelocityField | SlipLines, factor: float, held: Held) -> list[Yielding]:
@@ -67,7 +69,8 @@ class Bars(Member):
         terms = of_bar.shape[1]
         bar, sliding = np.repeat(edges.bar, terms), (of_bar - of_soil).ravel()
         points = edges.along_bars(side_points(self.mesh, edges.sides, np.linspace(0, 1, terms))).reshape(-1, 2)
-        in_bond = bond[bar] * np.abs(sliding) * np.repeat(self.mesh.side_lengths[edges.sides], terms) / terms
+        shares = edges.bond_shares(self.section, self.mesh, np.arange(1, terms + 1) / (terms + 1)).ravel()
+        in_bond = bond[bar] * shares * np.abs(sliding) * np.repeat(self.mesh.side_lengths[edges.sides], terms) / terms
         is_first = np.diff(bar, prepend=NONE) != 0
         stretching = np.maximum(of_bar.ravel() - np.where(is_first, of_heads[bar], np.roll(of_bar.ravel(), 1)), 0)
         at_head = is_first & (head < capacity)[bar]
@@ -107,9 +110,11 @@ class Bars(Member):
             node, nodes = np.cumsum(first) - 1, position[first]
             gathering = bond * np.abs(stretch) * (position - nodes[node])
             stretched = np.maximum(np.bincount(node, stretch), 0)
-            near, far = head + bond * nodes, bond * (length - nodes) + capacity * bars.anchored[bar, 1]
+            gripping = bars.gripping(bar, np.append(nodes, length))
+            before, beyond = bond * gripping[:-1], bond * (gripping[-1] - gripping[:-1])
+            near, far = head + before, beyond + capacity * bars.anchored[bar, 1]
             breaks, loosens = capacity <= np.minimum(near, far), (near < capacity) & (near < far)
-            pulled = np.where(loosens, bond * nodes, far) * ~breaks
+            pulled = np.where(loosens, before, far) * ~breaks
             held_by.append(
                 [
                     at("bond", position, stretch, gathering),
@@ -118,7 +123,8 @@ class Bars(Member):
                     at("head.capacity", 0 * nodes, stretched, head * loosens * stretched),
                 ]
             )
-        sliding = at("bond", (starts + stops) / 2, rates, bond * np.abs(rates * (stops - starts)))
+        spans = bars.gripping(bar, stops) - bars.gripping(bar, starts)
+        sliding = at("bond", (starts + stops) / 2, rates, bond * np.abs(rates * spans))
         return [*min(held_by, key=lambda side: sum(each.dissipation.sum() for each in side)), sliding]
 
     def _limits(self, factor: float) -> tuple[Floats, Floats, Floats]:

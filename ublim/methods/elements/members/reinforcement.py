@@ -38,19 +38,21 @@ class _Bars(Member):
         lasts = np.flatnonzero(np.diff(self.edges.bar, append=NONE))
         return lasts[self.section.bars.anchored[:, 1]]
 
-    def bond_and_bar(self, bond: csr_array, bond_weight: Floats | float, axial: csr_array) -> list[Sites]:
-        """The same number of sites on each edge, for the bond and for the bar itself, whose very first is its head."""
+    def bond_and_bar(self, bond: csr_array, places: Floats, bond_weight: Floats, axial: csr_array) -> list[Sites]:
+        """The same number of sites on each edge: for the bond, which is read at these `places` along it, and for the
+        bar itself, whose very first is its head."""
         edges, bars = self.edges, self.section.bars
         if not len(edges.sides):
             return []
-        either_way, triangles = np.outer(bars.bond[edges.bar], [1, 1]), edges.sides // 3
-        in_bond = Limits("bond", either_way, bars.bond_is_divided[edges.bar], triangles)
+        limits = bars.bond[edges.bar, None] * edges.bond_shares(self.section, self.mesh, places)
+        triangles, edge = edges.sides // 3, np.repeat(np.arange(len(edges.bar)), len(places))
+        in_bond = Limits("bond", np.outer(limits, [1, 1]), bars.bond_is_divided[edges.bar[edge]], triangles[edge])
         terms = axial.shape[0] // len(edges.sides)
         bar = np.repeat(edges.bar, terms)
         tension = np.outer(bars.capacity[bar], [1, 0])
         tension[terms * self.firsts, 0] = bars.head_capacity
         in_bar = Limits("bar", tension, bars.capacity_is_divided[bar], np.repeat(triangles, terms))
-        return in_bond.sites(bond, bond_weight) + in_bar.sites(axial, 1)
+        return in_bond.sites(bond, bond_weight[edge]) + in_bar.sites(axial, 1)
 
 
 class MovingBars(_Bars, Moving):
@@ -75,7 +77,9 @@ class MovingBars(_Bars, Moving):
             starts = (degree + 1) * self.firsts[headed]
             _, of_heads = resolved(bars.tangents[headed], *held(bars.holders[headed], bars.heads[headed])[:2])
             stretching = csr_array(stretching + selection(starts, self.count).T @ (own[starts] - of_heads))
-        found = self.bond_and_bar(sliding, self.mesh.side_lengths[edges.sides] / (degree + 1), stretching)
+        # A linear bond counts for each coefficient at the centroid of its polynomial.
+        centroids = np.arange(1, degree + 2) / (degree + 2)
+        found = self.bond_and_bar(sliding, centroids, self.mesh.side_lengths[edges.sides] / (degree + 1), stretching)
         if len(lasts := self.anchored_lasts):
             bar = edges.bar[lasts]
             at_tips = Limits(
@@ -111,8 +115,8 @@ class CarryingBars(_Bars, Carrying):
         return {"bar_forces": np.append(values, 0)[self._numbers]}
 
     def sites(self, own: csr_array) -> list[Sites]:
-        pull = self._pull @ own
-        return self.bond_and_bar(pull, 1, self._picked(self._numbers) @ own)
+        places, weights = np.linspace(0, 1, self.degree + 1), np.ones(len(self.edges.bar))
+        return self.bond_and_bar(self._pull @ own, places, weights, self._picked(self._numbers) @ own)
 
     def pulls(self, own: csr_array) -> list[Pull]:
         bars = self.section.bars

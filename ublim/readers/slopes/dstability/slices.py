@@ -16,7 +16,7 @@ def stored_slices(slices: list[Entry]) -> Slices:
         return np.array([each.number(key, np.nan) for each in slices])
 
     def is_given(*keys: str) -> np.ndarray:
-        return np.any([column(key) > 0 for key in keys], axis=0)
+        return np.asarray(np.any([column(key) > 0 for key in keys], axis=0))
 
     corners = [each.child(key).numbers("X", "Z") for each in slices for key in ("BottomLeft", "BottomRight")]
     ends, has_inputs = np.reshape(corners, (-1, 2, 2)), is_given("PhiInput", "CohesionInput")
