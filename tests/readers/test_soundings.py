@@ -1,7 +1,6 @@
 """From cone, vane and triaxial tests to the strength of clay."""
 
 import os
-import sys
 
 import numpy as np
 import pytest
@@ -240,12 +239,9 @@ def test_site_data_that_cannot_be_used_is_refused(saved, text, keys, words):
         ublim.Variation(**{key: saved(text) if each is ... else each for key, each in keys.items()})
 
 
-@pytest.mark.parametrize(("write", "module"), [(as_gef, "pygef"), (cone_as_ags, "python_ags4.AGS4")])
-def test_the_limits_hold_before_the_extra_is_needed(saved, monkeypatch, write, module):
-    monkeypatch.setitem(sys.modules, module, None)
+@pytest.mark.parametrize("write", [as_gef, cone_as_ags])
+def test_the_limits_hold(saved, monkeypatch, write):
     given = CONE | {"cone": saved(write(readings()))}
-    with pytest.raises(ublim.InputError, match=r"ublim\[site\]"):
-        ublim.Variation(**given)
     monkeypatch.setattr(limits, "ROWS", 50)
     with pytest.raises(ublim.InputError, match="rows, and the limit is 50"):
         ublim.Variation(**given)

@@ -112,6 +112,37 @@ def not_plain_numbers(count: int, heading: str, example: str) -> str:
 
 
 @warning
+def uneven_scans(count: int, first: str) -> str:
+    return f"{count:,} of its rows have too few or too many values, and were left out. The first is {first}."
+
+
+@warning
+def uneven_rows(count: int, line: int) -> str:
+    return (
+        f"{count:,} of the rows that were used do not have one entry for each heading, first on line {line}. "
+        "Their entries were taken in order from the left: check that none is missing before the values."
+    )
+
+
+@warning
+def column_not_described(entry: str) -> str:
+    return f"Its #COLUMNINFO {entry!r} lacks the number of the column or of the quantity, so that column is not used."
+
+
+@warning
+def unit_assumed(heading: str, unit: str) -> str:
+    return f"{heading} has no unit, and was taken to be in {unit}, as is usual in AGS3."
+
+
+@warning
+def unknown_triaxial_type(count: int, left_out: int) -> str:
+    return (
+        f"{count} of its triaxial results have no known TRIG_TYPE. The {count - left_out} that state an undrained "
+        f"strength were taken as unconsolidated, and the other {left_out} were left out."
+    )
+
+
+@warning
 def test_without_depth(test: str) -> str:
     return f"A {test} test without a depth was left out."
 
@@ -142,6 +173,14 @@ def cone_under_water(depth: float) -> str:
 @warning
 def cone_not_corrected() -> str:
     return "It has no pore pressure u2, so qc stands for qt. That errs low in soft clay."
+
+
+@warning
+def cone_partly_corrected(rows: int, depth: float, lacking: str) -> str:
+    return (
+        f"{rows:,} of its rows have no qt, and no {lacking} to correct qc with, first at depth {depth:g}. "
+        "There qc stands for qt, which errs low in soft clay."
+    )
 
 
 @warning

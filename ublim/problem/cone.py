@@ -23,7 +23,7 @@ _HEAVIEST = 30
 def cone_strength(asked: Sounding, log: Log, depths: Floats, units: str) -> tuple[Floats, Bools]:
     """At each depth below the ground: su, and whether the soil seems to be sand."""
     assert asked.nkt is not None and asked.unit_weight is not None
-    resistance, kilopascals = _resistance(asked, log), own_unit(units, "stress").size
+    resistance, kilopascals = _resistance(asked, log, depths), own_unit(units, "stress").size
     tops, weights = np.array(asked.unit_weight).T
     thickness = np.clip(depths[:, None] - tops, 0, np.diff(tops, append=np.inf))
     strength = (resistance - (asked.overburden or 0) - thickness @ weights) / asked.nkt
@@ -45,20 +45,37 @@ def cone_strength(asked: Sounding, log: Log, depths: Floats, units: str) -> tupl
     return strength, np.where(np.isnan(index), resistance * kilopascals > _HARD_CLAY, index < _CLAY_INDEX)
 
 
-def _resistance(asked: Sounding, log: Log) -> Floats:
-    """qt = qc + (1 − a) u2, as the water behind the cone pushes on a part of it."""
-    pore = log.values.get("u2", np.empty(0))
-    if "qt" in log.values or not np.isfinite(pore).any():
-        if asked.area_ratio is not None:
-            cause = "gives qt itself" if "qt" in log.values else "has no u2 to correct qc with"
+def _resistance(asked: Sounding, log: Log, depths: Floats) -> Floats:
+    """The file's qt, or else qc + (1 − a) u2, as the water behind the cone pushes on a part of it."""
+    qt, qc, pore, ratios = (
+        log.values.get(role, np.full(len(depths), np.nan)) for role in ("qt", "qc", "u2", "area_ratio")
+    )
+    lacking, has_pore = np.isnan(qt), np.isfinite(qc + pore)
+    if asked.area_ratio is not None:
+        if not lacking.any() or not has_pore.any():
+            cause = "has no u2 to correct qc with" if lacking.any() else "gives qt itself"
             raise InputError(f"has no effect, as the file {cause}. Remove it.", ("area_ratio",), asked.area_ratio)
-        if "qt" not in log.values:
-            log.warnings.append(of_site_data.cone_not_corrected())
-        return log.values["qt" if "qt" in log.values else "qc"]
-    ratio = asked.area_ratio or log.area_ratio
-    if ratio is None or not 0 < ratio <= 1:
-        reason = "is missing, and the file gives no single one. Give it, often about 0.8, to correct qc by u2; or 1."
+        # The engineer's ratio holds for the whole sounding, and so takes the place of a qt that has gaps.
+        lacking, ratios = lacking | has_pore, np.full(len(depths), asked.area_ratio)
+    corrected = lacking & has_pore & (ratios > 0) & (ratios <= 1)
+    if lacking.all() and (has_pore & ~corrected).any():
+        reason = (
+            "is missing, and the file does not give it for every reading. "
+            "Give it, often about 0.8, to correct qc by u2; or 1."
+        )
         raise InputError(reason, ("area_ratio",))
-    uncorrected = f", but for {np.isnan(pore).sum():,} rows without u2" * bool(np.isnan(pore).any())
-    log.told.append(f"qt = qc + (1 − {ratio:g}) u2{uncorrected}")
-    return log.values["qc"] + (1 - ratio) * np.nan_to_num(pore)
+    raw = lacking & ~corrected
+    if corrected.any():
+        used = [f"{each:g}" for each in dict.fromkeys(ratios[corrected])]
+        told = f"(1 − {used[0]}) u2" if len(used) == 1 else f"(1 − a) u2, with each push's own a of {', '.join(used)}"
+        if not lacking.all():
+            told += f", in {corrected.sum():,} of the rows"
+        elif raw.any():
+            told += f", but for {raw.sum():,} rows without u2"
+        log.told.append(f"qt = qc + {told}")
+    if raw.all():
+        log.warnings.append(of_site_data.cone_not_corrected())
+    elif raw.any() and not lacking.all():
+        absent = "area_ratio" if has_pore[raw].all() else "u2 or area_ratio" if has_pore[raw].any() else "u2"
+        log.warnings.append(of_site_data.cone_partly_corrected(int(raw.sum()), depths[raw].min(), absent))
+    return np.where(corrected, qc + (1 - ratios) * pore, np.where(raw, qc, qt))

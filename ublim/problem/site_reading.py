@@ -51,7 +51,9 @@ def _naming(kind: str, path: Path | None) -> Iterator[None]:
 
 def _request(asked: Sounding, quantity: str | None, units: str) -> Request:
     holes, tests = asked.borehole or (), asked.test or ()
-    return Request(units, quantity, asked.columns, asked.sheet, holes, tests, asked.datum is not None)
+    return Request(
+        units, quantity, asked.columns, asked.sheet, holes, tests, asked.datum is not None, asked.datum == "file"
+    )
 
 
 def _one(asked: Sounding, quantity: str | None, units: str) -> tuple[Profile, Source, Log]:

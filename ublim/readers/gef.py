@@ -1,110 +1,111 @@
-"""A cone test from a GEF file, by pygef."""
+"""A cone test from a GEF file."""
 
-import io
-import re
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from ublim.base import limits
-from ublim.base.arrays import Floats
 from ublim.errors import InputError
 from ublim.notices import of_site_data
+from ublim.readers.cone_columns import Column, read_cone_columns
+from ublim.readers.gef_file import Header, read_header, read_scans
 from ublim.readers.headings import read_heading
-from ublim.readers.site import Log, Request, choose_boreholes, site_library, spell_unit, unit_of
-from ublim.readers.units import Dimension, own_unit
+from ublim.readers.scans import dimension_of, plain_number, scan_column
+from ublim.readers.site import Log, Request, choose_boreholes, unit_of
+from ublim.readers.units import own_unit, split_units
 
-# The format's numbers for the quantities, and pygef's names for them.
+# The format's numbers for the quantities in its columns, and for the variables in its header.
 _QUANTITIES = {
-    "length": (1, "penetrationLength"),
-    "qc": (2, "coneResistance"),
-    "fs": (3, "localFriction"),
-    "u2": (6, "porePressureU2"),
-    "inclination": (8, "inclinationResultant"),
-    "depth": (11, "depth"),
-    "qt": (13, "correctedConeResistance"),
+    "length": 1,
+    "qc": 2,
+    "fs": 3,
+    "u2": 6,
+    "inclination": 8,
+    "inclination_ns": 9,
+    "inclination_ew": 10,
+    "depth": 11,
+    "qt": 13,
+    "inclination_x": 21,
+    "inclination_y": 22,
 }
-_WATER_DEPTH = "15"
+_AREA_RATIO, _PREDRILLED_DEPTH, _WATER_DEPTH = 3, 13, 15
 
 
 def read_gef(lines: list[str], request: Request) -> Log:
-    test = _open(lines)
-    stated = {int(each[3]): each for each in test.raw_headers["COLUMNINFO"]}
-    present = {role: stated[number] for role, (number, _) in _QUANTITIES.items() if number in stated}
-    if not present.keys() & {"qt", "qc"}:
-        raise InputError("has no cone resistance. Give the file of the cone test itself.")
+    header = read_header(lines)
+    codes = f"{header.text('REPORTCODE')} {header.text('PROCEDURECODE')}".upper()
+    if "BORE" in codes:
+        raise InputError("is the log of a borehole, and holds no cone test. Give the GEF file of a sounding.")
+    name = header.text("TESTID").rstrip(",;")
     if request.boreholes:
-        choose_boreholes([str(test.alias)], request.boreholes)
-    log = Log(converted=True, area_ratio=test.cone_surface_quotient)
-    log.told.append(f"test {str(test.alias)!r}" if test.alias else "a test without a name")
-    columns = {role: _column(test, role) for role in present}
-    corrected = "qt" in columns and np.isfinite(columns["qt"]).any()
-    place = "depth" if "depth" in columns and np.isfinite(columns["depth"]).any() else "length"
-    described = []
-    for role in (place, *(("qt",) if corrected else ("qc", "u2")), "fs"):
-        if role in present:
-            dimension: Dimension = "length" if role == place else "stress"
-            _, symbol, name, *_ = present[role]
-            unit = unit_of(read_heading(f"{role} ({symbol})"), dimension, "")
-            if unit is None:
-                raise InputError(f"gives no unit for {name!r}. Add it to its #COLUMNINFO.")
-            log.values["depth" if role == place else role] = columns[role] * unit.factor(request.units)
-            meaning = "depths below the datum" if role == place else role
-            described.append(f"{name!r} as {meaning}, {spell_unit(unit, dimension, request.units)}")
-    if place == "length" and "inclination" in columns and np.isfinite(columns["inclination"]).any():
-        log.values["depth"] = _plumb(log.values["depth"], columns["inclination"])
-        described[0] += ", corrected for the cone's leaning"
+        # The first field alone names the test too.
+        choose_boreholes([name, name.split(",")[0].strip()], request.boreholes)
+    log = Log(converted=True, told=[f"test {name!r}" if name else "a test without a name"])
+    described = _described(header, log)
+    if not any(_QUANTITIES[role] in described for role in ("qt", "qc")):
+        raise InputError("has no cone resistance in its #COLUMNINFO. Give the file of the cone test itself.")
+    places = [place for each in described.values() for place, *_ in each]
+    scans = read_scans(lines, header, max(places), log)
 
-    metre = 1 / own_unit(request.units, "length").size
-    reading = log.values.get("qt", log.values.get("qc", np.empty(0)))
-    in_hole = columns["length"] < (test.predrilled_depth or 0)
-    kept = np.isfinite(log.values["depth"]) & np.isfinite(reading) & ~in_hole
-    log.values = {role: each[kept] for role, each in log.values.items()}
-    left_out = f" ({(~kept).sum():,} void or in the predrilled hole left out)" * (not kept.all())
-    log.told += [f"{kept.sum():,} rows{left_out}", *described]
-    if test.delivered_vertical_position_offset is not None:
-        log.values["ground"] = np.full(kept.sum(), test.delivered_vertical_position_offset * metre)
-    for each in test.raw_headers.get("MEASUREMENTVAR", ()):
-        if each[0].strip() == _WATER_DEPTH:
-            log.water_depth = float(each[1]) * metre
-    promised = test.raw_headers.get("LASTSCAN", [[""]])[0][0].strip()
-    if promised.isdecimal() and int(promised) > len(kept):
-        log.warnings.append(of_site_data.file_cut_off(len(kept), int(promised)))
+    def read(role: str) -> Column | None:
+        found = described.get(_QUANTITIES[role], [])
+        if len(found) > 1:
+            raise InputError(
+                f"has quantity {_QUANTITIES[role]} in both column {found[0][0]} and {found[1][0]}. "
+                "Give the one that is not meant another number in its #COLUMNINFO."
+            )
+        if not found:
+            return None
+        place, symbol, name = found[0]
+        if place > len(scans[0]) or places.count(place) > 1:
+            cause = "which its rows do not have" if place > len(scans[0]) else "which it gives to another quantity too"
+            raise InputError(f"puts {name!r} in column {place}, {cause}. Correct its #COLUMNINFO.")
+        return _column(role, place, symbol, name, scans, header, request)
+
+    predrilled = _length(header, _PREDRILLED_DEPTH, "the predrilled depth", request, log)
+    rows = read_cone_columns(read, np.full(len(scans), predrilled), log).sum()
+    log.values["area_ratio"] = np.full(rows, header.value("MEASUREMENTVAR", _AREA_RATIO)[0])
+    log.values["ground"] = np.full(rows, header.value("ZID")[0] / own_unit(request.units, "length").size)
+    if (water := _length(header, _WATER_DEPTH, "the depth of water", request, log)) > 0:
+        log.water_depth = water
+    if (promised := plain_number(header.text("LASTSCAN").rstrip(",;"))) > len(scans):
+        log.warnings.append(of_site_data.file_cut_off(len(scans), int(promised)))
     return log
 
 
-def _open(lines: list[str]) -> Any:
-    pygef = site_library("pygef", "a GEF")
-    header = [line.upper() for line in lines if line.startswith("#")]
-    if any(line.startswith(("#REPORTCODE", "#PROCEDURECODE")) and "BORE" in line for line in header):
-        raise InputError("is the log of a borehole, and holds no cone test. Give the GEF file of a sounding.")
-    text = "\n".join(filter(None, (line.strip() for line in lines))) + "\n"
-    if separator := re.search(r"(?im)^#RECORDSEPARATOR *= *(\S)", text):
-        limits.require_at_most(text.count(separator[1]) - 1, limits.ROWS, "rows")
-    try:
-        # Left to itself, pygef fills voids in silence, and drops a row for a void in a column that is not used.
-        return pygef.read_cpt(
-            io.BytesIO(text.encode()), engine="gef", replace_column_voids=False, remove_pre_excavated_rows=False
-        )
-    except Exception as error:  # a damaged file can raise nearly anything
-        cause = (str(error).strip().splitlines() or [type(error).__name__])[0][:100]
-        raise InputError(f"is not a cone test in GEF that can be read ({cause}). Export it again.") from None
+def _described(header: Header, log: Log) -> dict[float, list[tuple[int, str, str]]]:
+    """For each quantity number: the place, the unit and the name of its columns."""
+    described: dict[float, list[tuple[int, str, str]]] = {}
+    for fields in map(list, dict.fromkeys(map(tuple, header.fields("COLUMNINFO")))):
+        place = plain_number(fields[0])
+        # A name may have commas of its own.
+        last = next((at for at in range(3, len(fields)) if np.isfinite(plain_number(fields[at]))), None)
+        if last is None or not place >= 1:
+            log.warnings.append(of_site_data.column_not_described(", ".join(fields)[:60]))
+        if place >= 1:
+            quantity = 0 if last is None else plain_number(fields[last])
+            described.setdefault(quantity, []).append((int(place), "".join(fields[1:2]), ", ".join(fields[2:last])))
+    return described
 
 
-def _column(test: Any, role: str) -> Floats:
-    name = _QUANTITIES[role][1]
-    try:
-        values = np.array(test.data[name].to_list(), dtype=float)
-    except ValueError as error:
-        raise InputError(f"has a reading that is no number ({str(error)[:80]}). Correct it.") from None
-    # pygef drops the sign of lengths, and so of their voids.
-    void = test.column_void_mapping[name]
-    return np.where(values == (abs(void) if role in ("length", "depth") else void), np.nan, values)
+def _column(
+    role: str, place: int, symbol: str, name: str, scans: list[list[str]], header: Header, request: Request
+) -> Column:
+    dimension = dimension_of(role)
+    unit = unit_of(read_heading(f"{role} ({symbol})"), dimension, "") if dimension else None
+    if dimension and unit is None:
+        raise InputError(f"gives no unit for {name!r}. Add it to its #COLUMNINFO.")
+    texts = [each[place - 1] for each in scans]
+    column = scan_column(repr(name), texts, header.value("COLUMNVOID", place)[0], unit, request.units)
+    if dimension == "length":
+        # Some programs count downwards as negative.
+        return replace(column, values=np.abs(column.values))
+    return replace(column, values=np.degrees(column.values)) if symbol.lower().startswith("rad") else column
 
 
-def _plumb(lengths: Floats, inclinations: Floats) -> Floats:
-    known, depths = np.isfinite(lengths) & np.isfinite(inclinations), lengths.copy()
-    along = lengths[np.isfinite(lengths)]
-    angles = np.radians(np.interp(along, lengths[known], inclinations[known]))
-    depths[np.isfinite(lengths)] = along[0] + np.cumsum(np.diff(along, prepend=along[0]) * np.cos(angles))
-    return depths
+def _length(header: Header, variable: int, meaning: str, request: Request, log: Log) -> float:
+    """In the problem's units, or nan. The format gives it in metres."""
+    value, symbol = header.value("MEASUREMENTVAR", variable)
+    if np.isnan(value) and any(plain_number(each[0]) == variable for each in header.fields("MEASUREMENTVAR")):
+        log.told.append(f"{meaning} not used, as it is no number")
+    size = next((each.size for each in split_units(symbol)[0] if each.dimension == "length"), 1)
+    return value * size / own_unit(request.units, "length").size

@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from importlib import import_module
-from typing import Any
 
 from ublim.base.arrays import Floats
 from ublim.errors import InputError, suggest
@@ -23,6 +21,8 @@ class Request:
     boreholes: tuple[str, ...] = ()
     tests: tuple[str, ...] = ()
     has_datum: bool = False
+    # Whether the datum is the file's own ground level.
+    needs_ground: bool = False
 
 
 @dataclass
@@ -30,7 +30,8 @@ class Log:
     """Columns of `values` in the problem's units, by role, with nan where there is no reading.
 
     The place is "depth" or "level"; for layers, that is their top and "base" their base. "ground" is the level of the
-    ground at each row's hole. `told` says how it was read, and `converted` whether the file gave units.
+    ground at each row's hole, and "area_ratio" that of the cone which made the row.
+    `told` says how it was read, and `converted` whether the file gave units.
     """
 
     values: dict[str, Floats] = field(default_factory=dict)
@@ -40,15 +41,15 @@ class Log:
     quantity: str | None = None
     # Whether rows at one depth are separate tests, and not the two sides of a step.
     are_tests: bool = False
-    area_ratio: float | None = None
     water_depth: float | None = None
 
 
-def choose_boreholes(present: Sequence[str], wanted: tuple[str, ...]) -> list[str]:
+def choose_boreholes(present: Sequence[str], wanted: tuple[str, ...], pools: bool = True) -> list[str]:
     names = list(dict.fromkeys(present))
     if not wanted and len(names) > 1:
         shown = listed(names[:20]) + ", …" * (len(names) > 20)
-        raise InputError(f"has data from {shown}. Choose: borehole = {names[0]!r}, or a list to pool several.")
+        several = ", or a list to pool several" if pools else ""
+        raise InputError(f"has data from {shown}. Choose: borehole = {names[0]!r}{several}.")
     by_case = {name.casefold(): name for name in names} | {name: name for name in names}
     for name in wanted:
         if name not in by_case and name.casefold() not in by_case:
@@ -72,10 +73,3 @@ def spell_unit(unit: Unit | None, dimension: Dimension, system: str) -> str:
     if unit is None:
         return f"with no unit, so in {own.name}"
     return f"in {unit.name}" + f", converted to {own.name}" * (unit != own)
-
-
-def site_library(module: str, kind: str) -> Any:
-    try:
-        return import_module(module)
-    except ImportError:
-        raise InputError(f"is {kind} file, whose reader is an extra. Install it: pip install 'ublim[site]'.") from None

@@ -25,7 +25,7 @@ _NOT_MEASURED = re.compile(r"(?i)#?n/?a|n\.?[drtma]\.?|null|none")
 def read_table(content: bytes, kind: str, request: Request) -> Log:
     """`kind` is "profile", "grid" or "cone"."""
     if request.tests:
-        raise InputError("is no AGS4 file, so it has no kinds of test. Remove 'test'.")
+        raise InputError("is no AGS file, so it has no kinds of test. Remove 'test'.")
     wanted = CONE if kind == "cone" else (request.quantity, "value") if request.quantity else VALUES
     table = find_table(content, request.sheet, wanted)
     choice = choose_columns(table, kind, request)
@@ -36,6 +36,8 @@ def read_table(content: bytes, kind: str, request: Request) -> Log:
     rows = table.rows if kind == "grid" and not request.boreholes else _of_boreholes(choice, request, log)
     if kind != "grid" and len(ground := choice.free("ground level")) == 1:
         choice.take("ground", ground[0])
+    if kind == "cone":
+        _take_qc_for_gaps(choice, rows)
     cells = _cells(choice, rows, kind, log)
     units = {role: _unit(choice, role) for role in choice.columns}
     _refuse_unclear_units(choice, units, request.units)
@@ -116,6 +118,22 @@ def _of_boreholes(choice: Choice, request: Request, log: Log) -> list[Row]:
     return [row for row, name in zip(table.rows, names[1:], strict=True) if name in chosen]
 
 
+def _take_qc_for_gaps(choice: Choice, rows: list[Row]) -> None:
+    """Where qt is missing from rows that have qc, qc and u2 are used too, if they are beyond doubt."""
+    if "qt" not in choice.columns or "qc" in choice.columns:
+        return
+    gaps = [row for row in rows if is_void(row.at(choice.columns["qt"]))]
+    for role in ("qc", "u2"):
+        found = choice.free(role)
+        if role in choice.columns or len(found) != 1 or not any(is_number(row.at(found[0])) for row in gaps):
+            return
+        heading = choice.table.headings[found[0]]
+        has_unit = not heading.unclear and [each.dimension for each in heading.units] == ["stress"]
+        if not has_unit or not all(is_number(cell := row.at(found[0])) or is_void(cell) for row in rows):
+            return
+        choice.take(role, found[0])
+
+
 def _cells(choice: Choice, rows: list[Row], kind: str, log: Log) -> dict[str, list[Cell]]:
     """Those of each role, in the rows that have a reading. A range such as 2-4.5 becomes a top and a base."""
     columns = choice.columns
@@ -127,6 +145,12 @@ def _cells(choice: Choice, rows: list[Row], kind: str, log: Log) -> dict[str, li
         not (is_void(cell) or cell in coded or (sparse and _NOT_MEASURED.fullmatch(str(cell))))
         for cell in (row.at(reading) for row in rows)
     ]
+    has_both = {"qt", "qc"} <= columns.keys()
+    if has_both:
+        has_value = [
+            own or (is_void(row.at(reading)) and is_number(qc := row.at(columns["qc"])) and not is_void(qc))
+            for own, row in zip(has_value, rows, strict=True)
+        ]
     kept = list(compress(rows, has_value))
     if not kept:
         raise InputError(f"has no numbers in {choice.table.name(reading)}. Fill it in, or name another in 'columns'.")
@@ -138,7 +162,7 @@ def _cells(choice: Choice, rows: list[Row], kind: str, log: Log) -> dict[str, li
         columns["top"], heading = columns.pop(place), choice.headings.pop(place)
         choice.headings["top"] = heading if place == "place" else read_heading(f"{place} {heading.text}")
     for role, own in cells.items():
-        optional = role in ("u2", "fs", "ground")
+        optional = role in ("u2", "fs", "ground") or (has_both and role in CONE)
         for row, cell in zip(kept, own, strict=True):
             if not (is_number(cell) and not is_void(cell)) and not (optional and is_void(cell)):
                 raise row.error(f"Give a number in {choice.table.name(columns.get(role, reading))}, or remove the row.")
