@@ -152,6 +152,8 @@ def from_a_spreadsheet(text, delimiter):
         ('"Clay"', '"Clay', "line 9 in GEOL"),
         ('"Clay"', '"Clay"\n"A","1.00","Sand"', "line 10 is no row"),
         ('"other"', '"other","hole"', "line 16 in IVAN"),
+        ('"A","9.00"', 'A","9.00"', "line 15 in IVAN has a stray or missing"),
+        ('"IVAN_DPTH"', 'IVAN_DPTH""', "2 rows"),
         ('"GEOL_DESC"', '"GEOL_TOP"', "2 rows"),
         ('"IVAN_REM"', '"IVAN_TYPE"', "2 rows"),
         ('"hand"', '"by\n\nhand"', "2 rows"),
@@ -244,6 +246,8 @@ def test_each_push_has_its_own_area_ratio(read):
     assert "a of 0.75, 0.5" in how
     assert "fs not used (gives no unit for SCPT_FRES)" in how
     assert read(PUSHES.replace('"200",""', '"200","0.57"', 1), "cone")[0] == [(0, 57), (1, 55), (2, 60)]
+    rows, _, how, _ = read(PUSHES.replace('"DATA","A","2","0.50"', ""), "cone")
+    assert (rows[-1], "SCPG does not list" in how) == ((2, 55), True)
     assert read(PUSHES, "cone", area_ratio=0.9)[0] == [(0, 52), (1, 52), (2, 52)]
     with pytest.raises(ublim.InputError, match="area_ratio: is missing"):
         read(PUSHES.replace('"0.50"', '""'), "cone")

@@ -77,6 +77,9 @@ def read_cone(file: AgsFile, request: Request, log: Log) -> list[str]:
         log.told.append("STCN_PWP1 not used, as AGS3 does not say where on the cone it was measured")
     if "u2" in log.values:
         log.values["area_ratio"] = _by_row(group, pushes, layout, of_pushes("CAR", None))[kept]
+        unlisted = {_push(row, layout) for row in group.rows} - {_push(row, layout) for row in pushes.rows}
+        if unlisted and np.isfinite(log.values["area_ratio"]).any():
+            log.told.append(f"a push that {layout.pushes} does not list has the area ratio of the rest of its hole")
     return group.where(kept).texts(HOLE)
 
 

@@ -88,9 +88,13 @@ class Group:
         Without a `dimension` they are taken as they are. The `usual` unit stands in for a missing one, with a warning.
         """
         warnings, texts = self.check(heading), self.texts(heading)
-        if odd := [each for each in texts if not is_number(each) and not is_void(each)]:
+        # A long sounding has few different readings.
+        filled = {each: is_number(each) for each in dict.fromkeys(texts) if not is_void(each)}
+        plain = [each for each, is_plain in filled.items() if is_plain]
+        numbers = dict(zip(plain, as_numbers([plain], "", [False])[0], strict=True))
+        if odd := [each for each in texts if not filled.get(each, True)]:
             warnings.append(of_site_data.not_plain_numbers(len(odd), heading, odd[0][:20]))
-        values = as_numbers([[each if is_number(each) else "" for each in texts]], "", [False])[0]
+        values = np.array([numbers.get(each, np.nan) for each in texts])
         if dimension is None:
             return Column(heading, values, "as given", tuple(warnings))
         units: dict[Table, Unit] = {}

@@ -69,7 +69,7 @@ class _Parser:
             self._begin(cells[1])
         elif descriptor == "HEADING":
             self._begin(self.table.group)
-            self._head(cells)
+            self._head(text)
         elif descriptor == "UNIT":
             self.table.units = self._row(line, text, cells, is_sound)
         elif descriptor == "DATA":
@@ -83,7 +83,7 @@ class _Parser:
         if first.startswith("**"):
             self._begin(first)
         elif self.last is None and (first.startswith("*") or (self.table.group and not self.table.places)):
-            self._head(cells)
+            self._head(text)
         elif first == "<UNITS>":
             self.table.units = self.last = self._row(line, text, ["", *cells[1:]], is_sound)
         elif units is not None and self.last is units and self._continues_units(units, cells):
@@ -108,11 +108,12 @@ class _Parser:
         return [each.split(inner) for each in self.between]
 
     def _begin(self, group: str) -> None:
-        self.table, self.padded, self.last = Table(group.strip(" *?").upper()), 0, None
+        self.table, self.padded, self.last = Table(group.strip(' "*?').upper()), 0, None
 
-    def _head(self, cells: list[str]) -> None:
+    def _head(self, text: str) -> None:
         """Adds headings to the table, as AGS3 may have several lines of them."""
-        names = [each.strip(" \t*?").upper() for each in cells]
+        # No heading has a separator in it, so the quotes do not matter.
+        names = [each.strip(' \t"*?').upper() for each in text.split(self.separator)]
         self.padded = max(self.padded, len(names))
         while names and not names[-1]:
             names.pop()
@@ -133,13 +134,17 @@ class _Parser:
 
     def _row(self, line: int, text: str, cells: list[str], is_sound: bool) -> Row:
         table, where = self.table, f"in {self.table.group or 'no group'}"
-        if is_sound and self._fits(text, cells):
+        fits = is_sound and self._fits(text, cells)
+        if fits and text.count('"') % 2 == 0:
             return Row(table, line, cells)
         is_closed = text.rstrip(f"{self.separator} \t").endswith('"')
         splits = [each for each in self._splits(text) if len(each) == table.width]
         has_stray = text.count('"') % 2 or any('"' in cell for each in splits[:1] for cell in each)
         if not table.places:
             row = Row(table, line, [], f"{where} has no headings above it", is_lost=True)
+        elif fits:
+            self.file.faults[line] = f"{where} has a stray or missing quote"
+            return Row(table, line, splits[0] if splits and is_closed and cells[0] else cells)
         elif splits and (has_stray or not is_sound):
             # The last entry may be cut off if no quote closes it.
             if is_closed:
