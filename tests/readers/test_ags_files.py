@@ -197,6 +197,13 @@ def test_a_faulty_ground_level_matters_only_as_the_datum(read, old, new, words):
         read(VANES.replace(old, new), datum="file")
 
 
+def test_another_column_shows_that_a_comma_marks_decimals(read):
+    text = VANES.replace('"1.00"', '"1,000"').replace('"9.00"', '"9,000"')
+    assert read(text.replace('"20"', '"20,0"'))[0] == [(1, 20), (9, 40)]
+    with pytest.raises(ublim.InputError, match="decimals or thousands"):
+        read(text)
+
+
 def test_a_group_that_is_given_twice_has_its_own_units(read):
     more = '"GROUP","IVAN"\n"HEADING","LOCA_ID","IVAN_IVAN","IVAN_DPTH"\n"UNIT","","MPa","cm"\n"DATA","A","0.03","500"'
     assert read(VANES + more)[0] == [(1, 20), (5, 30), (9, 40)]

@@ -1,7 +1,9 @@
 """The groups of an AGS file. A fault in a row is kept with it, and counts only when the row is used."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 
@@ -17,6 +19,8 @@ from ublim.readers.units import Dimension, Unit
 
 # AGS3's HOLE_ID is read under this name too.
 HOLE = "LOCA_ID"
+# A number whose comma cannot stand between thousands.
+_DECIMAL_COMMA = re.compile(r"-?(?:0,\d+|\d+,(?:\d{1,2}|\d{4,}))")
 
 
 @dataclass(eq=False)
@@ -82,6 +86,12 @@ class Group:
                 raise InputError(f"line {row.line} {row.fault}. Correct that line, or remove it.")
         return [of_site_data.uneven_rows(len(faulty), faulty[0].line)] if faulty else []
 
+    def _decimal_comma(self, numbers: list[str]) -> list[str]:
+        """One entry of these rows, if any, which shows that the comma in numbers such as 1,450 marks decimals."""
+        if not any("," in each for each in numbers) or any("." in each for each in numbers):
+            return []
+        return list(islice((each for row in self.rows for each in row.cells if _DECIMAL_COMMA.fullmatch(each)), 1))
+
     def column(self, heading: str, dimension: Dimension | None, system: str, usual: str = "") -> Column:
         """The numbers under a heading. What is no number, such as >130, is left out with a warning.
 
@@ -91,7 +101,7 @@ class Group:
         # A long sounding has few different readings.
         filled = {each: is_number(each) for each in dict.fromkeys(texts) if not is_void(each)}
         plain = [each for each, is_plain in filled.items() if is_plain]
-        numbers = dict(zip(plain, as_numbers([plain], "", [False])[0], strict=True))
+        numbers = dict(zip(plain, as_numbers([plain, self._decimal_comma(plain)], "", [False, False])[0], strict=True))
         if odd := [each for each in texts if not filled.get(each, True)]:
             warnings.append(of_site_data.not_plain_numbers(len(odd), heading, odd[0][:20]))
         values = np.array([numbers.get(each, np.nan) for each in texts])
