@@ -141,7 +141,7 @@ def _of_bodies(verticals: Verticals) -> Iterator[Lift]:
     sums = together @ np.transpose(
         [verticals.buoyancy + up, -(verticals.own_weight + down + verticals.soil_on_top), variable]
     )
-    is_held = (together & _are_held(section)).any(axis=1)
+    is_held = together @ _are_held(section)
     for number, (outline, name) in enumerate(zip(section.bodies.outlines, holder_names(problem), strict=False)):
         across, upright = np.abs(np.diff(outline, axis=0)).T
         floor = across[upright < _FLOOR * across].sum()

@@ -25,7 +25,7 @@ def lines_through(points: tuple[tuple[float, float, float], ...]) -> tuple[Float
     own, other = np.repeat(np.arange(len(mesh.simplices)), 3), mesh.neighbors.ravel()
     is_above = cross(end - start, opposite - start) > 0
     kept = (start[:, 0] < end[:, 0]) & (is_above | (other < 0))
-    above, below = np.where(is_above, [own, other], [other, own])[:, kept]
+    above, below = np.where(is_above, own, other)[kept], np.where(is_above, other, own)[kept]
     depth = _depths(len(mesh.simplices), above, below)
     first, last = np.append(depth, -1)[above], np.append(depth, depth.max() + 1)[below]
     order = np.argsort(start[kept, 0], kind="stable")
