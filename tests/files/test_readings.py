@@ -11,6 +11,7 @@ import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
+from problems import box
 from slope_files import (
     SAMPLED,
     SLOPE,
@@ -199,7 +200,7 @@ def test_a_line_load_at_a_sharp_corner_is_spread_beside_it(tmp_path, at):
 
 
 def test_an_uplift_zone_is_explained_and_the_answer_is_the_dike_s(load):
-    """The zone's bank would flow at any factor. Its side presses as if all of it were as low as its ditch."""
+    """The zone's bank would flow at any factor. It presses as if all of it were as low as its ditch."""
     none = stix_soil("burst", MohrCoulombClassicShearStrengthModel={"Cohesion": 0, "FrictionAngle": 0})
     firm = [(0, 0), (30, 0), (30, 4), (24, 4), (24, 5), *SLOPE[3:]]
     layers = [("clay", firm), ("burst", [(24, 4), (30, 4), (30, 4.5), (27, 4.5), (26, 5), (24, 5)])]
@@ -209,7 +210,7 @@ def test_an_uplift_zone_is_explained_and_the_answer_is_the_dike_s(load):
     forces = np.zeros(2)
     for each in problem.loads:
         forces += np.abs(np.subtract(each.line[-1], each.line[0])) * np.mean(each.pressure)
-    assert forces == pytest.approx([18 * 4.25, 18 * 0.5**2 / 2], rel=0.01)
+    assert forces == pytest.approx([18 * 0.5 * 6, 18 * 0.5**2 / 2], rel=0.01)
     result, plain = (ublim.solve(each, gap=5) for each in (problem, load(stix_members({"waternets": dry}))))
     assert max(result.lower, plain.lower) <= min(result.upper, plain.upper)
 
@@ -245,3 +246,17 @@ def test_another_program_s_file_is_not_called_damaged(tmp_path, name, content, w
 def test_a_small_archive_of_very_many_items_is_refused_before_it_is_parsed(load, members, words):
     with pytest.raises(ublim.InputError, match=f"{words}.*the limit is"):
         load(members())
+
+
+def test_an_uplift_zone_that_floats_away_from_the_stored_slip_is_held(load):
+    none = stix_soil("burst", MohrCoulombClassicShearStrengthModel={"Cohesion": 0, "FrictionAngle": 0})
+    layers = [("clay", [(0, 0), (30, 0), (30, 4), (24, 4), (24, 5), *SLOPE[3:]]), ("burst", box(24, 4, 30, 5))]
+    water = waternet(level(4.5), heads=[level(7)], references=[(level(4.2), 1, 1)])
+    stage, soils = {"layers": layers, "waternets": water}, [stix_soil(), none]
+    for exit_at, is_held in ((18, True), (25, False)):
+        result = {"FactorOfSafety": 1, "Points": xz([(7, 10), (14, 4), (exit_at, 5)])}
+        problem = load(stix_members(stage, soils=soils, result=result))
+        assert ("burst" in problem.materials and problem.materials["burst"].rigid, bool(problem.loads)) == (
+            is_held,
+            not is_held,
+        )

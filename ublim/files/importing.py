@@ -77,7 +77,7 @@ def imported(path: Path, name: str, read: Callable[[], Model]) -> ImportedModel:
     digest = None
     try:
         check_slices(model, section := build_section(Problem(**data)))
-        if replace_uplift_zones(model):
+        if replace_uplift_zones(model, section):
             section = build_section(Problem(**(data := _as_written(model))))
         digest = digest_of(Problem(**data))
         hold_the_surface(model, section, data)

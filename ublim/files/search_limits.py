@@ -19,8 +19,8 @@ def search_limits(model: Model) -> dict[str, Any]:
     if (within := _scope(model)) is not None:
         found["within"] = within
         model.notes.append(
-            f"The search of {model.program} keeps to about x = {within[0]:g} to {within[1]:g}, and so does "
-            "analysis.within. Remove that key to try the whole section."
+            f"The search of {model.program} keeps to about the range of x in analysis.within. Remove that key to try "
+            "the whole section."
         )
     if model.least_depth > 0:
         found["skin_depth"] = model.least_depth

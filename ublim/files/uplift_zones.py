@@ -1,7 +1,8 @@
 """Soil that is given no strength, as a blanket that is lifted or has burst.
 
 Slices are rigid, so for them it is a weight on a smooth base. As soil it is a liquid, which flows into the nearest
-hollow at any factor and so hides the dike's own. Where it lies open, it is replaced by the pressure that it exerts.
+hollow at any factor and so hides the dike's own. Where it lies open, it is replaced by the pressure that it exerts,
+unless it floats and the program's own slip passes it by.
 """
 
 import numpy as np
@@ -14,20 +15,21 @@ from ublim.base.verticals import on_both_sides
 from ublim.notices.notice import listed
 from ublim.readers.slopes.model import Model, Soil, Strip
 from ublim.readers.slopes.outlines import areas_of, beyond, edges_of, level_at, size_of, top_of
+from ublim.section.section import Section
 
 # Of the greatest pressure: how far the written loads may miss it.
 _MISS = 0.005
 # Of the ground's size: how far inside the zone its weight is read; what is thinner is a sliver.
 _INSIDE, _THIN = 1e-7, 1e-5
-_ON_A_SIDE = 20
+_ALONG_AN_EDGE = 100
 
 
-def replace_uplift_zones(model: Model) -> bool:
-    """Whether the model was changed. Any such zone is explained in its remarks."""
+def replace_uplift_zones(model: Model, section: Section) -> bool:
+    """Whether the model, of which this is the `section`, was changed. Any such zone is explained in its remarks."""
     names = [name for name, each in model.soils.items() if _has_no_strength(each)]
     if not names:
         return False
-    what = f"{listed(names)} has no strength, as an uplift zone is given none where the water under it lifts it."
+    what = f"No strength is given to {listed(names)}: an uplift zone, which the water under it lifts or has burst."
     firm = [each.area for name, each in model.soils.items() if name not in names]
     zone = shapely.union_all([model.soils[name].area for name in names])
     bare = _open_part(zone, firm, model.ground) if firm and not model.seismic else shapely.MultiPolygon()
@@ -38,8 +40,16 @@ def replace_uplift_zones(model: Model) -> bool:
         )
     if not bare.area:
         return False
+    if _floats(model, section, bare) and _is_passed_by(model, zone):
+        # Its bank would stand on water, and fail before the dike whatever held it.
+        model.soils |= {name: _held(model.soils[name]) for name in names}
+        model.assumed.append(
+            f"{what} As soil it would flow by itself, and its bank would follow. The stored slip keeps clear of it, so "
+            "it is made rigid, and the answer is the dike's. No slip into the zone is checked: nor is its bank."
+        )
+        return True
     rest = areas_of(model.ground.difference(bare))
-    model.strips += [each for part in shapely.get_parts(bare) for each in _pressures(model, part, rest)]
+    model.strips += [each for part in shapely.get_parts(bare) for each in _pressures(model, section, part, rest)]
     for name in names:
         soil = model.soils.pop(name)
         if (kept := areas_of(soil.area.difference(bare))).area > _THIN * size_of(model.ground) * kept.length:
@@ -47,8 +57,8 @@ def replace_uplift_zones(model: Model) -> bool:
     model.ground, model.surface = rest, top_of(rest)
     model.assumed.append(
         f"{what} Slices take it as a weight on a smooth base, but as soil it would flow by itself, at any factor. "
-        "So it is replaced by the loads 'uplift zone': its weight on the soil below, and on each side the least "
-        "pressure that it has at that level. The answer is that of the ground beside it."
+        "So it is replaced by the loads 'uplift zone': the least pressure that it has at each level, or that of the "
+        "water that lifts it. The answer is that of the ground beside it."
     )
     return True
 
@@ -56,6 +66,25 @@ def replace_uplift_zones(model: Model) -> bool:
 def _has_no_strength(soil: Soil) -> bool:
     cohesion = soil.keys.get("cohesion")
     return isinstance(cohesion, float) and cohesion == 0 and not soil.keys.get("friction_angle")
+
+
+def _held(soil: Soil) -> Soil:
+    return Soil(
+        soil.area, {key: each for key, each in soil.keys.items() if key.endswith("unit_weight")} | {"rigid": True}
+    )
+
+
+def _floats(model: Model, section: Section, zone: BaseGeometry) -> bool:
+    """Whether the water under it is anywhere as great as its weight."""
+    (left, _, right, _), bottom = zone.bounds, top_of(zone, -1)
+    x = np.linspace(left, right, 10 * _ALONG_AN_EDGE)[1:-1]
+    points = np.column_stack([x, level_at(bottom, x) - _THIN * size_of(model.ground)])
+    return bool((_pore_pressure(section, points) >= _total_stress(model, points)).any())
+
+
+def _is_passed_by(model: Model, zone: BaseGeometry) -> bool:
+    slips = [shapely.LineString(each.surface) for each in model.results if len(each.surface) > 1]
+    return bool(slips) and not shapely.dwithin(zone, slips, np.ptp(zone.bounds[1::2])).any()
 
 
 def _open_part(zone: BaseGeometry, firm: list[BaseGeometry], ground: BaseGeometry) -> BaseGeometry:
@@ -66,33 +95,36 @@ def _open_part(zone: BaseGeometry, firm: list[BaseGeometry], ground: BaseGeometr
     return areas_of(zone.difference(shapely.union_all(wide))) if wide else zone
 
 
-def _pressures(model: Model, zone: BaseGeometry, rest: BaseGeometry) -> list[Strip]:
-    size, edges = size_of(model.ground), edges_of(zone)
+def _pressures(model: Model, section: Section, zone: BaseGeometry, rest: BaseGeometry) -> list[Strip]:
+    size, edges = size_of(model.ground), edges_of(zone.simplify(1e-10 * size_of(model.ground)))
     edges = edges[shapely.dwithin(rest, as_points(edges.mean(axis=1)), _INSIDE * size)]
     corners = np.unique(np.vstack([shapely.get_coordinates(each.area) for each in model.soils.values()])[:, 0])
     left, _, right, _ = zone.bounds
-    stations = corners[(corners > left) & (corners < right)]
-    verticals = np.concatenate([[left + _INSIDE * size], stations, [right - _INSIDE * size]])
+    verticals = np.unique(np.clip(corners, left + _INSIDE * size, right - _INSIDE * size))
     has_clay, found = any("shansep" in each.keys for each in model.soils.values()), []
     for start, end in edges:
-        chord = end - start
+        chord, shares = end - start, np.linspace(0, 1, _ALONG_AN_EDGE + 1)
         inwards = turn_left(chord) / norm(chord)
-        is_side = abs(chord[1]) > abs(chord[0])
-        shares = np.linspace(0, 1, _ON_A_SIDE + 1) if is_side else np.r_[0, (stations - start[0]) / chord[0], 1]
-        shares = np.unique(shares[(shares >= 0) & (shares <= 1)])
         points = start + np.clip(shares, _INSIDE, 1 - _INSIDE)[:, None] * chord + _INSIDE * size * inwards
-        pressure = _total_stress(model, points)
-        if is_side:
-            pressure = np.minimum(pressure, _least_at(model, zone, verticals, points[:, 1]))
-        # Water takes the zone's place, and adds its own.
-        pressure = np.maximum(pressure - _hydrostatic(model, points), 0)
-        if pressure.max() > 1e-3 * _MISS * _total_stress(model, points).max():
-            line = shapely.LineString(np.column_stack([1e6 * shares, pressure / pressure.max()])).simplify(_MISS)
-            shares, sizes = (shapely.get_coordinates(line) * [1e-6, pressure.max()]).T
-            sizes = as_pieces(sizes.round(3 - int(np.log10(sizes.max()))))
+        total = np.minimum(_total_stress(model, points), _least_at(model, zone, verticals, points[:, 1]))
+        if abs(chord[0]) > abs(chord[1]):
+            # Water that lifts the zone bears on the soil under it as much as in that.
+            total = np.maximum(total, (1 + 2 * _MISS) * _pore_pressure(section, points - 2 * _INSIDE * size * inwards))
+        # Open water takes the zone's place, and adds its own.
+        pressure = np.maximum(total - _hydrostatic(model, points), 0)
+        if pressure.max() > _MISS * total.max():
+            line = shapely.LineString(np.column_stack([1e6 * shares, pressure / total.max()])).simplify(_MISS)
+            shares, sizes = (shapely.get_coordinates(line) * [1e-6, total.max()]).T
+            sizes = as_pieces(sizes.round(3 - int(np.log10(total.max()))))
             pieces, loaded = as_pieces(start + shares[:, None] * chord), sizes.any(axis=1)
             found.append(Strip("uplift zone", pieces[loaded], -sizes[loaded, :, None] * inwards, has_clay))
     return found
+
+
+def _pore_pressure(section: Section, points: Floats) -> Floats:
+    local = section.frame.to_local(points)
+    zones = shapely.STRtree(section.zones).nearest(as_points(local))
+    return np.asarray((section.soils.at(zones, local)[:, 1] + section.uniform_pressure) * section.frame.stress)
 
 
 def _hydrostatic(model: Model, points: Floats) -> Floats:

@@ -5,13 +5,14 @@ import lzma
 import zipfile
 import zlib
 
+import numpy as np
+
 from ublim.base import limits
 from ublim.errors import InputError
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, NotImplementedError)
 # Other ways of packing unpack a whole block at once, however large it is.
 _PACKINGS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-_WORDS_IN_A_LINE = 20
 
 
 def damaged(cause: str) -> InputError:
@@ -23,8 +24,13 @@ def opened(content: bytes) -> "Archive | None":
     return Archive(content) if content[:2] == b"PK"[: len(content)] or zipfile.is_zipfile(io.BytesIO(content)) else None
 
 
-def require_few_lines(count: int) -> None:
-    limits.require_at_most(count, limits.TEXT_LINES, "lines of text")
+def count_lines(content: bytes, others: int = 0) -> int:
+    """Refuses too many, with the `others` that were read before, or one that is too long to be split into words."""
+    limits.require_at_most((count := content.count(b"\n")) + others, limits.TEXT_LINES, "lines of text")
+    breaks = np.flatnonzero(np.frombuffer(content, np.uint8) == ord("\n"))
+    longest = int(np.diff(breaks, prepend=0, append=len(content)).max())
+    limits.require_at_most(longest, limits.LINE_BYTES, "bytes in one line")
+    return count
 
 
 class Archive:
@@ -78,6 +84,4 @@ class Archive:
             self._items[name] = sum(map(content.count, (b",", b"[", b"{")))
             limits.require_at_most(sum(self._items.values()), limits.JSON_MARKS, "items of JSON")
         elif not name.lower().endswith(".ply"):
-            # A very long line is split into as many words.
-            self._lines[name] = content.count(b"\n") + content.count(b",") // _WORDS_IN_A_LINE
-            require_few_lines(sum(self._lines.values()))
+            self._lines[name] = count_lines(content, sum(self._lines.values()) - self._lines.get(name, 0))

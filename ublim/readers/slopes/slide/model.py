@@ -5,9 +5,10 @@ from functools import partial
 
 import shapely
 
+from ublim.base import limits
 from ublim.base.arrays import Floats
 from ublim.errors import InputError
-from ublim.readers.slopes.archive import damaged, opened, require_few_lines
+from ublim.readers.slopes.archive import count_lines, damaged, opened
 from ublim.readers.slopes.entry import Entry, by_key, look_up
 from ublim.readers.slopes.model import PARTIAL_FACTORS, Contents, Model, another_format, unknown_version
 from ublim.readers.slopes.outlines import polygon, rightwards, spanning
@@ -34,7 +35,8 @@ def read(content: bytes) -> Contents:
         if len(names) > 1:
             raise damaged("it holds several models")
         content, results = archive.read(names[0]), b"".join(map(archive.read, archive.names(".s01")[:1]))
-    require_few_lines(content.count(b"\n"))
+    count_lines(content)
+    limits.require_at_most(content.count(b":"), limits.TEXT_LINES, "keys")
     if content.startswith(b"PK") or b"model description" not in content.replace(b"\0", b""):
         raise another_format("Slide2", content)
     sections = Sections(decode(content)[0])
@@ -71,8 +73,8 @@ def _model(title: str, sections: Sections, settings: Entry, results: str) -> Mod
             soils[model.add_soil(names[key], area, keys, apart=True)] = soil
     _add_water(model, settings, soils, lines_in("water table")[0], lines_in("piezos"))
     # A second pair of limits parts the entries from the exits.
-    limits = [each.number(key) for each in sections.listed("slope limits") for key in _LIMITS if each.has(key)]
-    model.reach = (min(limits), max(limits)) if limits else None
+    ends = [each.number(key) for each in sections.listed("slope limits") for key in _LIMITS if each.has(key)]
+    model.reach = (min(ends), max(ends)) if ends else None
     add_loads(model, sections.entries("forces"))
     add_supports(model, sections.entries("anchors"), products, names)
     horizontal = settings.number("seismic", 0)

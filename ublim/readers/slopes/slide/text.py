@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from ublim.base import limits
 from ublim.base.arrays import Floats
 from ublim.readers.slopes.archive import damaged
 from ublim.readers.slopes.entry import Entry, as_number, look_up
@@ -73,6 +74,8 @@ def stored_results(text: str) -> list[Stored]:
     blocks = [
         (head.strip(), body.split("\n"))
         for head, _, body in (each.partition("\n") for each in re.split(r"^\*", text, flags=re.MULTILINE))
+        # The large blocks list every surface that was tried.
+        if len(body) < limits.LINE_BYTES
     ]
     least = [
         line.split() for head, lines in blocks if head.startswith("Global Minimum FS") for line in lines if line.strip()
