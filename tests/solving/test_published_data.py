@@ -119,3 +119,10 @@ def test_a_pile_of_shear_alone_gives_way_in_shear():
     assert "pile_held_fast" in codes(problem)
     with pytest.raises(ublim.InputError, match=r"lateral_resistance.* is missing"):
         pile(lateral_resistance=None)
+
+
+def test_points_in_other_coordinates_are_refused_and_a_steep_correction_is_warned_of():
+    with pytest.raises(ublim.InputError, match="outside the section"):
+        codes(one_soil(BANK, WET, water={"pore_pressure": {"points": [(x, y, 5) for x, y in box(900, 0, 930, 10)]}}))
+    steep = {"table": [(0, 9), (8, 9), (11, 4), (30, 4)], "phreatic_correction": True}
+    assert "steep_phreatic_correction" in codes(one_soil(BANK, WET, water=steep))

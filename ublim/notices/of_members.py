@@ -309,7 +309,7 @@ def bar_held_fast(member: str, bond: float, length: float) -> str:
 @warning
 def pile_held_fast(member: str, resistance: float, length: float) -> str:
     return (
-        f"{member!r} has no lateral_resistance, and so no soil flows past it: it takes up its whole shear capacity "
+        f"{member!r} has no lateral_resistance, and so gets an ample one: it takes up its whole shear capacity "
         f"within a length of {length:.3g}, as with lateral_resistance = {resistance:.3g}. "
         "Give the real one, if it is known."
     )

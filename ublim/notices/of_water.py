@@ -202,8 +202,19 @@ def phreatic_correction() -> str:
 
 
 @warning
+def steep_phreatic_correction(degrees: float, share: float) -> str:
+    return (
+        f"A piece of a water table slopes at {degrees:.0f}°, so the phreatic correction leaves only {share:.0%} of the "
+        "pore pressure under it, right down to the base. That holds near the table alone, and is unsafe at depth. "
+        "Leave the correction off, or give a [seepage]."
+    )
+
+
+@warning
 def beyond_the_points(material: str, quantity: str, share: float) -> str:
     return (
         f"{share:.0%} of {material!r} lies outside the points that give its {quantity}. There the value on their "
         "outline is held, straight up, down or sideways. Add points wherever the mechanism passes."
+        + " Below them that is unsafe, as the pressure of water grows with depth."
+        * (quantity == "pore pressure")
     )

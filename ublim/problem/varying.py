@@ -143,7 +143,8 @@ def _read(data: dict[str, Any], quantity: str | None) -> dict[str, Any]:
         raise InputError(f"unknown key. {suggest(SiteData.synonyms.get(key.lower(), key), known)}", (key,), data[key])
     for key in ("lines", "points", "minimum"):
         if data.get(key) is not None and asks_for_site_data(data):
-            raise InputError("cannot be used with site data. Give one of the two.", (key,))
+            others = ", ".join(each for each in SiteData.model_fields if data.get(each) is not None)
+            raise InputError(f"cannot be used with site data, or its keys: {others}. Give one of the two.", (key,))
     return read_site_data(data, quantity) if asks_for_site_data(data) else data
 
 

@@ -30,6 +30,7 @@ def draw_ground(drawing: Drawing) -> None:
     _unplanned_excavation(drawing)
     _cracks(drawing)
     _soundings(drawing)
+    _scattered_points(drawing)
     _earthquake(drawing)
     _stored_surfaces(drawing)
 
@@ -66,6 +67,22 @@ def draw_contours(drawing: Drawing) -> None:
             drawing.legend.append(
                 (Line2D([], [], color=colour, linestyle="dotted"), f"{name} ({drawing.units['stress']})")
             )
+
+
+def _scattered_points(drawing: Drawing) -> None:
+    """Those within the picture of the section."""
+    problem, corners = drawing.problem, drawing.section.frame.to_user(drawing.section.vertices)
+    pores = [
+        problem.water and problem.water.pore_pressure,
+        *(each.pore_pressure for each in problem.materials.values()),
+    ]
+    cohesions = [each.cohesion for each in problem.materials.values()]
+    for given, colour, name in ((cohesions, _STRENGTH, "cohesion"), (pores, WATER, "pore pressure")):
+        if rows := [row[:2] for each in given if isinstance(each, Variation) for row in each.points or ()]:
+            points = np.array(rows)
+            points = points[((points >= corners.min(axis=0)) & (points <= corners.max(axis=0))).all(axis=1)]
+            (mark,) = drawing.ax.plot(*points.T, "+", color=colour, markersize=4, zorder=5)
+            drawing.legend.append((mark, f"points of {name}"))
 
 
 def _skin(drawing: Drawing) -> None:

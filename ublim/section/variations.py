@@ -104,7 +104,9 @@ def in_zone(
                 f"covers {'xy'[axis]} = {first:.10g} to {last:.10g} only, but the soil reaches {frame.spell(corner)}. "
                 "Extend it; it is not extrapolated."
             )
-            if name == "profile" or given.is_between_soundings:
+            if key[0] in ("piles", "reinforcement"):
+                reason = f"covers y = {first:.10g} to {last:.10g} only. Extend it along the whole member."
+            elif name == "profile" or given.is_between_soundings:
                 reason += " To hold its end values, give the levels that it is to cover: between = [top, base]."
             raise InputError(reason, key if given.sources else (*key, name))
         run = np.append(0, np.cumsum(np.diff(known) == 0))

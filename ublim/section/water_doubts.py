@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ublim.base.arrays import dot
+from ublim.errors import InputError
 from ublim.notices import of_water
 from ublim.notices.notice import Notice
 from ublim.problem.problem import Problem
@@ -23,6 +24,8 @@ _LIGHTEST, _HEAVIEST = 1, 5
 _TRACE = 1e-3
 # Of a soil's area.
 _BEYOND = 0.005
+# In degrees.
+_STEEP_TABLE = 30
 
 
 def water_doubts(reading: Reading, section: Section) -> Iterator[Notice]:
@@ -32,7 +35,7 @@ def water_doubts(reading: Reading, section: Section) -> Iterator[Notice]:
     yield from _of_own_tables(problem, section)
     yield from _of_suction(problem, section)
     yield from _of_ru(problem, section)
-    yield from [of_water.phreatic_correction()] if problem.water and problem.water.phreatic_correction else []
+    yield from _of_phreatic_correction(problem)
     yield from _of_scattered_points(problem, section)
     yield from _of_dry_faces(section)
     yield from _of_uplift(reading, section)
@@ -84,6 +87,16 @@ def _of_own_tables(problem: Problem, section: Section) -> Iterator[Notice]:
                 yield of_water.own_table_adds_no_weight(name)
 
 
+def _of_phreatic_correction(problem: Problem) -> Iterator[Notice]:
+    if problem.water is None or not problem.water.phreatic_correction:
+        return
+    yield of_water.phreatic_correction()
+    tables = [problem.water.table, *(each.water_table for each in problem.materials.values())]
+    across, up = np.abs(np.vstack([np.diff(each, axis=0) for each in tables if each])).T
+    if (steepest := float(np.arctan2(up, across)[across > 0].max(initial=0))) > np.radians(_STEEP_TABLE):
+        yield of_water.steep_phreatic_correction(float(np.degrees(steepest)), float(np.cos(steepest) ** 2))
+
+
 def _of_scattered_points(problem: Problem, section: Section) -> Iterator[Notice]:
     for name, material in problem.materials.items():
         pore = problem.water.pore_pressure if problem.water and takes_water(material) else material.pore_pressure
@@ -91,6 +104,10 @@ def _of_scattered_points(problem: Problem, section: Section) -> Iterator[Notice]
         for what, given in (("pore pressure", pore), ("cohesion", material.cohesion)):
             if zones and isinstance(given, Variation) and given.points and not material.rigid:
                 hull = shapely.MultiPoint(section.frame.to_local(np.array(given.points)[:, :2])).convex_hull
+                if not shapely.intersects(section.zones, hull).any():
+                    is_own = given is material.cohesion or given is material.pore_pressure
+                    key = (*(("materials", name) if is_own else ("water",)), what.replace(" ", "_"), "points")
+                    raise InputError("all lie outside the section. Check their coordinates.", key)
                 share = float(shapely.area(shapely.difference(zones, hull)).sum() / shapely.area(zones).sum())
                 yield from [of_water.beyond_the_points(name, what, share)] if share > _BEYOND else []
 
