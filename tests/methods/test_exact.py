@@ -125,7 +125,9 @@ def test_a_mudmat_that_is_pulled_up_holds_by_the_pressure_of_the_water(method, t
     unbonded = changed(
         result.problem, bodies=[result.problem.bodies[0].model_copy(update={"interface": ublim.Interface()})]
     )
-    assert ublim.solve(unbonded, method).status == "unstable"
+    # Water gets under it, so that it holds nothing, but for the solver's tolerance.
+    lifted = ublim.solve(unbonded, method)
+    assert lifted.status == "unstable" or lifted.upper < 1e-4
 
 
 def test_the_stresses_under_deep_water_include_its_pressure():

@@ -205,12 +205,13 @@ def test_check_lists_the_forces_on_each_body_and_draws_what_was_derived(command,
         """
     )
     rows = [" ".join(line.split()) for line in command("check", "a.toml").stdout.splitlines()]
-    assert rows[2:7] == [
+    assert rows[2:8] == [
         "loads[0] 'wind' 2 0 -4",
         "its weight 0 -200 0",
         "open water 45 0 45",
         "the earthquake 20 0 0",
         "pore pressure, where it touches the soil 0 30 -15",
+        "more water, if its contact opens 0 30 15",
     ]
     legend = " ".join(each.get_text() for each in section_figure(ublim.load("a.toml")).axes[0].get_legend().get_texts())
     for words in ("open water, up to 30 kPa", "pore pressure on a body", "wall held in x at [1, 4]", "fixed support"):

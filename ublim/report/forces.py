@@ -19,6 +19,7 @@ _PARTS = 8
 # What is left of pressures that cancel.
 _ROUNDING = 1e-13
 _PORE = "pore pressure, where it touches the soil"
+_IN_CONTACT = "more water, if its contact opens"
 
 
 @dataclass(frozen=True)
@@ -29,16 +30,16 @@ class Force:
     parts: tuple[str, ...]
 
 
-def pore_pressures(section: Section, on_supports: bool = False) -> Pressures:
+def pore_pressures(section: Section, on_supports: bool = False, with_contact_water: bool = True) -> Pressures:
     """On the faces of bodies in the soil, or else on its supports, as heads of water."""
     on_bodies = section.contacts.body != NONE
     touched = section.contacts.present & ~on_bodies if on_supports else on_bodies
-    found = pressures_on_faces(section, touched, partial(pore_at, section), with_contact_water=True)
+    found = pressures_on_faces(section, touched, partial(pore_at, section), with_contact_water)
     return found.take(np.abs(found.head).max(axis=1, initial=0) > 1e-5)
 
 
 def forces_on_bodies(problem: Problem, section: Section) -> dict[str, list[Force]]:
-    """By the name of each body. The pore pressure comes last, as it is a part of the ground's own reaction."""
+    """By the name of each body. The water in its contact comes last, as it is a part of the ground's own reaction."""
     frame = section.frame
     rows: dict[str, Floats] = {}
     scale = frame.force * np.array([1, 1, frame.length])
@@ -66,11 +67,15 @@ def forces_on_bodies(problem: Problem, section: Section) -> dict[str, list[Force
         name += " × load factor" * source.multiplied
         rows[name] = rows.get(name, 0) + wrenches * (np.abs(wrenches) > _ROUNDING) * scale
     in_soil = pore_pressures(section)
-    pore = resultants(section, in_soil, section.bodies.centres) * section.water.unit_weight / frame.stress
+    whole, pore = (
+        resultants(section, each, section.bodies.centres) * section.water.unit_weight / frame.stress
+        for each in (in_soil, pore_pressures(section, with_contact_water=False))
+    )
     # It is read just off each face, so pressures that cancel leave a trace.
     greatest = np.abs(in_soil.head).max(initial=0) * section.water.unit_weight / frame.stress
     trace = 1e-5 * max(section.soils.greatest_pore, greatest) * section.bodies.units
-    rows[_PORE] = pore * (np.abs(pore) > trace) * scale
+    for name, forces in ((_PORE, pore), (_IN_CONTACT, whole - pore)):
+        rows[name] = forces * (np.abs(forces) > trace) * scale
     if section.space == "axisymmetric":
         # What acts outwards all round adds up to nothing.
         rows = {name: each * [0, 1, 0] for name, each in rows.items()}
